@@ -1,0 +1,1 @@
+"""Traffic counts, from a table to the links that they measure."""

@@ -1,0 +1,1 @@
+"""Path flows from observations."""

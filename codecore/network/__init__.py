@@ -1,0 +1,1 @@
+"""The street graph and its sources."""

@@ -1,0 +1,111 @@
+"""The directed street graph that every source is turned into."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from codecore.arrays import Bools, Floats, Ints, Shapes, Strings
+
+
+@dataclass(frozen=True, eq=False)
+class Nodes:
+    """Junctions and road ends. Elsewhere a node is its position in these arrays."""
+
+    ids: Strings
+    lonlat: Floats | None
+    """Shape (nodes, 2) in WGS 84, or None where the network cannot be placed on a map."""
+    through: Bools
+    """False for a centroid, at which a path may only begin or end."""
+    on_edge: Bools
+    """True where the source shows that the road goes on beyond the area."""
+    zone_ids: Strings
+    """The network's own zone at each node, or the empty string."""
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    @cached_property
+    def index(self) -> dict[str, int]:
+        """The position of each id."""
+        return {node_id: position for position, node_id in enumerate(self.ids)}
+
+
+@dataclass(frozen=True, eq=False)
+class Links:
+    """One direction of a street between two nodes. Elsewhere a link is its position here."""
+
+    ids: Strings
+    tail: Ints
+    head: Ints
+    length: Floats
+    """In the network's unit; see `Network.km_per_unit`."""
+    minutes: Floats
+    """Free-flow travel time."""
+    capacity: Floats
+    """Vehicles an hour. Congested time is minutes · (1 + bpr_b · (flow / capacity)^bpr_power)."""
+    bpr_b: Floats
+    bpr_power: Floats
+    road_class: Strings
+    """OSM's `highway` value, or the source's own link type, or the empty string."""
+    lanes: Floats
+    """Lanes open to general traffic in this direction; NaN where the source does not say."""
+    speed_limit: Floats
+    """Posted km/h; NaN where the source does not say."""
+    names: Strings
+    refs: Strings
+    """Road numbers such as A501, or the empty string."""
+    geometry: Shapes | None
+    """LineStrings in longitude and latitude, from tail to head; None with `Nodes.lonlat`."""
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    @cached_property
+    def index(self) -> dict[str, int]:
+        """The position of each id."""
+        return {link_id: position for position, link_id in enumerate(self.ids)}
+
+    @cached_property
+    def between(self) -> dict[tuple[int, int], list[int]]:
+        """The links from one node to another, the quickest first."""
+        found: dict[tuple[int, int], list[int]] = {}
+        tails, heads = self.tail.tolist(), self.head.tolist()
+        for link in np.argsort(self.minutes, kind="stable").tolist():
+            found.setdefault((tails[link], heads[link]), []).append(link)
+        return found
+
+    @cached_property
+    def reverse(self) -> Ints:
+        """The link that runs back along the same street, or -1."""
+        back = np.full(len(self), -1)
+        for (tail, head), links in self.between.items():
+            for link in links:
+                if others := [o for o in self.between.get((head, tail), ()) if o != link]:
+                    back[link] = min(others, key=lambda o: abs(self.length[o] - self.length[link]))
+        return back
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """A street graph, with what a user should know about how it was read."""
+
+    name: str
+    nodes: Nodes
+    links: Links
+    km_per_unit: float | None
+    """Kilometres in one unit of `Links.length`; None while the unit is unknown."""
+    banned_turns: Ints = field(default_factory=lambda: np.empty((0, 2), dtype=np.int64))
+    """Rows of (from link, to link)."""
+    from_osm: bool = False
+    """Whether classes are OSM's, capacities are derived, and OpenStreetMap is owed credit."""
+    notes: tuple[str, ...] = ()
+
+    def link_label(self, link: int) -> str:
+        """Return the street's name, or else the link's two nodes."""
+        links, ids = self.links, self.nodes.ids
+        return (
+            links.names[link]
+            or links.refs[link]
+            or f"{ids[links.tail[link]]} → {ids[links.head[link]]}"
+        )

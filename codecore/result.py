@@ -1,0 +1,65 @@
+"""A study's inputs, and the estimate that came of them."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import pandas as pd
+
+from codecore.arrays import Floats
+from codecore.counts.model import MatchedCounts
+from codecore.estimation.knowledge import Knowledge
+from codecore.network.model import Network
+from codecore.routes.model import PathSet
+from codecore.settings import EstimateSettings, PathSettings
+from codecore.zones.model import Zones
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """All that an estimate depends on."""
+
+    network: Network
+    zones: Zones
+    paths: PathSet
+    counts: MatchedCounts
+    validation: MatchedCounts | None = None
+    knowledge: Knowledge = field(default_factory=Knowledge)
+    path_settings: PathSettings = field(default_factory=PathSettings)
+    settings: EstimateSettings = field(default_factory=EstimateSettings)
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """Recovered path flows, in the unit of the counts, and how they fit."""
+
+    study: Study
+    paths: PathSet
+    """The study's paths and any that the estimator added."""
+    flows: Floats
+    method: str
+    """The method that ran, which is never `auto`."""
+    fit: pd.DataFrame
+    """A row for each site, calibration first and in the order of `MatchedCounts.sites`, with its
+    columns (`count` named `observed`) and `role`, `estimated`, `geh` and `passes`."""
+    delta: float | None = None
+    """The bound on the residuals that was used, if any."""
+    unique: bool | None = None
+    warnings: tuple[str, ...] = ()
+
+    @cached_property
+    def link_flows(self) -> Floats:
+        """The flow on every link."""
+        return self.paths.load(self.flows)
+
+    @cached_property
+    def od_flows(self) -> Floats:
+        """The trips of each row of `paths.pairs`."""
+        return self.paths.pair_totals(self.flows)
+
+    @property
+    def vehicle_km(self) -> float | None:
+        """The distance driven, or None while the network's length unit is unknown."""
+        network = self.study.network
+        if network.km_per_unit is None:
+            return None
+        return float(self.link_flows @ network.links.length) * network.km_per_unit

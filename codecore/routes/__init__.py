@@ -1,0 +1,1 @@
+"""Plausible paths between zones."""

@@ -1,0 +1,1 @@
+"""Where trips begin and end."""

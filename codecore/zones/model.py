@@ -1,0 +1,31 @@
+"""Zones: the origins and destinations of trips."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from codecore.arrays import Floats, Ints, Strings
+
+
+@dataclass(frozen=True, eq=False)
+class Zones:
+    """Elsewhere a zone is its position in these arrays. No node is in `nodes` of two zones."""
+
+    ids: Strings
+    names: Strings
+    """Distinct, and fit to show: a street's name where there is one."""
+    kinds: Strings
+    """`gate`, `entry` (only) or `exit` (only) at the edge of the area, and otherwise `inner`."""
+    nodes: tuple[Ints, ...]
+    """Where each zone's trips begin and end; a path takes whichever node suits it."""
+    lonlat: Floats | None
+    territory: Ints
+    """For each node of the network, the inner zone that it lies in, or -1."""
+    notes: tuple[str, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    @cached_property
+    def index(self) -> dict[str, int]:
+        """The position of each id."""
+        return {zone_id: position for position, zone_id in enumerate(self.ids)}

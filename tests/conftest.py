@@ -1,0 +1,33 @@
+import ipaddress
+import socket
+from pathlib import Path
+
+import pytest
+
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder of real data, which lies beside the checkout and is not part of it."""
+    if not (SHARED / "cases").is_dir():
+        pytest.skip("needs the real data in ../shared, which is not distributed with the project")
+    return SHARED
+
+
+@pytest.fixture(autouse=True)
+def offline(monkeypatch, tmp_path_factory):
+    """Give each test its own cache, and fail it before it looks up any host but this one."""
+    monkeypatch.setenv("CODECORE_CACHE_DIR", str(tmp_path_factory.mktemp("cache")))
+    look_up = socket.getaddrinfo
+
+    def loopback_only(host, *args, **kwargs):
+        try:
+            local = host in (None, "localhost") or ipaddress.ip_address(host).is_loopback
+        except ValueError:
+            local = False
+        if not local:
+            pytest.fail(f"a test tried to reach {host}")
+        return look_up(host, *args, **kwargs)
+
+    monkeypatch.setattr(socket, "getaddrinfo", loopback_only)
