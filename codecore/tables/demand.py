@@ -1,0 +1,136 @@
+"""Tables of OD pairs, OD flows and paths.
+
+Each frame also has the columns `file` and `row` (the line in the file), and the reader's notes
+in `attrs["notes"]`. Ids are text, as the user wrote them.
+"""
+
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from codecore.arrays import Strings
+from codecore.errors import InputError
+from codecore.files import InputFile
+from codecore.tables.read import TOTAL, Table, listed_lines, read_table
+
+ORIGIN = ("origin", "o_zone_id", "origin_zone", "origin_id", "from_zone", "orig", "from", "o")
+DESTINATION = (
+    *("destination", "d_zone_id", "destination_zone", "destination_id", "to_zone", "dest"),
+    *("to", "d"),
+)
+TRIPS = ("trips", "flow", "volume", "demand", "vehicles", "count", "value")
+NODES = ("nodes", "node_sequence", "node_ids", "path", "route")
+
+
+def read_pairs(file: InputFile) -> pd.DataFrame:
+    """Return `origin` and `destination`."""
+    table = _table(file)
+    return _frame(table, _ends(table))
+
+
+def read_od_flows(file: InputFile) -> pd.DataFrame:
+    """Return `origin`, `destination` and `trips`, from a row for each pair or a square matrix."""
+    table = _table(file)
+    if not (table.find(*ORIGIN) and table.find(*DESTINATION)) and _is_matrix(table):
+        return _matrix_flows(table)
+    ends = _ends(table)
+    trips = table.numbers(table.require(*TRIPS), required=True, minimum=0)
+    return _frame(table, ends | {"trips": trips})
+
+
+def read_paths(file: InputFile) -> pd.DataFrame:
+    """Return `origin`, `destination`, `nodes` (ids between single spaces) and any `weight`."""
+    table = _table(file)
+    columns: dict[str, Any] = _ends(table) | {"nodes": _nodes(table)}
+    if (weight := table.find("weight")) and not table.missing(weight).all():
+        columns["weight"] = table.numbers(weight, required=True, minimum=0)
+    return _frame(table, columns)
+
+
+def read_path_values(file: InputFile, column: str) -> pd.DataFrame:
+    """Return `origin`, `destination`, `nodes` and `column`, a number that is not negative."""
+    table = _table(file)
+    paths = _ends(table) | {"nodes": _nodes(table)}
+    values = table.numbers(table.require(column), required=True, minimum=0)
+    return _frame(table, paths | {column: values})
+
+
+def _table(file: InputFile) -> Table:
+    table = read_table(file, expected=(*ORIGIN, *DESTINATION, *TRIPS, *NODES))
+    if not len(table):
+        raise InputError(f"{file.name} has column names but no rows. Add the data below them.")
+    return table
+
+
+def _ends(table: Table) -> dict[str, Any]:
+    return {
+        "origin": table.text(table.require(*ORIGIN), required=True),
+        "destination": table.text(table.require(*DESTINATION), required=True),
+    }
+
+
+def _nodes(table: Table) -> Strings:
+    column = table.require(*NODES)
+    nodes = table.cells[column].str.replace(r"(?:->|[\s;,>→\xa0])+", " ", regex=True).str.strip()
+    table.refuse(
+        ~nodes.str.contains(" ", regex=False).to_numpy(dtype=bool),
+        column,
+        "is not a path. List two or more node ids with spaces between them.",
+    )
+    return nodes.to_numpy(dtype=object)
+
+
+def _frame(table: Table, columns: dict[str, Any]) -> pd.DataFrame:
+    frame = pd.DataFrame(columns | {"file": table.name, "row": columns.get("row", table.lines)})
+    frame.attrs["notes"] = table.notes
+    return frame
+
+
+def _destination_columns(table: Table) -> list[str]:
+    return [name for name in table.columns[1:] if not re.fullmatch(TOTAL, table.headings[name])]
+
+
+def _is_matrix(table: Table) -> bool:
+    """Return whether most headings are zones that the first column names too."""
+    origins = set(table.text(table.columns[0]))
+    shared = [table.headings[name] in origins for name in _destination_columns(table)]
+    return len(shared) > 1 and sum(shared) > len(shared) / 2
+
+
+def _matrix_flows(table: Table) -> pd.DataFrame:
+    """Return the cells of a matrix with origins down the side. An empty cell states no flow."""
+    columns = _destination_columns(table)
+    origins = table.text(table.columns[0], required=True)
+    table.refuse(pd.Index(origins).duplicated(), table.columns[0], "has two rows. Keep one.")
+    destinations = pd.Index([table.headings[name] for name in columns])
+    if destinations.has_duplicates:
+        twice = destinations[destinations.duplicated()][0]
+        raise InputError(f"{table.name}: the destination {twice!r} has two columns. Keep one.")
+    cells = table.cells[columns].to_numpy(dtype=object).ravel()
+    lines = np.repeat(table.lines, len(columns))
+    # As one column, the cells are parsed at once and share one decimal mark.
+    stacked = Table(
+        table.name,
+        pd.DataFrame({"trips": cells}, dtype="str"),
+        lines,
+        {"trips": "trips"},
+        table.separator,
+    )
+    trips = stacked.numbers("trips", minimum=0)
+    given = ~np.isnan(trips)
+    frame = _frame(
+        table,
+        {
+            "origin": np.repeat(origins, len(columns))[given],
+            "destination": np.tile(destinations.to_numpy(dtype=object), len(table))[given],
+            "trips": trips[given],
+            "row": lines[given],
+        },
+    )
+    note = f"{table.name} was read as a matrix with origins in rows and destinations in columns."
+    if not given.all():
+        note += f" Empty cells, on {listed_lines(np.unique(lines[~given]))}, state no flow."
+    frame.attrs["notes"] += (note,)
+    return frame

@@ -1,0 +1,163 @@
+"""Find the table in a file: its header, and its rows without titles, totals and footers."""
+
+from collections.abc import Collection
+
+import numpy as np
+import pandas as pd
+
+from codecore.arrays import Bools, Ints
+from codecore.errors import InputError
+from codecore.files import InputFile
+from codecore.tables.decode import decoded_text
+from codecore.tables.grid import text_grid
+from codecore.tables.model import Table, name_key, normal_name
+
+__all__ = ["Table", "read_table"]
+
+TOTAL = (
+    r"(?i)(?:(?:grand|sub|column|row)[ -]?)?"
+    r"(?:totals?|totale|totaal|sum|summe|gesamt|insgesamt|yhteensä):?"
+)
+"""The label of a row or column that adds up the others."""
+
+_NUMERIC = r"[-+0-9.,'’ %eE]*"
+_HEADER_WITHIN = 100
+
+
+def read_table(file: InputFile, *, expected: Collection[str] = ()) -> Table:
+    """Return the table in a delimited text file. Its notes name every line that was left out.
+
+    `expected` are column names that the caller knows, which tell the header from rows above it.
+    """
+    text, notes = decoded_text(file)
+    if not text.strip():
+        raise InputError(f"{file.name} is empty. Give it a row of column names, then the data.")
+    if text.lstrip()[:9].lower().startswith(("<?xml", "<!doctype", "<html", "{", "[{")):
+        raise InputError(f"{file.name} holds XML, HTML or JSON, not a table. Export it as CSV.")
+    grid, separator = text_grid(file.name, text)
+    return _table_in(file.name, grid, separator, notes, {name_key(name) for name in expected})
+
+
+def _table_in(
+    name: str, grid: pd.DataFrame, separator: str, notes: tuple[str, ...], expected: set[str]
+) -> Table:
+    filled = (grid != "").to_numpy()
+    rows, columns = filled.any(axis=1), filled.any(axis=0)
+    if not rows.any():
+        raise InputError(f"{name} has only empty cells. Give it column names, then the data.")
+    grid, filled = grid.loc[rows, columns], filled[rows][:, columns]
+    top = _header_position(grid, filled, expected)
+    header, body, filled = grid.iloc[top], grid.iloc[top + 1 :], filled[top + 1 :]
+    lines = grid.index.to_numpy()
+    titles, lines = lines[:top], lines[top + 1 :]
+
+    kinds = {
+        "a repeat of the header": _repeats(body, header),
+        "a total": _totals(body, filled),
+        "a comment or footer": _remarks(body, filled),
+    }
+    keep = ~np.logical_or.reduce(list(kinds.values()))
+    left_out = {"a title": titles} | {kind: lines[found] for kind, found in kinds.items()}
+    notes += tuple(
+        f"{name}: {listed_lines(at)} left out as {kind}."
+        for kind, at in left_out.items()
+        if at.size
+    )
+
+    in_use = (header != "").to_numpy() | filled[keep].any(axis=0)
+    _refuse_overflow(name, (header != "").to_numpy(), filled[keep], lines[keep], separator)
+    headings = _named(header[in_use].tolist())
+    cells = body.loc[keep, in_use].set_axis(list(headings), axis=1).reset_index(drop=True)
+    return Table(name, cells, lines[keep], headings, separator, notes)
+
+
+def listed_lines(lines: Ints) -> str:
+    """Return words such as `lines 3, 4 and 9` for a message."""
+    shown = [str(line) for line in lines[:5]]
+    if len(lines) == 1:
+        return f"line {shown[0]}"
+    last = f"{len(lines) - 5:,} more" if len(lines) > 5 else shown.pop()
+    return f"lines {', '.join(shown)} and {last}"
+
+
+def _header_position(grid: pd.DataFrame, filled: Bools, expected: set[str]) -> int:
+    """Return the row with most expected names, or else the first as wide as the data."""
+    widths = filled[: 2 * _HEADER_WITHIN].sum(axis=1)
+    if expected and grid.shape[1] < 200:
+        head = grid.iloc[:_HEADER_WITHIN].to_numpy(dtype=object)
+        known = [len(expected.intersection(map(name_key, row))) for row in head]
+        if max(known) > 1:
+            return int(np.argmax(known))
+    usual = np.median(widths[widths > 1]) if (widths > 1).any() else 1
+    # The corner of a matrix is empty, so its header is one cell short.
+    cornered = ~filled[: len(widths), 0] & (widths >= usual - 1)
+    return int(((widths >= max(0.7 * usual, min(usual, 2))) | (cornered & (widths > 1))).argmax())
+
+
+def _repeats(body: pd.DataFrame, header: "pd.Series[str]") -> Bools:
+    same = np.full(len(body), not header.iloc[1:].str.fullmatch(_NUMERIC).all())
+    for column, heading in header.items():
+        if not same.any():
+            break
+        same &= (body[column] == heading).to_numpy()
+    return same
+
+
+def _totals(body: pd.DataFrame, filled: Bools) -> Bools:
+    """Return the rows that begin with a word for a total and go on with numbers alone."""
+    first = filled.argmax(axis=1)
+    totals = np.zeros(len(body), dtype=bool)
+    for position in np.unique(first):
+        labelled = body.iloc[:, position].str.fullmatch(TOTAL).to_numpy(dtype=bool)
+        totals |= labelled & (first == position)
+    if totals.any():
+        found = body[totals]
+        words = sum(
+            ~found[column].str.fullmatch(f"{_NUMERIC}|(?:{TOTAL[4:]})", case=False)
+            for column in found
+        )
+        totals[totals] = np.asarray(words) == 0
+    return totals
+
+
+def _remarks(body: pd.DataFrame, filled: Bools) -> Bools:
+    """Return the comment lines, and the lines of prose that follow the last row of data."""
+    widths = filled.sum(axis=1)
+    remarks = np.zeros(len(body), dtype=bool)
+    if not (widths > 1).any():
+        return remarks
+    usual = np.median(widths[widths > 1])
+    first = body.iloc[:, 0]
+    prose = first.str.contains(r"^\D.*[\s:]|^[-=*_(©]|\s\D+\s").to_numpy(dtype=bool)
+    # After an empty line, or with a label such as "Source:", a remark may hold a separator too.
+    apart = np.diff(body.index.to_numpy(), prepend=body.index[0] - 1) > 1
+    labelled = first.str.contains(r"^\D+:(?:\s|$)").to_numpy(dtype=bool)
+    short = widths < usual
+    remarks |= first.str.match(r"#(?:\D|$)").to_numpy(dtype=bool) & short
+    ending = np.logical_and.accumulate((short | _totals(body, filled))[::-1])[::-1]
+    set_off = np.logical_or.accumulate(ending & apart) & (widths <= usual / 2)
+    return remarks | (ending & short & ((prose & (widths == 1)) | labelled | set_off)) & ~_totals(
+        body, filled
+    )
+
+
+def _refuse_overflow(name: str, named: Bools, filled: Bools, lines: Ints, separator: str) -> None:
+    """Refuse cells beyond the last heading, since a stray separator shifts a row's values."""
+    beyond = filled[:, np.flatnonzero(named)[-1] + 1 :].any(axis=1)
+    if beyond.any():
+        raise InputError(
+            f"{name}, line {lines[beyond.argmax()]}: the row has more cells than the header has "
+            f"names. Put quotation marks round any value with {separator!r} in it, or name the "
+            "last column."
+        )
+
+
+def _named(headings: list[str]) -> dict[str, str]:
+    """Return the headings by distinct normalised names."""
+    named: dict[str, str] = {}
+    for position, heading in enumerate(headings, start=1):
+        column = normal_name(heading) or f"column_{position}"
+        while column in named:
+            column = f"{column}_{position}"
+        named[column] = heading
+    return named

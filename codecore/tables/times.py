@@ -1,0 +1,35 @@
+"""Dates and times, with the order of day and month settled from the whole column."""
+
+import pandas as pd
+
+from codecore.arrays import Bools
+
+_OFFSET = r"(:\d\d(?:\.\d+)?)\s*(?:Z|UTC|[+-]\d\d(?::?\d\d)?)$"
+_YEAR_LAST = r"^(\d{1,2})([./-])(\d{1,2})[./-](\d{4}|\d\d)\b,?(.*)$"
+_HAS_YEAR = r"\d{4}|\d[ -][A-Za-z]{3,}[ -]\d\d"
+
+
+def parsed_times(cells: "pd.Series[str]") -> "tuple[pd.Series[pd.Timestamp], Bools]":
+    """Return the wall-clock times, NaT where there is none, and which have two readings."""
+    cells = cells.str.replace(_OFFSET, r"\1", regex=True)
+    parts = cells.str.extract(_YEAR_LAST)
+    year_last = parts[0].notna()
+    year = parts[3].where(parts[3].str.len() == 4, "20" + parts[3])
+    day_first, month_first = (
+        _times((year + "-" + parts[month] + "-" + parts[day] + parts[4]).where(year_last, cells))
+        for day, month in ((0, 2), (2, 0))
+    )
+    lead = day_first.count() - month_first.count()
+    # No country writes the month first with points.
+    unsettled = (lead == 0) & year_last & (parts[1] != ".") & (day_first != month_first)
+    unsettled &= day_first.notna() | month_first.notna()
+    return month_first if lead < 0 else day_first, unsettled.to_numpy(dtype=bool)
+
+
+def _times(cells: "pd.Series[str]") -> "pd.Series[pd.Timestamp]":
+    cells = cells.where(cells.str.contains(_HAS_YEAR))
+    times = pd.to_datetime(cells, format="ISO8601", errors="coerce", utc=True).dt.as_unit("us")
+    if (rest := times.isna() & cells.notna()).any():
+        others = pd.to_datetime(cells[rest], format="mixed", errors="coerce", utc=True)
+        times[rest] = others.dt.as_unit("us")
+    return times.dt.tz_localize(None)
