@@ -1,0 +1,145 @@
+"""Gates: the zones that stand for everything beyond the edge of the area."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import shapely
+
+from codecore.arrays import Bools, Floats, Ints
+from codecore.network.classes import class_rank
+from codecore.network.geometry import end_bearings
+from codecore.network.model import Network
+from codecore.zones.streets import Streets
+
+LEAST_MAIN_RANK = 4
+"""Tertiary roads and bigger are main roads."""
+EDGE_BAND_M = 120.0
+"""How far inside the outline a road may end and still be taken to cross it."""
+OUTLINE_STEP_M = 800.0
+"""The outline follows bays in the street network that are wider than this."""
+MINOR_SPACING_M = 120.0
+SAME_ROAD_M = 600.0
+"""Extracts hold whole ways, so one carriageway may stick out this much further than the other."""
+SIDE_BY_SIDE_M = 60.0
+
+
+@dataclass(frozen=True)
+class Gate:
+    """A road at the edge: one node, or one for each carriageway."""
+
+    nodes: tuple[int, ...]
+    kind: str
+    link: int
+    """The biggest road there."""
+    rank: int
+    outward: float
+    """The bearing on which the road leaves the area."""
+
+
+def find_gates(network: Network, streets: Streets, *, wanted: int) -> list[Gate]:
+    """Return a gate for every main road, and well-spread minor ones up to `wanted` in all."""
+    gates = _joined_carriageways(_road_ends(network, streets), network, streets.xy)
+    main = [gate for gate in gates if gate.rank <= LEAST_MAIN_RANK]
+    minor = [gate for gate in gates if gate.rank > LEAST_MAIN_RANK]
+    # Some minor gates are kept however many main ones there are, for stretches that have none.
+    return main + _well_spread(minor, main, streets.xy, max(wanted - len(main), wanted // 6))
+
+
+def _road_ends(network: Network, streets: Streets) -> list[Gate]:
+    links, size = network.links, len(network.nodes)
+    start, end = end_bearings(network)
+    # Each link gives two arms: one at its tail and one at its head.
+    node = np.concatenate([links.tail, links.head])
+    outward = np.concatenate([start + 180, end]) % 360
+    rank = np.tile(class_rank(links.road_class), 2)
+    order = np.lexsort((rank, node))
+    met, first = np.unique(node[order], return_index=True)
+    biggest_arm = np.zeros(size, dtype=np.int64)
+    biggest_arm[met] = order[first]
+    linked = streets.arms > 0
+    main = linked & (rank[biggest_arm] <= LEAST_MAIN_RANK)
+
+    # A main road ends where no other main arm leads on, as where two carriageways meet.
+    leads_on = (rank <= LEAST_MAIN_RANK) & (_angle(outward, outward[biggest_arm[node]]) > 50)
+    main_road_ends = main & (np.bincount(node[leads_on], minlength=size) == 0)
+    one_way_ends = linked & ((streets.ways_in == 0) | (streets.ways_out == 0))
+    dead_ends = streets.arms == 1
+    inset = _distance_inside_outline(streets.xy, linked)
+    crosses = (
+        network.nodes.on_edge
+        | ((dead_ends | main_road_ends) & (inset <= EDGE_BAND_M))
+        | ((one_way_ends | (main & dead_ends)) & (inset <= 3 * EDGE_BAND_M))
+        # Without a gate no path could use such a road at all.
+        | (main & one_way_ends)
+    )
+    # A main road may cut across a corner of the area without meeting the rest of the network.
+    enters = (streets.ways_out > 0) & (main | streets.reaches_core)
+    leaves = (streets.ways_in > 0) & (main | streets.reached_from_core)
+    return [
+        Gate(
+            nodes=(at,),
+            kind="exit" if not enters[at] else "gate" if leaves[at] else "entry",
+            link=int(biggest_arm[at] % len(links)),
+            rank=int(rank[biggest_arm[at]]),
+            outward=float(outward[biggest_arm[at]]),
+        )
+        for at in np.flatnonzero(crosses & (enters | leaves)).tolist()
+    ]
+
+
+def _distance_inside_outline(xy: Floats, linked: Bools) -> Floats:
+    points = shapely.multipoints(xy[linked])
+    sides = shapely.length(shapely.get_parts(shapely.delaunay_triangles(points, only_edges=True)))
+    if not len(sides) or shapely.convex_hull(points).area == 0:
+        return np.zeros(len(xy))
+    # GEOS takes the longest side allowed as a share of the range of the triangulation's sides.
+    ratio = np.interp(OUTLINE_STEP_M, [sides.min(), sides.max()], [0, 1])
+    return shapely.distance(shapely.concave_hull(points, ratio).boundary, shapely.points(xy))
+
+
+def _joined_carriageways(gates: list[Gate], network: Network, xy: Floats) -> list[Gate]:
+    """Pair entries with exits, nearest first. Two entries never merge: one would go unused."""
+    names, refs = network.links.names, network.links.refs
+    exits = [gate for gate in gates if gate.kind == "exit"]
+    exit_xy = xy[_first_nodes(exits)]
+    pairs = []
+    for entry in (gate for gate in gates if gate.kind == "entry"):
+        apart = np.linalg.norm(exit_xy - xy[entry.nodes[0]], axis=1)
+        for near in np.flatnonzero(apart <= SAME_ROAD_M):
+            other = exits[near]
+            same_road = any(
+                label[entry.link] and label[entry.link] == label[other.link]
+                for label in (names, refs)
+            )
+            side_by_side = apart[near] <= SIDE_BY_SIDE_M and entry.rank == other.rank
+            if (same_road or side_by_side) and _angle(entry.outward, other.outward) <= 70:
+                pairs.append(((not same_road, apart[near]), entry, other))
+    single, joined = dict.fromkeys(gates), []
+    for _, entry, other in sorted(pairs, key=lambda pair: pair[0]):
+        if entry in single and other in single:
+            del single[entry], single[other]
+            bigger = min(entry, other, key=lambda gate: gate.rank)
+            joined.append(replace(bigger, nodes=entry.nodes + other.nodes, kind="gate"))
+    return joined + list(single)
+
+
+def _well_spread(minor: list[Gate], main: list[Gate], xy: Floats, number: int) -> list[Gate]:
+    """Take again and again the minor gate that is furthest from any gate so far."""
+    minor_xy = xy[_first_nodes(minor)]
+    gap = np.full(len(minor), 1e9)
+    for node in (node for gate in main for node in gate.nodes):
+        gap = np.minimum(gap, np.linalg.norm(minor_xy - xy[node], axis=1))
+    chosen: list[Gate] = []
+    while len(chosen) < number and gap.max(initial=0) >= MINOR_SPACING_M:
+        furthest = int(gap.argmax())
+        chosen.append(minor[furthest])
+        gap = np.minimum(gap, np.linalg.norm(minor_xy - minor_xy[furthest], axis=1))
+    return chosen
+
+
+def _first_nodes(gates: list[Gate]) -> Ints:
+    return np.array([gate.nodes[0] for gate in gates], dtype=np.int64)
+
+
+def _angle(bearing: Floats | float, other: Floats | float) -> Floats:
+    return np.abs((np.subtract(bearing, other) + 180) % 360 - 180)

@@ -1,0 +1,81 @@
+"""What placing a zone needs to know about each node of a network that has coordinates."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import breadth_first_order, connected_components
+
+from codecore.arrays import Bools, Floats, Ints
+from codecore.network.classes import class_rank
+from codecore.network.geometry import to_metres
+from codecore.network.model import Network
+
+
+@dataclass(frozen=True, eq=False)
+class Streets:
+    """Arrays with a value for each node."""
+
+    xy: Floats
+    """Position in metres."""
+    ways_in: Ints
+    ways_out: Ints
+    arms: Ints
+    """The number of neighbours, whichever way the traffic runs."""
+    metres: Floats
+    """Half the length of the streets that meet here, a two-way street counted once."""
+    core: Bools
+    """In the largest part of the network within which every node can reach every other."""
+    reaches_core: Bools
+    reached_from_core: Bools
+    suits_zone: Bools
+    """In the core, and on no motorway or slip road, where no trip begins or ends."""
+
+
+def survey_streets(network: Network, lonlat: Floats) -> Streets:
+    """Return the facts about each node, given the nodes' positions."""
+    links, size = network.links, len(network.nodes)
+    xy = to_metres(network)(lonlat)
+    joins = links.tail != links.head
+    graph = csr_array(
+        (np.ones(joins.sum()), (links.tail[joins], links.head[joins])), shape=(size, size)
+    )
+    core, start = _core(graph)
+
+    slip_road = np.array([name.endswith("_link") for name in links.road_class], dtype=bool)
+    no_stopping = slip_road | (class_rank(links.road_class) == 0)
+    suits_zone = core.copy()
+    suits_zone[links.tail[no_stopping]] = suits_zone[links.head[no_stopping]] = False
+
+    # Straight lines, because the unit of the links' own lengths may be unknown.
+    half = np.linalg.norm(xy[links.head] - xy[links.tail], axis=1) / 2
+    half[links.reverse >= 0] /= 2
+    return Streets(
+        xy=xy,
+        ways_in=np.bincount(graph.indices, minlength=size),
+        ways_out=np.diff(graph.indptr),
+        arms=np.diff((graph + graph.T).tocsr().indptr),
+        metres=np.add(np.bincount(links.tail, half, size), np.bincount(links.head, half, size)),
+        core=core,
+        reaches_core=core | _reached(graph.T.tocsr(), start),
+        reached_from_core=core | _reached(graph, start),
+        suits_zone=suits_zone,
+    )
+
+
+def _core(graph: csr_array) -> tuple[Bools, int]:
+    strong, weak = (_largest_part(graph, connection) for connection in ("strong", "weak"))
+    # A corridor of one-way roads has no strongly connected part worth the name.
+    core = strong if strong.sum() > max(1, weak.sum() / 4) else weak
+    return core, int(core.argmax())
+
+
+def _largest_part(graph: csr_array, connection: str) -> Bools:
+    _, part = connected_components(graph, connection=connection)
+    return part == np.bincount(part).argmax()
+
+
+def _reached(graph: csr_array, start: int) -> Bools:
+    reached = np.zeros(graph.shape[0], dtype=bool)
+    reached[breadth_first_order(graph, start, return_predecessors=False)] = True
+    return reached
