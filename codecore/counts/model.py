@@ -10,14 +10,22 @@ from codecore.arrays import Bools, Ints
 USED = "used"
 """The status of a row or site that goes into the estimate. Any other comes with a reason."""
 
+NO_COUNT = "no count"
+NO_LOCATION = "no location"
+INVALID = "invalid"
+NOT_IN_NETWORK = "not in network"
+TOO_FAR = "too far"
+NO_SUCH_DIRECTION = "no such direction"
+
 
 @dataclass(frozen=True, eq=False)
 class Counts:
     """Every observation in a file, usable or not.
 
     `rows` has the columns `row` (its line in the file), `site_id`, `street`, `lat`, `lon`,
-    `direction`, `from_node`, `to_node`, `link_id`, `start`, `hours`, `count`, `status` and
-    `reason`. Text that is absent is the empty string; numbers and times are NaN and NaT.
+    `direction`, `from_node`, `to_node`, `link_id`, `start`, `hours`, `count`, `error`, `status`
+    and `reason`. Text that is absent is the empty string; numbers and times are NaN and NaT.
+    A direction is a compass point, a bearing such as `135°`, or `both`.
     """
 
     source: str
@@ -31,7 +39,9 @@ class MatchedCounts:
 
     `sites` has a range index and the columns `site_id`, `street`, `lat`, `lon`, `direction`,
     `count`, `error` (the site's own relative error, or NaN), `distance_m` (to the street that it
-    was matched to, or NaN), `status` and `reason`. Sites that are not used stay in it.
+    was matched to, or NaN), `status` and `reason`. Sites that are not used stay in it. It also
+    has the file's `from_node`, `to_node` and `link_id`, `row` (the site's first line), `repeats`
+    (the rows averaged), `matched_to` (the street's name) and `doubt` (why to check the match).
     """
 
     source: str

@@ -1,0 +1,163 @@
+"""Place a count on a street by its position, direction and street name.
+
+The road is chosen first, whichever way its traffic runs, and only then the link that runs the
+count's way. So a direction that the road lacks is reported, and never sought on another road.
+Evidence is weighed in metres: each penalty is the extra distance that would be as bad.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+import shapely
+
+from codecore.arrays import Floats
+from codecore.counts.directions import bearing_of, compass_point
+from codecore.counts.model import NO_SUCH_DIRECTION, TOO_FAR, USED
+from codecore.counts.street_names import name_keys, same_street
+from codecore.counts.streets import Streets, angle_between
+
+_OTHER_NAME_M = 40.0
+_CLASS_STEP_M = 3.0
+_SLIP_ROAD_M = 10.0
+_CROSSWISE_M = 30.0
+_CLOSE_CALL_M = 3.0
+_ABREAST_M = 15.0
+_MINOR_RANK = 5
+_WIDEST_ANGLE = 85.0
+
+
+@dataclass(frozen=True)
+class Placement:
+    """The links that a count measures, or why there are none."""
+
+    links: tuple[int, ...] = ()
+    distance_m: float = math.nan
+    status: str = USED
+    reason: str = ""
+    doubt: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class _Candidate:
+    link: int
+    distance: float
+    point: Floats
+    """The link's nearest point to the site."""
+    bearing: float
+    """The way that traffic heads there."""
+    angle: float
+    """How far that, or the road's general heading, is from the count's direction."""
+    named: bool
+    """Whether the link has the name or number that the file gives."""
+    cost: float
+
+
+def place_site(
+    streets: Streets, point: shapely.Point, direction: str, street: str, *, max_distance_m: float
+) -> Placement:
+    """Return the link of a directed count at a point in metres, or both of a two-way total."""
+    bearing = bearing_of(direction)
+    near = _candidates(streets, point, bearing, street, max_distance_m)
+    if not near:
+        distance = streets.tree.query_nearest(point, return_distance=True)[1][0]
+        away = f"{distance:,.0f} m" if distance < 2000 else f"{distance / 1000:,.0f} km"
+        return Placement(
+            status=TOO_FAR,
+            reason=f"The nearest street of the network is {away} away, and the limit is "
+            f"{max_distance_m:g} m. Check the position, or widen the area or the road classes.",
+        )
+    best = near[0]
+    road = [other for other in near if _same_road(streets, best, other)]
+    opposite = [other for other in road if _runs_back_beside(streets, best, other)]
+    label = streets.network.link_label(best.link)
+    if math.isnan(bearing):
+        chosen = [best, *opposite[:1]]
+    else:
+        chosen = [option for option in (best, *opposite) if option.angle <= _WIDEST_ANGLE][:1]
+    if not chosen:
+        ways = " and ".join(compass_point(way.bearing) for way in (best, *opposite[:1]))
+        return Placement(
+            status=NO_SUCH_DIRECTION,
+            reason=f"The count heads {direction}, but on the map {label} runs only {ways} here. "
+            "Check the direction and the position; the street may have changed since the count.",
+        )
+    placement = Placement(tuple(option.link for option in chosen), chosen[0].distance)
+    rivals = [other for other in near if other not in road]
+    doubts = _doubts(streets, chosen, rivals, street, two_way=math.isnan(bearing))
+    return replace(placement, doubt=" ".join(doubts))
+
+
+def _candidates(
+    streets: Streets, point: shapely.Point, bearing: float, street: str, limit: float
+) -> list[_Candidate]:
+    """Return the links within the limit, the likeliest road's first."""
+    links = np.sort(streets.tree.query(point, predicate="dwithin", distance=limit))
+    along = shapely.line_locate_point(streets.lines[links], point)
+    distances = shapely.distance(streets.lines[links], point)
+    points, local = streets.points(links, along), streets.local_bearings(links, along)
+    names = name_keys(street)
+    found = []
+    for index, link in enumerate(links.tolist()):
+        named = same_street(names, streets.names(link))
+        cost = distances[index] + _OTHER_NAME_M * (not named)
+        cost += _CLASS_STEP_M * min(streets.ranks[link], _MINOR_RANK)
+        cost += _SLIP_ROAD_M * streets.network.links.road_class[link].endswith("_link")
+        angle = math.nan
+        if not math.isnan(bearing):
+            angle = _angle(streets, link, along[index], local[index], bearing)
+            # A compass point covers 45° either side, so only a wider angle tells against a road.
+            cost += _CROSSWISE_M * (max(min(angle, 180 - angle) - 30, 0) / 60) ** 2
+        found.append(
+            _Candidate(link, distances[index], points[index], local[index], angle, named, cost)
+        )
+    return sorted(found, key=lambda candidate: round(candidate.cost, 3))
+
+
+def _angle(streets: Streets, link: int, along: float, local: float, bearing: float) -> float:
+    """Return the link's angle to a direction: locally, or in general where that is clearer."""
+    angle = float(angle_between(local, bearing))
+    if abs(angle - 90) >= 30:
+        return angle
+    general = float(angle_between(streets.general_bearing(link, along), bearing))
+    return max(angle, general, key=lambda option: abs(option - 90))
+
+
+def _same_road(streets: Streets, one: _Candidate, other: _Candidate) -> bool:
+    links = streets.network.links
+    if other.link in (one.link, links.reverse[one.link]):
+        return True
+    ours, theirs = streets.names(one.link), streets.names(other.link)
+    if ours and theirs:
+        return bool(ours & theirs)
+    return links.road_class[one.link] == links.road_class[other.link]
+
+
+def _runs_back_beside(streets: Streets, one: _Candidate, other: _Candidate) -> bool:
+    """Return whether `other` is the same street's other direction, or its other carriageway."""
+    if (back := streets.network.links.reverse[one.link]) >= 0:
+        return other.link == back
+    heading = math.radians(one.bearing)
+    ahead = (other.point - one.point) @ (math.sin(heading), math.cos(heading))
+    return angle_between(one.bearing, other.bearing) > 120 and abs(ahead) <= _ABREAST_M
+
+
+def _doubts(
+    streets: Streets,
+    chosen: list[_Candidate],
+    rivals: list[_Candidate],
+    street: str,
+    *,
+    two_way: bool,
+) -> list[str]:
+    match, label = chosen[0], streets.network.link_label
+    doubts = []
+    if name_keys(street) and streets.names(match.link) and not match.named:
+        doubts.append(f"The file says {street}, but the map says {label(match.link)}.")
+    if rivals and rivals[0].cost < match.cost + _CLOSE_CALL_M:
+        doubts.append(f"{label(rivals[0].link)} fits about as well.")
+    if match.angle > 60:
+        doubts.append(f"The street heads {match.angle:.0f}° away from the count's direction.")
+    if two_way and len(chosen) == 1:
+        doubts.append("The street is one-way on the map, so the whole count is on one link.")
+    return doubts
