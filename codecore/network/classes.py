@@ -1,0 +1,47 @@
+"""OpenStreetMap's classes of drivable road."""
+
+from collections.abc import Collection
+
+import numpy as np
+
+from codecore.arrays import Ints, Strings
+from codecore.errors import InputError
+
+ROAD_CLASSES = (
+    "motorway",
+    "trunk",
+    "primary",
+    "secondary",
+    "tertiary",
+    "unclassified",
+    "residential",
+    "living_street",
+    "service",
+)
+"""Biggest first. Each includes its slip roads, such as `primary_link`."""
+
+DEFAULT_ROAD_CLASSES = ROAD_CLASSES[:-1]
+
+HIGHWAY_RANKS = (
+    {name: rank for rank, name in enumerate(ROAD_CLASSES)}
+    | {f"{name}_link": rank for rank, name in enumerate(ROAD_CLASSES[:5])}
+    | {"road": ROAD_CLASSES.index("unclassified")}
+)
+"""The position in `ROAD_CLASSES` of each drivable value of the `highway` tag."""
+
+
+def class_rank(road_class: Strings) -> Ints:
+    """Return 0 for a motorway up to 4 for a tertiary road, and 5 or more for all else."""
+    unknown = len(ROAD_CLASSES)
+    return np.array([HIGHWAY_RANKS.get(name, unknown) for name in road_class], dtype=np.int64)
+
+
+def highway_values(road_classes: Collection[str] | None) -> frozenset[str]:
+    """Return the values of the `highway` tag that a choice of classes covers."""
+    chosen = DEFAULT_ROAD_CLASSES if road_classes is None else road_classes
+    unknown = sorted(set(chosen) - HIGHWAY_RANKS.keys())
+    if unknown or not chosen:
+        cause = f"'{unknown[0]}' is not a road class" if unknown else "No road class is chosen"
+        raise InputError(f"{cause}. Choose from {', '.join(ROAD_CLASSES)}.")
+    ranks = {HIGHWAY_RANKS[name] for name in chosen}
+    return frozenset(name for name, rank in HIGHWAY_RANKS.items() if rank in ranks)

@@ -1,0 +1,106 @@
+"""Coordinates, distances and directions."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pyproj
+import shapely
+
+from codecore.arrays import Floats, Shapes
+from codecore.errors import InputError
+from codecore.network.model import Network
+
+_BEARING_REACH_M = 15.0
+"""A link's direction is taken over this distance, since its very last vertices are often askew."""
+
+
+def to_metres(network: Network) -> Callable[[Floats], Floats]:
+    """Return a projection of rows of (lon, lat) to metres east and north of the network's middle.
+
+    It also suits `shapely.transform`.
+    """
+    if network.nodes.lonlat is None:
+        raise InputError(
+            f"{network.name} has no coordinates, so nothing can be placed on it by position. "
+            "Add its node coordinates and their coordinate system, or refer to nodes by id."
+        )
+    lon, lat = np.median(network.nodes.lonlat, axis=0)
+    projection = pyproj.Proj(proj="aeqd", lon_0=lon, lat_0=lat, ellps="WGS84")
+
+    def project(lonlat: Floats) -> Floats:
+        points = np.asarray(lonlat, dtype=float)
+        flat = points.reshape(-1, 2)
+        return _in_columns(projection, flat).reshape(points.shape)
+
+    return project
+
+
+def end_bearings(network: Network) -> tuple[Floats, Floats]:
+    """Return the direction of travel at each link's start and end, clockwise from north.
+
+    Both are in degrees, and NaN where the network has no coordinates or the link no extent.
+    """
+    if network.links.geometry is None:
+        return np.full(len(network.links), np.nan), np.full(len(network.links), np.nan)
+    lines = shapely.transform(network.links.geometry, to_metres(network))
+    length = shapely.length(lines)
+    reach = np.minimum(_BEARING_REACH_M, length / 3)
+
+    def bearing(start: Floats, end: Floats) -> Floats:
+        a, b = (shapely.line_interpolate_point(lines, along) for along in (start, end))
+        east, north = (shapely.get_coordinates(b) - shapely.get_coordinates(a)).T
+        return np.where(length > 0, np.degrees(np.arctan2(east, north)) % 360, np.nan)
+
+    return bearing(np.zeros(len(lines)), reach), bearing(length - reach, length)
+
+
+def lengths_in_metres(lines: Shapes) -> Floats:
+    """Return the length on the ellipsoid of each line in longitude and latitude."""
+    points, line = shapely.get_coordinates(lines, return_index=True)
+    steps = np.asarray(
+        pyproj.Geod(ellps="WGS84").line_lengths(points[:, 0].tolist(), points[:, 1].tolist())
+    )
+    within = line[1:] == line[:-1]
+    return np.bincount(line[1:][within], steps[within], len(lines)).astype(float)
+
+
+def straight_lines(starts: Floats, ends: Floats) -> Shapes:
+    """Return a line from each start to its end."""
+    return np.asarray(shapely.linestrings(np.stack([starts, ends], axis=1)))
+
+
+def in_degree_range(points: Floats) -> bool:
+    """Return whether every row could be a longitude and a latitude."""
+    return bool((np.abs(points) <= (180, 90)).all())
+
+
+def looks_geographic(points: Floats) -> bool:
+    """Return whether rows of (x, y) are more likely a place on Earth than a sketch's own grid."""
+    if not in_degree_range(points):
+        return False
+    on_a_grid = np.allclose(points, points.round(2), rtol=0, atol=1e-9)
+    in_the_sea_at_zero = bool((np.abs(points) < 3).all())
+    return not on_a_grid and not in_the_sea_at_zero and bool(np.ptp(points, axis=0).max() < 60)
+
+
+def to_lonlat(points: Floats, crs: str, name: str) -> Floats:
+    """Return rows of (x, y) in `crs`, from the file called `name`, as longitude and latitude."""
+    try:
+        transformer = pyproj.Transformer.from_crs(crs, "EPSG:4326", always_xy=True)
+    except pyproj.exceptions.ProjError as error:
+        raise InputError(
+            f"{name}: '{crs}' is not a known coordinate system. Give a code such as EPSG:27700."
+        ) from error
+    lonlat = _in_columns(transformer.transform, points)
+    if not in_degree_range(lonlat):
+        raise InputError(
+            f"{name}: the coordinates do not lie on Earth when read as {crs}. "
+            "Give the coordinate system that the file was made in (--crs)."
+        )
+    return lonlat
+
+
+def _in_columns(transform: Callable[..., tuple[Floats, ...]], points: Floats) -> Floats:
+    # pyproj takes an array of one element for a scalar, which NumPy deprecates.
+    columns = points.T.tolist() if len(points) == 1 else points.T
+    return np.column_stack(transform(*columns))

@@ -1,0 +1,1 @@
+"""From OpenStreetMap's ways and relations, whatever their source, to a street graph."""

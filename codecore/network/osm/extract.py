@@ -1,0 +1,44 @@
+"""The part of OpenStreetMap that a street graph is built from."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, TypeAlias
+
+NodeId: TypeAlias = int | str
+Tags: TypeAlias = Mapping[str, str]
+
+
+class Way(NamedTuple):
+    """A road as it is mapped."""
+
+    id: int
+    nodes: Sequence[NodeId]
+    tags: Tags
+
+
+class Member(NamedTuple):
+    """A part of a relation. Its kind is `n`, `w` or `r`, for node, way or relation."""
+
+    kind: str
+    ref: int
+    role: str
+
+
+class Restriction(NamedTuple):
+    """A relation that limits turns."""
+
+    members: Sequence[Member]
+    tags: Tags
+
+
+@dataclass(frozen=True)
+class Extract:
+    """Roads and turn restrictions. A clipped extract lacks the positions of some nodes."""
+
+    positions: Mapping[NodeId, tuple[float, float]]
+    ways: Sequence[Way]
+    restrictions: Sequence[Restriction] = ()
+    bounds: tuple[float, float, float, float] | None = None
+    """West, south, east and north of the area that the file says it covers."""
+    junctions: frozenset[NodeId] = frozenset()
+    """Nodes to keep even where a street merely runs on through them."""

@@ -1,0 +1,119 @@
+"""Turn restrictions, as pairs of links."""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
+from itertools import product
+
+import numpy as np
+
+from codecore.arrays import Ints
+from codecore.network.geometry import end_bearings
+from codecore.network.model import Network
+from codecore.network.osm.extract import Restriction, Tags
+from codecore.network.osm.streets import Street
+from codecore.network.osm.tags import CAR_MODES
+
+_TURN_DEGREES = {"left_turn": -90, "right_turn": 90, "straight_on": 0, "u_turn": 180}
+_KINDS = {f"{rule}_{turn}" for rule in ("no", "only") for turn in _TURN_DEGREES}
+_BARRIERS = {"no_entry", "no_exit"}
+_CLEARLY_BETTER_DEGREES = 30
+
+
+class _NotAppliedError(Exception):
+    """Carries the reason, worded to follow a count."""
+
+
+def banned_turns(
+    restrictions: Sequence[Restriction], network: Network, streets: Sequence[Street]
+) -> tuple[Ints, list[str]]:
+    """Return rows of (from link, to link), and notes on what was and was not applied.
+
+    `streets` holds each link's pieces in the direction of travel.
+    """
+    if not restrictions:
+        note = "The map data holds no turn restrictions, so every turn is taken to be allowed."
+        return np.empty((0, 2), dtype=np.int64), [note]
+    junctions = _Junctions(network, streets)
+    banned: set[tuple[int, int]] = set()
+    skipped: Counter[str] = Counter()
+    for restriction in restrictions:
+        try:
+            banned |= junctions.bans(restriction)
+        except _NotAppliedError as reason:
+            skipped[str(reason)] += 1
+    total = len(restrictions)
+    notes = [f"Turn restrictions applied: {total - skipped.total():,} of {total:,}."]
+    if skipped:
+        reasons = "; ".join(f"{count:,} {reason}" for reason, count in skipped.most_common())
+        notes.append(f"Turn restrictions not applied: {reasons}.")
+    return np.array(sorted(banned), dtype=np.int64).reshape(-1, 2), notes
+
+
+def _kind_for_cars(tags: Tags) -> str:
+    keys = [*(f"restriction:{mode}" for mode in CAR_MODES), "restriction"]
+    kind = next((tags[key].strip() for key in keys if key in tags), None)
+    exempt = {mode.strip() for mode in tags.get("except", "").replace(",", ";").split(";")}
+    only_for = tags.get("type", "").partition(":")[2]
+    if exempt.intersection(CAR_MODES) or only_for not in ("", *CAR_MODES):
+        raise _NotAppliedError("for other vehicles than cars")
+    conditional = kind is None and any(f"{key}:conditional" in tags for key in keys)
+    if conditional or tags.keys() & {"hour_on", "day_on", "time"}:
+        raise _NotAppliedError("in force only at certain times")
+    if kind is None and any(key.startswith("restriction:") for key in tags):
+        raise _NotAppliedError("for other vehicles than cars")
+    if kind is None or kind not in _KINDS | _BARRIERS:
+        raise _NotAppliedError("of an unknown kind")
+    return kind
+
+
+class _Junctions:
+    """The links that arrive at and leave each node, by the way that they use there."""
+
+    def __init__(self, network: Network, streets: Sequence[Street]) -> None:
+        self.streets = streets
+        self.start_bearing, self.end_bearing = end_bearings(network)
+        self.arriving: Mapping[object, list[int]] = defaultdict(list)
+        self.leaving: Mapping[object, list[int]] = defaultdict(list)
+        for link, street in enumerate(streets):
+            self.arriving[street[-1].nodes[-1]].append(link)
+            self.leaving[street[0].nodes[0]].append(link)
+
+    def bans(self, restriction: Restriction) -> set[tuple[int, int]]:
+        kind = _kind_for_cars(restriction.tags)
+        sources, vias, targets = (
+            [member for member in restriction.members if member.role == role]
+            for role in ("from", "via", "to")
+        )
+        if any(via.kind == "w" for via in vias):
+            raise _NotAppliedError("via a way rather than a node")
+        if len(vias) != 1 or not sources or not targets:
+            raise _NotAppliedError("lacking a from, via or to member")
+        node, turns = vias[0].ref, []
+        for source, target in product(sources, targets):
+            ins = [k for k in self.arriving[node] if self.streets[k][-1].way.id == source.ref]
+            outs = [k for k in self.leaving[node] if self.streets[k][0].way.id == target.ref]
+            turns += self._meant(
+                kind, list(product(ins, outs)), same_way=source == target._replace(role="from")
+            )
+        if not turns:
+            raise _NotAppliedError("on roads or directions that are not in the network")
+        if kind.startswith("no_"):
+            return set(turns)
+        return {(a, b) for a, _ in turns for b in self.leaving[node]} - set(turns)
+
+    def _meant(
+        self, kind: str, turns: list[tuple[int, int]], *, same_way: bool
+    ) -> list[tuple[int, int]]:
+        """Pick among the several turns that there are when a way runs on through the via node."""
+        if kind.endswith("u_turn") and same_way:
+            streets = self.streets
+            return [(a, b) for a, b in turns if streets[a][-1].nodes[-2] == streets[b][0].nodes[1]]
+        if len(turns) < 2 or kind in _BARRIERS:
+            return turns
+        wanted = _TURN_DEGREES[kind.partition("_")[2]]
+        angles = np.array([self.start_bearing[b] - self.end_bearing[a] for a, b in turns])
+        misfit = np.abs((angles - wanted + 180) % 360 - 180)
+        best, second = np.argsort(misfit)[:2]
+        if not misfit[second] - misfit[best] > _CLEARLY_BETTER_DEGREES:
+            raise _NotAppliedError("that could mean more than one turn")
+        return [turns[best]]

@@ -1,0 +1,131 @@
+"""What a way's tags say about driving a car along it."""
+
+import math
+import re
+from typing import NamedTuple
+
+from codecore.network.osm.extract import Tags
+from codecore.network.units import KM_PER_UNIT
+
+CAR_MODES = ("motorcar", "motor_vehicle", "vehicle")
+"""The transport modes that include a car, the most specific first."""
+
+_OPEN = {"yes", "designated", "permissive", "destination", "discouraged", "unknown", "public"}
+_PRIVATE_SERVICES = {"driveway", "parking_aisle", "parking", "drive-through", "emergency_access"}
+_MPH = KM_PER_UNIT["mi"]
+_ZONE_KMH = {
+    "walk": 7.0,
+    "living_street": 10.0,
+    "bicycle_road": 30.0,
+    "urban": 50.0,
+    "rural": 90.0,
+    "trunk": 100.0,
+    "motorway": 120.0,
+    "none": 130.0,
+    "nsl_restricted": 30 * _MPH,
+    "nsl_single": 60 * _MPH,
+    "nsl_dual": 70 * _MPH,
+    "gb:urban": 30 * _MPH,
+    "gb:motorway": 70 * _MPH,
+    "de:rural": 100.0,
+    "at:rural": 100.0,
+    "ru:urban": 60.0,
+}
+
+
+class Carriageway(NamedTuple):
+    """One direction of a way. A value is NaN where it is not tagged."""
+
+    lanes: float
+    speed_limit: float
+
+
+def carriageways(tags: Tags) -> tuple[Carriageway | None, Carriageway | None]:
+    """Return what cars may use along the way and against it; None where they may not drive."""
+    if tags.get("area") == "yes" or tags.get("service") in _PRIVATE_SERVICES:
+        return None, None
+    forward, backward = _directions(tags)
+    one_way = forward != backward
+
+    def side(name: str, other: str) -> Carriageway | None:
+        if not _is_open(tags, name):
+            return None
+        return Carriageway(_lanes(tags, name, other, one_way=one_way), _speed_limit(tags, name))
+
+    return (
+        side("forward", "backward") if forward else None,
+        side("backward", "forward") if backward else None,
+    )
+
+
+def speed_in_kmh(text: str) -> float:
+    """Return the limit that a `maxspeed` value gives, the mean of several, or NaN."""
+    limits = [limit for part in re.split(r"[;|]", text.lower()) if (limit := _one_speed(part))]
+    return sum(limits) / len(limits) if limits else math.nan
+
+
+def _one_speed(text: str) -> float | None:
+    text = text.strip()
+    if found := re.fullmatch(r"([a-z-]+:)?(?:zone:?)?(\d{1,3}(?:\.\d+)?) ?(mph|km/?h|kph)?", text):
+        in_mph = found[3] == "mph" or found[1] in ("gb:", "uk:", "us:")
+        return float(found[2]) * (_MPH if in_mph else 1)
+    return _ZONE_KMH.get(text.replace("uk:", "gb:")) or _ZONE_KMH.get(text.rpartition(":")[2])
+
+
+def _speed_limit(tags: Tags, side: str) -> float:
+    for key in (f"maxspeed:{side}", "maxspeed", "maxspeed:type", "zone:maxspeed"):
+        if key in tags and not math.isnan(limit := speed_in_kmh(tags[key])):
+            return limit
+    return math.nan
+
+
+def _is_open(tags: Tags, side: str) -> bool:
+    for mode in (*CAR_MODES, "access"):
+        if value := tags.get(f"{mode}:{side}") or tags.get(mode):
+            return any(part.strip() in _OPEN for part in value.split(";"))
+    return True
+
+
+def _directions(tags: Tags) -> tuple[bool, bool]:
+    keys = ("oneway:motorcar", "oneway:motor_vehicle", "oneway")
+    value = next((tags[key].lower() for key in keys if key in tags), None)
+    if value is None:
+        circular = tags.get("junction") in ("roundabout", "circular")
+        return True, not (circular or tags["highway"] in ("motorway", "motorway_link"))
+    return value not in ("-1", "reverse"), value not in ("yes", "true", "1")
+
+
+def _count(tags: Tags, key: str) -> float | None:
+    found = key in tags and re.match(r"\s*(\d{1,2}(?:\.\d)?)(?!\d)", tags[key])
+    return float(found[1]) if found else None
+
+
+def _lanes(tags: Tags, side: str, other: str, *, one_way: bool) -> float:
+    lanes, opposite = _count(tags, f"lanes:{side}"), _count(tags, f"lanes:{other}")
+    reserved = _bus_lanes(tags, f":{side}")
+    if not lanes:
+        if not (total := _count(tags, "lanes")):
+            return math.nan
+        total -= _count(tags, "lanes:both_ways") or 0
+        if opposite is None:
+            # Share out the general lanes, since bus lanes often run one way only.
+            both = reserved + _bus_lanes(tags, f":{other}")
+            general = total - max(both, _bus_lanes(tags, ""))
+            return max(general if one_way else general / 2, 1.0)
+        lanes = total - opposite
+    if one_way and not opposite:
+        reserved = reserved or _bus_lanes(tags, "")
+    return max(lanes - reserved, 1.0)
+
+
+def _bus_lanes(tags: Tags, suffix: str) -> float:
+    for mode in ("bus", "psv"):
+        if count := _count(tags, f"lanes:{mode}{suffix}"):
+            return count
+        if count := tags.get(f"{mode}:lanes{suffix}", "").split("|").count("designated"):
+            return count
+    if suffix:
+        return 0
+    if "lane" in (tags.get("busway"), tags.get("busway:both")):
+        return 1 if tags.get("oneway") == "yes" and "busway" in tags else 2
+    return sum(tags.get(f"busway:{kerb}", "").endswith("lane") for kerb in ("left", "right"))

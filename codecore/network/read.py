@@ -1,0 +1,147 @@
+"""A network from files, in whichever format they are."""
+
+import codecs
+import re
+from collections.abc import Collection, Sequence
+from pathlib import Path
+
+from codecore.errors import InputError
+from codecore.files import InputFile, open_input
+from codecore.network.model import Network
+from codecore.network.osm.build import osm_network
+from codecore.network.osm.extract import Extract
+from codecore.network.osm.files import incomplete_reply, osmium_extract, overpass_extract
+from codecore.network.tntp import tntp_network
+from codecore.network.units import km_per_unit
+from codecore.network.unpack import check_size, text_of, unpacked
+
+NETWORK_SUFFIXES = ("osm", "xml", "pbf", "json", "graphml", "tntp", "csv", "zip", "bz2", "gz")
+"""The endings that an upload field should accept."""
+
+_FORMATS = (
+    "Give one OpenStreetMap file (.osm, .osm.bz2, .osm.gz, .osm.pbf or Overpass .json), an osmnx "
+    ".graphml, a GMNS folder or zip with node.csv and link.csv, or a TNTP _net.tntp file."
+)
+_GMNS_TABLE = re.compile(
+    r"(?i)(?:^|[ _-])(node|link|config|geometry|movement)s?(?: \(\d+\))?\.csv$"
+)
+_TNTP_NODES = re.compile(r"(?i)(?:^|_)nodes?(?: \(\d+\))?\.tntp")
+_TNTP_OTHER = re.compile(r"(?i)(?:^|_)(trips|flow)\.tntp")
+
+
+def read_network(
+    path: Path,
+    *,
+    road_classes: Collection[str] | None = None,
+    crs: str | None = None,
+    length_unit: str | None = None,
+) -> Network:
+    """Return the network in a file or a folder, with the files that belong beside it.
+
+    `road_classes` applies to OpenStreetMap data. `crs` and `length_unit` are for TNTP and GMNS
+    files that do not state their own.
+    """
+    path = Path(path)
+    paths = _files_of(path)
+    for each in paths:
+        if each.is_file():
+            check_size(each.name, each.stat().st_size)
+    files = [open_input(each) for each in paths]
+    name = path.resolve().parent.name if _GMNS_TABLE.search(path.name) else path.resolve().name
+    return _network(files, name, road_classes, crs, length_unit)
+
+
+def read_uploaded_network(
+    files: Sequence[InputFile],
+    *,
+    road_classes: Collection[str] | None = None,
+    crs: str | None = None,
+    length_unit: str | None = None,
+) -> Network:
+    """Return the network in files that were chosen together. Options are as for `read_network`."""
+    name = files[0].name if len(files) == 1 else "The upload"
+    return _network(files, name, road_classes, crs, length_unit)
+
+
+def _files_of(path: Path) -> list[Path]:
+    if path.is_dir():
+        found = sorted(each for each in path.iterdir() if _is_network_file(each.name))
+        return [each for each in found if _GMNS_TABLE.search(each.name)] or found
+    if not path.is_file():
+        return [path]
+    if table := _GMNS_TABLE.search(path.name):
+        prefix = path.name[: table.start()]
+        beside = ((each, _GMNS_TABLE.search(each.name)) for each in sorted(path.parent.iterdir()))
+        return [each for each, found in beside if found and each.name[: found.start()] == prefix]
+    if path.name.lower().endswith("_net.tntp"):
+        stem = path.name.lower().removesuffix("net.tntp")
+        names = (f"{stem}node.tntp", f"{stem}nodes.tntp")
+        return [path, *(each for each in path.parent.iterdir() if each.name.lower() in names)]
+    return [path]
+
+
+def _is_network_file(name: str) -> bool:
+    single = name.lower().endswith((".osm", ".pbf", ".json", ".graphml", ".tntp"))
+    return not name.startswith(".") and (single or bool(_GMNS_TABLE.search(name)))
+
+
+def _network(
+    given: Sequence[InputFile],
+    name: str,
+    road_classes: Collection[str] | None,
+    crs: str | None,
+    length_unit: str | None,
+) -> Network:
+    if length_unit is not None:
+        km_per_unit(length_unit)
+    files: list[InputFile] = []
+    for file in given:
+        files += unpacked(file, _is_network_file)
+        check_size(name, sum(len(each.data) for each in files))
+    if tables := _gmns_tables(files, name):
+        # Imported here so that other formats do not wait for pandas.
+        from codecore.network.gmns import gmns_network
+
+        title = "GMNS network" if name == "The upload" else name
+        return gmns_network(tables, title, crs=crs, length_unit=length_unit)
+
+    node_files = [file for file in files if _TNTP_NODES.search(file.name)]
+    main = [file for file in files if file not in node_files and not _TNTP_OTHER.search(file.name)]
+    if len(main) != 1 or len(node_files) > 1:
+        cause = "holds more than one network" if main else "holds no network"
+        raise InputError(f"{name} {cause}. {_FORMATS}")
+    file = main[0]
+    start = text_of(InputFile(file.name, file.data[:4096])).lstrip()
+    if ".tntp" in file.name.lower() or "<NUMBER OF " in start.upper():
+        return tntp_network(file, *node_files, crs=crs, length_unit=length_unit)
+    return osm_network(_extract(file, start, crs), file.name, road_classes=road_classes)
+
+
+def _gmns_tables(files: Sequence[InputFile], name: str) -> dict[str, InputFile]:
+    tables = {}
+    for file in files:
+        if found := _GMNS_TABLE.search(file.name):
+            if (table := found[1].lower()) in tables:
+                raise InputError(f"{name} holds more than one {table}.csv. Give one network.")
+            tables[table] = file
+    return tables
+
+
+def _extract(file: InputFile, start: str, crs: str | None) -> Extract:
+    """Tell the format by how the file starts, since names are often changed in saving."""
+    if b"OSMHeader" in file.data[:32]:
+        return osmium_extract(file, pbf=True)
+    if start.startswith(("{", "[")):
+        return overpass_extract(file)
+    if "<graphml" in start:
+        from codecore.network.osm.graphml import graphml_extract
+
+        return graphml_extract(file, crs=crs)
+    if "<osm" in start:
+        # osmium passes over the remark with which Overpass ends an unfinished XML reply.
+        if remark := re.search(rb"<remark>\s*(runtime error[^<]{0,300})", file.data[-4096:]):
+            raise incomplete_reply(file.name, remark[1].decode(errors="replace").strip())
+        data = file.data.removeprefix(codecs.BOM_UTF8).lstrip()
+        return osmium_extract(InputFile(file.name, data), pbf=False)
+    cause = "is not a network in a known format" if start else "is empty"
+    raise InputError(f"{file.name} {cause}. {_FORMATS}")
