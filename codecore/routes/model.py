@@ -1,12 +1,13 @@
 """Paths, kept in flat arrays because a city has millions."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from codecore.arrays import Floats, Ints
+from codecore.arrays import Bools, Floats, Ints
 from codecore.network.model import Network
 
 
@@ -26,8 +27,42 @@ class PathSet:
     """Whether these are the user's own paths, to which none may be added."""
     notes: tuple[str, ...] = ()
 
+    @staticmethod
+    def of_sizes(
+        origin: Ints, destination: Ints, sizes: Ints, links: Ints, link_count: int
+    ) -> "PathSet":
+        """Return the paths whose links follow each other in `links`, `sizes[i]` at a time."""
+        offsets = np.concatenate([[0], np.cumsum(sizes, dtype=np.int64)])
+        return PathSet(origin, destination, offsets, links, link_count)
+
+    @staticmethod
+    def joined(parts: Sequence["PathSet"], link_count: int) -> "PathSet":
+        """Return the paths of all the parts, in order, without weights or notes."""
+        columns = [(p.origin, p.destination, np.diff(p.offsets), p.links) for p in parts]
+        empty = (np.empty(0, dtype=np.int32),) * 4
+        origin, destination, sizes, links = map(np.concatenate, zip(empty, *columns, strict=True))
+        return PathSet.of_sizes(origin, destination, sizes, links, link_count)
+
     def __len__(self) -> int:
         return len(self.origin)
+
+    def take(self, chosen: Ints) -> "PathSet":
+        """Return the chosen paths, in that order."""
+        # Row indexing in SciPy is a compiled gather that keeps the order within each row.
+        marks = np.ones(len(self.links), dtype=bool)
+        rows = self._matrix(marks, self.links)[chosen]
+        return replace(
+            self,
+            origin=self.origin[chosen],
+            destination=self.destination[chosen],
+            offsets=rows.indptr.astype(np.int64),
+            links=rows.indices.astype(np.int32, copy=False),
+            weights=None if self.weights is None else self.weights[chosen],
+        )
+
+    def noting(self, *notes: str) -> "PathSet":
+        """Return the same paths with more notes."""
+        return replace(self, notes=(*self.notes, *notes))
 
     def links_of(self, path: int) -> Ints:
         """Return one path's links, in the order driven."""
@@ -46,10 +81,15 @@ class PathSet:
     def incidence(self) -> csr_array:
         """Paths by links: the transpose of the paper's A, were every link counted."""
         # A copy, because SciPy may sort the indices in place and their order is the route.
-        return csr_array(
-            (np.ones(len(self.links)), self.links.copy(), self.offsets),
-            shape=(len(self), self.link_count),
-        )
+        return self._matrix(np.ones(len(self.links)), self.links.copy())
+
+    def _matrix(self, values: Floats | Bools, links: Ints) -> csr_array:
+        offsets = self.offsets.astype(np.int32) if len(links) < 2**31 else self.offsets
+        return csr_array((values, links, offsets), shape=(len(self), self.link_count))
+
+    def __getstate__(self) -> dict[str, object]:
+        # The cached matrix is three times the size of the paths, and quick to make again.
+        return {name: value for name, value in vars(self).items() if name != "incidence"}
 
     def total(self, link_values: Floats) -> Floats:
         """Return each path's sum of a value given for each link, such as its length."""
@@ -72,6 +112,24 @@ class PathSet:
     def pair_totals(self, flows: Floats) -> Floats:
         """Return the sum of a value given for each path, for each row of `pairs`."""
         return np.bincount(self.pair, weights=flows, minlength=len(self.pairs)).astype(float)
+
+    def pair_least(self, values: Floats) -> Floats:
+        """Return the least of a value given for each path, for each row of `pairs`."""
+        least = np.full(len(self.pairs), np.inf)
+        np.minimum.at(least, self.pair, values)
+        return least
+
+    def pair_rows(self, pairs: Ints) -> Ints:
+        """Return where each (origin, destination) is in `pairs`, or -1 if it has no path."""
+        known, asked = (p.astype(np.int64) @ [1 << 32, 1] for p in (self.pairs, pairs))
+        rows = np.minimum(np.searchsorted(known, asked), len(known) - 1)
+        return np.where(known[rows] == asked, rows, -1)
+
+    @property
+    def by_pair(self) -> csr_array:
+        """Pairs by paths: 1 where the path is one of the pair's."""
+        entries = (np.ones(len(self)), (self.pair, np.arange(len(self))))
+        return csr_array(entries, shape=(len(self.pairs), len(self)))
 
     @cached_property
     def _grouping(self) -> tuple[Ints, Ints]:

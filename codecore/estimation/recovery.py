@@ -1,0 +1,201 @@
+"""The paper's programs at the size of a city: reduce, solve, and map the answer back.
+
+Paths through an exact zero carry nothing, paths that cross the same counts are one column, and of
+the rest only a working set is solved, which grows until no other column's price beats its cost.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+from scipy.sparse import csc_array, eye_array, hstack
+
+from codecore.arrays import Floats, Ints
+from codecore.errors import InfeasibleError, SolverError
+from codecore.estimation import programs
+from codecore.estimation.feasible import FeasibleSet
+from codecore.estimation.programs import Optimum
+
+DIRECT_COLUMNS = 3000
+"""Up to this size a working set saves nothing."""
+SLACK_COST = 1e3
+"""Of missing a row by one vehicle while the working set is too small, in greatest weights."""
+PRICE_TOLERANCE = 1e-6
+DUST = 1e-7
+"""A flow below this share of the largest is the solver's rounding."""
+REWEIGHTINGS = 4
+
+
+def recover_l1(
+    feasible: FeasibleSet, weights: Floats | None = None, *, tie_break: Floats | None = None
+) -> Floats:
+    """Return flows that minimise ‖Λx‖₁, on at most as many paths as there are rows.
+
+    Of paths with the same weight that cross the same counts, the least `tie_break` is used.
+    """
+    flows = np.zeros(feasible.matrix.shape[1])
+    weights = np.ones(len(flows)) if weights is None else weights
+    kept = _representatives(feasible, weights, tie_break)
+    reduced, unit = _near_one(feasible.columns(kept))
+    if len(kept):
+        cost = weights[kept] / np.median(weights[kept])
+        x = _l1_optimum(reduced, cost).x
+        flows[kept] = unit * (_vertex(reduced, cost, x) if reduced.noisy_rows else x)
+    else:
+        _check_met_by_nothing(feasible)
+    return _swept(flows)
+
+
+def recover_reweighted(
+    feasible: FeasibleSet, weights: Floats | None = None, *, tie_break: Floats | None = None
+) -> Floats:
+    """Repeat weighted ℓ1 with λᵢ ∝ 1 / (xᵢ + ε), after Candès, Wakin and Boyd (2008)."""
+    flows = recover_l1(feasible, weights, tie_break=tie_break)
+    for _ in range(REWEIGHTINGS if flows.any() else 0):
+        epsilon = 0.1 * flows[flows > 0].mean()
+        favour = epsilon / (flows + epsilon)
+        previous = flows
+        flows = recover_l1(
+            feasible, favour if weights is None else favour * weights, tie_break=tie_break
+        )
+        if np.allclose(flows, previous, rtol=1e-4):
+            break
+    return flows
+
+
+def recover_l2(feasible: FeasibleSet) -> Floats:
+    """Return the flows that minimise ‖x‖₂, in which paths with equal columns share equally."""
+    flows = np.zeros(feasible.matrix.shape[1])
+    usable = _usable(feasible)
+    if not len(usable):
+        _check_met_by_nothing(feasible)
+        return flows
+    labels = feasible.columns(usable).distinct_columns()
+    _, first, twins = np.unique(labels, return_index=True, return_counts=True)
+    reduced, unit = _near_one(feasible.columns(usable[first]))
+    flows[usable] = (unit * programs.l2(reduced, 1 / twins).x / twins)[labels]
+    return _swept(flows)
+
+
+def closest_flows(feasible: FeasibleSet) -> Floats:
+    """Return flows that keep the exact rows and come as near as any to the noisy ones."""
+    flows = np.zeros(feasible.matrix.shape[1])
+    kept = _representatives(feasible, np.ones(len(flows)), None)
+    if not len(kept):
+        _check_met_by_nothing(replace(feasible, delta=np.inf))
+        return flows
+    reduced, unit = _near_one(feasible.columns(kept))
+    in_exact_rows = np.flatnonzero(abs(reduced.matrix[reduced.noisy_rows :]).sum(axis=0))
+    optimum = _priced(
+        lambda working: programs.closest(reduced.columns(working)),
+        reduced,
+        np.zeros(len(kept)),
+        np.union1d(_starting_set(reduced), in_exact_rows),
+    )
+    flows[kept] = unit * optimum.x
+    return flows
+
+
+def _usable(feasible: FeasibleSet) -> Ints:
+    """Return the paths that may carry flow and that some row sees."""
+    candidates = feasible.open_columns()
+    return candidates[np.diff(feasible.matrix.indptr)[candidates] > 0]
+
+
+def _representatives(feasible: FeasibleSet, weights: Floats, tie_break: Floats | None) -> Ints:
+    """Return the cheapest of each group of usable paths with the same column."""
+    usable = _usable(feasible)
+    labels = feasible.columns(usable).distinct_columns()
+    ties = usable if tie_break is None else tie_break[usable]
+    order = np.lexsort((ties, weights[usable], labels))
+    return np.sort(usable[order[np.diff(labels[order], prepend=-1) > 0]])
+
+
+def _near_one(feasible: FeasibleSet) -> tuple[FeasibleSet, float]:
+    """Return the set rescaled so that solvers' tolerances suit it, and the unit of its flows."""
+    entry = float(np.abs(feasible.matrix.data).mean()) if feasible.matrix.nnz else 1.0
+    value = float(np.abs(feasible.values).mean()) or 1.0
+    scaled = FeasibleSet(
+        feasible.matrix / entry,
+        feasible.values / value,
+        feasible.noisy_rows,
+        feasible.delta / value,
+    )
+    return scaled, value / entry
+
+
+def _l1_optimum(feasible: FeasibleSet, cost: Floats) -> Optimum:
+    rows, columns = feasible.matrix.shape
+    if columns <= DIRECT_COLUMNS:
+        return programs.l1(feasible, cost)
+
+    # Costly slack keeps every working set feasible.
+    row_size = abs(feasible.matrix).max(axis=1).toarray().ravel()
+    one_vehicle = eye_array(rows).multiply(np.where(row_size > 0, row_size, 1))
+    slack = hstack([one_vehicle, -one_vehicle])
+    slack_cost = np.full(2 * rows, SLACK_COST * cost.max())
+    slack_used = [0.0]
+
+    def solve(working: Ints) -> Optimum:
+        matrix = csc_array(hstack([feasible.matrix[:, working], slack]))
+        optimum = programs.l1(
+            replace(feasible, matrix=matrix), np.append(cost[working], slack_cost)
+        )
+        slack_used[0] = optimum.x[len(working) :].sum()
+        return Optimum(optimum.x[: len(working)], optimum.prices)
+
+    optimum = _priced(solve, feasible, cost, _starting_set(feasible))
+    # Slack that is left means that the counts conflict, or that it was too cheap.
+    return optimum if slack_used[0] < 1e-6 else programs.l1(feasible, cost)
+
+
+def _starting_set(feasible: FeasibleSet) -> Ints:
+    """Return, for each row, a column with the fewest entries and one with the most."""
+    if feasible.matrix.shape[1] <= DIRECT_COLUMNS:
+        return np.arange(feasible.matrix.shape[1])
+    entries = np.diff(feasible.matrix.indptr)
+    pattern = (feasible.matrix != 0).tocsr()
+    ends = [pattern.multiply(score).argmax(axis=1) for score in (1 / entries, entries)]
+    return np.unique(ends)
+
+
+def _priced(
+    solve: Callable[[Ints], Optimum], feasible: FeasibleSet, cost: Floats, working: Ints
+) -> Optimum:
+    """Grow the working set until its optimum is that of all the columns."""
+    rows, columns = feasible.matrix.shape
+    size = np.sqrt(feasible.matrix.power(2).sum(axis=0))
+    while True:
+        optimum = solve(working)
+        gain = (feasible.matrix.T @ optimum.prices - cost) / size
+        gain[working] = 0
+        helpful = np.flatnonzero(gain > PRICE_TOLERANCE)
+        if not len(helpful):
+            x = np.zeros(columns)
+            x[working] = optimum.x
+            return Optimum(x, optimum.prices)
+        best = helpful[np.argsort(-gain[helpful], kind="stable")[: max(2 * rows, 500)]]
+        working = np.union1d(working, best)
+
+
+def _vertex(feasible: FeasibleSet, cost: Floats, x: Floats) -> Floats:
+    """Return flows as cheap as `x` and with the same fit, gathered from tied paths onto few."""
+    x = _swept(x) if x.max() > DUST else np.zeros(len(x))
+    used = np.flatnonzero(x)
+    if len(used):
+        same_fit = FeasibleSet(feasible.matrix[:, used], feasible.matrix @ x)
+        try:
+            x[used] = programs.l1(same_fit, cost[used]).x
+        except (InfeasibleError, SolverError):
+            return x  # Rounding defeated the simplex method; x is optimal as it stands.
+    return x
+
+
+def _swept(flows: Floats) -> Floats:
+    return np.where(flows > DUST * flows.max(initial=0), flows, 0.0)
+
+
+def _check_met_by_nothing(feasible: FeasibleSet) -> None:
+    noisy, exact = np.split(feasible.values, [feasible.noisy_rows])
+    if exact.any() or np.linalg.norm(noisy) > feasible.delta:
+        raise InfeasibleError("No flows on these paths meet the counts.")

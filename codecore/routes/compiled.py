@@ -1,0 +1,77 @@
+"""What the compiled searches share: the decorator, a heap, growing buffers and threads.
+
+Kernels use plain loops and scalars, because array expressions make numba compile several times
+longer, and a new installation pays for that on its first run.
+"""
+
+import os
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+
+from codecore.arrays import Floats, Ints
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Item = TypeVar("Item")
+Value = TypeVar("Value")
+
+
+def kernel(function: Function) -> Function:
+    """Compile on first use, keep the machine code on disk, and let other threads run."""
+    options: dict[str, Any] = {"nogil": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
+    try:
+        return cast(Function, numba.njit(cache=True, **options)(function))
+    except RuntimeError:  # Neither the package's folder nor the user's cache is writable.
+        return cast(Function, numba.njit(**options)(function))
+
+
+def in_threads(work: Callable[[Item], Value], items: Iterable[Item]) -> Iterator[Value]:
+    """Yield `work(item)` in order, using every core."""
+    pool = ThreadPoolExecutor(min(os.cpu_count() or 1, 8))
+    try:
+        yield from pool.map(work, items)
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+@kernel
+def push(keys: Floats, items: Ints, size: int, key: float, item: int) -> int:
+    """Add an item to a binary min-heap, and return its new size."""
+    at = size
+    while at > 0 and keys[(at - 1) >> 1] > key:
+        parent = (at - 1) >> 1
+        keys[at], items[at] = keys[parent], items[parent]
+        at = parent
+    keys[at], items[at] = key, item
+    return size + 1
+
+
+@kernel
+def drop_top(keys: Floats, items: Ints, size: int) -> int:
+    """Remove the least item of a binary min-heap, and return its new size."""
+    size -= 1
+    key, item = keys[size], items[size]
+    at, child = 0, 1
+    while child < size:
+        if child + 1 < size and keys[child + 1] < keys[child]:
+            child += 1
+        if keys[child] >= key:
+            break
+        keys[at], items[at] = keys[child], items[child]
+        at, child = child, 2 * child + 1
+    keys[at], items[at] = key, item
+    return size
+
+
+@kernel
+def with_room(buffer: Any, needed: int) -> Any:
+    """Return the buffer, or a longer copy if it holds fewer than `needed` items."""
+    if needed <= len(buffer):
+        return buffer
+    longer = np.empty(2 * needed, buffer.dtype)
+    for at in range(len(buffer)):
+        longer[at] = buffer[at]
+    return longer

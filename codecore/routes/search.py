@@ -1,0 +1,106 @@
+"""The plausible paths of every OD pair."""
+
+import math
+
+import numpy as np
+
+from codecore.arrays import Bools, Floats, Ints
+from codecore.errors import InputError
+from codecore.network.model import Network
+from codecore.progress import Progress, silent
+from codecore.routes.alternatives import distinct_paths
+from codecore.routes.compiled import in_threads
+from codecore.routes.model import PathSet
+from codecore.routes.trees import shortest_trees
+from codecore.routes.turns import TurnGraph, turn_graph
+from codecore.routes.yen import k_shortest
+from codecore.settings import PathSettings
+from codecore.zones.model import Zones
+
+NO_LIMIT = 1 << 30
+
+
+def find_paths(
+    network: Network,
+    zones: Zones,
+    settings: PathSettings,
+    *,
+    pairs: Ints | None = None,
+    progress: Progress = silent,
+) -> PathSet:
+    """Return up to k loopless paths for each pair of zones, or for the given `pairs`.
+
+    Without an overlap limit they are exactly the k shortest that keep the other limits.
+    """
+    wanted = np.full((len(zones), len(zones)), pairs is None)
+    if pairs is not None:
+        wanted[pairs[:, 0], pairs[:, 1]] = True
+    np.fill_diagonal(wanted, False)
+    cost = link_costs(network, settings)
+    graph = turn_graph(network, zones)
+    paths = search_paths(graph, cost, network.links.length, wanted, settings, progress=progress)
+    if not len(paths):
+        raise InputError(
+            "No road leads from one zone to another. Choose a larger area, more road classes, "
+            "or other zones."
+        )
+    if pairs is not None and (missing := int(wanted.sum()) - len(paths.pairs)):
+        wanted[paths.origin, paths.destination] = False
+        origin, destination = zones.names[np.argwhere(wanted)[0]]
+        return paths.noting(
+            f"No legal route joins {missing:,} of the chosen pairs, such as {origin} to "
+            f"{destination}. They get no trips."
+        )
+    return paths
+
+
+def link_costs(network: Network, settings: PathSettings) -> Floats:
+    """Return what drivers are taken to minimise on each link."""
+    links = network.links
+    return np.array(links.minutes if settings.cost == "time" else links.length, dtype=np.float64)
+
+
+def search_paths(
+    graph: TurnGraph,
+    cost: Floats,
+    length: Floats,
+    wanted: Bools,
+    settings: PathSettings,
+    *,
+    turn_cost: float = 0,
+    progress: Progress = silent,
+) -> PathSet:
+    """Return the paths of the pairs marked in `wanted`, by origin, destination and cost.
+
+    `turn_cost` is charged for each turn, and only in the search with an overlap limit.
+    """
+    max_ratio = math.inf if settings.max_detour is None else 1.0 + settings.max_detour
+    extra_turns = NO_LIMIT if settings.max_extra_turns is None else int(settings.max_extra_turns)
+    limits = (int(settings.k), max_ratio, extra_turns)
+    streets = (graph.onward, graph.head, graph.node_count, cost)
+    overlap = settings.max_overlap
+    length = np.array(length, dtype=np.float64)
+
+    if overlap is None or overlap >= 1:
+
+        def paths_into(zone: int, origins: Ints) -> tuple[Ints, Ints, Ints]:
+            inward = shortest_trees(graph.back, cost, np.array([zone]))
+            return k_shortest(*streets, inward.cost[0], origins, zone, *limits)
+
+    else:
+        outward = shortest_trees(graph.onward, cost, np.arange(len(wanted)), turn_cost=turn_cost)
+
+        def paths_into(zone: int, origins: Ints) -> tuple[Ints, Ints, Ints]:
+            inward = shortest_trees(graph.back, cost, np.array([zone]), turn_cost=turn_cost)
+            trees = (*outward, inward.cost[0], inward.parent[0])
+            return distinct_paths(*streets, length, *trees, origins, zone, *limits, float(overlap))
+
+    destinations = np.flatnonzero(wanted.any(axis=0)).tolist()
+    searches = in_threads(lambda d: paths_into(d, np.flatnonzero(wanted[:, d])), destinations)
+    parts = []
+    for done, (origin, sizes, links) in enumerate(searches):
+        progress((done + 1) / len(destinations), "Finding paths between zones")
+        destination = np.full(len(origin), destinations[done], dtype=np.int32)
+        parts.append(PathSet.of_sizes(origin, destination, sizes, links, len(cost)))
+    paths = PathSet.joined(parts, len(cost))
+    return paths.take(np.argsort(paths.origin, kind="stable"))
