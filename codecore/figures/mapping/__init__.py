@@ -1,0 +1,1 @@
+"""The parts that maps are built from."""

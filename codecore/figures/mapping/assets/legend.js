@@ -1,0 +1,41 @@
+// The legend. Its samples are redrawn with the map, so their widths and colours stay true.
+codecore.legend = function (map, keys) {
+  const { element } = codecore;
+  const box = codecore.panel(map, "topright", "details", "cc-legend");
+  element("summary", "cc-note", box, "Legend");
+  const samples = [];
+  for (const key of keys) {
+    element("strong", "", box, key.title);
+    for (const { style, text } of key.entries) {
+      const row = element("div", "cc-entry", box);
+      samples.push([element("canvas", "", row), style]);
+      element("span", "", row, text);
+    }
+    if (key.note) element("div", "cc-note", box, key.note);
+  }
+
+  function paint() {
+    for (const [canvas, style] of samples) {
+      [canvas.width, canvas.height] = [52, 36];
+      const pen = canvas.getContext("2d");
+      pen.scale(2, 2);
+      if (style.shape) codecore.drawSymbol(map, pen, style, 13, 9, Math.PI / 2);
+      else {
+        const width = style.width * codecore.magnification(map);
+        pen.fillStyle = codecore.colour(map, style.colour);
+        pen.fillRect(0, 9 - width / 2, 26, width);
+      }
+    }
+  }
+
+  function fold() {
+    box.open = !map.getSize().x || map.getSize().x >= 560;
+    box.style.maxHeight = Math.max(80, map.getSize().y - 56) + "px";
+  }
+
+  map.on("restyle zoomend resize", paint).on("resize", fold);
+  map.cc.legend = box;
+  fold();
+  map.cc.frame();
+  paint();
+};

@@ -1,0 +1,111 @@
+"""Count sites: how they were matched, and how well they are met."""
+
+import numpy as np
+import shapely
+
+from codecore.counts.model import MatchedCounts
+from codecore.figures import colours
+from codecore.figures.mapping.base import Call
+from codecore.figures.mapping.layers import Stroke, Symbol, Tips, line_layer, point_layer
+from codecore.figures.mapping.legend import Key
+from codecore.figures.mapping.placing import headings, link_shapes, places_on
+from codecore.figures.sites import VERDICTS, judged_sites, named_sites
+from codecore.figures.text import amount, flow_unit
+from codecore.network.model import Network
+from codecore.result import Result
+
+_SITE = Symbol(colours.INK, radius=3, hollow=True)
+_UNUSED = Symbol(colours.VERMILION, "cross", 6)
+
+
+def match_layers(network: Network, counts: MatchedCounts, *, side: int) -> tuple[list[Call], Key]:
+    """Return each site, tied to an arrow on each link that it counts, and the unused sites."""
+    sites, used, unit = named_sites(network, counts), counts.used, flow_unit(counts.hours)
+    names = sites["name"].to_numpy()
+    lonlat = sites[["lon", "lat"]].to_numpy(dtype=float)
+    placed = (np.abs(lonlat) <= [180, 90]).all(axis=1)
+    values = np.array([f"{amount(n)} {unit}" if n == n else "" for n in sites["count"]], object)
+    away = np.array([f"{m:,.0f} m" if m == m else "" for m in sites["distance_m"]], object)
+
+    turns = counts.on_turns
+    matches = np.vstack([np.transpose(counts.on_links.nonzero()), turns[:, :2], turns[:, ::2]])
+    site, link = matches[used[matches[:, 0]]].T
+    lines = link_shapes(network)[link]
+    at, bearing = places_on(lines, lonlat[site])
+    tips = Tips(
+        names[site],
+        {
+            "Count": values[site],
+            "Matched to": [network.link_label(on) for on in link.tolist()],
+            "Heading": headings(network)[link],
+            "Distance from site": away[site],
+        },
+    )
+    band = Stroke(colours.ACCENT, 3.5, 2.25 * side)
+    arrow = Symbol(colours.ACCENT, "arrow", 6.5, offset=8 * side)
+    ties = np.asarray(shapely.linestrings(np.stack([lonlat[site], at], axis=1)[placed[site]]))
+
+    # An unused site that was given by its link has no position of its own.
+    on_link = ~used & ~placed & (sites["link"] >= 0).to_numpy()
+    lonlat = lonlat.copy()
+    lonlat[on_link] = places_on(link_shapes(network)[sites["link"][on_link]], lonlat[on_link])[0]
+    shown = placed | on_link
+    reasons = np.where(used, "", sites["reason"].to_numpy(dtype=object))
+    site_tips = Tips(
+        names[shown],
+        {"Count": values[shown], "Distance to street": away[shown], "Not used": reasons[shown]},
+    )
+    alike = np.zeros(len(site), dtype=np.int64)
+    layers = [
+        line_layer(ties, [Stroke(colours.INK, 1)], alike[: len(ties)]),
+        line_layer(lines, [band], alike, tips=tips),
+        point_layer(at, [arrow], alike, bearings=bearing, tips=tips),
+        point_layer(lonlat[shown], [_SITE, _UNUSED], (~used[shown]).astype(int), tips=site_tips),
+    ]
+    entries: list[tuple[Stroke | Symbol, str]] = [
+        (arrow, f"Used, with its direction ({used.sum():,})"),
+        (band, "The link that it counts"),
+    ]
+    if (used & placed).any():
+        entries.append((_SITE, "Position in the file"))
+    note = ""
+    if not used.all():
+        entries.append((_UNUSED, f"Not used ({(~used).sum():,})"))
+        note = "Point at a cross for the reason."
+    if nowhere := int((~used & ~shown).sum()):
+        note += f" Not drawn, for want of a position: {nowhere:,}."
+    return layers, Key("Counts", entries, note.strip())
+
+
+def fit_layer(result: Result, *, side: int) -> tuple[Call, Key]:
+    """Return the sites by their fit, each beside the direction that it counts."""
+    fit = judged_sites(result)
+    fit = fit[fit["link"] >= 0]
+    unit = flow_unit(result.study.counts.hours)
+    at, bearing = places_on(
+        link_shapes(result.study.network)[fit["link"].to_numpy()],
+        fit[["lon", "lat"]].to_numpy(dtype=float),
+    )
+    symbols, words = [], []
+    for held_out in (False, True):
+        for verdict, (colour, shape) in VERDICTS.items():
+            radius = 4.5 if shape == "circle" else 5.5
+            symbols.append(Symbol(colour, shape, radius, hollow=held_out, offset=7 * side))
+            words.append(f"{verdict}, validation" if held_out else verdict)
+    kind = np.array([list(VERDICTS).index(verdict) for verdict in fit["verdict"]], dtype=np.int64)
+    kind += len(VERDICTS) * (fit["role"] == "validation").to_numpy()
+    tips = Tips(
+        fit["name"],
+        {
+            "Observed": [f"{amount(flow)} {unit}" for flow in fit["observed"]],
+            "Estimated": [f"{amount(flow)} {unit}" for flow in fit["estimated"]],
+            "GEH (hourly)": [f"{geh:.1f}" for geh in fit["geh"]],
+            "Fit": [words[n] for n in kind],
+        },
+    )
+    entries = [
+        (symbols[n], f"{words[n]} ({count:,})")
+        for n, count in enumerate(np.bincount(kind))
+        if count
+    ]
+    return point_layer(at, symbols, kind, bearings=bearing, tips=tips), Key("Count sites", entries)

@@ -1,0 +1,30 @@
+"""A map's key, drawn with the very strokes and symbols that the map uses."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+
+from codecore.figures.mapping.base import Call
+from codecore.figures.mapping.layers import Stroke, Symbol
+
+
+@dataclass(frozen=True)
+class Key:
+    """One headed part of a legend."""
+
+    title: str
+    entries: Sequence[tuple[Stroke | Symbol, str]]
+    note: str = ""
+
+
+def legend(keys: Sequence[Key]) -> Call:
+    """Return a legend that can be folded away, of the keys that have something to say."""
+    parts = [
+        {
+            "title": key.title,
+            "entries": [{"style": asdict(style), "text": text} for style, text in key.entries],
+            "note": key.note,
+        }
+        for key in keys
+        if key.entries or key.note
+    ]
+    return Call("legend", parts)

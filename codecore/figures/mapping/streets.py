@@ -1,0 +1,106 @@
+"""The links of a network: by class, as a backdrop, or by any value."""
+
+import numpy as np
+
+from codecore.arrays import Bools, Floats, Ints, Strings
+from codecore.figures import colours
+from codecore.figures.mapping.base import Call
+from codecore.figures.mapping.layers import Stroke, Tips, line_layer
+from codecore.figures.mapping.legend import Key
+from codecore.figures.mapping.placing import headings, link_shapes
+from codecore.figures.mapping.scale import Scale
+from codecore.figures.text import amount, distance_text
+from codecore.network.classes import class_rank
+from codecore.network.model import Network
+
+BACKDROP = Stroke(colours.QUIET_STREET, 1)
+_CLASSES = ("Motorway or trunk", "Primary", "Secondary", "Tertiary", "Minor or other")
+_WIDTHS = (4, 3.2, 2.5, 1.8, 1)
+_GAP = 0.4
+"""Pixels between a street's centre line and the band of each direction."""
+
+
+def class_layer(network: Network) -> tuple[Call, Key]:
+    """Return the streets drawn by road class."""
+    links = network.links
+    level = np.clip(class_rank(links.road_class) - 1, 0, len(_CLASSES) - 1)
+    strokes = [Stroke(*look) for look in zip(colours.STREET_RAMP, _WIDTHS, strict=True)]
+    entries = [(strokes[n], _CLASSES[n]) for n in np.unique(level).tolist()]
+    if level.min() == len(_CLASSES) - 1:
+        strokes[-1] = Stroke(colours.STREET_RAMP[2], 1.8)
+        entries = [(strokes[-1], "Link")]
+    shown, two_way = _streets(network)
+    tips = Tips(
+        _labels(network, shown),
+        {
+            "Class": links.road_class[shown],
+            "Traffic": np.where(two_way, "two-way", "one-way, " + headings(network)[shown]),
+            "Length": [distance_text(network, length) for length in links.length[shown].tolist()],
+        },
+    )
+    on_top = len(_CLASSES) - 1 - level[shown]
+    return line_layer(link_shapes(network)[shown], strokes[::-1], on_top, tips=tips), Key(
+        "Streets", entries
+    )
+
+
+def backdrop_layer(network: Network) -> Call:
+    """Return the streets, faint, with main roads a little bolder so that places can be known."""
+    shown, _ = _streets(network)
+    main = class_rank(network.links.road_class[shown]) <= 3
+    strokes = [BACKDROP, Stroke(colours.QUIET_STREET, 2.5)]
+    tips = Tips(_labels(network, shown), {})
+    return line_layer(link_shapes(network)[shown], strokes, main.astype(int), tips=tips)
+
+
+def value_layer(
+    network: Network, values: Floats, scale: Scale, *, what: str, unit: str, side: int
+) -> tuple[Call, Key]:
+    """Return every link as a band beside its street, by a value of either sign.
+
+    A link whose value is nothing, or NaN, is a faint line. `side` is from `driving_side`.
+    """
+    banded = np.abs(values) > 1e-6 * scale.widest
+    looks, look_of = np.unique(
+        np.column_stack([scale.widths(values[banded]), scale.classes(values[banded])]),
+        axis=0,
+        return_inverse=True,
+    )
+    strokes = [BACKDROP] + [
+        Stroke(scale.colours[int(level)], width, side * (width / 2 + _GAP), arrows=width >= 3)
+        for width, level in looks.tolist()
+    ]
+    stroke_of = np.zeros(len(values), dtype=np.int64)
+    stroke_of[banded] = look_of.ravel() + 1
+    tips = Tips(
+        _labels(network, np.arange(len(values))),
+        {
+            what: [f"{amount(value)} {unit}" for value in values.tolist()],
+            "Heading": headings(network),
+        },
+    )
+    entries = [
+        (Stroke(colour, float(scale.widths(np.array(typical)))), words)
+        for colour, (typical, words) in zip(scale.colours, scale.ranges(), strict=True)
+    ]
+    note = f"Each direction is on its own {'right' if side > 0 else 'left'}."
+    key = Key(f"{what} ({unit})", [*entries[::-1], (BACKDROP, "none")], note)
+    return line_layer(link_shapes(network), strokes, stroke_of, tips=tips), key
+
+
+def _streets(network: Network) -> tuple[Ints, Bools]:
+    """Return one link of each street, and whether another runs back along it."""
+    reverse = network.links.reverse
+    link = np.arange(len(reverse))
+    mutual = (reverse >= 0) & (reverse[reverse] == link)
+    shown = np.flatnonzero(~mutual | (link < reverse))
+    return shown, reverse[shown] >= 0
+
+
+def _labels(network: Network, links: Ints) -> Strings:
+    labels = network.links.names[links]
+    for position in np.flatnonzero(labels == "").tolist():
+        link = int(links[position])
+        nameless = network.from_osm and not network.links.refs[link]
+        labels[position] = "Unnamed road" if nameless else network.link_label(link)
+    return labels

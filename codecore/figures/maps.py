@@ -1,0 +1,155 @@
+"""The maps. Each draws with no internet, and follows the light or dark theme of its page."""
+
+from collections.abc import Sequence
+
+import folium
+import numpy as np
+import shapely
+
+from codecore.counts.model import MatchedCounts
+from codecore.figures.mapping.base import Bounds, Call, base_map
+from codecore.figures.mapping.counted import fit_layer, match_layers
+from codecore.figures.mapping.legend import Key, legend
+from codecore.figures.mapping.placing import driving_side, extent, link_shapes
+from codecore.figures.mapping.scale import Scale, flow_scale
+from codecore.figures.mapping.streets import backdrop_layer, class_layer, value_layer
+from codecore.figures.mapping.trips import (
+    MOST_ROUTES,
+    desire_layers,
+    route_layers,
+    route_shapes,
+    zone_layer,
+)
+from codecore.figures.text import amount, flow_unit, pair_name
+from codecore.network.model import Network
+from codecore.result import Result
+from codecore.routes.model import PathSet
+from codecore.zones.model import Zones
+
+_WORLD = (-150.0, -45.0, 160.0, 68.0)
+
+
+def area_map(bounds: Bounds | None) -> folium.Map:
+    """Return a map on which to draw a rectangle or polygon, opened at `bounds` (W, S, E, N)."""
+    drawn = base_map(bounds or _WORLD, outline=bounds is not None)
+    drawn.add_child(Call("area", None))
+    return drawn
+
+
+def network_map(
+    network: Network, zones: Zones | None = None, *, paths: PathSet | None = None
+) -> folium.Map:
+    """Return the streets by class, the zones by kind, and the first few of `paths`."""
+    frame = extent(link_shapes(network))
+    routed = paths is not None and len(paths) > 0
+    layers, keys = [], []
+    if routed:
+        layers.append(backdrop_layer(network))
+    else:
+        streets, key = class_layer(network)
+        layers.append(streets)
+        keys.append(key)
+    if zones is not None and zones.lonlat is not None:
+        points, key = zone_layer(zones, small=routed)
+        layers.append(points)
+        keys.append(key)
+    if paths is not None and routed:
+        chosen = np.arange(min(len(paths), MOST_ROUTES))
+        routes, entries = route_layers(network, zones, paths, chosen)
+        note = "Times are free-flow."
+        if len(paths) > len(chosen):
+            note += f" The first {len(chosen)} of {len(paths):,} are drawn."
+        layers += routes
+        keys.insert(0, Key("Routes", entries, note))
+        frame = extent(route_shapes(network, paths, chosen))
+    return _assembled(network, frame, layers, keys)
+
+
+def counts_map(network: Network, counts: MatchedCounts) -> folium.Map:
+    """Return each site with the directed link that it counts, and unused sites with the reason."""
+    shapes = link_shapes(network)
+    layers, key = match_layers(network, counts, side=driving_side(network))
+    frame = extent(shapes)
+    lonlat = counts.sites[["lon", "lat"]].to_numpy(dtype=float)
+    lonlat = lonlat[(np.abs(lonlat) <= [180, 90]).all(axis=1)]
+    if not counts.used.any():
+        # Nothing matched, so show where the sites are instead.
+        frame = extent(np.append(shapes, shapely.points(lonlat)))
+    beyond = int((~shapely.intersects_xy(shapely.box(*frame), *lonlat.T)).sum())
+    if beyond:
+        note = f"{key.note} Beyond the network (zoom out): {beyond:,}."
+        key = Key(key.title, key.entries, note.strip())
+    return _assembled(network, frame, [backdrop_layer(network), *layers], [key])
+
+
+def flow_map(
+    result: Result,
+    *,
+    show_sites: bool = True,
+    desire_lines: int = 0,
+    pair: tuple[int, int] | None = None,
+    scale: Scale | None = None,
+) -> folium.Map:
+    """Return the flow on every link, or the routes of one OD pair.
+
+    Parameters
+    ----------
+    show_sites
+        Whether to mark the count sites by their fit.
+    desire_lines
+        How many of the largest OD pairs to join by an arc.
+    pair
+        Positions of an origin and a destination zone, whose routes replace the link flows.
+    scale
+        Fixed colours and widths, so that maps can be compared. By default it suits this result.
+    """
+    network, flows = result.study.network, result.link_flows
+    frame, side = extent(link_shapes(network)), driving_side(network)
+    if pair is None:
+        unit = flow_unit(result.study.counts.hours)
+        scale = scale or flow_scale(flows)
+        links, key = value_layer(network, flows, scale, what="Flow", unit=unit, side=side)
+        layers, keys, on_top = [links], [key], list[Call]()
+    else:
+        on_top, key, around = _pair_routes(result, *pair)
+        layers, keys, frame = [backdrop_layer(network)], [key], around or frame
+    if show_sites:
+        sites, key = fit_layer(result, side=side)
+        layers.append(sites)
+        keys.append(key)
+    if desire_lines > 0 and result.study.zones.lonlat is not None:
+        arcs, key = desire_layers(result, desire_lines)
+        layers += arcs
+        keys.append(key)
+    return _assembled(network, frame, layers + on_top, keys)
+
+
+def _pair_routes(
+    result: Result, origin: int, destination: int
+) -> tuple[list[Call], Key, Bounds | None]:
+    study, paths = result.study, result.paths
+    title, unit = pair_name(study.zones, origin, destination), flow_unit(study.counts.hours)
+    found = paths.between(origin, destination)
+    if not len(found):
+        return [], Key(title, [], "No path joins these zones."), None
+    found = found[np.argsort(-result.flows[found], kind="stable")]
+    chosen, total = found[:MOST_ROUTES], float(result.flows[found].sum())
+    shares = [
+        f"{flow / total:.0%} ({amount(flow)} {unit})" if total > 0 else "no trips"
+        for flow in result.flows[chosen].tolist()
+    ]
+    layers, entries = route_layers(study.network, study.zones, paths, chosen, shares=shares)
+    note = f"{amount(total)} {unit} in all. Times are free-flow."
+    if len(found) > len(chosen):
+        note += f" The busiest {len(chosen)} of {len(found):,} routes are drawn."
+    return layers, Key(title, entries, note), extent(route_shapes(study.network, paths, chosen))
+
+
+def _assembled(
+    network: Network, frame: Bounds, layers: Sequence[Call], keys: Sequence[Key]
+) -> folium.Map:
+    drawn = base_map(frame, from_osm=network.from_osm)
+    # The legend goes first, so that the view can leave room for it before anything is drawn.
+    for part in (legend(keys), *layers):
+        drawn.add_child(part)
+    return drawn

@@ -1,0 +1,42 @@
+"""Count sites as maps and charts name and judge them."""
+
+import numpy as np
+import pandas as pd
+
+from codecore.counts.model import USED, MatchedCounts
+from codecore.figures import colours
+from codecore.network.model import Network
+from codecore.result import Result
+
+PASSES, TOO_HIGH, TOO_LOW = "Passes", "Estimate too high", "Estimate too low"
+VERDICTS = {
+    PASSES: (colours.GREEN, "circle"),
+    TOO_HIGH: (colours.VERMILION, "triangle-up"),
+    TOO_LOW: (colours.ORANGE, "triangle-down"),
+}
+"""Each verdict's colour and shape, so that neither is needed to tell them apart."""
+
+
+def named_sites(network: Network, counts: MatchedCounts) -> pd.DataFrame:
+    """Return the sites with a `name` to show and the first `link` that each lies on, or -1."""
+    link = np.full(len(counts.sites), -1)
+    link[counts.on_turns[:, 0]] = counts.on_turns[:, 1]
+    sites, links = counts.on_links.nonzero()
+    link[sites[::-1]] = links[::-1]
+    names = []
+    for site, on in zip(counts.sites.itertuples(), link.tolist(), strict=True):
+        street = site.street or (network.link_label(on) if on >= 0 else "")
+        detail = ", ".join(str(part) for part in (site.site_id, site.direction) if part)
+        names.append(f"{street} ({detail})" if street and detail else street or detail)
+    return counts.sites.assign(name=names, link=link)
+
+
+def judged_sites(result: Result) -> pd.DataFrame:
+    """Return the rows of the fit that have an estimate, with `name`, `link` and `verdict`."""
+    study = result.study
+    files = [counts for counts in (study.counts, study.validation) if counts is not None]
+    named = pd.concat([named_sites(study.network, counts) for counts in files])
+    fit = result.fit.assign(name=named["name"].to_numpy(), link=named["link"].to_numpy())
+    fit = fit[(fit["status"] == USED) & fit["estimated"].notna()]
+    miss = np.where(fit["estimated"] > fit["observed"], TOO_HIGH, TOO_LOW)
+    return fit.assign(verdict=np.where(fit["passes"].astype(bool), PASSES, miss))

@@ -1,0 +1,44 @@
+"""Units, numbers and names as a reader sees them."""
+
+import math
+
+from codecore.network.model import Network
+from codecore.zones.model import Zones
+
+
+def flow_unit(hours: float) -> str:
+    """Return the unit of a flow that was counted over `hours`, such as veh/h."""
+    for span, name in ((1, "h"), (24, "day"), (168, "week")):
+        if math.isclose(hours, span):
+            return f"veh/{name}"
+    return f"veh/{hours * 60:.3g} min" if hours < 1 else f"veh/{hours:.4g} h"
+
+
+def amount(value: float) -> str:
+    """Return a number in whole units, or to two figures where it is below ten."""
+    if not math.isfinite(value):
+        return "–"
+    if abs(value) < 0.005:
+        return "0"
+    return f"{value:,.0f}" if abs(value) >= 10 else f"{round(value, 2):.2g}"
+
+
+def shortened(name: str, most: int) -> str:
+    """Return a name of at most `most` characters, keeping its end, which often sets it apart."""
+    if len(name) <= most:
+        return name
+    tail = most // 3
+    return f"{name[: most - tail - 1].rstrip()}…{name[-tail:].lstrip()}"
+
+
+def pair_name(zones: Zones, origin: int, destination: int) -> str:
+    """Return the names of an OD pair's zones, in the order driven."""
+    return f"{zones.names[origin]} → {zones.names[destination]}"
+
+
+def distance_text(network: Network, length: float) -> str:
+    """Return a length in km, or in the network's own unit while that is unknown."""
+    if network.km_per_unit is None:
+        return f"{amount(length)} length units"
+    km = length * network.km_per_unit
+    return f"{km:,.1f} km" if km >= 1 else f"{km:.2f} km"
