@@ -1,0 +1,100 @@
+"""Tables, maps and headline figures, each built once for the values that it shows."""
+
+from collections.abc import Callable
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from codecore.export.tables import csv_bytes
+from codecore.network.model import Network
+from codecore.ui.map_view import show_map
+from codecore.ui.session import workspace
+from codecore.ui.status import show_placeholder
+
+_MOST_ROWS = 20_000
+_MAP_HEIGHT = 560
+
+# A heading, and for numbers a format. Files keep the columns' own names, which scripts rely on.
+_COLUMNS = {
+    "origin_name": ("From", None),
+    "destination_name": ("To", None),
+    "origin": ("From zone id", None),
+    "destination": ("To zone id", None),
+    "site_id": ("Site", None),
+    "row": ("Line in file", "%d"),
+    "doubt": ("Why to check it", None),
+    "count": ("Count ({unit})", "%,.0f"),
+    "observed": ("Counted ({unit})", "%,.0f"),
+    "estimated": ("Estimated ({unit})", "%,.0f"),
+    "flow": ("Flow ({unit})", "%,.1f"),
+    "trips": ("Trips ({unit})", "%,.1f"),
+    "share": ("Share of pair", "percent"),
+    "geh": ("GEH", "%.1f"),
+    "distance_m": ("From street (m)", "%.0f"),
+    "length_km": ("Length (km)", "%.2f"),
+    "length": ("Length (unit unknown)", "%.2f"),
+    "minutes": ("Free-flow time (min)", "%.1f"),
+    "lat": ("Latitude", "%.5f"),
+    "lon": ("Longitude", "%.5f"),
+}
+_IDS = ("origin", "destination", "link_id", "from_node", "to_node", "nodes")
+
+
+def show_table(
+    table: pd.DataFrame, name: str, *, unit: str = "", largest: str | None = None
+) -> None:
+    """Show a table with names before ids, sorted by `largest`, and a button to download it."""
+    shown = table.sort_values(largest, ascending=False) if largest else table
+    shown = shown.head(_MOST_ROWS)
+    filled = [c for c in shown.columns if not (shown[c].isna() | shown[c].eq("")).all()]
+    st.dataframe(
+        shown,
+        hide_index=True,
+        placeholder="",
+        column_order=sorted(filled, key=lambda column: column in _IDS) or None,
+        column_config={column: _column(column, unit) for column in shown.columns},
+    )
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.download_button(
+            f"Download {name}.csv".replace("_", r"\_"),
+            lambda: csv_bytes(table),
+            file_name=f"{name}.csv",
+            mime="text/csv",
+            icon=":material/download:",
+            on_click="ignore",
+            key=f"download_{name}",
+        )
+        if len(shown) < len(table):
+            st.caption(f"{len(shown):,} rows are shown. The file has all {len(table):,}.")
+
+
+def _column(name: str, unit: str) -> Any:
+    heading, form = _COLUMNS.get(name, (name.replace("_", " ").capitalize(), None))
+    heading = heading.format(unit=unit)
+    if form is None:
+        return st.column_config.Column(heading)
+    return st.column_config.NumberColumn(heading, format=form)
+
+
+def show_streets(name: str, network: Network, draw: Callable[..., Any], *arguments: object) -> None:
+    """Show the map that `draw(*arguments)` returns, or why the network has none."""
+    if network.links.geometry is None:
+        show_placeholder(
+            "This network has no coordinates, so there is no map. Everything else works."
+        )
+        return
+    with st.spinner("Drawing the map"):
+        show_map(workspace().view(name, draw, *arguments), key=name, height=_MAP_HEIGHT)
+
+
+def show_chart(draw: Callable[..., Any], *arguments: object) -> None:
+    """Show the chart that `draw(*arguments)` returns."""
+    chart = workspace().view(draw.__name__, draw, *arguments)
+    st.plotly_chart(chart, key=draw.__name__, config={"displaylogo": False})
+
+
+def show_figures(*figures: tuple[str, str, str]) -> None:
+    """Show a row of headline figures, each a label, a value and an explanation."""
+    for column, (label, value, meaning) in zip(st.columns(len(figures)), figures, strict=True):
+        column.metric(label, value, help=meaning, border=True)

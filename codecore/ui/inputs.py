@@ -1,0 +1,92 @@
+"""All that a user has given or chosen. It compares by value, which is how staleness is found."""
+
+# ruff: noqa: RUF009 - `_called` returns a dataclass field
+
+from dataclasses import dataclass, field, replace
+from operator import attrgetter
+from typing import Any, TypeAlias
+
+from shapely import Polygon
+
+from codecore.files import InputFile
+from codecore.network.classes import DEFAULT_ROAD_CLASSES
+from codecore.settings import EstimateSettings, PathSettings
+
+
+@dataclass(frozen=True)
+class Demo:
+    """The bundled streets."""
+
+
+@dataclass(frozen=True)
+class Download:
+    """A place's name, a box as west, south, east, north, or a drawn shape."""
+
+    area: str | tuple[float, float, float, float] | Polygon
+
+
+@dataclass(frozen=True)
+class Upload:
+    """The files of one network."""
+
+    files: tuple[InputFile, ...]
+
+
+Source: TypeAlias = Demo | Download | Upload
+
+
+def _called(words: str, default: Any = None) -> Any:
+    """Declare a field, with the words by which a page says that it has changed."""
+    return field(default=default, metadata={"called": words})
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """Files and settings, with the defaults that a new user starts from."""
+
+    source: Source | None = _called("the network")
+    road_classes: tuple[str, ...] = _called("the road classes", tuple(DEFAULT_ROAD_CLASSES))
+    network_crs: str | None = _called("the network's coordinate system")
+    length_unit: str | None = _called("the length unit")
+    zones_file: InputFile | None = _called("the zone file")
+    zones_crs: str | None = _called("the zones' coordinate system")
+    inner_zones: int | None = _called("the number of zones")
+    path_settings: PathSettings = _called("the path settings", PathSettings())
+    pairs_file: InputFile | None = _called("the list of pairs")
+    paths_file: InputFile | None = _called("the path file")
+    counts_file: InputFile | None = _called("the counts")
+    validation_file: InputFile | None = _called("the validation counts")
+    hours: float | None = _called("the hours that a count covers")
+    counts_crs: str | None = _called("the counts' coordinate system")
+    max_distance_m: float = _called("the distance limit", 50.0)
+    settings: EstimateSettings = _called("the estimate's settings", EstimateSettings())
+    weights_file: InputFile | None = _called("the path weights")
+    known_flows_file: InputFile | None = _called("the known flows")
+    known_splits_file: InputFile | None = _called("the known splits")
+    truth_file: InputFile | None = _called("the true matrix")
+
+    def at(self, name: str) -> Any:
+        """Return a field, or a field of one, such as `settings.noise`."""
+        return attrgetter(name)(self)
+
+    def changed(self, name: str, value: object) -> "Inputs":
+        """Return these inputs with a new value where `at` finds `name`."""
+        outer, _, inner = name.partition(".")
+        changes: dict[str, Any] = {
+            outer: replace(getattr(self, outer), **{inner: value}) if inner else value
+        }
+        return replace(self, **changes)
+
+    @property
+    def simulated(self) -> bool:
+        """Whether the counts are the demo's."""
+        from codecore.demo import demo_counts_file
+
+        return self.counts_file is not None and self.counts_file == demo_counts_file()
+
+
+def demo_inputs() -> Inputs:
+    """Return the bundled streets and their simulated counts, with default settings."""
+    from codecore.demo import demo_counts_file
+
+    return Inputs(source=Demo(), counts_file=demo_counts_file())

@@ -1,0 +1,142 @@
+"""The tables and lists that only the pages show. Nothing here draws."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from codecore.arrays import Floats, Ints
+from codecore.counts.model import USED
+from codecore.errors import InputError
+from codecore.network.model import Network
+from codecore.result import Result
+from codecore.routes.model import PathSet
+from codecore.ui.stages import CountFile
+from codecore.zones.model import Zones
+
+_ZONE_KINDS = {"gate": "Gate", "entry": "Gate, in only", "exit": "Gate, out only", "inner": "Inner"}
+_STREETS_NAMED = 4
+
+
+def zone_listing(zones: Zones) -> pd.DataFrame:
+    """Return each zone's name, kind, id and position."""
+    kinds = [_ZONE_KINDS[kind] for kind in zones.kinds]
+    table = pd.DataFrame({"name": zones.names, "kind": kinds, "zone_id": zones.ids})
+    if zones.lonlat is None:
+        return table
+    return table.assign(lat=zones.lonlat[:, 1], lon=zones.lonlat[:, 0])
+
+
+def link_listing(network: Network) -> pd.DataFrame:
+    """Return each link, with the ids by which a count can name it."""
+    links, ids = network.links, network.nodes.ids
+    length = (
+        {"length_km": links.length * network.km_per_unit}
+        if network.km_per_unit
+        else {"length": links.length}
+    )
+    return pd.DataFrame(
+        {"street": links.names, "road_class": links.road_class, **length, "minutes": links.minutes}
+        | {"link_id": links.ids, "from_node": ids[links.tail], "to_node": ids[links.head]}
+    )
+
+
+def pair_listing(paths: PathSet, zones: Zones) -> pd.DataFrame:
+    """Return the pairs that have a path, in the form that restricts the pairs."""
+    origin, destination = paths.pairs.T
+    return pd.DataFrame(
+        {
+            "origin_name": zones.names[origin],
+            "destination_name": zones.names[destination],
+            "paths": np.bincount(paths.pair, minlength=len(origin)),
+            "origin": zones.ids[origin],
+            "destination": zones.ids[destination],
+        }
+    )
+
+
+def route_listing(
+    network: Network, paths: PathSet, chosen: Ints, flows: Floats | None = None
+) -> pd.DataFrame:
+    """Return some paths by their main streets; given flows, only those in use, busiest first."""
+    if flows is not None:
+        chosen = chosen[flows[chosen] > 0]
+        chosen = chosen[np.argsort(-flows[chosen], kind="stable")]
+    routes = [paths.links_of(path) for path in chosen]
+    table = pd.DataFrame({"route": np.arange(1, len(routes) + 1)})
+    if flows is not None:
+        table = table.assign(flow=flows[chosen], share=flows[chosen] / flows[chosen].sum())
+    table["minutes"] = [network.links.minutes[route].sum() for route in routes]
+    if network.km_per_unit:
+        lengths = np.array([network.links.length[route].sum() for route in routes])
+        table["length_km"] = lengths * network.km_per_unit
+    table["via"] = [_main_streets(network, route) for route in routes]
+    table["nodes"] = [" ".join(network.nodes.ids[paths.nodes_of(p, network)]) for p in chosen]
+    return table
+
+
+def _main_streets(network: Network, route: Ints) -> str:
+    """Return the streets that carry most of a route, in the order driven."""
+    lengths = pd.Series(network.links.length[route]).groupby(network.links.names[route], sort=False)
+    named = lengths.sum().drop("", errors="ignore")
+    return ", ".join(named.index[named.rank(ascending=False, method="first") <= _STREETS_NAMED])
+
+
+def site_listing(file: CountFile) -> pd.DataFrame:
+    """Return the sites that are used, those whose match is in doubt first."""
+    columns = ["site_id", "matched_to", "direction", "count", "distance_m", "doubt", "row"]
+    used = file.matched.sites[file.matched.used]
+    return used.sort_values("doubt", key=lambda doubt: doubt == "", kind="stable")[columns]
+
+
+def unused_listing(file: CountFile) -> pd.DataFrame:
+    """Return the rows that could not be read and the sites that could not be matched."""
+    columns = ["row", "site_id", "street", "direction", "status", "reason"]
+    rows, sites = file.read.rows, file.matched.sites
+    unused = pd.concat([rows[rows["status"] != USED], sites[~file.matched.used]])[columns]
+    return unused.drop_duplicates(["row", "site_id", "direction", "status"]).sort_values("row")
+
+
+@dataclass(frozen=True, eq=False)
+class Recovery:
+    """True and recovered values of the same things."""
+
+    true: Floats
+    recovered: Floats
+    labels: list[str]
+
+    @property
+    def error(self) -> float | None:
+        """The sum of the absolute errors, as a share of the true total."""
+        total = self.true.sum()
+        return float(np.abs(self.recovered - self.true).sum() / total) if total else None
+
+
+def od_recovery(result: Result, truth: pd.DataFrame) -> Recovery:
+    """Return every pair of different zones that has true or recovered trips."""
+    zones = result.study.zones
+    for end in ("origin", "destination"):
+        if len(strangers := truth[~truth[end].isin(zones.ids)]):
+            first = strangers.iloc[0]
+            where = f"{first['file']}, row {first['row']}" if "file" in first else "The true matrix"
+            raise InputError(
+                f"{where}: the {end} {first[end]!r} is not a zone of this result. "
+                "Use the ids in the table of zones on the Network page."
+            )
+    ends = [truth[end].map(zones.index).to_numpy(dtype=int) for end in ("origin", "destination")]
+    true = truth["trips"].groupby(ends).sum()
+    recovered = pd.Series(result.od_flows).groupby(list(result.paths.pairs.T)).sum()
+    both = pd.concat({"true": true, "recovered": recovered}, axis=1).fillna(0.0)
+    both = both[
+        (both > 0).any(axis=1) & (both.index.get_level_values(0) != both.index.get_level_values(1))
+    ]
+    labels = [f"{zones.names[origin]} → {zones.names[end]}" for origin, end in both.index]
+    return Recovery(both["true"].to_numpy(), both["recovered"].to_numpy(), labels)
+
+
+def link_recovery(result: Result, truth: pd.DataFrame) -> Recovery:
+    """Return every link of the network, given the true `flow` of each `link_id`."""
+    network = result.study.network
+    true = truth.set_index("link_id")["flow"].reindex(network.links.ids, fill_value=0.0)
+    labels = [network.link_label(link) for link in range(len(network.links))]
+    return Recovery(true.to_numpy(dtype=float), result.link_flows, labels)

@@ -1,0 +1,41 @@
+"""The pages, in the order of the work. Their addresses are a promise."""
+
+import streamlit as st
+from streamlit.navigation.page import StreamlitPage
+
+from codecore.resources import project_file
+
+PAGES = {
+    "start": ("Start", ":material/home:"),
+    "network": ("Network", ":material/add_road:"),
+    "counts": ("Counts", ":material/tag:"),
+    "flows": ("Flows", ":material/route:"),
+    "diagnostics": ("Diagnostics", ":material/monitoring:"),
+}
+
+
+def page(name: str) -> StreamlitPage:
+    """Return the page whose address is `/name`."""
+    title, icon = PAGES[name]
+    script = project_file("pages") / f"{name}.py"
+    return st.Page(script, title=title, icon=icon, url_path=name, default=name == "start")
+
+
+def link_to(name: str, label: str | None = None) -> None:
+    """Show a link to a page."""
+    label = label or f"Go to {PAGES[name][0]}"
+    st.page_link(page(name), label=f":primary[**{label}**]", icon=":material/arrow_forward:")
+
+
+def heading(name: str, purpose: str) -> None:
+    """Show a page's title, and what the page is for."""
+    with st.container(gap=None):
+        st.title(PAGES[name][0], anchor=False)
+        st.markdown(f":gray[{purpose}]")
+
+
+def next_step(name: str, advice: str) -> None:
+    """Say what to do next, with a link to the page for it."""
+    with st.container(border=True, gap="xsmall"):
+        st.markdown(f"**Next:** {advice}")
+        link_to(name)

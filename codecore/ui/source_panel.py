@@ -1,0 +1,141 @@
+"""The Network page's choice of where the streets come from."""
+
+import shapely
+import streamlit as st
+
+from codecore.errors import DownloadError
+from codecore.files import InputFile
+from codecore.network.classes import ROAD_CLASSES
+from codecore.network.units import KM_PER_UNIT
+from codecore.ui import controls
+from codecore.ui.inputs import Download, Source, Upload
+from codecore.ui.map_view import pick_area
+from codecore.ui.session import workspace
+from codecore.ui.stages import NETWORK, ZONES
+from codecore.ui.text import plain
+
+_SIDES = {"West": 180.0, "South": 90.0, "East": 180.0, "North": 90.0}
+_WHOLE_WORLD = (-130.0, -40.0, 150.0, 65.0)
+
+
+def choose_source() -> bool:
+    """Show the ways to get a network. Return whether the user has chosen to draw an area."""
+    way = st.segmented_control(
+        "Where the streets come from",
+        ["Place", "Box", "Draw", "Upload"],
+        default="Place",
+        required=True,
+        width="stretch",
+        label_visibility="collapsed",
+        key="way",
+        persist_state="session",
+    )
+    if way == "Place":
+        _by_place()
+    elif way == "Box":
+        _by_box()
+    elif way == "Draw":
+        st.caption("Draw the area on the map, then download its streets from OpenStreetMap.")
+    if way == "Upload" or isinstance(workspace().failure(NETWORK), DownloadError):
+        _by_upload()
+    return way == "Draw"
+
+
+def draw_area() -> None:
+    """Show the map to draw on, and the button that downloads what is drawn."""
+    made = workspace().last(NETWORK)
+    lines = made.value.links.geometry if made else None
+    west, south, east, north = _WHOLE_WORLD if lines is None else shapely.total_bounds(lines)
+    above = st.container()
+    area = pick_area((west, south, east, north), key="area")
+
+    def download() -> None:
+        st.session_state["way"] = "Place"
+        _load(Download(area))
+
+    above.button(
+        "Download the drawn area",
+        type="primary",
+        icon=":material/download:",
+        disabled=area is None,
+        on_click=download,
+    )
+
+
+def source_settings() -> None:
+    """Show the road classes, and what some files leave unsaid."""
+    work = workspace()
+    network = work.current(NETWORK)
+    needed = network is not None and network.km_per_unit is None
+    with st.expander("Road classes and units", expanded=needed):
+        units = {None: "As the file says"} | {unit: unit for unit in KM_PER_UNIT}
+        if isinstance(work.inputs.source, Upload):
+            controls.choice(
+                "Unit of link lengths",
+                "length_unit",
+                units,
+                then=[ZONES],
+                help="TNTP files do not say. Distances are left out until it is set.",
+            )
+            controls.coordinate_system("Coordinate system", "network_crs", then=[ZONES])
+        controls.several(
+            "Road classes",
+            "road_classes",
+            {name: name.replace("_", " ").capitalize() for name in ROAD_CLASSES},
+            help="Which OpenStreetMap roads to keep. Leaving out minor roads makes a large area "
+            "quicker, but counts on them can then not be used. The demo keeps its own.",
+        )
+
+
+def _load(source: Source) -> None:
+    work = workspace()
+    work.choose_source(source)
+    work.request(ZONES)
+
+
+def _by_place() -> None:
+    def download() -> None:
+        if place := st.session_state["place"].strip():
+            _load(Download(place))
+        else:
+            st.toast("Type the name of a place first.")
+
+    st.text_input(
+        "Town or district",
+        placeholder="Kreuzberg, Berlin",
+        help="Its streets are downloaded from OpenStreetMap.",
+        key="place",
+        persist_state="session",
+    )
+    st.button("Download streets", type="primary", width="stretch", on_click=download)
+
+
+def _by_box() -> None:
+    def download() -> None:
+        west, south, east, north = box = [st.session_state[side] for side in _SIDES]
+        if None in box:
+            st.toast("Give all four sides of the box first.")
+        else:
+            _load(Download((west, south, east, north)))
+
+    for column, (side, most) in zip([*st.columns(2), *st.columns(2)], _SIDES.items(), strict=True):
+        column.number_input(
+            f"{side} (°)", -most, most, None, 0.001, "%.5f", key=side, persist_state="session"
+        )
+    st.button("Download streets", type="primary", width="stretch", on_click=download)
+
+
+def _by_upload() -> None:
+    def take(files: tuple[InputFile, ...]) -> None:
+        _load(Upload(files))
+
+    controls.drop_files(
+        "Network file",
+        "network_files",
+        take,
+        accept_multiple_files=True,
+        help="OpenStreetMap (.osm, .osm.bz2, .osm.gz, .osm.pbf or Overpass JSON), osmnx GraphML, "
+        "GMNS (a zip, or node.csv and link.csv) or TNTP. Choose a network's files together.",
+    )
+    if isinstance(source := workspace().inputs.source, Upload):
+        st.markdown(":material/description: " + plain(", ".join(f.name for f in source.files)))

@@ -1,0 +1,259 @@
+"""The steps from inputs to results, each with the inputs and the earlier steps that it needs.
+
+The functions run in a worker. They import what they call, so the server never loads the solvers.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Generic, TypeVar
+
+from codecore.counts.model import Counts, MatchedCounts
+from codecore.errors import InputError
+from codecore.estimation.knowledge import Knowledge
+from codecore.files import InputFile
+from codecore.network.model import Network
+from codecore.progress import Progress, part_of
+from codecore.result import Result, Study
+from codecore.routes.model import PathSet
+from codecore.ui.inputs import Demo, Download, Inputs, Upload
+from codecore.zones.model import Zones
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True, eq=False)
+class Stage(Generic[T]):
+    """`make` takes the inputs, a `Progress`, and then the value of each stage in `needs`."""
+
+    name: str
+    doing: str
+    page: str
+    """Where its inputs are set."""
+    make: Callable[..., T]
+    reads: tuple[str, ...]
+    """The fields of `Inputs` that `make` uses."""
+    needs: tuple["Stage[Any]", ...] = ()
+    requires: str | None = None
+    """The field of `Inputs` that has no default to work from."""
+    effort: float = 1
+    """Its part of a progress bar."""
+
+    @property
+    def lineage(self) -> list["Stage[Any]"]:
+        """All the stages that lead to this one, in the order that they are made, and then it."""
+        return [*dict.fromkeys(stage for need in self.needs for stage in need.lineage), self]
+
+    @property
+    def depends_on(self) -> set[str]:
+        """The fields of `Inputs` whose change puts this stage out of date."""
+        return {name for stage in self.lineage for name in stage.reads}
+
+    def lacks(self, inputs: Inputs) -> bool:
+        """Return whether the user has yet to give what this stage requires."""
+        return self.requires is not None and inputs.at(self.requires) is None
+
+
+@dataclass(frozen=True, eq=False)
+class CountFile:
+    """A file's rows as they were read, and as they lie on the network."""
+
+    read: Counts
+    matched: MatchedCounts
+
+
+def made_in_turn(
+    plan: Sequence[Stage[Any]], known: dict[str, Any], inputs: Inputs, progress: Progress
+) -> Iterator[Any]:
+    """Yield the value of each stage in a plan, given the values of the others by name."""
+    total, done = sum(stage.effort for stage in plan), 0.0
+    for stage in plan:
+        report = part_of(progress, done / total, (done + stage.effort) / total)
+        report(0, stage.doing)
+        known[stage.name] = stage.make(inputs, report, *(known[s.name] for s in stage.needs))
+        done += stage.effort
+        yield known[stage.name]
+
+
+def _network(inputs: Inputs, progress: Progress) -> Network:
+    match inputs.source:
+        case Demo():
+            from codecore.demo import demo_network
+
+            return demo_network()
+        case Download(area):
+            from codecore.network.download import download_network
+
+            return download_network(area, road_classes=inputs.road_classes, progress=progress)
+        case Upload(files):
+            from codecore.network.read import read_uploaded_network
+
+            return read_uploaded_network(
+                files,
+                road_classes=inputs.road_classes,
+                crs=inputs.network_crs,
+                length_unit=inputs.length_unit,
+            )
+        case None:
+            raise InputError("There is no network yet. Download or upload one.")
+
+
+def _zones(inputs: Inputs, progress: Progress, network: Network) -> Zones:
+    if inputs.zones_file:
+        from codecore.zones.read import read_zones
+
+        return read_zones(inputs.zones_file, network, crs=inputs.zones_crs)
+    from codecore.zones.automatic import default_zones
+
+    return default_zones(network, inner=inputs.inner_zones)
+
+
+def _paths(inputs: Inputs, progress: Progress, network: Network, zones: Zones) -> PathSet:
+    from codecore.routes.search import find_paths
+    from codecore.routes.supplied import pair_positions, supplied_paths
+    from codecore.tables.demand import read_pairs, read_paths
+
+    if inputs.paths_file:
+        return supplied_paths(read_paths(inputs.paths_file), network, zones)
+    pairs = pair_positions(read_pairs(inputs.pairs_file), zones) if inputs.pairs_file else None
+    return find_paths(network, zones, inputs.path_settings, pairs=pairs, progress=progress)
+
+
+def _count_file(file: InputFile, inputs: Inputs, network: Network) -> CountFile:
+    from codecore.counts.match import match_counts
+    from codecore.counts.read import read_counts
+
+    read = read_counts(file, hours=inputs.hours, crs=inputs.counts_crs)
+    return CountFile(read, match_counts(read, network, max_distance_m=inputs.max_distance_m))
+
+
+def _counts(inputs: Inputs, progress: Progress, network: Network) -> CountFile:
+    if inputs.counts_file is None:
+        raise InputError("There are no counts yet. Upload a file of them.")
+    return _count_file(inputs.counts_file, inputs, network)
+
+
+def _validation(inputs: Inputs, progress: Progress, network: Network) -> CountFile | None:
+    file = inputs.validation_file
+    return _count_file(file, inputs, network) if file else None
+
+
+def _knowledge(inputs: Inputs, progress: Progress) -> Knowledge:
+    from codecore.tables.demand import read_od_flows, read_path_values
+
+    flows, splits, weights = inputs.known_flows_file, inputs.known_splits_file, inputs.weights_file
+    return Knowledge(
+        known_flows=read_od_flows(flows) if flows else None,
+        known_splits=read_path_values(splits, "share") if splits else None,
+        weights=read_path_values(weights, "weight") if weights else None,
+    )
+
+
+def _result(
+    inputs: Inputs,
+    progress: Progress,
+    knowledge: Knowledge,
+    network: Network,
+    counts: CountFile,
+    validation: CountFile | None,
+    zones: Zones,
+    paths: PathSet,
+) -> Result:
+    from codecore.study import run_study
+
+    study = Study(
+        network=network,
+        zones=zones,
+        paths=paths,
+        counts=counts.matched,
+        validation=validation.matched if validation else None,
+        knowledge=knowledge,
+        path_settings=inputs.path_settings,
+        settings=inputs.settings,
+    )
+    return run_study(study, progress)
+
+
+def _comparison(inputs: Inputs, progress: Progress, result: Result) -> tuple[Result, Result]:
+    from codecore.study import run_study
+
+    def solved(method: str, start: float) -> Result:
+        if result.method == method:
+            return result
+        settings = replace(result.study.settings, method=method, holdout=False)
+        study = replace(result.study, settings=settings)
+        return run_study(study, part_of(progress, start, start + 0.5))
+
+    return solved("sparse", 0), solved("l2", 0.5)
+
+
+_MATCHING = ("hours", "counts_crs", "max_distance_m")
+
+NETWORK = Stage(
+    "network",
+    "Reading the network",
+    "network",
+    _network,
+    reads=("source", "road_classes", "network_crs", "length_unit"),
+    requires="source",
+    effort=4,
+)
+ZONES = Stage(
+    "zones",
+    "Making zones",
+    "network",
+    _zones,
+    reads=("zones_file", "zones_crs", "inner_zones"),
+    needs=(NETWORK,),
+)
+PATHS = Stage(
+    "paths",
+    "Finding paths",
+    "network",
+    _paths,
+    reads=("path_settings", "pairs_file", "paths_file"),
+    needs=(NETWORK, ZONES),
+    effort=4,
+)
+COUNTS = Stage(
+    "counts",
+    "Matching counts to streets",
+    "counts",
+    _counts,
+    reads=("counts_file", *_MATCHING),
+    needs=(NETWORK,),
+    requires="counts_file",
+)
+VALIDATION = Stage(
+    "validation",
+    "Matching counts to streets",
+    "counts",
+    _validation,
+    reads=("validation_file", *_MATCHING),
+    needs=(NETWORK,),
+)
+KNOWLEDGE = Stage(
+    "knowledge",
+    "Preparing the study",
+    "flows",
+    _knowledge,
+    reads=("known_flows_file", "known_splits_file", "weights_file"),
+    effort=0.1,
+)
+RESULT = Stage(
+    "result",
+    "Estimating flows",
+    "flows",
+    _result,
+    reads=("settings",),
+    needs=(KNOWLEDGE, NETWORK, COUNTS, VALIDATION, ZONES, PATHS),
+    effort=10,
+)
+COMPARISON = Stage(
+    "comparison",
+    "Solving by ℓ1 and by ℓ2",
+    "diagnostics",
+    _comparison,
+    reads=(),
+    needs=(RESULT,),
+    effort=10,
+)

@@ -1,0 +1,121 @@
+"""What a page says about the state of the work: running, failed, missing or out of date."""
+
+import time
+from collections.abc import Iterable
+from typing import Any
+
+import streamlit as st
+
+from codecore.errors import DownloadError
+from codecore.ui.navigation import link_to
+from codecore.ui.session import workspace
+from codecore.ui.stages import Stage
+from codecore.ui.text import listed, plain
+
+_POLL_SECONDS = 0.4
+_FIRST_NEEDS = {
+    "network": "There is no street network yet. Download or upload one first.",
+    "counts": "There are no counts yet. Upload a file of them first.",
+}
+
+
+def show_job() -> None:
+    """Show the progress of the job in hand at the foot of the window, whatever the page."""
+    if workspace().running:
+        with st.bottom:
+            _follow_job()
+
+
+@st.fragment(run_every=_POLL_SECONDS)
+def _follow_job() -> None:
+    work = workspace()
+    running = work.running
+    if running is None or running.job.ended.is_set():
+        st.rerun()
+    job = running.job
+    ahead = work.pool.jobs_ahead(job)
+    doing = f"Waiting for other work to finish (number {ahead} in line)" if ahead else job.doing
+    seconds = time.monotonic() - job.submitted
+    with st.container(border=True, horizontal=True, vertical_alignment="center", key="job"):
+        st.progress(min(max(job.share, 0.0), 1.0), f"{plain(doing)} :gray[· {seconds:.0f} s]")
+        st.button("Cancel", icon=":material/close:", on_click=work.cancel, key="cancel")
+
+
+def show_failures(stages: Iterable[Stage[Any]], *, here: str) -> bool:
+    """Show why any of the stages failed, with a way on from page `here`. Return whether one did."""
+    work = workspace()
+    failures = [(stage, error) for stage in stages if (error := work.failure(stage))]
+    for stage, error in failures:
+        st.error(plain(error), icon=":material/error:")
+        if stage.page != here:
+            link_to(stage.page)
+        elif isinstance(error, DownloadError):
+            st.info(
+                "You can upload the streets instead. Use **Export** on openstreetmap.org, or take "
+                "an extract from a service such as BBBike, and drop the file below."
+            )
+        if work.last(stage) and not work.is_current(stage):
+            st.button(
+                "Go back to what last worked",
+                icon=":material/undo:",
+                on_click=work.restore,
+                args=(stage,),
+                key=f"restore_{stage.name}",
+            )
+    return bool(failures)
+
+
+def stop_unless_ready_for(stage: Stage[Any]) -> None:
+    """End the page, saying what is missing and where to give it, if the user is ahead of it."""
+    for earlier in stage.lineage:
+        if earlier.lacks(workspace().inputs):
+            st.info(_FIRST_NEEDS[earlier.name], icon=":material/info:")
+            link_to(earlier.page)
+            link_to("start", "Or try the demo")
+            st.stop()
+
+
+def mark_if_out_of_date(stage: Stage[Any], what: str, *, goal: Stage[Any] | None = None) -> None:
+    """Warn that `what` is shown was made from other inputs, and offer to make `goal` again."""
+    work, goal = workspace(), goal or stage
+    if not (changes := work.changes_since(stage)):
+        return
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.warning(
+            f"**Out of date.** {what} made before you changed {listed(changes)}.",
+            icon=":material/history:",
+        )
+        if lacking := [each for each in goal.lineage if each.lacks(work.inputs)]:
+            link_to(lacking[0].page)
+        elif not any(map(work.failure, goal.lineage)):
+            st.button(
+                "Update",
+                type="primary",
+                on_click=work.request,
+                args=(goal,),
+                disabled=work.is_coming(goal),
+                key=f"update_{stage.name}",
+            )
+
+
+def mark_if_simulated(stage: Stage[Any]) -> None:
+    """Say so, if a stage was made from the demo's counts."""
+    made = workspace().last(stage)
+    if made and made.inputs.simulated:
+        st.markdown(
+            ":orange-badge[:material/science: Simulated counts] "
+            ":gray[The streets are Helsinki's, but the traffic is made up.]"
+        )
+
+
+def show_notes(notes: Iterable[str], title: str, *, expanded: bool = False) -> None:
+    """List what a user should know about a stage, if there is anything."""
+    if lines := [f"- {plain(note)}" for note in dict.fromkeys(notes)]:
+        with st.expander(f"{title} ({len(lines)})", expanded=expanded, icon=":material/info:"):
+            st.markdown("\n".join(lines))
+
+
+def show_placeholder(words: str) -> None:
+    """Fill the place of a map that cannot be drawn."""
+    with st.container(border=True, height=280, vertical_alignment="center"):
+        st.markdown(f":gray[{words}]", text_alignment="center")

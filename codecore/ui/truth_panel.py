@@ -1,0 +1,65 @@
+"""The Diagnostics page's comparison with trips that are known to be true."""
+
+import streamlit as st
+from plotly.graph_objects import Figure
+
+from codecore.errors import InputError
+from codecore.figures.charts import true_vs_recovered
+from codecore.figures.text import flow_unit
+from codecore.files import InputFile
+from codecore.result import Result
+from codecore.tables.demand import read_od_flows
+from codecore.ui import controls
+from codecore.ui.inputs import Demo
+from codecore.ui.listings import Recovery, link_recovery, od_recovery
+from codecore.ui.session import workspace
+from codecore.ui.text import figure, plain
+from codecore.ui.workspace import Made
+
+
+def show_truth(made: Made[Result]) -> None:
+    """Show true against recovered values, from the demo's truth or an uploaded matrix."""
+    work, inputs = workspace(), made.inputs
+    is_demo = inputs.simulated and inputs.source == Demo()
+    # The demo's true trips are between its default zones, and mean nothing between others.
+    same_zones = inputs.zones_file is None and inputs.inner_zones is None
+    if not (is_demo and same_zones):
+        controls.upload(
+            "If you know the true trips, as in a simulation, upload them to compare",
+            "truth_file",
+            help="A CSV file with origin, destination and trips, in the unit of the counts.",
+        )
+    try:
+        if is_demo and same_zones:
+            found = work.view("truth", _against_demo, made.value)
+        elif file := work.inputs.truth_file:
+            found = work.view("truth", _against_file, made.value, file)
+        else:
+            return
+    except InputError as error:
+        st.error(plain(error), icon=":material/error:")
+        return
+    for column, (recovery, chart) in zip(st.columns(len(found), gap="medium"), found, strict=True):
+        column.plotly_chart(chart, config={"displaylogo": False})
+        column.caption(
+            f"The errors add up to {figure(recovery.error, '{:.0%}')} of the true total."
+        )
+
+
+def _against_demo(result: Result) -> list[tuple[Recovery, Figure]]:
+    from codecore.demo import demo_truth
+
+    truth = demo_truth()
+    return [
+        _charted(od_recovery(result, truth.od), "OD flows", result),
+        _charted(link_recovery(result, truth.link_flows), "link flows", result),
+    ]
+
+
+def _against_file(result: Result, file: InputFile) -> list[tuple[Recovery, Figure]]:
+    return [_charted(od_recovery(result, read_od_flows(file)), "OD flows", result)]
+
+
+def _charted(found: Recovery, what: str, result: Result) -> tuple[Recovery, Figure]:
+    unit = flow_unit(result.study.counts.hours)
+    return found, true_vs_recovered(found.true, found.recovered, found.labels, what=what, unit=unit)

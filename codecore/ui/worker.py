@@ -1,0 +1,89 @@
+"""The process that runs jobs, one at a time, for `codecore.ui.jobs`.
+
+Requests and replies are pickles on this process's own standard input and output. It is started
+as a module, because multiprocessing would import `__main__`, which Streamlit replaces.
+"""
+
+import logging
+import os
+import pickle
+import pkgutil
+import queue
+import signal
+import sys
+import threading
+from collections.abc import Callable
+from typing import IO, Any
+
+from codecore.errors import CodeError
+
+OUT_OF_MEMORY = (
+    "The calculation ran out of memory. Try a smaller area, fewer zones or fewer paths a pair."
+)
+FAULT = (
+    "The calculation stopped on a fault in this program. Your inputs are kept. "
+    "The details are in the server's log."
+)
+
+_log = logging.getLogger(__name__)
+
+
+def serve(warm_up: str | None) -> None:
+    """Call the function named `module:function`, if any, then answer requests for ever."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    incoming, outgoing = _private_pipes()
+    requests: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+    threading.Thread(target=_listen, args=(incoming, requests), daemon=True).start()
+    writing = threading.Lock()
+
+    def reply(kind: str, content: object = None) -> None:
+        message = pickle.dumps((kind, content), pickle.HIGHEST_PROTOCOL)
+        with writing:
+            outgoing.write(message)
+            outgoing.flush()
+
+    if warm_up:
+        try:
+            pkgutil.resolve_name(warm_up)()
+        except Exception:
+            _log.exception("The warm-up failed, so the first job will be slower")
+    reply("ready")
+    while True:
+        _run(requests.get(), reply)
+
+
+def _private_pipes() -> tuple[IO[bytes], IO[bytes]]:
+    """Move the pipes out of the way of solvers that print."""
+    incoming, outgoing = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    return incoming, outgoing
+
+
+def _listen(incoming: IO[bytes], requests: queue.SimpleQueue[bytes]) -> None:
+    try:
+        while True:
+            requests.put(pickle.load(incoming))
+    finally:
+        # The pipe closes however the server ends, and this process must not outlive it.
+        os._exit(0)
+
+
+def _run(request: bytes, reply: Callable[[str, Any], None]) -> None:
+    try:
+        task, arguments = pickle.loads(request)
+        for output in task(*arguments, lambda share, doing: reply("progress", (share, doing))):
+            reply("output", output)
+    except CodeError as error:
+        reply("end", error)
+    except MemoryError:
+        reply("end", CodeError(OUT_OF_MEMORY))
+    except Exception:
+        _log.exception("A job failed")
+        reply("end", CodeError(FAULT))
+    else:
+        reply("end", None)
+
+
+if __name__ == "__main__":
+    serve(sys.argv[1] if len(sys.argv) > 1 else None)

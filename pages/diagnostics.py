@@ -1,0 +1,88 @@
+"""Step 4: how well the estimate fits, and what it looks like."""
+
+import streamlit as st
+
+from codecore.export.tables import fit_table
+from codecore.figures import charts
+from codecore.figures.text import flow_unit
+from codecore.ui import status
+from codecore.ui.display import show_chart, show_table
+from codecore.ui.headline import fit_rows, show_fit
+from codecore.ui.navigation import heading, link_to, next_step
+from codecore.ui.session import workspace
+from codecore.ui.stages import COMPARISON, RESULT
+from codecore.ui.truth_panel import show_truth
+
+work = workspace()
+made = work.last(RESULT)
+
+heading("diagnostics", "See how well the estimate fits, and what kind of answer it is.")
+if made is None:
+    status.stop_unless_ready_for(RESULT)
+    if work.is_coming(RESULT):
+        status.show_placeholder("Working. The charts will appear here.")
+    else:
+        st.info("There are no flows to check yet. Estimate them first.", icon=":material/info:")
+        link_to("flows")
+    st.stop()
+
+result = made.value
+with st.container():
+    status.show_failures(COMPARISON.lineage, here="diagnostics")
+    status.mark_if_out_of_date(RESULT, "These charts were")
+    status.mark_if_simulated(RESULT)
+
+fit, trips, methods, truth = st.tabs(
+    ["Fit to counts", "Trips and routes", "Sparse or spread (ℓ1 and ℓ2)", "True against recovered"]
+)
+
+with fit:
+    show_fit(fit_rows(result, "calibration"))
+    if len(held_back := fit_rows(result, "validation")):
+        st.markdown("**Validation counts**, which the estimate never saw")
+        show_fit(held_back)
+    else:
+        st.caption(
+            "The estimate was made to fit these counts, so a good fit does not show that it is "
+            "right elsewhere. To test that, add validation counts on the Counts page."
+        )
+    left, right = st.columns(2, gap="medium")
+    with left:
+        show_chart(charts.observed_vs_estimated, result)
+    with right:
+        show_chart(charts.geh_chart, result)
+    show_chart(charts.residual_chart, result)
+    unit = flow_unit(result.study.counts.hours)
+    show_table(work.view("counts_fit", fit_table, result), "counts_fit", unit=unit, largest="geh")
+
+with trips:
+    show_chart(charts.od_heatmap, result)
+    left, right = st.columns(2, gap="medium")
+    with left:
+        show_chart(charts.sorted_path_flows, result)
+    with right:
+        show_chart(charts.trip_lengths, result)
+
+with methods:
+    st.markdown(
+        "Many sets of trips fit the same counts. The sparse method (ℓ1) picks one with few "
+        "routes, and least squares (ℓ2) spreads trips over many. Where they differ, it is the "
+        "method that decides and not the counts.",
+        width=760,
+    )
+    if compared := work.last(COMPARISON):
+        status.mark_if_out_of_date(COMPARISON, "This comparison was")
+        show_chart(charts.l1_beside_l2, *compared.value)
+    else:
+        st.button(
+            "Solve both ways",
+            type="primary",
+            on_click=work.request,
+            args=(COMPARISON,),
+            disabled=work.is_coming(COMPARISON) or not work.can_make(COMPARISON),
+        )
+
+with truth:
+    show_truth(made)
+
+next_step("flows", "download the tables, or change the settings and estimate again.")

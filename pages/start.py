@@ -1,0 +1,60 @@
+"""The first screen: what this does, and a result in one click."""
+
+import streamlit as st
+
+from codecore.ui.inputs import Demo, demo_inputs
+from codecore.ui.navigation import PAGES, link_to, page
+from codecore.ui.session import workspace
+from codecore.ui.stages import RESULT
+
+STEPS = {
+    "network": "Download an area from OpenStreetMap, or upload a network. Zones are made for you.",
+    "counts": "Upload traffic counts. Each is matched to a street and a direction.",
+    "flows": "Estimate the trips between zones, their routes, and the flow on every street.",
+    "diagnostics": "See how well the estimate fits, in the measures that a client expects.",
+}
+
+work = workspace()
+
+st.space("small")
+st.title("Who drives from where to where, and by which streets", anchor=False)
+st.markdown(
+    "Give Codecore a street network and traffic counts. It estimates the origin–destination (OD) "
+    "flows behind them, draws them on a map, and shows how well they fit.",
+    width=760,
+)
+
+demo, own = st.columns(2, border=True)
+with demo:
+    st.subheader("See it work", anchor=False)
+    st.markdown(
+        "Real streets of central Helsinki, with **simulated counts**. The true trips are known, "
+        "so you can see how close the estimate comes."
+    )
+    has_own_work = work.inputs.source not in (None, Demo())
+    label = "Replace my work with the demo" if has_own_work else "Run the demo"
+    if st.button(
+        label, type="secondary" if has_own_work else "primary", icon=":material/play_arrow:"
+    ):
+        if work.inputs != demo_inputs():
+            work.start_again(demo_inputs())
+        work.request(RESULT)
+        st.switch_page(page("flows"))
+with own:
+    st.subheader("Use your own counts", anchor=False)
+    st.markdown(
+        "You need the name of a place, or a network file, and a CSV file that says where each "
+        "count was made and how many vehicles passed."
+    )
+    link_to("network", "Start with the network")
+
+st.subheader("Four steps", anchor=False)
+for number, (column, name) in enumerate(zip(st.columns(len(STEPS)), STEPS, strict=True), start=1):
+    title, icon = PAGES[name]
+    column.markdown(f":primary[{icon}] **{number}. {title}**  \n{STEPS[name]}")
+
+st.space("small")
+st.caption(
+    "The method is Compressive OD Estimation (CODE). "
+    "The demo's streets are © OpenStreetMap contributors, under the Open Database Licence."
+)

@@ -1,0 +1,45 @@
+"""Tasks for the pool's tests. A worker imports them, so they are a module of their own."""
+
+import os
+import time
+
+from codecore.errors import InputError
+
+
+def squares(numbers, progress):
+    print("a solver's chatter")
+    for number in numbers:
+        progress(0.5, f"Squaring {number}")
+        yield number**2
+
+
+def own_process(progress):
+    yield os.getpid()
+
+
+def spin(progress):
+    yield os.getpid()
+    while True:
+        time.sleep(0.01)
+
+
+def refuse(progress):
+    yield "kept"
+    raise InputError("counts.csv, row 3: no count.")
+
+
+def crash(progress):
+    yield 1 / 0
+
+
+def die(progress):
+    yield "kept"
+    os._exit(1)
+
+
+def mark_warm():
+    os.environ["WARM"] = "yes"
+
+
+def warmth(progress):
+    yield os.environ.get("WARM")

@@ -1,0 +1,112 @@
+import os
+import subprocess
+import sys
+import time
+
+import psutil
+import pytest
+
+from codecore.errors import InputError
+from codecore.ui.jobs import WORKER_DIED, Pool
+from codecore.ui.worker import FAULT
+from tests.ui import tasks
+
+
+@pytest.fixture
+def pool():
+    pool = Pool(1, warm_up="tests.ui.tasks:mark_warm")
+    yield pool
+    pool.close()
+
+
+def finished(job):
+    assert job.ended.wait(60)
+    return job
+
+
+def until(condition):
+    deadline = time.monotonic() + 60
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
+
+
+def is_gone(pid):
+    try:
+        return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+def test_a_job_gives_its_outputs_and_progress_though_it_prints(pool):
+    job = finished(pool.submit(tasks.squares, [2, 3]))
+    assert (job.outputs, job.error, job.doing) == ([4, 9], None, "Squaring 3")
+
+
+def test_one_warm_process_serves_job_after_job(pool):
+    first, second = (finished(pool.submit(tasks.own_process)).outputs for _ in range(2))
+    assert first == second != [os.getpid()]
+    assert finished(pool.submit(tasks.warmth)).outputs == ["yes"]
+
+
+def test_cancel_ends_the_process_and_the_queue_moves_on(pool):
+    running, dropped, waiting = (pool.submit(t) for t in (tasks.spin, tasks.spin, tasks.warmth))
+    until(lambda: running.outputs)
+    assert pool.jobs_ahead(waiting) == 2
+    pool.cancel(dropped)
+    pool.cancel(running)
+    assert is_gone(running.outputs[0])
+    assert finished(waiting).outputs == ["yes"]
+    assert (running.error, dropped.outputs) == (None, [])
+
+
+def test_a_second_worker_starts_only_up_to_the_limit():
+    pool = Pool(2)
+    try:
+        jobs = [pool.submit(tasks.spin) for _ in range(3)]
+        until(lambda: jobs[0].outputs and jobs[1].outputs)
+        assert jobs[0].outputs != jobs[1].outputs
+        assert (pool.jobs_ahead(jobs[2]), jobs[2].outputs) == (1, [])
+    finally:
+        pool.close()
+    assert all(is_gone(job.outputs[0]) for job in jobs[:2])
+
+
+def test_bad_input_comes_back_as_it_was_raised(pool):
+    job = finished(pool.submit(tasks.refuse))
+    assert isinstance(job.error, InputError)
+    assert (str(job.error), job.outputs) == ("counts.csv, row 3: no count.", ["kept"])
+
+
+@pytest.mark.parametrize(("task", "message"), [(tasks.crash, FAULT), (tasks.die, WORKER_DIED)])
+def test_a_fault_or_a_death_gives_a_plain_message_and_the_pool_lives(pool, task, message):
+    assert str(finished(pool.submit(task)).error) == message
+    assert finished(pool.submit(tasks.squares, [5])).outputs == [25]
+
+
+def test_a_worker_that_died_while_idle_is_replaced(pool):
+    (pid,) = finished(pool.submit(tasks.own_process)).outputs
+    psutil.Process(pid).kill()
+    until(
+        lambda: (
+            is_gone(pid) and (not psutil.pid_exists(pid) or psutil.Process(pid).num_threads() == 1)
+        )
+    )
+    assert finished(pool.submit(tasks.squares, [5])).outputs == [25]
+
+
+def test_a_busy_worker_ends_with_a_server_that_is_killed():
+    script = (
+        "import time; from codecore.ui.jobs import Pool; from tests.ui import tasks\n"
+        "job = Pool(1).submit(tasks.spin)\n"
+        "while not job.outputs: time.sleep(0.01)\n"
+        "print(job.outputs[0], flush=True); time.sleep(60)"
+    )
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
+    with subprocess.Popen(
+        [sys.executable, "-c", script], stdout=subprocess.PIPE, env=environment
+    ) as server:
+        worker = int(server.stdout.readline())
+        assert not is_gone(worker)
+        server.kill()
+    until(lambda: is_gone(worker))
