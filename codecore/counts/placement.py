@@ -13,16 +13,19 @@ import shapely
 
 from codecore.arrays import Floats
 from codecore.counts.directions import bearing_of, compass_point
-from codecore.counts.model import NO_SUCH_DIRECTION, TOO_FAR, USED
-from codecore.counts.street_names import name_keys, same_street
+from codecore.counts.model import NO_SUCH_DIRECTION, NOT_IN_NETWORK, TOO_FAR, USED
+from codecore.counts.street_names import comparable, name_keys, same_street
 from codecore.counts.streets import Streets, angle_between
 
 _OTHER_NAME_M = 40.0
+_NO_NAME_M = 20.0
 _CLASS_STEP_M = 3.0
 _SLIP_ROAD_M = 10.0
 _CROSSWISE_M = 30.0
 _CLOSE_CALL_M = 3.0
 _ABREAST_M = 15.0
+_ON_SIDE_STREET_M = 10.0
+_ON_ROAD_M = 25.0
 _MINOR_RANK = 5
 _WIDEST_ANGLE = 85.0
 
@@ -71,10 +74,17 @@ def place_site(
     road = [other for other in near if _same_road(streets, best, other)]
     opposite = [other for other in road if _runs_back_beside(streets, best, other)]
     label = streets.network.link_label(best.link)
+    if _is_another_street(streets, best, street):
+        return Placement(
+            status=NOT_IN_NETWORK,
+            reason=f"The network has no {street} at this position, only {label}, "
+            f"{best.distance:.0f} m away. Widen the area, or correct the position or the street.",
+        )
     if math.isnan(bearing):
         chosen = [best, *opposite[:1]]
     else:
-        chosen = [option for option in (best, *opposite) if option.angle <= _WIDEST_ANGLE][:1]
+        closest = min([best, *opposite[:1]], key=lambda option: option.angle)
+        chosen = [closest] if closest.angle <= _WIDEST_ANGLE else []
     if not chosen:
         ways = " and ".join(compass_point(way.bearing) for way in (best, *opposite[:1]))
         return Placement(
@@ -100,13 +110,15 @@ def _candidates(
     found = []
     for index, link in enumerate(links.tolist()):
         named = same_street(names, streets.names(link))
-        cost = distances[index] + _OTHER_NAME_M * (not named)
+        cost = distances[index]
+        if not named:
+            cost += _OTHER_NAME_M if comparable(names, streets.names(link)) else _NO_NAME_M
         cost += _CLASS_STEP_M * min(streets.ranks[link], _MINOR_RANK)
         cost += _SLIP_ROAD_M * streets.network.links.road_class[link].endswith("_link")
         angle = math.nan
         if not math.isnan(bearing):
             angle = _angle(streets, link, along[index], local[index], bearing)
-            # A compass point covers 45° either side, so only a wider angle tells against a road.
+            # Compass points are coarse, so only a wide angle tells against a road.
             cost += _CROSSWISE_M * (max(min(angle, 180 - angle) - 30, 0) / 60) ** 2
         found.append(
             _Candidate(link, distances[index], points[index], local[index], angle, named, cost)
@@ -121,6 +133,16 @@ def _angle(streets: Streets, link: int, along: float, local: float, bearing: flo
         return angle
     general = float(angle_between(streets.general_bearing(link, along), bearing))
     return max(angle, general, key=lambda option: abs(option - 90))
+
+
+def _is_another_street(streets: Streets, best: _Candidate, street: str) -> bool:
+    """Return whether the map knows the site's street elsewhere, and the site is off this one.
+
+    A site that lies right on a street is kept there, since streets are renamed and renumbered.
+    """
+    side_street = streets.ranks[best.link] >= _MINOR_RANK and streets.names(best.link)
+    width = _ON_SIDE_STREET_M if side_street else _ON_ROAD_M
+    return not best.named and best.distance > width and bool(name_keys(street) & streets.all_names)
 
 
 def _same_road(streets: Streets, one: _Candidate, other: _Candidate) -> bool:
@@ -139,7 +161,7 @@ def _runs_back_beside(streets: Streets, one: _Candidate, other: _Candidate) -> b
         return other.link == back
     heading = math.radians(one.bearing)
     ahead = (other.point - one.point) @ (math.sin(heading), math.cos(heading))
-    return angle_between(one.bearing, other.bearing) > 120 and abs(ahead) <= _ABREAST_M
+    return bool(angle_between(one.bearing, other.bearing) > 120 and abs(ahead) <= _ABREAST_M)
 
 
 def _doubts(
@@ -154,6 +176,8 @@ def _doubts(
     doubts = []
     if name_keys(street) and streets.names(match.link) and not match.named:
         doubts.append(f"The file says {street}, but the map says {label(match.link)}.")
+    elif name_keys(street) & streets.all_names and not match.named:
+        doubts.append(f"The file says {street}, but the street has no name on the map.")
     if rivals and rivals[0].cost < match.cost + _CLOSE_CALL_M:
         doubts.append(f"{label(rivals[0].link)} fits about as well.")
     if match.angle > 60:

@@ -51,6 +51,12 @@ def _key(name: str) -> str:
     return "".join(words).replace("strasse", "str")
 
 
+def comparable(ours: frozenset[str], theirs: frozenset[str]) -> bool:
+    """Return whether both have a name or both a road number, so that a difference tells."""
+    kinds = [{bool(_ROAD_NUMBER.fullmatch(key)) for key in keys} for keys in (ours, theirs)]
+    return bool(kinds[0] & kinds[1])
+
+
 def same_street(ours: frozenset[str], theirs: frozenset[str]) -> bool:
     """Return whether two sets of keys share a name, allowing a slip in letters but not digits."""
     return bool(ours & theirs) or any(

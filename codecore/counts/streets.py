@@ -8,11 +8,12 @@ import shapely
 from codecore.arrays import Floats, Ints
 from codecore.counts.street_names import name_keys
 from codecore.network.classes import class_rank
-from codecore.network.geometry import to_metres
+from codecore.network.geometry import end_bearings, to_metres
 from codecore.network.model import Network
 
 _LOCAL_M = 12.0
 _GENERAL_M = 300.0
+_SHARPEST_BEND = 110.0
 
 
 def angle_between(one: Floats | float, other: Floats | float) -> Floats:
@@ -78,15 +79,19 @@ class Streets:
         else:
             others = np.flatnonzero(links.head == links.tail[link])
             turns = angle_between(end[others], start[link])
-        names = self.names(link)
-        for other in others[np.argsort(turns)][: (turns < 75).sum()].tolist():
-            if names & self.names(other) if names else self.ranks[other] == self.ranks[link]:
-                return other
-        return None
+        names, order = self.names(link), np.argsort(turns)
+        possible = others[order][: (turns < _SHARPEST_BEND).sum()].tolist()
+        same_name = [other for other in possible if names & self.names(other)]
+        as_big = [other for other in possible if self.ranks[other] <= self.ranks[link]]
+        # Where the name ends, the road goes on only if traffic has one way to go.
+        return next(iter(same_name or (as_big if len(as_big) == 1 else ())), None)
+
+    @cached_property
+    def all_names(self) -> frozenset[str]:
+        """The keys of every name and road number in the network."""
+        links = self.network.links
+        return frozenset().union(*map(name_keys, {*links.names, *links.refs}))
 
     @cached_property
     def _end_bearings(self) -> tuple[Floats, Floats]:
-        every = np.arange(len(self.lines))
-        return self.local_bearings(every, 0 * self.lengths), self.local_bearings(
-            every, self.lengths
-        )
+        return end_bearings(self.network)

@@ -2,6 +2,7 @@
 
 import csv
 import io
+from collections.abc import Sequence
 
 import numpy as np
 import shapely
@@ -25,7 +26,7 @@ def counts_template(network: Network | None) -> bytes:
     return text.getvalue().encode("utf-8-sig")
 
 
-def _rows(network: Network | None) -> list[tuple[str, ...]]:
+def _rows(network: Network | None) -> Sequence[tuple[str, ...]]:
     if network is None:
         place = ("High Street", "51.50000", "-0.10000")
         return [_BY_POSITION, ("S1", *place, "N", ""), ("S2", *place, "S", "")]

@@ -15,8 +15,8 @@ from codecore.tables.model import Table, name_key, normal_name
 __all__ = ["Table", "read_table"]
 
 TOTAL = (
-    r"(?i)(?:(?:grand|sub|column|row)[ -]?)?"
-    r"(?:totals?|totale|totaal|sum|summe|gesamt|insgesamt|yhteensä):?"
+    r"(?i:(?:(?:grand|sub|column|row)[ -]?)?"
+    r"(?:totals?|totale|totaal|sum|summe|gesamt|insgesamt|yhteensä):?)"
 )
 """The label of a row or column that adds up the others."""
 
@@ -42,19 +42,20 @@ def _table_in(
     name: str, grid: pd.DataFrame, separator: str, notes: tuple[str, ...], expected: set[str]
 ) -> Table:
     filled = (grid != "").to_numpy()
-    rows, columns = filled.any(axis=1), filled.any(axis=0)
-    if not rows.any():
+    rows, columns = np.flatnonzero(filled.any(axis=1)), np.flatnonzero(filled.any(axis=0))
+    if not rows.size:
         raise InputError(f"{name} has only empty cells. Give it column names, then the data.")
-    grid, filled = grid.loc[rows, columns], filled[rows][:, columns]
+    grid, filled = grid.iloc[rows, columns], filled[rows][:, columns]
     top = _header_position(grid, filled, expected)
     header, body, filled = grid.iloc[top], grid.iloc[top + 1 :], filled[top + 1 :]
     lines = grid.index.to_numpy()
     titles, lines = lines[:top], lines[top + 1 :]
 
+    totals = _totals(body, filled)
     kinds = {
         "a repeat of the header": _repeats(body, header),
-        "a total": _totals(body, filled),
-        "a comment or footer": _remarks(body, filled),
+        "a total": totals,
+        "a comment or footer": _remarks(body, filled, totals),
     }
     keep = ~np.logical_or.reduce(list(kinds.values()))
     left_out = {"a title": titles} | {kind: lines[found] for kind, found in kinds.items()}
@@ -110,35 +111,30 @@ def _totals(body: pd.DataFrame, filled: Bools) -> Bools:
     for position in np.unique(first):
         labelled = body.iloc[:, position].str.fullmatch(TOTAL).to_numpy(dtype=bool)
         totals |= labelled & (first == position)
-    if totals.any():
-        found = body[totals]
-        words = sum(
-            ~found[column].str.fullmatch(f"{_NUMERIC}|(?:{TOTAL[4:]})", case=False)
-            for column in found
-        )
-        totals[totals] = np.asarray(words) == 0
+    for column in body if totals.any() else ():
+        cells = body[column][totals]
+        totals[totals.copy()] = cells.str.fullmatch(f"{_NUMERIC}|{TOTAL}").to_numpy(dtype=bool)
     return totals
 
 
-def _remarks(body: pd.DataFrame, filled: Bools) -> Bools:
+def _remarks(body: pd.DataFrame, filled: Bools, totals: Bools) -> Bools:
     """Return the comment lines, and the lines of prose that follow the last row of data."""
     widths = filled.sum(axis=1)
-    remarks = np.zeros(len(body), dtype=bool)
     if not (widths > 1).any():
-        return remarks
+        return np.zeros(len(body), dtype=bool)
     usual = np.median(widths[widths > 1])
-    first = body.iloc[:, 0]
-    prose = first.str.contains(r"^\D.*[\s:]|^[-=*_(©]|\s\D+\s").to_numpy(dtype=bool)
+    short = (widths < usual) & ~totals
+    ending = np.logical_and.accumulate((short | totals)[::-1])[::-1]
+
+    def begins(pattern: str) -> Bools:
+        return body.iloc[:, 0].str.match(pattern).to_numpy(dtype=bool)
+
+    prose = begins(r"\D.*\s|[-=*_(©]|.*\s\D+\s") & (widths == 1)
     # After an empty line, or with a label such as "Source:", a remark may hold a separator too.
-    apart = np.diff(body.index.to_numpy(), prepend=body.index[0] - 1) > 1
-    labelled = first.str.contains(r"^\D+:(?:\s|$)").to_numpy(dtype=bool)
-    short = widths < usual
-    remarks |= first.str.match(r"#(?:\D|$)").to_numpy(dtype=bool) & short
-    ending = np.logical_and.accumulate((short | _totals(body, filled))[::-1])[::-1]
-    set_off = np.logical_or.accumulate(ending & apart) & (widths <= usual / 2)
-    return remarks | (ending & short & ((prose & (widths == 1)) | labelled | set_off)) & ~_totals(
-        body, filled
-    )
+    after_gap = np.diff(body.index.to_numpy(), prepend=body.index[0] - 1) > 1
+    set_off = np.logical_or.accumulate(ending & after_gap) & (widths <= usual / 2)
+    labelled = begins(r"\D+:(?:\s|$)")
+    return short & (begins(r"#(?:\D|$)") | (ending & (prose | set_off | labelled)))
 
 
 def _refuse_overflow(name: str, named: Bools, filled: Bools, lines: Ints, separator: str) -> None:
