@@ -1,0 +1,62 @@
+"""The bundled demo: real streets of central Helsinki, with counts simulated from a known demand."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from codecore.counts.match import match_counts
+from codecore.counts.read import read_counts
+from codecore.files import InputFile, open_input
+from codecore.network.model import Network
+from codecore.network.read import read_network
+from codecore.progress import Progress, part_of, silent
+from codecore.resources import project_file
+from codecore.result import Study
+from codecore.routes.search import find_paths
+from codecore.settings import PathSettings
+from codecore.zones.automatic import default_zones
+
+STREETS = "helsinki.osm.pbf"
+COUNTS = "helsinki_simulated_counts.csv"
+TRUE_OD = "helsinki_simulated_od.csv"
+TRUE_LINK_FLOWS = "helsinki_simulated_link_flows.csv"
+
+
+@dataclass(frozen=True, eq=False)
+class Truth:
+    """The demand from which the counts were simulated, in vehicles an hour."""
+
+    od: pd.DataFrame
+    """`origin`, `destination` and `trips`, between the network's default zones."""
+    link_flows: pd.DataFrame
+    """`link_id` and `flow`, for every link."""
+
+
+def demo_network() -> Network:
+    """Return the streets."""
+    return read_network(project_file("data") / STREETS)
+
+
+def demo_counts_file() -> InputFile:
+    """Return the simulated counts, as if a user had uploaded them."""
+    return open_input(project_file("data") / COUNTS)
+
+
+def demo_truth() -> Truth:
+    """Return what a perfect estimate would find."""
+    data = project_file("data")
+    return Truth(
+        od=pd.read_csv(data / TRUE_OD, dtype={"origin": str, "destination": str}),
+        link_flows=pd.read_csv(data / TRUE_LINK_FLOWS, dtype={"link_id": str}),
+    )
+
+
+def demo_study(progress: Progress = silent) -> Study:
+    """Return the demo with default zones, paths and settings, ready to run."""
+    progress(0, "Reading the streets of Helsinki")
+    network = demo_network()
+    zones = default_zones(network)
+    progress(0.2, "Matching the counts to streets")
+    counts = match_counts(read_counts(demo_counts_file()), network)
+    paths = find_paths(network, zones, PathSettings(), progress=part_of(progress, 0.3, 1))
+    return Study(network, zones, paths, counts)
