@@ -61,17 +61,11 @@ def middles(lonlat: Floats, zone_nodes: tuple[Ints, ...]) -> Floats:
     return np.array([lonlat[nodes].mean(axis=0) for nodes in zone_nodes])
 
 
-def _own_zones(network: Network, zone_at: Strings, notes: tuple[str, ...]) -> Zones:
-    members: dict[str, list[int]] = {}
-    for node in np.flatnonzero(zone_at != "").tolist():
-        members.setdefault(zone_at[node], []).append(node)
-    ids = natural_order(members)
-    if len(ids) < 2:
-        raise InputError(
-            f"{network.name} has only one zone, {ids[0]}, and a trip needs two. Give more of its "
-            "nodes a zone_id, or give a zone file."
-        )
-    nodes = tuple(np.array(members[zone_id]) for zone_id in ids)
+def zones_at_nodes(
+    network: Network, zone_at: Strings, *, ids: list[str], notes: tuple[str, ...]
+) -> Zones:
+    """Return the zones `ids`, in that order, given the id of the zone at each node."""
+    nodes = tuple(np.flatnonzero(zone_at == zone_id) for zone_id in ids)
     lonlat = network.nodes.lonlat
     return Zones(
         ids=np.array(ids, dtype=object),
@@ -82,6 +76,16 @@ def _own_zones(network: Network, zone_at: Strings, notes: tuple[str, ...]) -> Zo
         territory=nearest_zone(network, nodes),
         notes=notes,
     )
+
+
+def _own_zones(network: Network, zone_at: Strings, notes: tuple[str, ...]) -> Zones:
+    ids = natural_order(set(zone_at) - {""})
+    if len(ids) < 2:
+        raise InputError(
+            f"{network.name} has only one zone, {ids[0]}, and a trip needs two. Give more of its "
+            "nodes a zone_id, or give a zone file."
+        )
+    return zones_at_nodes(network, zone_at, ids=ids, notes=notes)
 
 
 def _automatic_zones(network: Network, lonlat: Floats, inner: int | None) -> Zones:

@@ -1,0 +1,84 @@
+"""Zones from a user's file: a table of points or nodes, or a GIS file of points or polygons."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from codecore.arrays import Strings
+from codecore.errors import InputError
+from codecore.files import InputFile
+from codecore.network.model import Network
+from codecore.tables.read import Table, read_table
+from codecore.zones.attach import attached_zones
+from codecore.zones.automatic import zones_at_nodes
+from codecore.zones.model import Zones
+from codecore.zones.names import distinct_names
+from codecore.zones.places import (
+    ID_COLUMNS,
+    NAME_COLUMNS,
+    Places,
+    is_gis_file,
+    read_gis_places,
+    to_lonlat,
+)
+
+NODE = ("node_id", "node")
+LAT = ("lat", "latitude")
+LON = ("lon", "longitude", "lng", "long")
+X = ("x", "easting", "x_coord")
+Y = ("y", "northing", "y_coord")
+
+
+def read_zones(file: InputFile, network: Network, *, crs: str | None = None) -> Zones:
+    """Return the file's zones, joined to the network. The notes name any that were left out.
+
+    `crs` is the coordinate system of projected coordinates, where the file does not state one.
+    """
+    if is_gis_file(file):
+        return attached_zones(file.name, read_gis_places(file, crs=crs), network)
+    table = read_table(file, expected=(*ID_COLUMNS, *NAME_COLUMNS, *NODE, *LAT, *LON, *X, *Y))
+    ids = table.text(table.require(*ID_COLUMNS, *NAME_COLUMNS), required=True)
+    if len(set(ids)) < 2:
+        raise InputError(f"{file.name} has fewer than two zones, and a trip needs two. Add more.")
+    names = table.text(table.find(*NAME_COLUMNS))
+    node = table.find(*NODE)
+    if node and not table.missing(node).all():
+        return _node_zones(table, node, ids, names, network)
+    return attached_zones(file.name, _places(table, ids, names, crs), network)
+
+
+def _node_zones(table: Table, column: str, ids: Strings, names: Strings, network: Network) -> Zones:
+    node_ids = table.text(column, required=True)
+    nodes = np.array([network.nodes.index.get(node_id, -1) for node_id in node_ids])
+    table.refuse(nodes < 0, column, f"is not a node of {network.name}. Correct it.")
+    rows = pd.DataFrame({"zone": ids, "node": nodes})
+    shared = (rows.duplicated("node") & ~rows.duplicated()).to_numpy()
+    table.refuse(shared, column, "is in another zone too. Give each node to one zone.")
+    zone_at = np.full(len(network.nodes), "", dtype=object)
+    zone_at[nodes] = ids
+    zones = zones_at_nodes(network, zone_at, ids=list(dict.fromkeys(ids)), notes=table.notes)
+    given = {zone_id: name for zone_id, name in zip(ids[::-1], names[::-1], strict=True) if name}
+    return replace(zones, names=distinct_names(map(given.get, zones.ids, zones.names)))
+
+
+def _places(table: Table, ids: Strings, names: Strings, crs: str | None) -> Places:
+    lat, lon, x, y = (table.find(*aliases) for aliases in (LAT, LON, X, Y))
+    if lat and lon:
+        east, north = (table.numbers(c, required=True, grouped=False) for c in (lon, lat))
+        for column, values, most in ((lat, north, 90), (lon, east, 180)):
+            table.refuse(
+                np.abs(values) > most,
+                column,
+                "is not in degrees. Correct it, or name the columns x and y and give their "
+                "coordinate system (--crs).",
+            )
+        return Places(ids, names, shapely.points(east, north), table.notes)
+    if x and y:
+        points = shapely.points(*(table.numbers(column, required=True) for column in (x, y)))
+        return Places(ids, names, to_lonlat(table.name, points, crs), table.notes)
+    raise InputError(
+        f"{table.name} does not say where its zones are. Its columns are {table.listed_headings}. "
+        "Add lat and lon, or x and y, or node_id."
+    )
