@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from codecore.counts.model import USED, MatchedCounts
+from codecore.counts.model import MatchedCounts
 from codecore.figures import colours
 from codecore.network.model import Network
 from codecore.result import Result
@@ -24,19 +24,22 @@ def named_sites(network: Network, counts: MatchedCounts) -> pd.DataFrame:
     sites, links = counts.on_links.nonzero()
     link[sites[::-1]] = links[::-1]
     names = []
-    for site, on in zip(counts.sites.itertuples(), link.tolist(), strict=True):
-        street = site.street or (network.link_label(on) if on >= 0 else "")
-        detail = ", ".join(str(part) for part in (site.site_id, site.direction) if part)
+    written = counts.sites[["street", "site_id", "direction"]].to_numpy().tolist()
+    for (street, *details), on in zip(written, link.tolist(), strict=True):
+        street = street or (network.link_label(on) if on >= 0 else "")
+        detail = ", ".join(str(part) for part in details if part)
         names.append(f"{street} ({detail})" if street and detail else street or detail)
     return counts.sites.assign(name=names, link=link)
 
 
 def judged_sites(result: Result) -> pd.DataFrame:
-    """Return the rows of the fit that have an estimate, with `name`, `link` and `verdict`."""
+    """Return the scored rows of the fit in the unit of the flows, with `name`, `link` and `verdict`."""
     study = result.study
     files = [counts for counts in (study.counts, study.validation) if counts is not None]
     named = pd.concat([named_sites(study.network, counts) for counts in files])
     fit = result.fit.assign(name=named["name"].to_numpy(), link=named["link"].to_numpy())
-    fit = fit[(fit["status"] == USED) & fit["estimated"].notna()]
+    to_flow_unit = np.concatenate([np.full(len(c.sites), study.counts.hours / c.hours) for c in files])
+    fit[["observed", "estimated"]] = fit[["observed", "estimated"]].mul(to_flow_unit, axis=0)
+    fit = fit[fit["geh"].notna()]
     miss = np.where(fit["estimated"] > fit["observed"], TOO_HIGH, TOO_LOW)
     return fit.assign(verdict=np.where(fit["passes"].astype(bool), PASSES, miss))

@@ -32,7 +32,7 @@ def observed_vs_estimated(result: Result) -> go.Figure:
                 ("R² {:.2f}", figures.r_squared),
                 ("RMSE {:.1f}%", figures.percent_rmse),
             )
-            if value is not None and np.isfinite(value)
+            if np.isfinite(value)
         ]
         findings.append(", ".join(facts))
     figure = chart(

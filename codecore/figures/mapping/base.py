@@ -53,7 +53,7 @@ class OfflineMap(folium.Map):
         super().__init__(tiles=None, prefer_canvas=True, font_size="12px", zoom_snap=0.25)
         self.default_js, self.default_css = [], []
 
-    def render(self, **kwargs: Any) -> None:
+    def render(self, **kwargs: Any) -> None:  # type: ignore[override]
         """Put the styles and scripts in the page's head, then render as folium does."""
         head = self.get_root().header  # type: ignore[attr-defined]
         styles = _source(leaflet_folder() / "leaflet.css") + _source(_ASSETS / "map.css")
@@ -74,7 +74,7 @@ class _Script(MacroElement):
     def code(self) -> str:
         return self.source
 
-    def render(self, **kwargs: Any) -> None:
+    def render(self, **kwargs: Any) -> None:  # type: ignore[override]
         scripts = self.get_root().script  # type: ignore[attr-defined]
         scripts.add_child(_Verbatim(self.code()), name=self.get_name())
 

@@ -101,6 +101,7 @@ def fit_layer(result: Result, *, side: int) -> tuple[Call, Key]:
             "Estimated": [f"{amount(flow)} {unit}" for flow in fit["estimated"]],
             "GEH (hourly)": [f"{geh:.1f}" for geh in fit["geh"]],
             "Fit": [words[n] for n in kind],
+            "Note": fit["reason"],
         },
     )
     entries = [
