@@ -72,4 +72,4 @@ def _site_numbers(rows: pd.DataFrame) -> Ints:
     position = rows[["lat", "lon"]]
     offset = (position - position.groupby(site).transform("first")) / (2 * _SAME_PLACE_DEGREES)
     places = offset.round().fillna(0).astype(int).assign(site=site)
-    return places.groupby(["site", "lat", "lon"], sort=False).ngroup().to_numpy(dtype=np.int64)
+    return np.asarray(places.groupby(["site", "lat", "lon"], sort=False).ngroup(), dtype=np.int64)

@@ -154,7 +154,7 @@ def _notes(source: str, sites: pd.DataFrame, streets: Streets | None) -> tuple[s
             else "Check that the network covers them, and the coordinate system (--crs)."
         )
         notes.append(f"{source}: most sites are outside the network. {advice}")
-    if len(doubtful := sites["site_id"][sites["doubt"] != ""]):
+    if len(doubtful := sites["site_id"][sites["doubt"] != ""].unique()):
         more = f" and {len(doubtful) - 5:,} more" if len(doubtful) > 5 else ""
         notes.append(f"{source}: check the match of {', '.join(doubtful[:5])}{more}.")
     return tuple(notes)

@@ -164,6 +164,15 @@ def _runs_back_beside(streets: Streets, one: _Candidate, other: _Candidate) -> b
     return bool(angle_between(one.bearing, other.bearing) > 120 and abs(ahead) <= _ABREAST_M)
 
 
+def _is_nearer_alongside(streets: Streets, rival: _Candidate, match: _Candidate) -> bool:
+    """Return whether a road as big, such as a tunnel or a flyover, lost only on its name."""
+    return bool(
+        rival.distance < match.distance
+        and streets.ranks[rival.link] <= streets.ranks[match.link]
+        and angle_between(rival.bearing, match.bearing) < 30
+    )
+
+
 def _doubts(
     streets: Streets,
     chosen: list[_Candidate],
@@ -180,6 +189,8 @@ def _doubts(
         doubts.append(f"The file says {street}, but the street has no name on the map.")
     if rivals and rivals[0].cost < match.cost + _CLOSE_CALL_M:
         doubts.append(f"{label(rivals[0].link)} fits about as well.")
+    elif beside := [rival for rival in rivals if _is_nearer_alongside(streets, rival, match)]:
+        doubts.append(f"{label(beside[0].link)} runs alongside and is nearer.")
     if match.angle > 60:
         doubts.append(f"The street heads {match.angle:.0f}° away from the count's direction.")
     if two_way and len(chosen) == 1:

@@ -50,17 +50,33 @@ def decoded_text(file: InputFile) -> tuple[str, tuple[str, ...]]:
                 f"{file.name} begins as {encoding.upper()} text but is damaged at byte "
                 f"{error.start:,}. {_SAVE_AS_CSV}"
             ) from error
-        encoding = _code_page(data)
-        text = data.decode(encoding, errors="replace")
-        notes = (
-            f"{file.name} is not UTF-8, and was read in the code page {encoding}. If names look "
-            "wrong, save it as 'CSV UTF-8'.",
-        )
+        text, notes = _inferred_text(file)
     text = text.rstrip("\x00\x1a")
     if "\x00" in text:
-        raise InputError(f"{file.name} holds binary data, not a text table. {_SAVE_AS_CSV}")
+        raise InputError(
+            f"{file.name}, line {_line_of(text, chr(0))}: the file holds binary data (a zero "
+            f"byte), not only text. {_SAVE_AS_CSV}"
+        )
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return unicodedata.normalize("NFC", text.replace("\ufeff", "").replace("\u200b", "")), notes
+
+
+def _line_of(text: str, character: str) -> int:
+    return text.count("\n", 0, text.index(character)) + 1
+
+
+def _inferred_text(file: InputFile) -> tuple[str, tuple[str, ...]]:
+    """Return the text of a file that is not sound UTF-8, with a note on how it was read."""
+    text = file.data.decode(errors="replace")
+    damaged = text.count("\ufffd")
+    if len(text) - len(text.encode("ascii", errors="ignore")) > 2 * damaged:
+        line = _line_of(text, "\ufffd")
+        return text, (f"{file.name}, line {line}: a damaged character is shown as \ufffd.",)
+    page = _code_page(file.data)
+    return file.data.decode(page, errors="replace"), (
+        f"{file.name} is not UTF-8, and was read in the code page {page}. If names look wrong, "
+        "save it as 'CSV UTF-8'.",
+    )
 
 
 def _unicode_encoding(data: bytes) -> str | None:

@@ -9,6 +9,7 @@ MISSING = ("", "-", "–", "—", ".", "..", "na", "n/a", "#n/a", "nan", "null",
 """What exports write, in lower case, for a value that they do not have."""
 
 _SPACES = " \xa0\u202f\u2009'’"
+_FULL_WIDTH = str.maketrans("０１２３４５６７８９．，－", "0123456789.,-")
 
 
 def _pattern(mark: str) -> str:
@@ -19,6 +20,8 @@ def _pattern(mark: str) -> str:
 
 def parsed_numbers(cells: "pd.Series[str]", mark: str) -> Floats:
     """Return the cells' values with `mark` as the decimal mark; NaN for any that is no number."""
+    if not cells.str.isascii().all():
+        cells = cells.str.translate(_FULL_WIDTH)
     valid = cells.str.fullmatch(_pattern(mark)).to_numpy(dtype=bool)
     plain = cells[valid].str.replace(f"[{_SPACES}{',' if mark == '.' else '.'}]", "", regex=True)
     values = np.full(len(cells), np.nan)

@@ -21,6 +21,9 @@ TOTAL = (
 """The label of a row or column that adds up the others."""
 
 _NUMERIC = r"[-+0-9.,'’ %eE]*"
+_UNIT = (
+    r"(?i:[(\[].*[)\]]|[a-z]+/[a-z]+|[%°]|k?m|deg(?:rees)?|veh(?:icles)?|pcu|trips|h|min|units?)"
+)
 _HEADER_WITHIN = 100
 
 
@@ -54,6 +57,7 @@ def _table_in(
     totals = _totals(body, filled)
     kinds = {
         "a repeat of the header": _repeats(body, header),
+        "units": _units(body),
         "a total": totals,
         "a comment or footer": _remarks(body, filled, totals),
     }
@@ -104,6 +108,18 @@ def _repeats(body: pd.DataFrame, header: "pd.Series[str]") -> Bools:
     return same
 
 
+def _units(body: pd.DataFrame) -> Bools:
+    """Mark the first row if it has only dashes, or units such as `veh/h` above numbers."""
+    units = np.zeros(len(body), dtype=bool)
+    if len(body) > 1:
+        first, second = body.iloc[0], body.iloc[1]
+        is_unit = first.str.fullmatch(_UNIT)
+        above_number = is_unit & second.str.fullmatch(_NUMERIC) & (second != "")
+        blank = first.str.fullmatch("-*")
+        units[0] = blank.all() or ((is_unit | blank).all() and above_number.any())
+    return units
+
+
 def _totals(body: pd.DataFrame, filled: Bools) -> Bools:
     """Return the rows that begin with a word for a total and go on with numbers alone."""
     first = filled.argmax(axis=1)
@@ -129,7 +145,7 @@ def _remarks(body: pd.DataFrame, filled: Bools, totals: Bools) -> Bools:
     def begins(pattern: str) -> Bools:
         return body.iloc[:, 0].str.match(pattern).to_numpy(dtype=bool)
 
-    prose = begins(r"\D.*\s|[-=*_(©]|.*\s\D+\s") & (widths == 1)
+    prose = begins(r"\D.*\s|[-=*_(©`]|.*\s\D+\s") & (widths == 1)
     # After an empty line, or with a label such as "Source:", a remark may hold a separator too.
     after_gap = np.diff(body.index.to_numpy(), prepend=body.index[0] - 1) > 1
     set_off = np.logical_or.accumulate(ending & after_gap) & (widths <= usual / 2)

@@ -6,12 +6,17 @@ from codecore.arrays import Bools
 
 _OFFSET = r"(:\d\d(?:\.\d+)?)\s*(?:Z|UTC|[+-]\d\d(?::?\d\d)?)$"
 _YEAR_LAST = r"^(\d{1,2})([./-])(\d{1,2})[./-](\d{4}|\d\d)\b,?(.*)$"
+# Days since 1899-12-30, from 1982 to 2064, which a date becomes when its cell loses its format.
+_EXCEL_DAY = r"[345][0-9]{4}(?:[.,][0-9]+)?"
 _HAS_YEAR = r"\d{4}|\d[ -][A-Za-z]{3,}[ -]\d\d"
 
 
 def parsed_times(cells: "pd.Series[str]") -> "tuple[pd.Series[pd.Timestamp], Bools]":
     """Return the wall-clock times, NaT where there is none, and which have two readings."""
     cells = cells.str.replace(_OFFSET, r"\1", regex=True)
+    if (serial := cells.str.fullmatch(_EXCEL_DAY)).any():
+        days = pd.to_timedelta(cells[serial].str.replace(",", ".").astype(float), unit="D")
+        cells[serial] = (days.dt.round("s") + pd.Timestamp(1899, 12, 30)).astype("str")
     parts = cells.str.extract(_YEAR_LAST)
     year_last = parts[0].notna()
     year = parts[3].where(parts[3].str.len() == 4, "20" + parts[3])

@@ -102,6 +102,13 @@ def test_a_count_on_a_road_that_the_map_has_cut_off_is_reported(avenue):
     assert placed(avenue, -150, 20, "E", "Grand Avenue")[1]["status"] == "not in network"
 
 
+def test_a_nearer_road_that_loses_on_its_name_is_mentioned():
+    points = [(0, 0), (0, 100), (12, 0), (12, 100)]
+    network = streets(points, (0, 1, "primary", "Tunnel"), (2, 3, "primary", "Quay"))
+    links, site = placed(network, 1, 50, "N", "Quay")
+    assert (links, site["doubt"]) == ([1], "Tunnel runs alongside and is nearer.")
+
+
 def test_another_name_is_doubted(avenue):
     assert "Grand Avenue" in placed(avenue, 2, 100, "N", "Mill Road")[1]["doubt"]
 

@@ -79,6 +79,18 @@ def test_expected_names_find_the_header_below_a_row_of_group_headings():
     assert found.columns == ("lat", "lon", "count")
 
 
+def test_a_row_of_units_is_left_out():
+    found = table("id,n\n,veh/h\na,5\n")
+    assert found.numbers("n").tolist() == [5]
+    assert "line 2 left out as units" in found.notes[0]
+
+
+def test_one_stray_byte_does_not_spoil_a_utf8_file():
+    found = read_table(InputFile("t.csv", "id,name\n1,Müllerstraße\n2,".encode() + b"\xe9\n"))
+    assert found.text("name")[0] == "Müllerstraße"
+    assert "line 3" in found.notes[0]
+
+
 def test_excel_habits_are_undone():
     found = table('sep=;\nSiteID;n;\n="007";1;\n')
     assert (found.text(found.require("site_id"))[0], found.lines[0]) == ("007", 3)
@@ -93,6 +105,7 @@ def test_excel_habits_are_undone():
         ('n,x\n"1,234",52.51\n', 1234),
         ("n,x\n1.234,a\n", 1.234),
         ("n;x\n1,5E+03;a\n", 1500),
+        ("n;x\n１５;a\n", 15),
     ],
 )
 def test_the_rest_of_the_file_settles_a_number(text, value):
@@ -114,6 +127,7 @@ def test_missing_numbers_are_not_zero():
         ("4/3/24 8:00 AM", "4/13/24 8:00 PM"),
         ("03.04.2024 08:00", ""),
         ("3 April 2024 08:00", ""),
+        ("45385.3333333333", ""),
     ],
 )
 def test_dates_are_read_on_the_local_clock(cells):
