@@ -100,7 +100,7 @@ def _network(
         check_size(name, sum(len(each.data) for each in files))
     if tables := _gmns_tables(files, name):
         # Imported here so that other formats do not wait for pandas.
-        from codecore.network.gmns import gmns_network
+        from codecore.network.gmns.build import gmns_network
 
         title = "GMNS network" if name == "The upload" else name
         return gmns_network(tables, title, crs=crs, length_unit=length_unit)

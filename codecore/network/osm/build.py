@@ -47,7 +47,7 @@ def osm_network(
             f"{name} holds no drivable road of the chosen classes. Choose more classes, or "
             "export the area again with its highways and their nodes."
         )
-    on_edge = cut | outside | _ends_beyond_bounds(extract, roads)
+    on_edge = cut | outside | extract.on_edge | _ends_beyond_bounds(extract, roads)
     vias = {m.ref for r in extract.restrictions for m in r.members if m.kind == "n"}
     two_way = _without_islands(streets(roads, on_edge | vias | extract.junctions), notes)
     directed = [

@@ -42,3 +42,5 @@ class Extract:
     """West, south, east and north of the area that the file says it covers."""
     junctions: frozenset[NodeId] = frozenset()
     """Nodes to keep even where a street merely runs on through them."""
+    on_edge: frozenset[NodeId] = frozenset()
+    """Nodes at which the source says that a road was cut off."""

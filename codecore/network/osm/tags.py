@@ -58,6 +58,11 @@ def carriageways(tags: Tags) -> tuple[Carriageway | None, Carriageway | None]:
     )
 
 
+def allows_cars(access: str) -> bool:
+    """Return whether the value of an access tag lets in general traffic."""
+    return any(part.strip().lower() in _OPEN for part in access.split(";"))
+
+
 def speed_in_kmh(text: str) -> float:
     """Return the limit that a `maxspeed` value gives, the mean of several, or NaN."""
     limits = [limit for part in re.split(r"[;|]", text.lower()) if (limit := _one_speed(part))]
@@ -82,7 +87,7 @@ def _speed_limit(tags: Tags, side: str) -> float:
 def _is_open(tags: Tags, side: str) -> bool:
     for mode in (*CAR_MODES, "access"):
         if value := tags.get(f"{mode}:{side}") or tags.get(mode):
-            return any(part.strip() in _OPEN for part in value.split(";"))
+            return allows_cars(value)
     return True
 
 

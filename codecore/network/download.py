@@ -1,0 +1,173 @@
+"""A network downloaded from OpenStreetMap."""
+
+import json
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Collection
+from dataclasses import replace
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyproj
+import shapely
+
+from codecore.config import config
+from codecore.errors import DownloadError, InputError
+from codecore.network.cache import cached, store
+from codecore.network.classes import highway_values
+from codecore.network.geometry import in_degree_range
+from codecore.network.model import Network
+from codecore.network.osm.build import NoRoadsError, osm_network
+from codecore.network.osm.extract import Extract
+from codecore.network.osm.files import elements_extract, failure_remark
+from codecore.network.unpack import MAX_UNPACKED_BYTES
+from codecore.progress import Progress, part_of, silent
+
+MAX_AREA_KM2 = 2500
+
+_UPLOAD = "upload a network file instead, such as an .osm.pbf extract"
+_RETRY = f"Try again later or with a smaller area, or {_UPLOAD}."
+
+
+def download_network(
+    area: str | tuple[float, float, float, float] | shapely.Polygon | shapely.MultiPolygon,
+    *,
+    road_classes: Collection[str] | None = None,
+    progress: Progress = silent,
+) -> Network:
+    """Return the roads in a named place, a box of (west, south, east, north) or a polygon."""
+    settings, highways = config(), sorted(highway_values(road_classes))
+    deadline = time.monotonic() + settings.download_seconds
+    folder, notes = settings.cache_dir / "downloads", []
+    if isinstance(area, str):
+        name = " ".join(area.split())
+        found, outline = _place(name, folder, deadline, part_of(progress, 0, 0.1))
+        notes.append(f"'{name}' was taken to be {found}.")
+    else:
+        outline = _outline(area)
+        name = "Area " + ", ".join(f"{edge:.4f}" for edge in outline.bounds)
+    _refuse_if_too_large(outline, name)
+
+    # A plain outline is quicker for the server; the builder cuts roads to the true one.
+    request = {"url": settings.overpass_url, "area": outline.convex_hull.wkt, "highways": highways}
+    kept = cached(folder, request)
+    answer = kept or _ask(
+        "The OpenStreetMap server", request, deadline, part_of(progress, 0.1, 0.8)
+    )
+    progress(0.8, "Building the street network")
+    extract = _complete_extract(answer["replies"])
+    try:
+        network = osm_network(extract, name, road_classes=road_classes, area=outline)
+    except NoRoadsError as error:
+        raise DownloadError(
+            f"{name} has no drivable road of the chosen classes in OpenStreetMap. Check that "
+            f"longitude comes before latitude, choose a larger area or more classes, or {_UPLOAD}."
+        ) from error
+    notes.append(f"Downloaded from OpenStreetMap on {answer['date']}.")
+    if not kept and not store(folder, request, answer):
+        notes.append("The download could not be kept, because the cache folder is not writable.")
+    progress(1.0, "Built the street network")
+    return replace(network, notes=(*notes, *network.notes))
+
+
+def _outline(area: tuple[float, float, float, float] | shapely.Geometry) -> shapely.Geometry:
+    if not isinstance(area, shapely.Geometry):
+        if len(area) != 4 or not (area[0] < area[2] and area[1] < area[3]):
+            raise InputError(
+                f"{', '.join(map(str, area))} is not a bounding box. Give west, south, east, "
+                "north in degrees, with west less than east and south less than north."
+            )
+        area = shapely.box(*area)
+    if not in_degree_range(shapely.get_coordinates(area)):
+        raise InputError(
+            "The area is not in degrees. Give longitudes from -180 to 180, and latitudes from "
+            "-90 to 90."
+        )
+    outline = shapely.make_valid(area, method="structure", keep_collapsed=False)
+    if not outline.area:
+        raise InputError("The shape encloses nothing. Draw a rectangle or a polygon.")
+    return outline
+
+
+def _refuse_if_too_large(outline: shapely.Geometry, name: str) -> None:
+    equal_area = pyproj.Proj(proj="cea", ellps="WGS84")
+    hull = shapely.transform(outline.convex_hull, lambda xy: np.column_stack(equal_area(*xy.T)))
+    if (km2 := hull.area / 1e6) > MAX_AREA_KM2:
+        raise DownloadError(
+            f"{name} spans {km2:,.0f} km², and the limit for a download is {MAX_AREA_KM2:,} km². "
+            f"Choose a smaller area, or {_UPLOAD}."
+        )
+
+
+def _place(
+    query: str, folder: Path, deadline: float, progress: Progress
+) -> tuple[str, shapely.Geometry]:
+    """Return the full name and the outline of the place that best fits `query`."""
+    if not query:
+        raise InputError("The place name is empty. Type one such as 'Kamppi, Helsinki'.")
+    request = {"url": config().nominatim_url, "place": query}
+    if not (answer := cached(folder, request)):
+        answer = _ask("The place search", request, deadline, progress)
+        if answer["place"] is None:
+            raise DownloadError(
+                f"OpenStreetMap knows no area with a boundary called '{query}'. Check the "
+                f"spelling, add the city or country, give a bounding box, or {_UPLOAD}."
+            )
+        store(folder, request, answer)
+    return answer["place"], _outline(shapely.from_wkt(answer["outline"]))
+
+
+def _complete_extract(replies: list[dict[str, Any]]) -> Extract:
+    for reply in replies:
+        if remark := failure_remark(reply):
+            raise DownloadError(
+                f"The OpenStreetMap server stopped before it had sent the whole area "
+                f"('{remark}'). {_RETRY}"
+            )
+    incomplete = DownloadError(f"The OpenStreetMap server sent an incomplete reply. {_RETRY}")
+    try:
+        extract = elements_extract(element for reply in replies for element in reply["elements"])
+    except (LookupError, TypeError, ValueError, AttributeError) as error:
+        raise incomplete from error
+    if any(node not in extract.positions for way in extract.ways for node in way.nodes):
+        raise incomplete
+    return extract
+
+
+def _ask(
+    service: str, request: dict[str, Any], deadline: float, progress: Progress
+) -> dict[str, Any]:
+    """Return osmnx's answer, from a process that ends at the deadline or if `progress` raises."""
+    started, script = time.monotonic(), Path(__file__).with_name("osmnx_request.py")
+    with tempfile.TemporaryFile() as question, tempfile.TemporaryFile() as output:
+        question.write(json.dumps(request | {"seconds": max(deadline - started, 0)}).encode())
+        question.seek(0)
+        command = [sys.executable, "-P", str(script)]
+        with subprocess.Popen(command, stdin=question, stdout=output) as process:
+            try:
+                while process.poll() is None:
+                    if (waited := time.monotonic() - started) >= deadline - started:
+                        raise DownloadError(
+                            f"{service} did not answer within {config().download_seconds:g} "
+                            f"seconds. {_RETRY}"
+                        )
+                    progress(waited / (waited + 15), "Waiting for OpenStreetMap")
+                    time.sleep(0.1)
+            finally:
+                process.kill()
+        if process.returncode:
+            raise DownloadError(f"The download stopped unexpectedly. {_RETRY}")
+        if output.seek(0, 2) > MAX_UNPACKED_BYTES:
+            raise DownloadError(
+                f"The area holds more than {MAX_UNPACKED_BYTES / 1e6:,.0f} MB of roads. "
+                f"Choose a smaller area or fewer road classes, or {_UPLOAD}."
+            )
+        output.seek(0)
+        answer = json.load(output)
+    if "error" in answer:
+        raise DownloadError(f"{service} {answer['error']}. Try again later, or {_UPLOAD}.")
+    return answer | {"date": datetime.now(UTC).date().isoformat()}

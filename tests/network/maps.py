@@ -1,0 +1,56 @@
+"""Small OpenStreetMap extracts. Node 100·x + y lies x steps east and y steps north."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import shapely
+
+from codecore.files import InputFile
+from codecore.network.read import read_uploaded_network
+
+HELSINKI = Path(__file__).resolve().parents[2] / "data" / "helsinki.osm.pbf"
+
+
+def way(number, nodes, highway="residential", **tags):
+    tags = {key.replace("__", ":"): value for key, value in tags.items()}
+    return {"type": "way", "id": number, "nodes": nodes, "tags": {"highway": highway, **tags}}
+
+
+def restriction(source, via, target, tags, via_type="node"):
+    members = [("way", source, "from"), (via_type, via, "via"), ("way", target, "to")]
+    tags = {"restriction": tags} if isinstance(tags, str) else tags
+    return {
+        "type": "relation",
+        "id": 1000 * source + target,
+        "members": [{"type": kind, "ref": ref, "role": role} for kind, ref, role in members],
+        "tags": {"type": "restriction", **tags},
+    }
+
+
+def reply(*elements, missing=()):
+    ids = {node for element in elements for node in element.get("nodes", ())} - set(missing)
+    nodes = [
+        {"type": "node", "id": n, "lon": 24 + n // 100 * 0.002, "lat": 60 + n % 100 * 0.001}
+        for n in sorted(ids)
+    ]
+    return {"elements": [*nodes, *elements]}
+
+
+def mapped(*elements, missing=(), **options):
+    file = InputFile("map.json", json.dumps(reply(*elements, missing=missing)).encode())
+    return read_uploaded_network([file], **options)
+
+
+def bans(network):
+    return {tuple(turn) for turn in network.links.ids[network.banned_turns]}
+
+
+def assert_same(one, other):
+    assert list(one.nodes.ids) == list(other.nodes.ids)
+    assert list(one.links.ids) == list(other.links.ids)
+    assert list(one.links.names) == list(other.links.names)
+    for column in ("length", "minutes", "capacity", "lanes", "speed_limit"):
+        np.testing.assert_allclose(getattr(one.links, column), getattr(other.links, column))
+    assert shapely.equals_exact(one.links.geometry, other.links.geometry, 1e-7).all()
+    assert bans(one) == bans(other)
