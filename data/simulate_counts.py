@@ -11,7 +11,7 @@ import shapely
 from numpy.random import Generator
 
 from codecore import demo
-from codecore.arrays import Floats, Ints
+from codecore.arrays import Bools, Floats, Ints
 from codecore.network.classes import class_rank
 from codecore.network.geometry import to_metres
 from codecore.network.model import Network
@@ -119,6 +119,7 @@ def _sites(network: Network, flows: Floats, xy: Floats, bearing: Floats) -> Ints
     assert network.km_per_unit is not None
     worth = np.sqrt(flows) * (flows >= 20) * (links.names != "")
     worth *= links.length * network.km_per_unit >= 0.03
+    worth *= ~_beside_another_link(network, xy, bearing)
     gap = np.full(len(links), 1e4)
     chosen: list[int] = []
     while len(chosen) < SITES:
@@ -130,6 +131,14 @@ def _sites(network: Network, flows: Floats, xy: Floats, bearing: Floats) -> Ints
                 apart = np.linalg.norm(xy - xy[link], axis=1) + 150 * ~same_way
                 gap = np.minimum(gap, apart)
     return np.array(sorted(chosen, key=lambda link: (links.names[link], -xy[link, 1].round())))
+
+
+def _beside_another_link(network: Network, xy: Floats, bearing: Floats) -> Bools:
+    """Return the links at whose middle a position and a direction could mean another link too."""
+    lines = shapely.transform(network.links.geometry, to_metres(network))
+    link, other = shapely.STRtree(lines).query(shapely.points(xy), "dwithin", distance=12)
+    same_way = (link != other) & (np.cos(np.radians(bearing[link] - bearing[other])) > 0.5)
+    return np.isin(np.arange(len(lines)), link[same_way])
 
 
 if __name__ == "__main__":

@@ -16,7 +16,7 @@ from codecore.zones.model import Zones
 from codecore.zones.names import compass_point, distinct_names, natural_order, street_names
 from codecore.zones.streets import survey_streets
 
-ZONES_PER_ROOT_KM = 7.0
+ZONES_PER_ROOT_JUNCTION = 3.1
 """OD pairs grow as the square of the zones, so this keeps them in step with the streets."""
 MOST_ZONES = 300
 MOST_NODES_AS_ZONES = 200
@@ -25,7 +25,7 @@ MOST_NODES_AS_ZONES = 200
 def default_zones(network: Network, *, inner: int | None = None) -> Zones:
     """Return the network's own zones, or else gates at its edge and `inner` zones inside.
 
-    By default the number of zones follows from the length of the streets. A small network with
+    By default the number of zones follows from the number of junctions. A small network with
     neither zones nor coordinates gets a zone at every node.
     """
     check_range("The number of inner zones", inner, 0)
@@ -90,7 +90,7 @@ def _own_zones(network: Network, zone_at: Strings, notes: tuple[str, ...]) -> Zo
 
 def _automatic_zones(network: Network, lonlat: Floats, inner: int | None) -> Zones:
     streets = survey_streets(network, lonlat)
-    total = min(MOST_ZONES, ZONES_PER_ROOT_KM * math.sqrt(streets.metres.sum() / 1000))
+    total = min(MOST_ZONES, ZONES_PER_ROOT_JUNCTION * math.sqrt((streets.arms >= 3).sum()))
     half = max(2, round(total / 2))
     gates, bearings = _clockwise(find_gates(network, streets, wanted=half), streets.xy)
     free = np.ones(len(lonlat), dtype=bool)

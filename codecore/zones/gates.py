@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
+from scipy.spatial import KDTree
 
 from codecore.arrays import Bools, Floats, Ints
 from codecore.network.classes import class_rank
@@ -17,6 +18,8 @@ EDGE_BAND_M = 120.0
 """How far inside the outline a road may end and still be taken to cross it."""
 OUTLINE_STEP_M = 800.0
 """The outline follows bays in the street network that are wider than this."""
+ALIGNMENT = 0.65
+"""The mean of unit vectors is longer than this when they lie within about a right angle."""
 MINOR_SPACING_M = 120.0
 SAME_ROAD_M = 600.0
 """Extracts hold whole ways, so one carriageway may stick out this much further than the other."""
@@ -59,42 +62,57 @@ def _road_ends(network: Network, streets: Streets) -> list[Gate]:
     linked = streets.arms > 0
     main = linked & (rank[biggest_arm] <= LEAST_MAIN_RANK)
 
-    # A main road ends where no other main arm leads on, as where two carriageways meet.
-    leads_on = (rank <= LEAST_MAIN_RANK) & (_angle(outward, outward[biggest_arm[node]]) > 50)
-    main_road_ends = main & (np.bincount(node[leads_on], minlength=size) == 0)
+    # Main roads stop at a node if all point one way from it: at a plain end, where two
+    # carriageways meet, or at a corner. They cross the edge if going on would bring them to it.
+    counted = (rank <= LEAST_MAIN_RANK) & np.tile(links.tail != links.head, 2) & (outward >= 0)
+    arm = np.zeros(size, dtype=complex)  # East is real and north imaginary.
+    np.add.at(arm, node[counted], 1j * np.exp(-1j * np.radians(outward[counted])))
+    stops = np.abs(arm) > ALIGNMENT * np.bincount(node[counted], minlength=size)
+    step = EDGE_BAND_M * np.column_stack([np.cos(np.angle(arm)), np.sin(np.angle(arm))])
+    outline = _outline(streets.xy[linked])
+    interior, deep_interior = (outline.buffer(-bands * EDGE_BAND_M) for bands in (1, 3))
+    heads_out = stops & ~shapely.contains_xy(interior, streets.xy + step)
+
     one_way_ends = linked & ((streets.ways_in == 0) | (streets.ways_out == 0))
     dead_ends = streets.arms == 1
-    inset = _distance_inside_outline(streets.xy, linked)
+    plain_ends = network.nodes.on_edge | dead_ends | one_way_ends
     crosses = (
         network.nodes.on_edge
-        | ((dead_ends | main_road_ends) & (inset <= EDGE_BAND_M))
-        | ((one_way_ends | (main & dead_ends)) & (inset <= 3 * EDGE_BAND_M))
+        | (heads_out & ~_beside(main & plain_ends, streets.xy))
+        | (dead_ends & ~shapely.contains_xy(interior, streets.xy))
+        | ((one_way_ends | (main & dead_ends)) & ~shapely.contains_xy(deep_interior, streets.xy))
         # Without a gate no path could use such a road at all.
         | (main & one_way_ends)
     )
     # A main road may cut across a corner of the area without meeting the rest of the network.
-    enters = (streets.ways_out > 0) & (main | streets.reaches_core)
-    leaves = (streets.ways_in > 0) & (main | streets.reached_from_core)
+    passes_by = main & ~streets.reaches_core & ~streets.reached_from_core
+    enters = (streets.ways_out > 0) & (passes_by | streets.reaches_core)
+    leaves = (streets.ways_in > 0) & (passes_by | streets.reached_from_core)
     return [
         Gate(
             nodes=(at,),
             kind="exit" if not enters[at] else "gate" if leaves[at] else "entry",
             link=int(biggest_arm[at] % len(links)),
             rank=int(rank[biggest_arm[at]]),
-            outward=float(outward[biggest_arm[at]]),
+            outward=float(np.nan_to_num(outward[biggest_arm[at]])),
         )
         for at in np.flatnonzero(crosses & (enters | leaves)).tolist()
     ]
 
 
-def _distance_inside_outline(xy: Floats, linked: Bools) -> Floats:
-    points = shapely.multipoints(xy[linked])
+def _outline(xy: Floats) -> shapely.Geometry:
+    points = shapely.multipoints(xy)
+    if points.convex_hull.area == 0:
+        return points.convex_hull
     sides = shapely.length(shapely.get_parts(shapely.delaunay_triangles(points, only_edges=True)))
-    if not len(sides) or shapely.convex_hull(points).area == 0:
-        return np.zeros(len(xy))
     # GEOS takes the longest side allowed as a share of the range of the triangulation's sides.
     ratio = np.interp(OUTLINE_STEP_M, [sides.min(), sides.max()], [0, 1])
-    return shapely.distance(shapely.concave_hull(points, ratio).boundary, shapely.points(xy))
+    return shapely.concave_hull(points, ratio)
+
+
+def _beside(marked: Bools, xy: Floats) -> Bools:
+    """Return the nodes that are near enough to a marked one to be served by its gate."""
+    return KDTree(xy[marked]).query(xy)[0] <= EDGE_BAND_M
 
 
 def _joined_carriageways(gates: list[Gate], network: Network, xy: Floats) -> list[Gate]:

@@ -13,18 +13,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import shapely
-from pyproj import Transformer
-from pyproj.exceptions import ProjError
 
 from codecore.arrays import Shapes, Strings
 from codecore.errors import InputError
 from codecore.files import InputFile
+from codecore.network.geometry import in_degree_range, to_lonlat
 from codecore.tables.decode import MAX_BYTES, decoded_text
 from codecore.tables.model import name_key
 
 ID_COLUMNS = ("zone_id", "zone", "taz", "taz_id", "zone_no", "zone_number", "zone_code", "id")
 NAME_COLUMNS = ("zone_name", "name", "label")
-WGS84 = "EPSG:4326"
 
 _GEOPACKAGE = b"SQLite format 3\x00"
 _SHAPEFILE = b"\x00\x00\x27\x0a"
@@ -74,28 +72,20 @@ def read_gis_places(file: InputFile, *, crs: str | None) -> Places:
     ids, notes = _ids(file.name, fields)
     name_field = _field(fields, NAME_COLUMNS)
     names = _texts(fields[name_field]) if name_field else np.full(len(ids), "", dtype=object)
-    in_degrees = np.all(np.abs(shapely.total_bounds(shapes)) <= (180, 90, 180, 90))
+    in_degrees = in_degree_range(shapely.get_coordinates(shapes))
     # `crs` may be meant for another of the study's files, so it never overrules this one.
-    lonlat = to_lonlat(file.name, shapes, stated_crs or (None if in_degrees else crs))
+    lonlat = shapes_in_degrees(file.name, shapes, stated_crs or (None if in_degrees else crs))
     return Places(ids, names, shapely.make_valid(lonlat, method="structure"), notes)
 
 
-def to_lonlat(source: str, shapes: Shapes, crs: str | None) -> Shapes:
+def shapes_in_degrees(source: str, shapes: Shapes, crs: str | None) -> Shapes:
     """Return the shapes in WGS 84, which they must be in already where `crs` is None."""
     if crs:
-        try:
-            transformer = Transformer.from_crs(crs, WGS84, always_xy=True)
-        except ProjError as error:
-            raise InputError(
-                f"{source}: the coordinate system {crs[:60]!r} is not known. Use a code such as "
-                "EPSG:27700."
-            ) from error
-        shapes = shapely.transform(shapes, transformer.transform, interleaved=False)
-    if not np.all(np.abs(shapely.get_coordinates(shapes)) <= (180, 90)):
-        cause = f"do not fit {crs[:60]}" if crs else "are not degrees of longitude and latitude"
+        return shapely.transform(shapes, lambda points: to_lonlat(points, crs, source))
+    if not in_degree_range(shapely.get_coordinates(shapes)):
         raise InputError(
-            f"{source}: the coordinates {cause}. Give their coordinate system (--crs), such as "
-            "EPSG:27700."
+            f"{source}: the coordinates are not degrees of longitude and latitude. Give their "
+            "coordinate system (--crs), such as EPSG:27700."
         )
     return shapes
 
@@ -139,7 +129,7 @@ def _layer(file: InputFile) -> tuple[pd.DataFrame, Shapes, str | None]:
             frame = geopandas.read_file(path, layer=_zone_layer(file.name, layers))
         except (RuntimeError, UnicodeError, shapely.errors.ShapelyError) as error:
             raise InputError(f"{file.name} is damaged. Export the zones again.") from error
-    crs = frame.crs.to_wkt() if frame.crs and "undefined" not in frame.crs.name.lower() else None
+    crs = frame.crs.to_string() if frame.crs and "undefined" not in frame.crs.name.lower() else None
     return pd.DataFrame(frame.drop(columns="geometry")), frame.geometry.to_numpy(), crs
 
 

@@ -21,7 +21,7 @@ from codecore.zones.places import (
     Places,
     is_gis_file,
     read_gis_places,
-    to_lonlat,
+    shapes_in_degrees,
 )
 
 NODE = ("node_id", "node")
@@ -77,7 +77,7 @@ def _places(table: Table, ids: Strings, names: Strings, crs: str | None) -> Plac
         return Places(ids, names, shapely.points(east, north), table.notes)
     if x and y:
         points = shapely.points(*(table.numbers(column, required=True) for column in (x, y)))
-        return Places(ids, names, to_lonlat(table.name, points, crs), table.notes)
+        return Places(ids, names, shapes_in_degrees(table.name, points, crs), table.notes)
     raise InputError(
         f"{table.name} does not say where its zones are. Its columns are {table.listed_headings}. "
         "Add lat and lon, or x and y, or node_id."
