@@ -28,10 +28,10 @@ made = work.last(RESULT)
 heading("flows", "Estimate the trips between zones, their routes, and the flow on every street.")
 if made is None:
     status.stop_unless_ready_for(RESULT)
-with st.container():
+side, main = st.columns([3, 8], gap="medium")
+with main.container():
     status.show_failures(RESULT.lineage, here="flows")
     status.mark_if_out_of_date(RESULT, "These flows were")
-side, main = st.columns([3, 8], gap="medium")
 
 with side:
     controls.choice(
@@ -79,12 +79,12 @@ with side:
         )
     st.button(
         "Estimate flows",
-        type="primary",
+        type="secondary" if work.is_current(RESULT) else "primary",
         width="stretch",
         icon=":material/play_arrow:",
         on_click=work.request,
         args=(RESULT,),
-        disabled=work.is_current(RESULT) or work.is_coming(RESULT) or not work.can_make(RESULT),
+        disabled=work.is_coming(RESULT) or not work.can_make(RESULT),
     )
 
 if made is None:
@@ -120,7 +120,9 @@ with side:
 with main:
     with st.container(horizontal=True, vertical_alignment="center"):
         status.mark_if_simulated(RESULT)
-        st.markdown(f":gray-badge[Method: {method_name(result.method)}]")
+        st.badge(METHODS[result.method], color="gray")
+        if result.warnings:
+            st.badge("See the cautions under the map", color="yellow", icon=":material/warning:")
     show_totals(result)
     show_streets(
         "flow_map",
@@ -137,7 +139,7 @@ with main:
                 network, result.paths, result.paths.between(*pair), result.flows
             )
             show_table(routes, "pair_routes", unit=unit)
-    status.show_notes(result.warnings, "Read before you use these flows", expanded=True)
+    status.show_notes(result.warnings, "Cautions", expanded=True)
     for tab, (name, build, largest) in zip(st.tabs(list(TABLES)), TABLES.values(), strict=True):
         with tab:
             show_table(work.view(name, build, result), name, unit=unit, largest=largest)

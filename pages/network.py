@@ -28,6 +28,18 @@ with side:
     with st.container():
         if zones:
             next_step("counts", "add your traffic counts.")
+            st.markdown("**Paths between two zones**")
+            if paths:
+                pair = pick_pair(zones, paths.pairs, key="paths")
+            else:
+                st.button(
+                    "Find paths",
+                    on_click=work.request,
+                    args=(PATHS,),
+                    disabled=work.is_coming(PATHS),
+                    help="Only needed to look at them here. Estimating flows finds them anyway.",
+                )
+
     source_settings()
 
     with st.expander("Zones"):
@@ -92,25 +104,14 @@ with side:
             "optional weight. These paths are used and no others, whatever is set above.",
         )
 
-    if zones:
-        st.markdown("**Paths between two zones**")
-        if paths:
-            pair = pick_pair(zones, paths.pairs, key="paths")
-        else:
-            st.button(
-                "Find paths",
-                on_click=work.request,
-                args=(PATHS,),
-                disabled=work.is_coming(PATHS),
-                help="Only needed to look at them here. Estimating flows finds them anyway.",
-            )
-
 with main:
     if drawing:
         draw_area()
         st.stop()
     if made is None:
-        status.show_placeholder("Your streets will appear here. Name a place, or upload a file.")
+        status.show_placeholder("Your streets will appear here.")
+        if work.can_make(ZONES) and not work.is_coming(ZONES) and not work.failure(NETWORK):
+            st.button("Load the network", type="primary", on_click=work.request, args=(ZONES,))
         st.stop()
 
     network = made.value
@@ -132,7 +133,7 @@ with main:
         ("Paths", figure(len(paths) if paths else None), "The routes that trips may take."),
     )
     chosen = paths.between(*pair) if paths and pair else None
-    routes = [paths.links_of(path) for path in chosen] if paths and chosen is not None else None
+    routes = paths.take(chosen) if paths and chosen is not None else None
     show_streets(
         "network_map",
         network,

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from codecore.ui.inputs import Demo, demo_inputs
-from codecore.ui.navigation import PAGES, link_to, page
+from codecore.ui.navigation import link_to, page
 from codecore.ui.session import workspace
 from codecore.ui.stages import RESULT
 
@@ -50,8 +50,7 @@ with own:
 
 st.subheader("Four steps", anchor=False)
 for number, (column, name) in enumerate(zip(st.columns(len(STEPS)), STEPS, strict=True), start=1):
-    title, icon = PAGES[name]
-    column.markdown(f":primary[{icon}] **{number}. {title}**  \n{STEPS[name]}")
+    column.markdown(f"**:primary[{number}.] {name.capitalize()}**  \n{STEPS[name]}")
 
 st.space("small")
 st.caption(

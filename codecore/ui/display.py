@@ -14,6 +14,7 @@ from codecore.ui.status import show_placeholder
 
 _MOST_ROWS = 20_000
 _MAP_HEIGHT = 560
+_TALL_ROW = 68
 
 # A heading, and for numbers a format. Files keep the columns' own names, which scripts rely on.
 _COLUMNS = {
@@ -35,9 +36,12 @@ _COLUMNS = {
     "length_km": ("Length (km)", "%.2f"),
     "length": ("Length (unit unknown)", "%.2f"),
     "minutes": ("Free-flow time (min)", "%.1f"),
+    "km": ("Length (km)", "%.2f"),
+    "free_flow_minutes": ("Free-flow time (min)", "%.1f"),
     "lat": ("Latitude", "%.5f"),
     "lon": ("Longitude", "%.5f"),
 }
+_NAMES = ("origin_name", "destination_name", "row", "site_id", "street", "matched_to", "direction")
 _IDS = ("origin", "destination", "link_id", "from_node", "to_node", "nodes")
 
 
@@ -48,11 +52,15 @@ def show_table(
     shown = table.sort_values(largest, ascending=False) if largest else table
     shown = shown.head(_MOST_ROWS)
     filled = [c for c in shown.columns if not (shown[c].isna() | shown[c].eq("")).all()]
+    if "via" in filled:
+        filled.remove("nodes")
     st.dataframe(
         shown,
         hide_index=True,
         placeholder="",
-        column_order=sorted(filled, key=lambda column: column in _IDS) or None,
+        # Text wraps only in a tall row.
+        row_height=_TALL_ROW if "reason" in filled and shown["reason"].ne("").all() else None,
+        column_order=sorted(filled, key=lambda c: (c in _IDS) - (c in _NAMES)) or None,
         column_config={column: _column(column, unit) for column in shown.columns},
     )
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -73,7 +81,7 @@ def _column(name: str, unit: str) -> Any:
     heading, form = _COLUMNS.get(name, (name.replace("_", " ").capitalize(), None))
     heading = heading.format(unit=unit)
     if form is None:
-        return st.column_config.Column(heading)
+        return st.column_config.Column(heading, width="large" if name == "reason" else None)
     return st.column_config.NumberColumn(heading, format=form)
 
 

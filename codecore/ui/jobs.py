@@ -30,7 +30,7 @@ class Job:
 
     request: bytes = field(repr=False)
     share: float = 0.0
-    doing: str = "Waiting to start"
+    doing: str = "Starting up. The first run takes longest"
     outputs: list[Any] = field(default_factory=list, repr=False)
     """What the task has yielded so far. They outlast a failure or a cancel."""
     error: CodeError | None = None

@@ -8,13 +8,19 @@ import pandas as pd
 from codecore.arrays import Floats, Ints
 from codecore.counts.model import USED
 from codecore.errors import InputError
+from codecore.figures.text import pair_name
 from codecore.network.model import Network
 from codecore.result import Result
 from codecore.routes.model import PathSet
 from codecore.ui.stages import CountFile
 from codecore.zones.model import Zones
 
-_ZONE_KINDS = {"gate": "Gate", "entry": "Gate, in only", "exit": "Gate, out only", "inner": "Inner"}
+_ZONE_KINDS = {
+    "gate": "Gate, in and out",
+    "entry": "Gate, entry only",
+    "exit": "Gate, exit only",
+    "inner": "Inside the area",
+}
 _STREETS_NAMED = 4
 
 
@@ -58,9 +64,8 @@ def pair_listing(paths: PathSet, zones: Zones) -> pd.DataFrame:
 def route_listing(
     network: Network, paths: PathSet, chosen: Ints, flows: Floats | None = None
 ) -> pd.DataFrame:
-    """Return some paths by their main streets; given flows, only those in use, busiest first."""
+    """Return some paths by their main streets; given their flows, the busiest first."""
     if flows is not None:
-        chosen = chosen[flows[chosen] > 0]
         chosen = chosen[np.argsort(-flows[chosen], kind="stable")]
     routes = [paths.links_of(path) for path in chosen]
     table = pd.DataFrame({"route": np.arange(1, len(routes) + 1)})
@@ -105,12 +110,6 @@ class Recovery:
     recovered: Floats
     labels: list[str]
 
-    @property
-    def error(self) -> float | None:
-        """The sum of the absolute errors, as a share of the true total."""
-        total = self.true.sum()
-        return float(np.abs(self.recovered - self.true).sum() / total) if total else None
-
 
 def od_recovery(result: Result, truth: pd.DataFrame) -> Recovery:
     """Return every pair of different zones that has true or recovered trips."""
@@ -130,7 +129,7 @@ def od_recovery(result: Result, truth: pd.DataFrame) -> Recovery:
     both = both[
         (both > 0).any(axis=1) & (both.index.get_level_values(0) != both.index.get_level_values(1))
     ]
-    labels = [f"{zones.names[origin]} → {zones.names[end]}" for origin, end in both.index]
+    labels = [pair_name(zones, *pair) for pair in both.index]
     return Recovery(both["true"].to_numpy(), both["recovered"].to_numpy(), labels)
 
 

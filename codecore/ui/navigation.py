@@ -5,32 +5,26 @@ from streamlit.navigation.page import StreamlitPage
 
 from codecore.resources import project_file
 
-PAGES = {
-    "start": ("Start", ":material/home:"),
-    "network": ("Network", ":material/add_road:"),
-    "counts": ("Counts", ":material/tag:"),
-    "flows": ("Flows", ":material/route:"),
-    "diagnostics": ("Diagnostics", ":material/monitoring:"),
-}
+PAGES = ("start", "network", "counts", "flows", "diagnostics")
 
 
 def page(name: str) -> StreamlitPage:
     """Return the page whose address is `/name`."""
-    title, icon = PAGES[name]
     script = project_file("pages") / f"{name}.py"
-    return st.Page(script, title=title, icon=icon, url_path=name, default=name == "start")
+    # No icon: the browser would fetch it from Google to use as the tab's.
+    return st.Page(script, title=name.capitalize(), url_path=name, default=name == "start")
 
 
 def link_to(name: str, label: str | None = None) -> None:
     """Show a link to a page."""
-    label = label or f"Go to {PAGES[name][0]}"
+    label = label or f"Go to {name.capitalize()}"
     st.page_link(page(name), label=f":primary[**{label}**]", icon=":material/arrow_forward:")
 
 
 def heading(name: str, purpose: str) -> None:
     """Show a page's title, and what the page is for."""
     with st.container(gap=None):
-        st.title(PAGES[name][0], anchor=False)
+        st.title(name.capitalize(), anchor=False)
         st.markdown(f":gray[{purpose}]")
 
 

@@ -6,7 +6,7 @@ from codecore.ui.navigation import PAGES, page
 from codecore.ui.session import workspace
 from codecore.ui.status import show_job
 
-st.set_page_config(page_title="Codecore: flows from traffic counts", layout="wide")
+st.set_page_config(page_title="Codecore: flows from traffic counts", page_icon="🚦", layout="wide")
 chosen = st.navigation([page(name) for name in PAGES], position="top")
 workspace().advance()
 show_job()

@@ -1,9 +1,9 @@
 """The Network page's choice of where the streets come from."""
 
-import shapely
 import streamlit as st
 
 from codecore.errors import DownloadError
+from codecore.figures.mapping.placing import extent
 from codecore.files import InputFile
 from codecore.network.classes import ROAD_CLASSES
 from codecore.network.units import KM_PER_UNIT
@@ -14,8 +14,8 @@ from codecore.ui.session import workspace
 from codecore.ui.stages import NETWORK, ZONES
 from codecore.ui.text import plain
 
+_UNITS = {"m": "Metres", "km": "Kilometres", "ft": "Feet", "mi": "Miles"}
 _SIDES = {"West": 180.0, "South": 90.0, "East": 180.0, "North": 90.0}
-_WHOLE_WORLD = (-130.0, -40.0, 150.0, 65.0)
 
 
 def choose_source() -> bool:
@@ -45,9 +45,8 @@ def draw_area() -> None:
     """Show the map to draw on, and the button that downloads what is drawn."""
     made = workspace().last(NETWORK)
     lines = made.value.links.geometry if made else None
-    west, south, east, north = _WHOLE_WORLD if lines is None else shapely.total_bounds(lines)
     above = st.container()
-    area = pick_area((west, south, east, north), key="area")
+    area = pick_area(None if lines is None else extent(lines), key="area")
 
     def download() -> None:
         st.session_state["way"] = "Place"
@@ -66,10 +65,11 @@ def source_settings() -> None:
     """Show the road classes, and what some files leave unsaid."""
     work = workspace()
     network = work.current(NETWORK)
-    needed = network is not None and network.km_per_unit is None
+    uploaded = isinstance(work.inputs.source, Upload)
+    needed = network.km_per_unit is None if network else uploaded and bool(work.failure(NETWORK))
     with st.expander("Road classes and units", expanded=needed):
-        units = {None: "As the file says"} | {unit: unit for unit in KM_PER_UNIT}
-        if isinstance(work.inputs.source, Upload):
+        units = {None: "As the file says"} | {unit: _UNITS.get(unit, unit) for unit in KM_PER_UNIT}
+        if uploaded:
             controls.choice(
                 "Unit of link lengths",
                 "length_unit",
@@ -100,14 +100,17 @@ def _by_place() -> None:
         else:
             st.toast("Type the name of a place first.")
 
-    st.text_input(
-        "Town or district",
-        placeholder="Kreuzberg, Berlin",
-        help="Its streets are downloaded from OpenStreetMap.",
-        key="place",
-        persist_state="session",
-    )
-    st.button("Download streets", type="primary", width="stretch", on_click=download)
+    with st.form("by_place", border=False):
+        st.text_input(
+            "Town or district",
+            placeholder="Kreuzberg, Berlin",
+            help="Its streets are downloaded from OpenStreetMap.",
+            key="place",
+            persist_state="session",
+        )
+        st.form_submit_button(
+            "Download streets", type="primary", width="stretch", on_click=download
+        )
 
 
 def _by_box() -> None:

@@ -102,10 +102,7 @@ def mark_if_simulated(stage: Stage[Any]) -> None:
     """Say so, if a stage was made from the demo's counts."""
     made = workspace().last(stage)
     if made and made.inputs.simulated:
-        st.markdown(
-            ":orange-badge[:material/science: Simulated counts] "
-            ":gray[The streets are Helsinki's, but the traffic is made up.]"
-        )
+        st.badge("Simulated counts on real streets", color="orange", icon=":material/science:")
 
 
 def show_notes(notes: Iterable[str], title: str, *, expanded: bool = False) -> None:

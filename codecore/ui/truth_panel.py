@@ -13,7 +13,7 @@ from codecore.ui import controls
 from codecore.ui.inputs import Demo
 from codecore.ui.listings import Recovery, link_recovery, od_recovery
 from codecore.ui.session import workspace
-from codecore.ui.text import figure, plain
+from codecore.ui.text import plain
 from codecore.ui.workspace import Made
 
 
@@ -39,14 +39,11 @@ def show_truth(made: Made[Result]) -> None:
     except InputError as error:
         st.error(plain(error), icon=":material/error:")
         return
-    for column, (recovery, chart) in zip(st.columns(len(found), gap="medium"), found, strict=True):
+    for column, chart in zip(st.columns(len(found), gap="medium"), found, strict=True):
         column.plotly_chart(chart, config={"displaylogo": False})
-        column.caption(
-            f"The errors add up to {figure(recovery.error, '{:.0%}')} of the true total."
-        )
 
 
-def _against_demo(result: Result) -> list[tuple[Recovery, Figure]]:
+def _against_demo(result: Result) -> list[Figure]:
     from codecore.demo import demo_truth
 
     truth = demo_truth()
@@ -56,10 +53,10 @@ def _against_demo(result: Result) -> list[tuple[Recovery, Figure]]:
     ]
 
 
-def _against_file(result: Result, file: InputFile) -> list[tuple[Recovery, Figure]]:
+def _against_file(result: Result, file: InputFile) -> list[Figure]:
     return [_charted(od_recovery(result, read_od_flows(file)), "OD flows", result)]
 
 
-def _charted(found: Recovery, what: str, result: Result) -> tuple[Recovery, Figure]:
+def _charted(found: Recovery, what: str, result: Result) -> Figure:
     unit = flow_unit(result.study.counts.hours)
-    return found, true_vs_recovered(found.true, found.recovered, found.labels, what=what, unit=unit)
+    return true_vs_recovered(found.true, found.recovered, found.labels, what=what, unit=unit)

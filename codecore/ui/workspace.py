@@ -87,7 +87,9 @@ class Workspace:
         self.inputs = self.inputs.changed(name, value)
 
     def choose_source(self, source: Source) -> None:
-        """Set the network's source. The demo's counts do not follow onto other streets."""
+        """Set the network's source. The last one's units, and the demo's counts, do not follow."""
+        if source != self.inputs.source:
+            self.inputs = replace(self.inputs, network_crs=None, length_unit=None)
         if self.inputs.simulated:
             self.change("counts_file", None)
         self.change("source", source)

@@ -1,0 +1,38 @@
+import pytest
+
+from codecore.errors import InputError
+from codecore.files import InputFile
+from codecore.tables.demand import read_od_flows
+from codecore.ui import listings
+from codecore.ui.inputs import Inputs, Upload
+from codecore.ui.stages import RESULT, made_in_turn
+
+
+@pytest.fixture
+def made(ring, ring_counts):
+    inputs = Inputs(source=Upload((ring,)), counts_file=ring_counts).changed("settings.noise", 0)
+    values = made_in_turn(RESULT.lineage, {}, inputs, lambda share, doing: None)
+    return {stage.name: value for stage, value in zip(RESULT.lineage, values, strict=True)}
+
+
+def matrix(rows):
+    return read_od_flows(InputFile("true.csv", f"origin,destination,trips\n{rows}".encode()))
+
+
+def test_every_row_is_listed_once_as_used_or_with_a_reason(made):
+    unused = listings.unused_listing(made["counts"])
+    assert list(listings.site_listing(made["counts"])["site_id"]) == ["A", "B"]
+    assert list(zip(unused["row"], unused["site_id"], strict=True)) == [(4, "C"), (5, "D")]
+    assert unused["reason"].ne("").all()
+
+
+def test_the_truth_is_compared_over_pairs_that_either_side_has(made):
+    found = listings.od_recovery(made["result"], matrix("4,3,70\n1,3,250\n2,2,9\n"))
+    assert sorted(found.true[found.true > 0]) == [70, 250]
+    assert found.recovered[found.true == 70] == [0]
+    assert found.recovered.sum() == pytest.approx(500)
+
+
+def test_a_true_matrix_with_another_zone_names_its_row(made):
+    with pytest.raises(InputError, match=r"true\.csv, row 3: the destination '77'"):
+        listings.od_recovery(made["result"], matrix("1,2,5\n1,77,5\n"))

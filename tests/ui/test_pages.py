@@ -1,0 +1,146 @@
+from pathlib import Path
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+import codecore.ui
+from codecore.files import InputFile
+from codecore.resources import project_file
+from codecore.ui.inputs import Inputs, Upload
+from codecore.ui.stages import NETWORK, PATHS, RESULT
+from codecore.ui.workspace import Workspace
+from tests.ui.waiting import finish
+
+SHELL = Path(codecore.ui.__file__).with_name("shell.py")
+
+
+def opened(name, work):
+    app = AppTest.from_file(SHELL, default_timeout=120)
+    app.session_state["workspace"] = work
+    return visit(app.run(), name)
+
+
+def visit(app, name):
+    return settled(app.switch_page(str(project_file("pages") / f"{name}.py")))
+
+
+def settled(changed):
+    app = changed.run()
+    if app.session_state["workspace"].running:
+        finish(app.session_state["workspace"])
+        app.run()
+    assert not app.exception
+    return app
+
+
+def upload(app, name, file):
+    (field,) = (each for each in app.file_uploader if each.key.startswith(name))
+    return settled(field.set_value((file.name, file.data, "text/plain")))
+
+
+def press(app, label):
+    (button,) = (each for each in app.button if each.label == label)
+    return settled(button.click())
+
+
+def figures(app):
+    return {metric.label: metric.value for metric in app.metric}
+
+
+def said(elements):
+    return " ".join(element.value for element in elements).replace("\\", "")
+
+
+@pytest.fixture
+def solved(warm_pool, ring, ring_counts):
+    work = Workspace(warm_pool, Inputs(source=Upload((ring,)), counts_file=ring_counts))
+    work.request(RESULT)
+    return finish(work)
+
+
+@pytest.mark.parametrize(
+    ("name", "given", "missing", "link"),
+    [
+        ("counts", 0, "no street network", "Network"),
+        ("flows", 0, "no street network", "Network"),
+        ("flows", 1, "no counts", "Counts"),
+        ("diagnostics", 1, "no counts", "Counts"),
+        ("diagnostics", 2, "no flows", "Flows"),
+    ],
+)
+def test_a_page_opened_early_says_what_is_missing(
+    warm_pool, ring, ring_counts, name, given, missing, link
+):
+    inputs = [("source", Upload((ring,))), ("counts_file", ring_counts)][:given]
+    app = opened(name, Workspace(warm_pool, Inputs(**dict(inputs))))
+    assert missing in said(app.info)
+    assert link in app.get("page_link")[0].proto.label
+
+
+def test_a_network_without_coordinates_goes_through_every_page(warm_pool, ring, ring_counts):
+    app = opened("network", Workspace(warm_pool))
+    app.session_state["way"] = "Upload"
+    upload(app.run(), "network_files", ring)
+    assert (figures(app)["Zones"], figures(app)["Length of links"]) == ("4", "–")
+    assert "no coordinates" in said(app.markdown)
+    settled(app.selectbox(key="length_unit").select("Kilometres"))
+    assert figures(app)["Length of links"] == "16 km"
+    press(app, "Find paths")
+    settled(app.selectbox(key="paths_origin").select_index(0))
+    assert app.dataframe[0].value["nodes"][0] == "1 2"
+
+    upload(visit(app, "counts"), "counts_file", ring_counts)
+    assert (figures(app)["Counts used"], figures(app)["Not used"]) == ("2", "2")
+
+    settled(visit(app, "flows").number_input(key="settings-noise").set_value(0))
+    press(app, "Estimate flows")
+    assert (figures(app)["Trips an hour"], figures(app)["Vehicle-km an hour"]) == ("500", "1,600")
+    assert len(app.get("download_button")) == len(app.dataframe) == 4
+
+    charts = len(visit(app, "diagnostics").get("plotly_chart"))
+    press(app, "Solve both ways")
+    upload(app, "truth_file", InputFile("true.csv", b"origin,destination,trips\n1,3,300\n"))
+    assert (charts, len(app.get("plotly_chart"))) == (6, 8)
+
+
+def test_settings_and_files_outlast_a_change_of_page(solved):
+    app = opened("network", solved)
+    settled(app.number_input(key="path_settings-max_detour").set_value(None))
+    settled(app.number_input(key="path_settings-max_overlap").set_value(55))
+    upload(app, "pairs_file", InputFile("pairs.csv", b"origin,destination\n1,3\n"))
+    visit(visit(app, "start"), "network")
+    assert app.number_input(key="path_settings-max_detour").value is None
+    assert app.number_input(key="path_settings-max_overlap").value == 55
+    assert "pairs.csv" in said(app.markdown)
+    assert solved.inputs.path_settings.max_overlap == 0.55
+    assert len(solved.current(PATHS).pairs) == 1
+
+
+def test_a_result_is_marked_until_it_is_updated(solved):
+    app = opened("flows", solved)
+    trips = figures(app)["Trips an hour"]
+    assert not app.warning
+    settled(app.number_input(key="settings-noise").set_value(20))
+    assert figures(app)["Trips an hour"] == trips
+    assert "Out of date" in said(visit(app, "diagnostics").warning)
+    press(app, "Update")
+    assert not visit(app, "flows").warning
+    assert figures(app)["Trips an hour"] != trips
+
+
+def test_a_bad_upload_shows_its_message_as_text_and_loses_nothing(solved):
+    network = solved.current(NETWORK)
+    app = opened("counts", solved)
+    upload(app, "counts_file", InputFile("**bold**.csv", b"colour\nred\n"))
+    assert r"\*\*bold\*\*" in app.error[0].value
+    press(app, "Go back to what last worked")
+    assert (len(app.error), figures(app)["Counts used"]) == (0, "2")
+    assert solved.is_current(RESULT)
+    assert solved.current(NETWORK) is network
+
+
+def test_known_flows_reach_the_estimate(solved):
+    known = InputFile("known.csv", b"origin,destination,trips\n4,3,123\n")
+    app = press(upload(opened("flows", solved), "known_flows_file", known), "Estimate flows")
+    trips = app.dataframe[0].value.set_index(["origin", "destination"])["trips"]
+    assert trips["4", "3"] == pytest.approx(123)

@@ -1,0 +1,99 @@
+from dataclasses import fields
+
+import numpy as np
+import pytest
+
+from codecore.demo import demo_study
+from codecore.files import InputFile
+from codecore.study import run_study
+from codecore.ui.inputs import Inputs, Upload, demo_inputs
+from codecore.ui.stages import COMPARISON, COUNTS, NETWORK, PATHS, RESULT, ZONES
+from codecore.ui.workspace import Workspace
+from tests.ui.waiting import finish
+
+
+@pytest.fixture
+def work(warm_pool, ring, ring_counts):
+    work = Workspace(warm_pool, Inputs(source=Upload((ring,)), counts_file=ring_counts))
+    work.request(RESULT)
+    assert finish(work).is_current(RESULT)
+    return work
+
+
+def test_every_input_but_the_truth_puts_the_result_out_of_date():
+    assert {field.name for field in fields(Inputs)} - RESULT.depends_on == {"truth_file"}
+
+
+def test_the_demo_gives_the_same_numbers_as_the_pipeline(warm_pool):
+    work = Workspace(warm_pool, demo_inputs())
+    work.request(RESULT)
+    expected = run_study(demo_study()).link_flows
+    np.testing.assert_allclose(finish(work).current(RESULT).link_flows, expected)
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "remade"),
+    [
+        ("settings.noise", 0.1, ["result"]),
+        ("path_settings.k", 1, ["paths", "result"]),
+        ("hours", 24.0, ["counts", "validation", "result"]),
+        ("inner_zones", 3, ["zones", "paths", "result"]),
+    ],
+)
+def test_a_change_remakes_only_what_lies_downstream(work, name, value, remade):
+    before = {stage: work.last(stage) for stage in RESULT.lineage}
+    work.change(name, value)
+    assert (work.current(RESULT), work.last(RESULT)) == (None, before[RESULT])
+    assert len(work.changes_since(RESULT)) == 1
+    work.request(RESULT)
+    finish(work)
+    assert [stage.name for stage in before if work.last(stage) is not before[stage]] == remade
+
+
+def test_undoing_a_change_needs_no_new_solve(work):
+    result = work.current(RESULT)
+    work.change("settings.noise", 0.2)
+    work.change("settings.noise", 0.05)
+    work.request(RESULT)
+    assert (work.running, work.current(RESULT)) == (None, result)
+
+
+def test_a_bad_file_is_reported_and_can_be_taken_back(work):
+    result = work.current(RESULT)
+    work.change("counts_file", InputFile("notes.csv", b"colour\nred\n"))
+    work.request(RESULT)
+    assert "notes.csv" in str(finish(work).failure(COUNTS))
+    assert work.last(RESULT).value is result
+    work.restore(COUNTS)
+    assert (work.failure(COUNTS), work.current(RESULT)) == (None, result)
+
+
+def test_stages_before_a_failure_are_kept(work):
+    work.change("length_unit", "km")
+    work.change("pairs_file", InputFile("pairs.csv", b"origin,destination\n1,nowhere\n"))
+    work.request(PATHS)
+    assert "nowhere" in str(finish(work).failure(PATHS))
+    assert work.current(NETWORK).km_per_unit == 1
+    assert work.is_current(ZONES)
+
+
+def test_a_value_made_from_inputs_that_changed_meanwhile_is_not_current(work):
+    work.change("settings.noise", 0.1)
+    work.request(RESULT)
+    work.change("settings.noise", 0.2)
+    assert finish(work).last(RESULT).value.study.settings.noise == 0.1
+    assert not work.is_current(RESULT)
+
+
+def test_requests_wait_their_turn(work):
+    work.change("hours", 24.0)
+    work.request(COUNTS)
+    work.request(COMPARISON)
+    assert work.is_coming(RESULT)
+    assert [each.method for each in finish(work).current(COMPARISON)] == ["sparse", "l2"]
+
+
+def test_a_new_network_drops_the_demos_counts_and_the_last_ones_unit(warm_pool, ring):
+    work = Workspace(warm_pool, demo_inputs().changed("length_unit", "ft"))
+    work.choose_source(Upload((ring,)))
+    assert work.inputs == Inputs(source=Upload((ring,)))
