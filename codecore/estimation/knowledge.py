@@ -17,3 +17,9 @@ class Knowledge:
     """Weights of paths in weighted ℓ1; a path that is not listed has weight 1."""
     prior: pd.DataFrame | None = None
     """An earlier OD matrix."""
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """How the tables were read."""
+        tables = [table for table in vars(self).values() if isinstance(table, pd.DataFrame)]
+        return tuple(note for table in tables for note in table.attrs.get("notes", ()))

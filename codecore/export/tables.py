@@ -69,7 +69,14 @@ def fit_table(result: Result) -> pd.DataFrame:
 def summary(result: Result) -> dict[str, Any]:
     """Return the headline figures and all that is needed to repeat them, ready for JSON."""
     study = result.study
-    stages = (study.network, study.zones, study.paths, study.counts, study.validation)
+    stages = (
+        study.network,
+        study.zones,
+        study.paths,
+        study.counts,
+        study.validation,
+        study.knowledge,
+    )
     figures = {
         "method": result.method,
         "trips": float(result.flows.sum()),

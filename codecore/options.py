@@ -1,0 +1,130 @@
+"""Every option of the commands and of the Python API: `max_detour` is `--max-detour`."""
+
+from dataclasses import dataclass, field, fields
+from os import PathLike
+from typing import Any, TypeAlias, TypeVar
+
+from codecore.settings import COSTS, METHODS, EstimateSettings, PathSettings
+
+File: TypeAlias = str | PathLike[str]
+Settings = TypeVar("Settings", PathSettings, EstimateSettings)
+
+NETWORK, COUNTS, PATHS, KNOWN, METHOD = (
+    "network and zones",
+    "counts",
+    "paths",
+    "what else you know",
+    "method",
+)
+
+
+def limit(text: str) -> float | None:
+    """Parse a number, or `off`."""
+    return None if text.lower() in ("off", "none") else float(text)
+
+
+def whole_limit(text: str) -> int | None:
+    """Parse a whole number, or `off`."""
+    return None if text.lower() in ("off", "none") else int(text)
+
+
+def names(text: str) -> tuple[str, ...]:
+    """Parse names with commas between them."""
+    return tuple(name.strip() for name in text.split(","))
+
+
+def box(text: str) -> tuple[float, float, float, float]:
+    """Parse west, south, east and north."""
+    west, south, east, north = map(float, text.split(","))
+    return west, south, east, north
+
+
+def _option(group: str, metavar: str, text: str, default: Any = None, **parser: Any) -> Any:
+    return field(
+        default=default, metadata={"group": group, "metavar": metavar, "help": text} | parser
+    )
+
+
+def _switch(group: str, text: str, *, default: bool) -> Any:
+    return field(default=default, metadata={"group": group, "help": text})
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """The inputs and settings of a study, as a user names them."""
+
+    network: File | None = _option(
+        NETWORK, "PATH", "OSM file, Overpass JSON, osmnx GraphML, GMNS folder or zip, or TNTP file"
+    )
+    place: str | None = _option(NETWORK, "TEXT", "download this place from OpenStreetMap instead")
+    bbox: tuple[float, float, float, float] | None = _option(
+        NETWORK, "W,S,E,N", "download this box instead, in degrees", type=box
+    )
+    road_classes: tuple[str, ...] | None = _option(
+        NETWORK, "A,B", "OSM road classes to keep (default: all but service roads)", type=names
+    )
+    crs: str | None = _option(NETWORK, "CODE", "system of projected coordinates, as EPSG:27700")
+    length_unit: str | None = _option(
+        NETWORK, "UNIT", "m, km, ft or mi, for a network that does not state one"
+    )
+    zones: File | None = _option(
+        NETWORK, "FILE", "points or polygons (default: the network's own, else automatic)"
+    )
+    inner_zones: int | None = _option(
+        NETWORK, "N", "how many automatic zones to make inside the area", type=int
+    )
+
+    counts: File | None = _option(COUNTS, "FILE", "site_id, count and a location")
+    validation: File | None = _option(
+        COUNTS, "FILE", "counts to compare with, which never influence the estimate"
+    )
+    hours: float | None = _option(
+        COUNTS, "H", "time that a count covers where the file does not say (default 1)", type=float
+    )
+    max_distance: float = _option(
+        COUNTS, "M", "furthest that a count may lie from its street, in metres", 50.0, type=float
+    )
+
+    paths: File | None = _option(
+        PATHS, "FILE", "origin, destination, nodes and optional weight: use these and no others"
+    )
+    pairs: File | None = _option(PATHS, "FILE", "origin, destination: only these pairs have trips")
+    k: int = _option(PATHS, "K", "most paths for one pair", PathSettings.k, type=int)
+    cost: str = _option(PATHS, "COST", "time or length", PathSettings.cost, choices=COSTS)
+    max_detour: float | None = _option(
+        PATHS, "R", "extra cost over the best path, or off", PathSettings.max_detour, type=limit
+    )
+    max_extra_turns: int | None = _option(
+        PATHS,
+        "N",
+        "turns over the best path's, or off",
+        PathSettings.max_extra_turns,
+        type=whole_limit,
+    )
+    max_overlap: float | None = _option(
+        PATHS, "R", "length shared with a better path, or off", PathSettings.max_overlap, type=limit
+    )
+
+    prior: File | None = _option(KNOWN, "FILE", "an earlier matrix: origin, destination, trips")
+    known_flows: File | None = _option(KNOWN, "FILE", "origin, destination, trips to keep exactly")
+    known_splits: File | None = _option(
+        KNOWN, "FILE", "origin, destination, nodes, share to keep exactly"
+    )
+    weights: File | None = _option(
+        KNOWN, "FILE", "origin, destination, nodes, weight, for weighted l1"
+    )
+
+    method: str = _option(
+        METHOD, "NAME", ", ".join(METHODS), EstimateSettings.method, choices=tuple(METHODS)
+    )
+    noise: float = _option(
+        METHOD, "R", "relative error of a count; 0 for exact", EstimateSettings.noise, type=float
+    )
+    delta: float | None = _option(
+        METHOD, "D", "instead of --noise, keep the unscaled residuals within D", type=float
+    )
+    holdout: bool = _switch(METHOD, "skip the error report on hidden counts", default=True)
+
+    def settings(self, kind: type[Settings]) -> Settings:
+        """Return the options that belong to one kind of settings, checked."""
+        return kind(**{each.name: getattr(self, each.name) for each in fields(kind)})
