@@ -24,9 +24,9 @@ QUIET_STREET = themed("#ccd1d7", "#39414d")
 DESIRE = themed("#a8327d", "#f08fc8")
 ROUTES = (ACCENT, VERMILION, GREEN, PURPLE, ORANGE, INK, themed(SKY, YELLOW))
 FLOW_RAMP = (
-    themed("#9cc7e4", "#35568c"),
-    themed("#62a3d4", "#3d7cbd"),
-    themed("#327dbd", "#55a5de"),
+    themed("#8fc0e2", "#41639e"),
+    themed("#62a3d4", "#4485c7"),
+    themed("#327dbd", "#5cabe2"),
     themed("#1a549c", "#8fcdf2"),
     themed("#132a63", "#dcf2ff"),
 )

@@ -134,11 +134,14 @@ def _pair_routes(
         return [], Key(title, [], "No path joins these zones."), None
     found = found[np.argsort(-result.flows[found], kind="stable")]
     chosen, total = found[:MOST_ROUTES], float(result.flows[found].sum())
-    shares = [
+    words = [
         f"{flow / total:.0%} ({amount(flow)} {unit})" if total > 0 else "no trips"
         for flow in result.flows[chosen].tolist()
     ]
-    layers, entries = route_layers(study.network, study.zones, paths, chosen, shares=shares)
+    shares = result.flows[chosen] / total if total > 0 else None
+    layers, entries = route_layers(
+        study.network, study.zones, paths, chosen, shares=shares, flows=words
+    )
     note = f"{amount(total)} {unit} in all. Times are free-flow."
     if len(found) > len(chosen):
         note += f" The busiest {len(chosen)} of {len(found):,} routes are drawn."

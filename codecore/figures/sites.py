@@ -33,12 +33,14 @@ def named_sites(network: Network, counts: MatchedCounts) -> pd.DataFrame:
 
 
 def judged_sites(result: Result) -> pd.DataFrame:
-    """Return the scored rows of the fit in the unit of the flows, with `name`, `link` and `verdict`."""
+    """Return the scored rows of the fit, in the flows' unit, with `name`, `link` and `verdict`."""
     study = result.study
     files = [counts for counts in (study.counts, study.validation) if counts is not None]
     named = pd.concat([named_sites(study.network, counts) for counts in files])
     fit = result.fit.assign(name=named["name"].to_numpy(), link=named["link"].to_numpy())
-    to_flow_unit = np.concatenate([np.full(len(c.sites), study.counts.hours / c.hours) for c in files])
+    to_flow_unit = np.concatenate(
+        [np.full(len(c.sites), study.counts.hours / c.hours) for c in files]
+    )
     fit[["observed", "estimated"]] = fit[["observed", "estimated"]].mul(to_flow_unit, axis=0)
     fit = fit[fit["geh"].notna()]
     miss = np.where(fit["estimated"] > fit["observed"], TOO_HIGH, TOO_LOW)

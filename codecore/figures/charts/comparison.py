@@ -32,6 +32,8 @@ def l1_beside_l2(l1: Result, l2: Result) -> go.Figure:
     if max(len(paths_in_use(run)) for _, run, _ in runs) > 60:
         title = "Paths, from busiest to quietest (log scale)"
         figure.update_xaxes(type="log", dtick=1, title_text=title)
+        title = f"Path flow ({unit}, log scale)"
+        figure.update_yaxes(type="log", dtick=1, tickformat=",~r", title_text=title)
     return figure
 
 
@@ -78,7 +80,7 @@ def true_vs_recovered(
         y=recovered[shown],
         mode="markers",
         marker={"color": colours.CHART_BLUE, "size": 7, "opacity": 0.65},
-        name=chart_text(what),
+        showlegend=False,
         text=tips[shown],
         hoverinfo="text",
     )

@@ -3,7 +3,7 @@
 import numpy as np
 import plotly.graph_objects as go
 
-from codecore.arrays import Ints
+from codecore.arrays import Floats, Ints
 from codecore.figures import colours
 from codecore.figures.charts.frame import GUIDE, chart
 from codecore.figures.escaping import chart_text
@@ -19,11 +19,7 @@ def od_heatmap(result: Result, *, top: int = 30) -> go.Figure:
     """Return the trips between the `top` busiest origins and the `top` busiest destinations."""
     zones, unit = result.study.zones, flow_unit(result.study.counts.hours)
     pairs, trips = result.paths.pairs, result.od_flows
-    origins, destinations = (
-        np.argsort(-np.bincount(end, trips, len(zones)), kind="stable") for end in pairs.T
-    )
-    origins = origins[np.isin(origins, pairs[:, 0])][:top]
-    destinations = destinations[np.isin(destinations, pairs[:, 1])][:top]
+    origins, destinations = (_busiest(end, trips)[:top] for end in pairs.T)
     row, column = np.full((2, len(zones)), -1)
     row[origins], column[destinations] = np.arange(len(origins)), np.arange(len(destinations))
     shown = (row[pairs[:, 0]] >= 0) & (column[pairs[:, 1]] >= 0)
@@ -41,19 +37,18 @@ def od_heatmap(result: Result, *, top: int = 30) -> go.Figure:
         finding,
         x="Destination",
         y="Origin",
-        height=max(440, 260 + 16 * len(origins)),
+        height=max(520, 300 + 16 * len(origins)),
     )
     figure.add_heatmap(
         z=cells,
         zmin=0,
         zmax=float(trips[shown].max(initial=0)) or 1,
-        # From nearly clear, so that empty cells recede on light and dark pages alike.
+        # One hue from nearly clear, so that more trips stand out more on light and dark pages.
         colorscale=[
-            [0, "rgba(134,142,150,0.12)"],
-            [0.04, "rgba(86,180,233,0.4)"],
-            [0.35, colours.CHART_BLUE],
-            [0.7, "#b0589a"],
-            [1, "#f08a24"],
+            [0, "rgba(134,142,150,0.1)"],
+            [0.02, "rgba(30,125,225,0.2)"],
+            [0.4, "rgba(30,125,225,0.62)"],
+            [1, "rgba(30,125,225,1)"],
         ],
         colorbar={"title": {"text": unit}, "thickness": 12, "outlinewidth": 0},
         xgap=1,
@@ -71,7 +66,7 @@ def od_heatmap(result: Result, *, top: int = 30) -> go.Figure:
     for axis, ends in ((figure.layout.xaxis, destinations), (figure.layout.yaxis, origins)):
         axis.update(
             tickvals=list(range(len(ends))),
-            ticktext=[chart_text(shortened(name, 30)) for name in zones.names[ends]],
+            ticktext=[chart_text(shortened(name, 42)) for name in zones.names[ends]],
             tickfont={"size": 11},
             showgrid=False,
             zeroline=False,
@@ -137,6 +132,13 @@ def paths_in_use(result: Result) -> Ints:
     flows = result.flows
     used = np.flatnonzero(flows > _CRUMB * flows.max(initial=0))
     return used[np.argsort(-flows[used], kind="stable")]
+
+
+def _busiest(zone: Ints, trips: Floats) -> Ints:
+    """Return the zones that have trips, the busiest first."""
+    totals = np.bincount(zone, trips)
+    busy = np.flatnonzero(totals > _CRUMB * totals.max(initial=0))
+    return busy[np.argsort(-totals[busy], kind="stable")]
 
 
 def ranking_chart(title: str, finding: str, result: Result) -> go.Figure:

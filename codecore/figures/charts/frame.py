@@ -7,7 +7,7 @@ from codecore.figures import colours
 GUIDE = {"color": colours.GREY, "width": 1, "dash": "dash"}
 
 
-def chart(title: str, finding: str, *, x: str, y: str, height: int = 440) -> go.Figure:
+def chart(title: str, finding: str, *, x: str, y: str, height: int = 460) -> go.Figure:
     """Return an empty chart, with what it shows in a line under its title."""
     axis = {"gridcolor": colours.GRID, "zerolinecolor": colours.GRID, "automargin": True}
     layout = {
@@ -22,8 +22,8 @@ def chart(title: str, finding: str, *, x: str, y: str, height: int = 440) -> go.
         "xaxis": axis | {"title": {"text": x}, "exponentformat": "none", "separatethousands": True},
         "yaxis": axis | {"title": {"text": y}, "exponentformat": "none", "separatethousands": True},
         "legend": {"orientation": "h", "yref": "container", "y": 0, "yanchor": "bottom", "x": 0},
-        "margin": {"l": 10, "r": 16, "t": 76, "b": 10},
-        "height": height,
+        "margin": {"l": 10, "r": 16, "t": 80 + 18 * finding.count("<br>"), "b": 10},
+        "height": height + 80 * finding.count("<br>"),
         "paper_bgcolor": "rgba(0,0,0,0)",
         "plot_bgcolor": "rgba(0,0,0,0)",
         "hovermode": "closest",

@@ -83,7 +83,7 @@ def value_layer(
         (Stroke(colour, float(scale.widths(np.array(typical)))), words)
         for colour, (typical, words) in zip(scale.colours, scale.ranges(), strict=True)
     ]
-    note = f"Each direction is on its own {'right' if side > 0 else 'left'}."
+    note = f"Drawn as if driving on the {'right' if side > 0 else 'left'}."
     key = Key(f"{what} ({unit})", [*entries[::-1], (BACKDROP, "none")], note)
     return line_layer(link_shapes(network), strokes, stroke_of, tips=tips), key
 

@@ -25,7 +25,6 @@ _KINDS = {
     "entry": (Symbol(colours.GREEN, "triangle-up"), "Gate, entry only"),
     "exit": (Symbol(colours.PURPLE, "triangle-down"), "Gate, exit only"),
 }
-_ROUTE_WIDTH = 4.5
 _ARC_BULGE = 0.12
 
 
@@ -58,23 +57,33 @@ def route_layers(
     paths: PathSet,
     chosen: Ints,
     *,
-    shares: Sequence[str] | None = None,
+    shares: Floats | None = None,
+    flows: Sequence[str] = (),
 ) -> tuple[list[Call], list[tuple[Stroke | Symbol, str]]]:
-    """Return at most `MOST_ROUTES` paths side by side with their ends, and their legend entries."""
+    """Return at most `MOST_ROUTES` paths side by side with their ends, and their legend entries.
+
+    `shares` set the widths, and `flows` word them.
+    """
     lines = route_shapes(network, paths, chosen)
-    lane = np.arange(len(chosen)) - (len(chosen) - 1) / 2
+    widths = np.full(len(chosen), 4.5) if shares is None else np.round(2 + 7 * shares, 1)
+    lanes = widths + 1
+    offsets = np.cumsum(lanes) - lanes / 2 - lanes.sum() / 2
     strokes = [
-        Stroke(colour, _ROUTE_WIDTH, (_ROUTE_WIDTH + 0.5) * place, arrows=True, cased=True)
-        for colour, place in zip(colours.ROUTES, lane.tolist(), strict=False)
+        Stroke(colour, width, offset, arrows=True, cased=True)
+        for colour, width, offset in zip(
+            colours.ROUTES, widths.tolist(), offsets.tolist(), strict=False
+        )
     ]
     routes = [paths.links_of(path) for path in chosen.tolist()]
-    rows = {} if shares is None else {"Share": list(shares)}
-    rows["Free-flow time"] = [f"{network.links.minutes[on].sum():,.1f} min" for on in routes]
-    rows["Length"] = [distance_text(network, network.links.length[on].sum()) for on in routes]
     titles = [f"Route {n + 1}{via}" for n, via in enumerate(_vias(network, routes))]
+    rows = {
+        "Share": list(flows) or [""] * len(routes),
+        "Free-flow time": [f"{network.links.minutes[on].sum():,.1f} min" for on in routes],
+        "Length": [distance_text(network, network.links.length[on].sum()) for on in routes],
+    }
     entries: list[tuple[Stroke | Symbol, str]] = [
-        (stroke, f"{shortened(title, 44)}\n{' · '.join(facts)}")
-        for stroke, title, *facts in zip(strokes, titles, *rows.values(), strict=True)
+        (stroke, "\n".join(filter(None, (shortened(title, 60), share, f"{time}, {length}"))))
+        for stroke, title, share, time, length in zip(strokes, titles, *rows.values(), strict=True)
     ]
     layer = line_layer(lines, strokes, np.arange(len(chosen)), tips=Tips(titles, rows))
     return [layer, _end_layer(zones, paths, chosen, lines)], entries
@@ -104,7 +113,7 @@ def desire_layers(result: Result, most: int) -> tuple[list[Call], Key]:
             zones.lonlat[ends],
             [Symbol(colours.DESIRE, radius=4, hollow=True)],
             np.zeros(len(ends), dtype=np.int64),
-            labels=[shortened(name, 28) for name in zones.names[ends]],
+            labels=[shortened(name, 44) for name in zones.names[ends]],
             tips=Tips(zones.names[ends], {}),
         ),
     ]
@@ -142,7 +151,7 @@ def _end_layer(zones: Zones | None, paths: PathSet, chosen: Ints, lines: Shapes)
         np.array(places),
         symbols,
         np.array(kinds),
-        labels=[shortened(label, 40) for label in labels],
+        labels=[shortened(label, 50) for label in labels],
         tips=Tips(labels, {}),
     )
 

@@ -9,7 +9,7 @@
     diamond: [[0, -1.25], [1.25, 0], [0, 1.25], [-1.25, 0]],
     "triangle-up": [[0, -1.3], [1.2, 0.85], [-1.2, 0.85]],
     "triangle-down": [[0, 1.3], [1.2, -0.85], [-1.2, -0.85]],
-    arrow: [[0, -1.3], [0.9, 1], [0, 0.5], [-0.9, 1]],
+    arrow: [[0, -1.5], [0.8, 1.1], [0, 0.65], [-0.8, 1.1]],
     cross: [
       [0, -0.4], [0.7, -1.1], [1.1, -0.7], [0.4, 0], [1.1, 0.7], [0.7, 1.1],
       [0, 0.4], [-0.7, 1.1], [-1.1, 0.7], [-0.4, 0], [-1.1, -0.7], [-0.7, -1.1],
@@ -173,12 +173,16 @@
           if (style.cased) stroke(rim, width + 1.5);
           stroke(codecore.colour(map, style.colour), width);
         }
-        if (style.arrows && width >= 3) arrowed.push([lines, width]);
+        // An arrow inside a thin line would look like a break, so a lone line wears it outside.
+        if (style.arrows && width >= 4) arrowed.push([lines, 0.34 * width, rim, width / 5]);
+        else if (style.arrows && style.cased && !offset) {
+          arrowed.push([lines, 4, codecore.colour(map, style.colour), 1.6]);
+        }
       });
-      for (const [lines, width] of arrowed) {
+      for (const [lines, size, colour, width] of arrowed) {
         pen.beginPath();
-        for (const line of lines) traceArrows(pen, line, 0.36 * width);
-        stroke(rim, Math.max(1, width / 6));
+        for (const line of lines) traceArrows(pen, line, size);
+        stroke(colour, width);
       }
     },
 
@@ -218,7 +222,7 @@
     },
 
     label(map, pen, labels) {
-      const taken = [], left = map.containerPointToLayerPoint([4, 0]).x;
+      const taken = [], left = map.containerPointToLayerPoint([54, 0]).x;
       pen.font = "600 11px system-ui, sans-serif";
       pen.lineWidth = 3.5;
       pen.strokeStyle = codecore.colour(map, RIM);

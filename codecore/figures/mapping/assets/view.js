@@ -85,7 +85,7 @@ codecore.view = function (map, view) {
       const kept = memory((store) => JSON.parse(store.getItem(name)));
       if (kept) return void map.setView(kept.centre, kept.zoom, { animate: false });
       const beside = map.cc.legend && map.cc.legend.open ? map.cc.legend.offsetWidth : 0;
-      const room = { paddingTopLeft: [30, 24], paddingBottomRight: [30 + beside, 24] };
+      const room = { paddingTopLeft: [56, 28], paddingBottomRight: [30 + beside, 24] };
       map.fitBounds(view.bounds, { ...room, maxZoom: 17, animate: false });
     };
     for (const use of ["pointerdown", "wheel", "keydown"]) {

@@ -1,0 +1,162 @@
+"""Maps and charts in Chromium, which can reach nothing beyond loopback."""
+
+import shutil
+from pathlib import Path
+
+import pytest
+import shapely
+from playwright.sync_api import expect, sync_playwright
+
+from codecore.figures.maps import counts_map, flow_map, network_map
+from tests.browser.dashboard import INKED_PIXELS, Tab, serving
+from tests.figures.results import HOSTILE, ZONE, square_result
+
+PATIENT = {"timeout": 30_000}
+
+
+@pytest.fixture(scope="module")
+def chromium():
+    if not (program := shutil.which("chromium")):
+        pytest.skip("needs chromium")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program)
+
+
+@pytest.fixture(scope="module")
+def server(tmp_path_factory):
+    page = str(Path(__file__).with_name("page.py"))
+    options = ("--server.baseUrlPath=under", "--server.address=127.0.0.1")
+    command = ("-m", "streamlit", "run", page, *options, "--browser.gatherUsageStats=false")
+    with serving(tmp_path_factory.mktemp("server"), command=command) as running:
+        yield running
+
+
+@pytest.fixture
+def page(chromium, server, monkeypatch):
+    monkeypatch.setenv("CODECORE_TILES_URL", "")
+    tab, errors = Tab(chromium, server.url, base_url=f"{server.url}/under/"), []
+    tab.context.set_default_timeout(PATIENT["timeout"])
+    tab.page.on("pageerror", lambda error: errors.append(error))
+    yield tab.page
+    ran = [frame.evaluate("window.ran") for frame in tab.page.frames]
+    tab.context.close()
+    assert not any(ran)
+    assert not errors
+    assert not tab.refused
+
+
+def map_frame(page):
+    page.frame_locator("iframe").locator(".leaflet-overlay-pane canvas").wait_for()
+    frame = page.locator("iframe").element_handle().content_frame()
+    frame.wait_for_function("innerHeight > 400")
+    return frame
+
+
+def open_alone(page, drawn):
+    page.goto("about:blank")
+    page.set_content(drawn.get_root().render())
+    page.evaluate(f"void (window.map = {drawn.get_name()})")
+    page.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
+    return page.main_frame
+
+
+def pixel(frame, lon, lat):
+    at = frame.evaluate("at => ({...map.latLngToContainerPoint(at)})", [lat, lon])
+    box = frame.locator(".leaflet-container").bounding_box()
+    return box["x"] + at["x"], box["y"] + at["y"]
+
+
+def tip_at(frame, lon, lat, *, down=0):
+    x, y = pixel(frame, lon, lat)
+    frame.page.mouse.move(x, y + down)
+    return frame.locator(".cc-tip:visible > *").all_text_contents()
+
+
+def test_directions_lie_side_by_side_at_every_zoom(page):
+    frame = open_alone(page, flow_map(square_result(), show_sites=False))
+    for zoom in (12, 15, 19):
+        frame.evaluate("zoom => void map.setView([60, 24.01], zoom, {animate: false})", zoom)
+        assert tip_at(frame, 24.01, 60, down=3)[2:] == ["900 veh/h", "Heading", "east"]
+        assert tip_at(frame, 24.01, 60, down=-2)[2:] == ["400 veh/h", "Heading", "west"]
+    expect(page.locator(".leaflet-control-attribution")).to_contain_text("OpenStreetMap")
+
+
+def test_names_stay_text_in_saved_maps(page):
+    result = square_result()
+    study = result.study
+    frame = open_alone(page, counts_map(study.network, study.counts))
+    assert tip_at(frame, 24.005, 60.0001)[0] == f"{HOSTILE} ({HOSTILE}, E)"
+    assert tip_at(frame, 24.01, 60.003)[-2:] == ["Not used", f"Far from {HOSTILE}"]
+    frame = open_alone(page, network_map(study.network, study.zones))
+    assert tip_at(frame, 24, 60)[0] == ZONE
+    open_alone(page, flow_map(result, pair=(0, 2), desire_lines=2))
+    expect(page.locator(".cc-legend")).to_contain_text(f"{ZONE} → Station")
+    assert not page.locator("img, b, i").count()
+
+
+def test_tiles_are_drawn_where_they_can_be_reached(page, server, monkeypatch):
+    monkeypatch.setenv("CODECORE_TILES_URL", server.url + "/under/favicon.png?at={z}/{x}/{y}")
+    page.goto("?view=area")
+    page.set_content(flow_map(square_result()).get_root().render())
+    expect(page.locator(".cc-tiles .leaflet-tile-loaded").first).to_be_attached()
+
+
+def test_a_page_keeps_names_as_text_and_does_not_rerun_on_panning(page):
+    page.goto("?view=flows")
+    frame = map_frame(page)
+    frame.wait_for_function(f"({INKED_PIXELS})() > 5000")
+    assert tip_at(frame, 24.01, 60, down=3)[0] == HOSTILE
+    first = frame.evaluate("map.getCenter().lng")
+    x, y = pixel(frame, 24.01, 60.003)
+    page.mouse.move(x, y)
+    page.mouse.down()
+    page.mouse.move(x + 80, y, steps=4)
+    page.wait_for_timeout(200)
+    page.mouse.up()
+    page.wait_for_timeout(800)  # Longer than streamlit-folium waits before it reports.
+    moved = frame.evaluate("map.getCenter().lng")
+    assert moved < first - 0.001
+    expect(page.get_by_text("run 1")).to_be_visible()
+
+    page.get_by_role("button", name="Again").click()
+    expect(page.get_by_text("run 2")).to_be_visible(**PATIENT)
+    assert not frame.is_detached()
+    page.get_by_text("Sites").click()
+    expect(page.frame_locator("iframe").get_by_text("Count sites")).to_be_visible(**PATIENT)
+    assert map_frame(page).evaluate("map.getCenter().lng") == pytest.approx(moved, abs=1e-4)
+
+
+@pytest.mark.parametrize(("theme", "system"), [("dark", "light"), ("light", "dark")])
+def test_the_map_follows_the_theme_of_the_page(page, theme, system):
+    page.emulate_media(color_scheme=system)
+    page.goto(f"?view=flows&embed=true&embed_options={theme}_theme")
+    assert map_frame(page).locator(".cc-dark").count() == (theme == "dark")
+
+
+def test_drawing_an_area(page):
+    def draw(shape, *corners):
+        frame.get_by_role("button", name=shape).click()
+        for corner in corners:
+            page.mouse.click(*pixel(frame, *corner))
+
+    def picked():
+        return shapely.from_wkt(page.get_by_text("POLYGON ((").inner_text())
+
+    page.goto("?view=area")
+    frame = map_frame(page)
+    a, b, c, d = (13.32, 52.51), (13.37, 52.51), (13.37, 52.53), (13.32, 52.53)
+    draw("Rectangle", a, c)
+    assert picked().hausdorff_distance(shapely.box(*a, *c)) < 1e-3
+    draw("Clear")
+    expect(page.get_by_text("no area")).to_be_visible(**PATIENT)
+    draw("Polygon", a, b, c, a)
+    assert picked().hausdorff_distance(shapely.Polygon([a, b, c])) < 1e-3
+    draw("Polygon", a, c, b, d, d)
+    expect(page.get_by_text("crosses itself")).to_be_visible(**PATIENT)
+
+
+def test_names_stay_text_in_charts(page):
+    page.goto("?view=charts")
+    expect(page.locator(".ytick").filter(has_text=ZONE)).to_have_count(1, **PATIENT)
+    page.locator(".scatterlayer .point").first.hover(force=True)
+    expect(page.locator(".hovertext")).to_contain_text(f"{HOSTILE} ({HOSTILE}, E)")
