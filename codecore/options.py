@@ -1,5 +1,7 @@
 """Every option of the commands and of the Python API: `max_detour` is `--max-detour`."""
 
+# ruff: noqa: RUF009 (the calls in defaults return dataclass fields)
+
 from dataclasses import dataclass, field, fields
 from os import PathLike
 from typing import Any, TypeAlias, TypeVar

@@ -134,19 +134,24 @@ def _l1_optimum(feasible: FeasibleSet, cost: Floats) -> Optimum:
     one_vehicle = eye_array(rows).multiply(np.where(row_size > 0, row_size, 1))
     slack = hstack([one_vehicle, -one_vehicle])
     slack_cost = np.full(2 * rows, SLACK_COST * cost.max())
-    slack_used = [0.0]
+    needs_slack = True
 
     def solve(working: Ints) -> Optimum:
-        matrix = csc_array(hstack([feasible.matrix[:, working], slack]))
-        optimum = programs.l1(
-            replace(feasible, matrix=matrix), np.append(cost[working], slack_cost)
-        )
-        slack_used[0] = optimum.x[len(working) :].sum()
-        return Optimum(optimum.x[: len(working)], optimum.prices)
+        nonlocal needs_slack
+        if needs_slack:
+            padded = replace(
+                feasible, matrix=csc_array(hstack([feasible.matrix[:, working], slack]))
+            )
+            optimum = programs.l1(padded, np.append(cost[working], slack_cost))
+            needs_slack = optimum.x[len(working) :].sum() > 1e-5
+            if needs_slack:
+                return Optimum(optimum.x[: len(working)], optimum.prices)
+        # The slack's great cost blunts the solver's tolerances, so it goes as soon as it can.
+        return programs.l1(feasible.columns(working), cost[working])
 
     optimum = _priced(solve, feasible, cost, _starting_set(feasible))
     # Slack that is left means that the counts conflict, or that it was too cheap.
-    return optimum if slack_used[0] < 1e-6 else programs.l1(feasible, cost)
+    return programs.l1(feasible, cost) if needs_slack else optimum
 
 
 def _starting_set(feasible: FeasibleSet) -> Ints:

@@ -115,7 +115,7 @@ def k_shortest(
                         queued = push(bounds, waiting, queued, cost, branch)
                         break
                     spent, from_link = cost_before[link] + link_cost[link], link
-                if last < 0:
+                if last < 0 or cost > cost_limit:
                     continue
 
                 end, link = stored + fork, last

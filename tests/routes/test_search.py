@@ -35,9 +35,9 @@ def every_legal_path(network, origins, destinations):
         for edges in nx.all_simple_edge_paths(graph, origin, set(destinations)):
             path, inner = [key for *_, key in edges], [head for _, head, _ in edges[:-1]]
             open_nodes = network.nodes.through[inner].all()
-            if open_nodes and not {*inner} & {*origins, *destinations}:
-                if not banned.intersection(pairwise(path)):
-                    yield path
+            direct = not {*inner} & {*origins, *destinations}
+            if open_nodes and direct and not banned.intersection(pairwise(path)):
+                yield path
 
 
 @pytest.mark.parametrize("seed", range(6))
