@@ -118,7 +118,7 @@ def flow_map(
         layers.append(sites)
         keys.append(key)
     if desire_lines > 0 and result.study.zones.lonlat is not None:
-        arcs, key = desire_layers(result, desire_lines)
+        arcs, key = desire_layers(result, desire_lines, labelled=pair is None)
         layers += arcs
         keys.append(key)
     return _assembled(network, frame, layers + on_top, keys)

@@ -89,7 +89,7 @@ def route_layers(
     return [layer, _end_layer(zones, paths, chosen, lines)], entries
 
 
-def desire_layers(result: Result, most: int) -> tuple[list[Call], Key]:
+def desire_layers(result: Result, most: int, *, labelled: bool) -> tuple[list[Call], Key]:
     """Return arcs for the largest OD pairs. They bow, so the two directions lie apart."""
     zones, unit = result.study.zones, flow_unit(result.study.counts.hours)
     assert zones.lonlat is not None
@@ -113,7 +113,7 @@ def desire_layers(result: Result, most: int) -> tuple[list[Call], Key]:
             zones.lonlat[ends],
             [Symbol(colours.DESIRE, radius=4, hollow=True)],
             np.zeros(len(ends), dtype=np.int64),
-            labels=[shortened(name, 44) for name in zones.names[ends]],
+            labels=[shortened(name, 44) for name in zones.names[ends]] if labelled else None,
             tips=Tips(zones.names[ends], {}),
         ),
     ]
