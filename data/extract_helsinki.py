@@ -13,6 +13,7 @@ import zipfile
 from pathlib import Path
 
 import osmium
+from osmium.osm import Node, Relation, Way
 
 from codecore.network.classes import HIGHWAY_RANKS
 
@@ -23,7 +24,7 @@ def write_roads(pbf: bytes, target: Path) -> None:
     road_nodes = {
         node.ref
         for way in osmium.FileProcessor(source, osmium.osm.WAY)
-        if way.tags.get("highway") in HIGHWAY_RANKS
+        if isinstance(way, Way) and way.tags.get("highway") in HIGHWAY_RANKS
         for node in way.nodes
     }
     header = osmium.io.Header()
@@ -33,9 +34,9 @@ def write_roads(pbf: bytes, target: Path) -> None:
     with osmium.SimpleWriter(output, header=header, overwrite=True) as writer:
         for item in osmium.FileProcessor(source):
             if (
-                (item.is_node() and item.id in road_nodes)
-                or (item.is_way() and item.tags.get("highway") in HIGHWAY_RANKS)
-                or (item.is_relation() and item.tags.get("type", "").startswith("restriction"))
+                (isinstance(item, Node) and item.id in road_nodes)
+                or (isinstance(item, Way) and item.tags.get("highway") in HIGHWAY_RANKS)
+                or (isinstance(item, Relation) and "restriction" in (item.tags.get("type") or ""))
             ):
                 writer.add(item)
 

@@ -141,6 +141,15 @@ def _complete_extract(replies: list[dict[str, Any]]) -> Extract:
 def _ask(
     service: str, request: dict[str, Any], deadline: float, progress: Progress
 ) -> dict[str, Any]:
+    answer = _osmnx_answer(service, request, deadline, progress)
+    if "error" in answer:
+        raise DownloadError(f"{service} {answer['error']}. Try again later, or {_UPLOAD}.")
+    return answer | {"date": datetime.now(UTC).date().isoformat()}
+
+
+def _osmnx_answer(
+    service: str, request: dict[str, Any], deadline: float, progress: Progress
+) -> dict[str, Any]:
     """Return osmnx's answer, from a process that ends at the deadline or if `progress` raises."""
     started, script = time.monotonic(), Path(__file__).with_name("osmnx_request.py")
     with tempfile.TemporaryFile() as question, tempfile.TemporaryFile() as output:
@@ -167,7 +176,4 @@ def _ask(
                 f"Choose a smaller area or fewer road classes, or {_UPLOAD}."
             )
         output.seek(0)
-        answer = json.load(output)
-    if "error" in answer:
-        raise DownloadError(f"{service} {answer['error']}. Try again later, or {_UPLOAD}.")
-    return answer | {"date": datetime.now(UTC).date().isoformat()}
+        return json.load(output)

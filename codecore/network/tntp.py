@@ -131,10 +131,11 @@ def _node_positions(
         notes.append(f"There is no map, because {file.name} does not place node {missing[0]}.")
         return None
     points = np.array([positions[node] for node in ids])
-    if crs is not None:
-        return to_lonlat(points, crs, file.name)
+    # --crs may be meant for the counts or the zones, so it does not override plain degrees.
     if looks_geographic(points):
         return points
+    if crs is not None:
+        return to_lonlat(points, crs, file.name)
     notes.append(
         f"There is no map, because the coordinates in {file.name} do not look like longitude and "
         "latitude. Give their coordinate system (--crs) to get one."

@@ -1,12 +1,14 @@
 import json
 import os
 import socket
+import time
+from types import SimpleNamespace
 
 import pytest
 import shapely
 
 from codecore.errors import DownloadError, InputError
-from codecore.network import cache
+from codecore.network import cache, download
 from codecore.network.download import download_network
 from codecore.network.read import read_network
 from tests.network.maps import assert_same, bans, reply, restriction, way
@@ -29,6 +31,19 @@ def server(monkeypatch):
         yield server
 
 
+@pytest.fixture
+def in_process(monkeypatch):
+    """Call osmnx here, which spares a test the seconds that importing it again would take."""
+    from codecore.network.osmnx_request import answer, osmnx
+
+    for name in osmnx.settings.__annotations__:
+        monkeypatch.setattr(osmnx.settings, name, getattr(osmnx.settings, name))
+    monkeypatch.setattr(
+        download, "_osmnx_answer", lambda _, request, *__: answer(request | {"seconds": 60})
+    )
+
+
+@pytest.mark.usefixtures("in_process")
 def test_london_by_name_equals_the_file_and_is_asked_for_once(server, shared):
     server.reply = json.loads((shared / "files/london.overpass.json").read_bytes())
     server.places["London"] = (-0.2, 51.45, 0.0, 51.6)
@@ -64,6 +79,7 @@ def test_a_busy_server_is_retried_and_roads_are_cut_at_the_edge(server):
         (["html"], "not map data", 1),
     ],
 )
+@pytest.mark.usefixtures("in_process")
 def test_a_failure_is_explained_and_not_cached(server, script, cause, requests):
     server.script = list(script)
     with pytest.raises(DownloadError, match=f"{cause}.*upload"):
@@ -76,20 +92,29 @@ def test_a_failure_is_explained_and_not_cached(server, script, cause, requests):
 def test_a_server_that_never_finishes_meets_the_deadline(server, monkeypatch, step):
     server.script = [step]
     # The clock jumps once the request has arrived, however slowly the test machine runs.
-    monkeypatch.setattr(
-        "codecore.network.download.time.monotonic", lambda: 1000.0 * bool(server.queries)
-    )
+    clock = SimpleNamespace(monotonic=lambda: 1000.0 * bool(server.queries), sleep=time.sleep)
+    monkeypatch.setattr(download, "time", clock)
     with pytest.raises(DownloadError, match=r"did not answer within 180 seconds.*upload"):
         download_network(BOX)
     assert len(server.queries) == 1
 
 
+@pytest.mark.usefixtures("in_process")
 def test_a_reply_that_lacks_nodes_is_refused(server):
     server.reply = reply(way(1, [101, 201, 301]), missing=[301])
     with pytest.raises(DownloadError, match="incomplete"):
         download_network(BOX)
 
 
+@pytest.mark.usefixtures("in_process")
+def test_a_server_that_is_down(server):
+    server.shutdown()
+    server.server_close()
+    with pytest.raises(DownloadError, match=r"cannot be reached.*upload"):
+        download_network(BOX)
+
+
+@pytest.mark.usefixtures("in_process")
 def test_an_unknown_place():
     with pytest.raises(DownloadError, match=r"no area .* 'Nowhere'.*upload"):
         download_network("Nowhere")

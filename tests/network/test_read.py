@@ -6,6 +6,7 @@ import zipfile
 
 import numpy as np
 import osmium
+import osmnx
 import pytest
 import shapely
 
@@ -64,13 +65,17 @@ def test_xml_with_bounds_new_nodes_and_ways_first():
     assert dict(zip(nodes.ids, nodes.on_edge, strict=True)) == {"-2": True, "1": False}
 
 
-@pytest.mark.parametrize("form", ["raw", "simplified", "projected", "undirected"])
-def test_graphml_agrees_with_osmnx(tmp_path, shared, form):
-    osmnx = pytest.importorskip("osmnx")
+@pytest.fixture(scope="module")
+def city(shared):
     graph = osmnx.graph_from_xml(shared / "cases/london/london.osm.bz2", simplify=False)
     graph = osmnx.truncate.truncate_graph_bbox(graph, (-0.11, 51.51, -0.095, 51.52))
     graph.remove_edges_from([e[:3] for e in graph.edges(keys=True, data="access") if e[3]])
-    graph = osmnx.truncate.largest_component(graph)
+    return osmnx.truncate.largest_component(graph)
+
+
+@pytest.mark.parametrize("form", ["raw", "simplified", "projected", "undirected"])
+def test_graphml_agrees_with_osmnx(tmp_path, city, form):
+    graph = city
     metres = sum(length for *_, length in graph.edges(data="length"))
     if form != "raw":
         graph = osmnx.simplify_graph(graph)

@@ -36,7 +36,7 @@ def gmns_network(
     crs: str | None = None,
     length_unit: str | None = None,
 ) -> Network:
-    """Return the network in `files`, which are keyed by table: `node`, `link`, `config` and so on."""
+    """Return the network in `files`, keyed by table: `node`, `link`, `config` and so on."""
     for needed in ("node", "link"):
         if needed not in files:
             raise InputError(f"{name} has no {needed}.csv. Give node.csv and link.csv together.")

@@ -96,11 +96,12 @@ def _read(name: str, source: osmium.io.FileBuffer) -> Extract:
     # This index, unlike the default, also serves files that list their nodes last.
     locations = osmium.index.create_map("sparse_mem_map")
     roads = osmium.filter.TagFilter(*(("highway", value) for value in HIGHWAY_RANKS))
+    roads.enable_for(osmium.osm.WAY)
     processor = (
         osmium.FileProcessor(source)
-        .with_locations(locations)
+        .with_locations(locations)  # type: ignore[arg-type]
         .with_filter(osmium.filter.EntityFilter(osmium.osm.WAY | osmium.osm.RELATION))
-        .with_filter(roads.enable_for(osmium.osm.WAY))
+        .with_filter(roads)
     )
     ways, restrictions = {}, {}
     for item in processor:
