@@ -67,7 +67,7 @@ def match_layers(network: Network, counts: MatchedCounts, *, side: int) -> tuple
         (band, "The link that it counts"),
     ]
     if (used & placed).any():
-        entries.append((_SITE, "Position in the file"))
+        entries.append((_SITE, "The site itself"))
     note = ""
     if not used.all():
         entries.append((_UNUSED, f"Not used ({(~used).sum():,})"))
