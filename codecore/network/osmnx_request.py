@@ -41,7 +41,8 @@ def answer(request: dict[str, Any]) -> dict[str, Any]:
         try:
             return _place(request["place"]) if "place" in request else _roads(request)
         except requests.HTTPError as error:
-            assert error.response is not None
+            if error.response is None:
+                raise
             status, pause = error.response.status_code, _pause(error.response, tries)
             if status not in _BUSY:
                 return {"error": f"refused the request (HTTP {status})"}
