@@ -89,7 +89,7 @@ def elements_extract(elements: Iterable[dict[str, Any]]) -> Extract:
 
 
 def _as_text(tags: dict[str, Any]) -> dict[str, str]:
-    return {key: str(value) for key, value in tags.items()}
+    return {key: str(value) for key, value in tags.items() if value is not None}
 
 
 def _read(name: str, source: osmium.io.FileBuffer) -> Extract:
