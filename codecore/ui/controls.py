@@ -119,11 +119,9 @@ def _bound(
 ) -> dict[str, Any]:
     """Return the options that tie a widget to an input."""
     value = workspace().inputs.at(name)
-    wanted = empty if value is None else shown(value)
     key = name.replace(".", "-")
-    # Setting it on every run would wipe out what the user is in the middle of typing.
-    if key not in st.session_state or st.session_state[key] != wanted:
-        st.session_state[key] = wanted
+    # On every run: if the one that set it is cut short, the browser answers with an empty widget.
+    st.session_state[key] = empty if value is None else shown(value)
 
     def store() -> None:
         given = st.session_state[key]

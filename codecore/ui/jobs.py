@@ -14,6 +14,7 @@ from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
 from codecore.errors import CodeError
+from codecore.ui.worker import kill_with_offspring
 
 Task: TypeAlias = Callable[..., Iterable[Any]]
 """A module's function that takes its arguments and then a `Progress`, and yields its outputs."""
@@ -59,13 +60,18 @@ class _Worker:
         try:
             return pickle.load(self.process.stdout)
         except (EOFError, OSError, MemoryError, pickle.UnpicklingError):
+            self.kill()
+            return "end", CodeError(WORKER_DIED)
+
+    def kill(self) -> None:
+        if self.process.poll() is None:
+            kill_with_offspring(self.process.pid)
             self.process.kill()
             self.process.wait()
-            return "end", CodeError(WORKER_DIED)
 
     def close(self) -> None:
         with contextlib.suppress(OSError), self.process:
-            self.process.kill()
+            self.kill()
 
 
 class Pool:
@@ -102,8 +108,7 @@ class Pool:
             if job in self._waiting:
                 self._waiting.remove(job)
             elif worker := self._running.pop(job, None):
-                worker.process.kill()
-                worker.process.wait()
+                worker.kill()
             job.ended.set()
 
     def jobs_ahead(self, job: Job) -> int:
@@ -120,7 +125,7 @@ class Pool:
             for job in [*self._waiting, *self._running]:
                 self.cancel(job)
             for worker in self._workers:
-                worker.process.kill()
+                worker.kill()
             self._changed.notify_all()
 
     def _add_slot(self) -> None:

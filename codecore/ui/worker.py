@@ -4,6 +4,7 @@ Requests and replies are pickles on this process's own standard input and output
 as a module, because multiprocessing would import `__main__`, which Streamlit replaces.
 """
 
+import contextlib
 import logging
 import os
 import pickle
@@ -14,6 +15,8 @@ import sys
 import threading
 from collections.abc import Callable
 from typing import IO, Any
+
+import psutil
 
 from codecore.errors import CodeError
 
@@ -52,6 +55,15 @@ def serve(warm_up: str | None) -> None:
         _run(requests.get(), reply)
 
 
+def kill_with_offspring(pid: int) -> None:
+    """End a worker and whatever it has started, such as a download."""
+    with contextlib.suppress(psutil.Error):
+        worker = psutil.Process(pid)
+        for process in [*worker.children(recursive=True), worker]:
+            with contextlib.suppress(psutil.Error):
+                process.kill()
+
+
 def _private_pipes() -> tuple[IO[bytes], IO[bytes]]:
     """Move the pipes out of the way of solvers that print."""
     incoming, outgoing = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
@@ -66,7 +78,7 @@ def _listen(incoming: IO[bytes], requests: queue.SimpleQueue[bytes]) -> None:
             requests.put(pickle.load(incoming))
     finally:
         # The pipe closes however the server ends, and this process must not outlive it.
-        os._exit(0)
+        kill_with_offspring(os.getpid())
 
 
 def _run(request: bytes, reply: Callable[[str, Any], None]) -> None:

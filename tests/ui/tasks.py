@@ -1,6 +1,8 @@
 """Tasks for the pool's tests. A worker imports them, so they are a module of their own."""
 
 import os
+import subprocess
+import sys
 import time
 
 from codecore.errors import InputError
@@ -21,6 +23,11 @@ def spin(progress):
     yield os.getpid()
     while True:
         time.sleep(0.01)
+
+
+def delegate(progress):
+    with subprocess.Popen([sys.executable, "-c", "import time; time.sleep(120)"]) as child:
+        yield [os.getpid(), child.pid]
 
 
 def refuse(progress):

@@ -60,6 +60,13 @@ def test_cancel_ends_the_process_and_the_queue_moves_on(pool):
     assert (running.error, dropped.outputs) == (None, [])
 
 
+def test_cancel_ends_what_the_worker_had_started(pool):
+    job = pool.submit(tasks.delegate)
+    until(lambda: job.outputs)
+    pool.cancel(job)
+    until(lambda: all(map(is_gone, job.outputs[0])))
+
+
 def test_a_second_worker_starts_only_up_to_the_limit():
     pool = Pool(2)
     try:
@@ -98,15 +105,15 @@ def test_a_worker_that_died_while_idle_is_replaced(pool):
 def test_a_busy_worker_ends_with_a_server_that_is_killed():
     script = (
         "import time; from codecore.ui.jobs import Pool; from tests.ui import tasks\n"
-        "job = Pool(1).submit(tasks.spin)\n"
+        "job = Pool(1).submit(tasks.delegate)\n"
         "while not job.outputs: time.sleep(0.01)\n"
-        "print(job.outputs[0], flush=True); time.sleep(60)"
+        "print(*job.outputs[0], flush=True); time.sleep(60)"
     )
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
     with subprocess.Popen(
         [sys.executable, "-c", script], stdout=subprocess.PIPE, env=environment
     ) as server:
-        worker = int(server.stdout.readline())
+        worker, child = map(int, server.stdout.readline().split())
         assert not is_gone(worker)
         server.kill()
-    until(lambda: is_gone(worker))
+    until(lambda: is_gone(worker) and is_gone(child))
