@@ -38,7 +38,7 @@ def load_study(options: Options, progress: Progress = silent) -> Study:
     network = load_network(options, part_of(progress, 0, 0.4))
     progress(0.4, "Matching the counts to streets")
     counts = _matched(count_file, network, options)
-    validation = validation_file and _matched(validation_file, network, options)
+    validation = None if validation_file is None else _matched(validation_file, network, options)
     zones = _zones(options, network)
     paths = _paths(options, network, zones, part_of(progress, 0.5, 1))
     return Study(network, zones, paths, counts, validation, knowledge, path_settings, settings)

@@ -19,6 +19,10 @@ def shared():
 def offline(monkeypatch, tmp_path_factory):
     """Give each test its own cache, and fail it before it looks up any host but this one."""
     monkeypatch.setenv("CODECORE_CACHE_DIR", str(tmp_path_factory.mktemp("cache")))
+    # Child processes escape the guard below, so no default may name a public service.
+    for service in ("OVERPASS", "NOMINATIM"):
+        monkeypatch.setenv(f"CODECORE_{service}_URL", "unset://")
+    monkeypatch.setenv("CODECORE_TILES_URL", "")
     look_up = socket.getaddrinfo
 
     def loopback_only(host, *args, **kwargs):

@@ -26,7 +26,7 @@ def l1(feasible: FeasibleSet, weights: Floats) -> Optimum:
     """Minimise ‖Λx‖₁ subject to y = Ax, or to ‖y − Ax‖₂ ≤ δ, and x ≥ 0."""
     x = cp.Variable(feasible.matrix.shape[1], nonneg=True)
     # With x ≥ 0 this is ‖Λx‖₁, without the copy of x that cp.norm1 would add.
-    return _minimise(weights @ x, x, feasible, linear=not feasible.noisy_rows)
+    return _minimise(x @ weights, x, feasible, linear=not feasible.noisy_rows)
 
 
 def l2(feasible: FeasibleSet, weights: Floats) -> Optimum:

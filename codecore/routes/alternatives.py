@@ -8,7 +8,7 @@ is its plateau, and a long plateau means that the path makes no pointless local 
 import numpy as np
 
 from codecore.arrays import Floats, Ints
-from codecore.routes.compiled import drop_top, kernel, push, with_room
+from codecore.routes.compiled import drop_top, kernel, push, wide, with_room
 from codecore.routes.trees import turn_count
 from codecore.routes.turns import Moves
 
@@ -38,7 +38,7 @@ def distinct_paths(
     head_zone, link_count = moves.far_zone, len(link_cost)
     path_origin = np.empty(len(origins) * k, np.int32)
     path_size = np.empty(len(origins) * k, np.int32)
-    out, paths, written = np.empty(1024, np.int32), 0, np.int64(0)
+    out, paths, written = np.empty(1024, np.int32), 0, wide(0)
     keys, items = np.empty(link_count + 1, np.float64), np.empty(link_count + 1, np.int32)
     link_mark, node_mark = np.zeros(link_count, np.int64), np.zeros(node_count, np.int64)
     stamp = 0
@@ -63,9 +63,9 @@ def distinct_paths(
         # First the best path; then, if a banned turn made it loop, the best that does not;
         # then the alternatives.
         for stage in range(3):
-            size = np.int64(0)
+            size = wide(0)
             if stage == 0:
-                size = push(keys, items, size, best, np.int64(best_last))
+                size = push(keys, items, size, best, wide(best_last))
             elif found == (0 if stage == 1 else 1) and found < k:
                 for link in range(link_count):
                     through = reach[link] + beyond[link]
@@ -114,7 +114,8 @@ def distinct_paths(
                         if link_mark[out[at]] == stamp:
                             shared, shared_links = shared + link_length[out[at]], shared_links + 1
                         at += 1
-                    plausible = shared <= max_overlap * length and shared_links < end - written
+                    if shared > max_overlap * length or shared_links == end - written:
+                        plausible = False
                 if not plausible:
                     continue
                 turns = turn_count(moves, out, written, end)

@@ -18,6 +18,9 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 Item = TypeVar("Item")
 Value = TypeVar("Value")
 
+wide = cast(Callable[[Any], int], np.int64)
+"""Gives a literal or a 32-bit index the usual type, so that a callee is compiled only once."""
+
 
 def kernel(function: Function) -> Function:
     """Compile on first use, keep the machine code on disk, and let other threads run."""

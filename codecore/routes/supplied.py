@@ -42,7 +42,8 @@ def supplied_paths(table: pd.DataFrame, network: Network, zones: Zones) -> PathS
     """Return the listed paths, in order. Of parallel links, a path takes the quickest."""
     pairs = pair_positions(table, zones)
     banned = set(map(tuple, network.banned_turns.tolist()))
-    routes, first_row = [], {}
+    routes = []
+    first_row: dict[tuple[int, ...], object] = {}
     notes: list[str] = []
     for row, pair in zip(table.itertuples(), pairs.tolist(), strict=True):
         links = _links_along(row, network)
@@ -85,7 +86,7 @@ def path_positions(table: pd.DataFrame, paths: PathSet, network: Network, zones:
     for row, pair in zip(table.itertuples(), pair_positions(table, zones).tolist(), strict=True):
         nodes = str(row.nodes).split()
         for path in by_pair.get(tuple(pair), ()):
-            if network.nodes.ids[paths.nodes_of(path, network)].tolist() == nodes:
+            if network.nodes.ids[paths.nodes_of(int(path), network)].tolist() == nodes:
                 found.append(path)
                 break
         else:

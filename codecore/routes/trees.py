@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from codecore.arrays import Floats, Ints
-from codecore.routes.compiled import drop_top, in_threads, kernel, push
+from codecore.routes.compiled import drop_top, in_threads, kernel, push, wide
 from codecore.routes.turns import Moves
 
 
@@ -44,7 +44,7 @@ def _grow(
     keys, items = np.empty(room, np.float64), np.empty(room, np.int32)
     for row in range(len(zones)):
         zone, cost, parent = zones[row], costs[row], parents[row]
-        size = np.int64(0)
+        size = wide(0)
         for link in range(len(link_cost)):
             if near_zone[link] == zone and far_zone[link] != zone:
                 cost[link] = link_cost[link]
@@ -55,7 +55,7 @@ def _grow(
             if so_far > cost[link]:
                 continue
             for move in range(starts[link], starts[link + 1]):
-                other = np.int64(neighbours[move])
+                other = wide(neighbours[move])
                 total = so_far + link_cost[other] + (turn_cost if is_turn[move] else 0.0)
                 if total < cost[other] and far_zone[other] != zone:
                     cost[other], parent[other] = total, link

@@ -9,7 +9,7 @@ searched only when its bound is the least, so most never are.
 import numpy as np
 
 from codecore.arrays import Floats, Ints
-from codecore.routes.compiled import drop_top, kernel, push, with_room
+from codecore.routes.compiled import drop_top, kernel, push, wide, with_room
 from codecore.routes.trees import turn_count
 from codecore.routes.turns import Moves
 
@@ -60,11 +60,11 @@ def k_shortest(
         branches[PARENT], branches[FORK], branches[FIRST] = -1, 0, -1
         branches[BUDGET] = FIRST_BUDGET
         branch_end, stored, found, rejected = FIELDS, 0, 0, 0
-        queued = push(bounds, waiting, np.int64(0), 0.0, np.int64(0))
+        queued = push(bounds, waiting, wide(0), 0.0, wide(0))
         cost_limit, turn_limit = np.inf, link_count
 
         while queued > 0 and found < k and rejected < MOST_REJECTED and bounds[0] <= cost_limit:
-            cost, branch = bounds[0], np.int64(waiting[0])
+            cost, branch = bounds[0], wide(waiting[0])
             queued = drop_top(bounds, waiting, queued)
             parent, fork = branches[branch + PARENT], branches[branch + FORK]
 
@@ -85,14 +85,14 @@ def k_shortest(
                     ancestor = branches[ancestor + PARENT] if same_fork else -1
 
                 link = store[stem + fork - 1] if fork > 0 else -1
-                spent, size, steps, last = stem_cost, np.int64(0), 0, -1
+                spent, size, steps, last = stem_cost, wide(0), 0, -1
                 from_link = -1
                 while True:
                     choices = neighbours if link >= 0 else first_links
                     low = starts[link] if link >= 0 else 0
                     high = starts[link + 1] if link >= 0 else first_count
                     for move in range(low, high):
-                        other = np.int64(choices[move])
+                        other = wide(choices[move])
                         if to_go[other] == np.inf or head_zone[other] == origin:
                             continue
                         if node_mark[head[other]] == stamp:
@@ -134,7 +134,7 @@ def k_shortest(
 
             # This is the next path. Split the rest of its branch, up to any loop that a banned
             # turn made it take: no loopless path follows it further than that.
-            first, end = np.int64(branches[branch + FIRST]), np.int64(branches[branch + END])
+            first, end = wide(branches[branch + FIRST]), wide(branches[branch + END])
             branches = with_room(branches, branch_end + FIELDS * (end - first))
             bounds = with_room(bounds, queued + end - first + 1)
             waiting = with_room(waiting, queued + end - first + 1)
