@@ -99,11 +99,13 @@ with main:
     notes = matched.notes + (validation.matched.notes if validation else ())
     status.show_notes(notes, "Notes on these counts", expanded=True)
 
-    tables = {"Not used": ("unused_counts", unused), "Used": ("matched_counts", sites)}
+    tables = [("Not used", "unused_counts", unused, counts), ("Used", "used_counts", sites, counts)]
     if validation:
-        tables["Validation, not used"] = "unused_validation", listings.unused_listing(validation)
-        tables["Validation, used"] = "matched_validation", listings.site_listing(validation)
-    tables = {f"{title} ({len(t):,})": (name, t) for title, (name, t) in tables.items() if len(t)}
-    for tab, (name, table) in zip(st.tabs(list(tables)), tables.values(), strict=True):
+        spare, kept = listings.unused_listing(validation), listings.site_listing(validation)
+        tables.append(("Validation, not used", "unused_validation", spare, validation))
+        tables.append(("Validation, used", "used_validation", kept, validation))
+    tables = [entry for entry in tables if len(entry[2])]
+    tabs = st.tabs([f"{title} ({len(table):,})" for title, _, table, _ in tables])
+    for tab, (_, name, table, file) in zip(tabs, tables, strict=True):
         with tab:
-            show_table(table, name, unit=flow_unit(matched.hours))
+            show_table(table, name, unit=flow_unit(file.matched.hours))

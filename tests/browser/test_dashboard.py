@@ -132,7 +132,9 @@ def test_cancel_ends_a_download_and_the_next_ones_run(tab, server, overpass):
 
     queries = len(overpass.queries)
     tab.way("Draw")
-    area = tab.page.frame_locator(".st-key-area iframe")
+    tab.see("Download the drawn area")
+    tab.settle()
+    area = tab.page.frame_locator("iframe")
     area.get_by_text("Rectangle", exact=True).click()
     for corner in ({"x": 380, "y": 120}, {"x": 520, "y": 380}):
         area.locator(".leaflet-container").click(position=corner)

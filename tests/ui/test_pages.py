@@ -144,3 +144,13 @@ def test_known_flows_reach_the_estimate(solved):
     app = press(upload(opened("flows", solved), "known_flows_file", known), "Estimate flows")
     trips = app.dataframe[0].value.set_index(["origin", "destination"])["trips"]
     assert trips["4", "3"] == pytest.approx(123)
+
+
+def test_validation_counts_are_judged_and_change_no_flow(solved):
+    flows = solved.current(RESULT).flows
+    held_back = InputFile("held.csv", b"site_id,from_node,to_node,count\nV,4,3,9000\n")
+    app = upload(opened("counts", solved), "validation_file", held_back)
+    assert app.tabs[-1].label == "Validation, used (1)"
+    press(visit(app, "diagnostics"), "Update")
+    assert [each.value for each in app.metric if each.label == "Counts that pass"] == ["100%", "0%"]
+    assert solved.current(RESULT).flows == pytest.approx(flows)
