@@ -4,10 +4,15 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from codecore.settings import check_range
+
+TOTAL_ERROR = 0.1
+"""The relative error of a total for which none is given."""
+
 
 @dataclass(frozen=True, eq=False)
 class Knowledge:
-    """Tables from the readers in `codecore.tables.demand`; each is optional."""
+    """Tables from the readers in `codecore.tables`, and numbers; each is optional."""
 
     known_flows: pd.DataFrame | None = None
     """OD flows that the estimate must keep."""
@@ -17,6 +22,26 @@ class Knowledge:
     """Weights of paths in weighted ℓ1; a path that is not listed has weight 1."""
     prior: pd.DataFrame | None = None
     """An earlier OD matrix."""
+    prior_error: float | None = None
+    """The relative error of one of its cells, or None to judge that from the counts."""
+    zone_totals: pd.DataFrame | None = None
+    """Trips out of and into zones, each with its relative error."""
+    total_trips: float | None = None
+    """Trips between all zones, in the time that the counts cover."""
+    total_error: float = TOTAL_ERROR
+    route_sample: pd.DataFrame | None = None
+    """Routes on which vehicles were seen, and how many."""
+    od_sample: pd.DataFrame | None = None
+    """Pairs between which vehicles were seen, and how many."""
+
+    def __post_init__(self) -> None:
+        check_range(
+            "The prior's error (--prior-error), a share such as 0.3,", self.prior_error, 0.01, 3
+        )
+        check_range("The total number of trips (--total-trips)", self.total_trips, 1)
+        check_range(
+            "The total's error (--total-error), a share such as 0.1,", self.total_error, 0, 1
+        )
 
     @property
     def notes(self) -> tuple[str, ...]:

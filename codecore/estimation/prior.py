@@ -1,0 +1,91 @@
+"""A prior matrix, placed on the pairs that have paths."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from codecore.arrays import Bools, Floats, Ints
+from codecore.errors import InputError
+from codecore.estimation.conflicts import listed
+from codecore.estimation.knowledge import Knowledge
+from codecore.routes.model import PathSet
+from codecore.zones.model import Zones
+
+MOST_UNKNOWN = 0.05
+"""With a larger share of its trips at unknown zones, a table is for other zones than these."""
+
+
+@dataclass(frozen=True, eq=False)
+class PriorTrips:
+    """A table's trips for each row of `paths.pairs`, and what could not be placed."""
+
+    trips: Floats
+    warnings: tuple[str, ...]
+
+
+def prior_trips(knowledge: Knowledge, paths: PathSet, zones: Zones) -> PriorTrips | None:
+    """Return the prior, unscaled. A pair that it does not list has no trips."""
+    if (table := knowledge.prior) is None:
+        return None
+    trips, warnings = on_pairs(table, "trips", paths, zones)
+    name = table["file"].iloc[0]
+    if repeats := int(table.duplicated(["origin", "destination"]).sum()):
+        warnings.append(f"{name}: rows for the same pair were added up ({repeats:,} repeats).")
+    if len(absent := np.setdiff1d(paths.pairs, paths.pairs[trips > 0])):
+        warnings.append(f"{name} has no trips to or from these zones: {listed(zones.ids[absent])}.")
+    return PriorTrips(trips, tuple(warnings))
+
+
+def on_pairs(
+    table: pd.DataFrame, column: str, paths: PathSet, zones: Zones
+) -> tuple[Floats, list[str]]:
+    """Return the sum of `column` for each row of `paths.pairs`, and warnings of what is not."""
+    rows, warnings = placed_rows(table, column, paths, zones)
+    values = table[column].to_numpy(dtype=float)[rows >= 0]
+    sums = np.bincount(rows[rows >= 0], weights=values, minlength=len(paths.pairs))
+    return sums.astype(float), warnings
+
+
+def placed_rows(
+    table: pd.DataFrame, column: str, paths: PathSet, zones: Zones
+) -> tuple[Ints, list[str]]:
+    """Return each row's place in `paths.pairs` or -1, and warnings of the trips left out."""
+    name, trips = table["file"].iloc[0], table[column].to_numpy(dtype=float)
+    ids = table[["origin", "destination"]]
+    known = {label: zone for zone, label in enumerate(zones.names)} | zones.index
+    ends = np.column_stack([ids[end].map(known).fillna(-1).to_numpy(dtype=int) for end in ids])
+    unknown = (ends[:, 0] < 0) | (ends[:, 1] < 0)
+    rows = np.where(unknown, -1, paths.pair_rows(ends))
+    within = ~unknown & (rows < 0) & (ends[:, 0] == ends[:, 1])
+    pathless = ~unknown & ~within & (rows < 0) & (trips > 0)
+
+    def amount(chosen: Bools) -> str:
+        lost = trips[chosen].sum()
+        number = f"{lost:,.0f}" if lost >= 10 else f"{lost:.2g}"
+        return f"{number} of its {trips.sum():,.0f} trips ({lost / trips.sum():.1%})"
+
+    warnings = []
+    if trips[unknown].any():
+        strangers = listed(pd.unique(ids.to_numpy(dtype=object)[(ends < 0) & (trips > 0)[:, None]]))
+        problem = f"{name}: {amount(unknown)} begin or end at ids that are not zones"
+        if trips[unknown].sum() > MOST_UNKNOWN * trips.sum():
+            raise InputError(
+                f"{problem}: {strangers}. Use the zones' ids, such as {', '.join(zones.ids[:3])}, "
+                "or give the zone file that it was made for."
+            )
+        warnings.append(f"{problem}, and are left out: {strangers}.")
+    if trips[within].any():
+        warnings.append(f"{name}: {amount(within)} stay within one zone, and are left out.")
+    if pathless.any():
+        origin, destination = ids.iloc[int(np.argmax(trips * pathless))]
+        warnings.append(
+            f"{name}: {amount(pathless)} are between zones that no path joins, such as "
+            f"{origin} → {destination}, and are left out."
+        )
+    if not trips[rows >= 0].any():
+        raise InputError(
+            f"{name} has no trips between two zones that a path joins. Check its zones and its "
+            "numbers, or leave the file out."
+        )
+    return rows, warnings
