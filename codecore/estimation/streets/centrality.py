@@ -1,0 +1,51 @@
+"""How much through traffic the shape of the network sends along each link."""
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
+
+from codecore.arrays import Floats, Ints
+from codecore.network.model import Network
+
+_DRAWS = 40
+_ORIGINS_A_DRAW = 8
+_COST_SPREAD = 0.4
+_TRIP_MINUTES = 10.0
+
+
+def centrality(network: Network, attraction: Floats) -> Floats:
+    """Return each link's use by quickest routes between nodes, in no particular unit.
+
+    Trips begin and end in proportion to `attraction`, a value for each link, and grow rarer with
+    time. Each draw disturbs the travel times, so that near ties share the traffic.
+    """
+    links, size = network.links, len(network.nodes)
+    random = np.random.default_rng(0)
+    mass = np.bincount(links.head, attraction, size) + np.bincount(links.tail, attraction, size)
+    use = np.zeros(len(links))
+    for draw in range(_DRAWS):
+        # Searching from destinations as often as from origins treats both directions alike.
+        near, far = (links.tail, links.head) if draw % 2 else (links.head, links.tail)
+        cost = (links.minutes + 1e-6) * random.lognormal(0, _COST_SPREAD, len(links))
+        by_cost = np.argsort(cost)
+        _, first = np.unique((near.astype(np.int64) * size + far)[by_cost], return_index=True)
+        best = by_cost[first]
+        graph = csr_array((cost[best], (near[best], far[best])), shape=(size, size))
+        roots = random.choice(size, _ORIGINS_A_DRAW, p=mass / mass.sum())
+        times, parents = dijkstra(graph, indices=roots, return_predecessors=True)
+        for minutes, parent in zip(times, parents, strict=True):
+            beyond = subtree_sums(parent, mass * np.exp(-minutes / _TRIP_MINUTES))
+            taken = best[parent[far[best]] == near[best]]
+            use[taken] += beyond[far[taken]]
+    return use
+
+
+def subtree_sums(parent: Ints, values: Floats) -> Floats:
+    """Return the sum over each vertex and all below it, in a forest whose roots have parent < 0."""
+    size = len(parent)
+    above = np.append(np.where(parent < 0, size, parent), size)
+    sums = np.append(values, 0.0)
+    while (above < size).any():
+        sums = sums + np.bincount(above, sums, size + 1)
+        above = above[above]
+    return sums[:size]

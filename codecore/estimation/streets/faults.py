@@ -1,0 +1,25 @@
+"""The chance that a count is sound, given what the other counts predict for it."""
+
+import numpy as np
+from scipy.special import expit
+from scipy.stats import t as student
+
+from codecore.arrays import Floats
+
+_READS_LOW = 0.05
+_READS_ANYTHING = 0.01
+_DEGREES = 8
+LEAST_WEIGHT = 1e-4
+
+
+def soundness(values: Floats, expected: Floats, variance: Floats) -> Floats:
+    """Return the posterior probability of a sound count, against a faulty detector.
+
+    Most faults lose vehicles, as when a lane's loop is dead, so a low count is doubted sooner.
+    """
+    sd = np.sqrt(variance)
+    size = np.maximum(expected, sd)
+    sound = student.logpdf(values, _DEGREES, expected, sd)
+    share = values / size
+    faulty = (_READS_LOW * 3 * np.exp(-3 * share) + _READS_ANYTHING / (1 + share) ** 2) / size
+    return np.maximum(expit(sound - np.log(faulty)), LEAST_WEIGHT)
