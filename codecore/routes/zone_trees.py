@@ -1,0 +1,110 @@
+"""The shortest trees of every zone, and the trips that join them at a link or a turn."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from codecore.arrays import Bools, Floats, Ints
+from codecore.routes.model import PathSet
+from codecore.routes.trees import Trees, shortest_trees
+from codecore.routes.turns import TurnGraph
+from codecore.zones.model import Zones
+
+
+class Trips(NamedTuple):
+    """Candidates, the best first, each through the links `first` and `last`, which may be one."""
+
+    target: Ints
+    first: Ints
+    last: Ints
+    origin: Ints
+    destination: Ints
+    starts_here: Bools
+    """Whether the trip starts on `first`, rather than at a node of its origin."""
+    ends_here: Bools
+
+
+class ZoneTrees:
+    """The best way from every zone to every link, and from every link to every zone."""
+
+    def __init__(self, zones: Zones, graph: TurnGraph, cost: Floats) -> None:
+        self.graph, self.cost = graph, cost
+        self.outward, self.inward = (
+            _compact(shortest_trees(moves, cost, np.arange(len(zones))))
+            for moves in (graph.onward, graph.back)
+        )
+        self.best = _least_by(self.outward.cost, graph.onward.far_zone, np.arange(len(zones)))
+        """Origins by destinations: the least cost, or inf."""
+
+    def costs_around(self, first: Ints, last: Ints) -> tuple[Floats, Floats]:
+        """Return, as targets by zones, the cost up to the end of `last` and the cost after it."""
+        own = self.cost[last, None].astype(np.float32)
+        before = self.outward.cost[:, first].T + own * (first != last)[:, None]
+        return np.ascontiguousarray(before), np.ascontiguousarray(self.inward.cost[:, last].T - own)
+
+    def least_into(self, nodes: Ints) -> Floats:
+        """Return, as nodes by zones, the least cost from the zone to the node."""
+        return _least_by(self.outward.cost, self.graph.head, nodes).T
+
+    def least_from(self, nodes: Ints) -> Floats:
+        """Return, as nodes by zones, the least cost from the node to the zone."""
+        return _least_by(self.inward.cost, self.graph.tail, nodes).T
+
+    def paths(self, trips: Trips) -> PathSet:
+        """Return the links of each trip, which may make a loop."""
+        before, after = ~trips.starts_here, ~trips.ends_here
+        back = list(_steps(self.outward.parent, trips.origin, trips.first, before))
+        onward = list(_steps(self.inward.parent, trips.destination, trips.last, after))
+        rows = np.arange(len(trips.target))
+        turns = np.flatnonzero(trips.first != trips.last)
+        steps = [*reversed(back), (rows, trips.first), (turns, trips.last[turns]), *onward]
+        sizes = np.bincount(np.concatenate([rows for rows, _ in steps]), minlength=len(rows))
+        links, at = np.empty(sizes.sum(), dtype=np.int32), np.cumsum(sizes) - sizes
+        for moving, link in steps:
+            links[at[moving]] = link
+            at[moving] += 1
+        ends = trips.origin.astype(np.int32), trips.destination.astype(np.int32)
+        return PathSet.of_sizes(*ends, sizes, links, len(self.cost))
+
+    def are_direct(self, paths: PathSet, starts_here: Bools, ends_here: Bools) -> Bools:
+        """Return which paths meet no node twice, and neither of their own zones on the way.
+
+        A trip to or from a side street may pass the node of the zone that it is booked to.
+        """
+        graph = self.graph
+        path = np.repeat(np.arange(len(paths)), np.diff(paths.offsets))
+        head, zone = graph.head[paths.links], graph.onward.far_zone[paths.links]
+        early = zone == np.where(ends_here, -2, paths.destination)[path]
+        early[paths.offsets[1:] - 1] = False
+        returns = zone == np.where(starts_here, -2, paths.origin)[path]
+        returns |= head == graph.tail[paths.links[paths.offsets[:-1]]][path]
+        visits = np.sort(path * graph.node_count + head)
+        direct = np.ones(len(paths), dtype=bool)
+        direct[path[early | returns]] = False
+        direct[visits[1:][visits[1:] == visits[:-1]] // graph.node_count] = False
+        return direct
+
+
+def _compact(trees: Trees) -> Trees:
+    return Trees(trees.cost.astype(np.float32), trees.parent)
+
+
+def _least_by(cost: Floats, group: Ints, asked: Ints) -> Floats:
+    """Return the least of each row over the links of each asked group; inf for an empty one."""
+    groups, place = np.unique(asked, return_inverse=True)
+    links = np.flatnonzero(np.isin(group, groups))
+    links = links[np.argsort(group[links], kind="stable")]
+    present, starts = np.unique(group[links], return_index=True)
+    least = np.full((len(cost), len(groups)), np.inf, dtype=cost.dtype)
+    least[:, np.searchsorted(groups, present)] = np.minimum.reduceat(cost[:, links], starts, axis=1)
+    return least[:, place]
+
+
+def _steps(parent: Ints, zone: Ints, link: Ints, moving: Bools) -> Iterator[tuple[Ints, Ints]]:
+    """Yield the trips that are still on their way to their zones, and the next link of each."""
+    rows, link = np.flatnonzero(moving), link[moving]
+    while len(rows):
+        link = parent[zone[rows], link]
+        rows, link = rows[link >= 0], link[link >= 0]
+        yield rows, link
