@@ -1,0 +1,1 @@
+"""The anchored estimator: a demand model fitted to the counts, then CODE's choice of routes."""

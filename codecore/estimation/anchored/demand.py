@@ -1,0 +1,182 @@
+"""Fit the demand model to the observations, for given route shares.
+
+The model is linearised about the current trips, which makes it a Gaussian process with one unknown
+for each observation. That gives Gauss-Newton steps, and cross-validation in closed form.
+"""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from codecore.arrays import Bools, Floats
+from codecore.estimation.anchored.correction import corrected
+from codecore.estimation.anchored.gram import gram
+from codecore.estimation.anchored.gravity import Gravity
+from codecore.estimation.anchored.robust import distrust
+from codecore.estimation.anchored.routing import Routing
+from codecore.estimation.anchored.variances import Solved, retuned, solved
+
+
+class Variances(NamedTuple):
+    """The sources of scatter. The first six are variances of a logarithm, or relative ones."""
+
+    size: float
+    tilt: float
+    shared_size: float
+    shared_tilt: float
+    pair: float
+    route: float
+    small_pair: float
+    """A pair's further variance, over its trips and the typical pair's."""
+    road: float
+    """What the model cannot explain on a road, over its flow and the typical count."""
+
+
+WITHOUT_PRIOR = Variances(0.4, 0.05, 0.2, 0.02, 0.3, 0.05, 0.05, 0.003)
+WITH_PRIOR = Variances(0.01, 0.01, 0.005, 0.005, 0.2, 0.05, 0.01, 0.003)
+
+
+@dataclass(frozen=True, eq=False)
+class Targets:
+    """The observations, in the order of the columns of `Routing.crossings`."""
+
+    values: Floats
+    variance: Floats
+    is_count: Bools
+    """Whether the row is measured on a road, and so may be distrusted and may defy the model."""
+
+
+@dataclass(frozen=True, eq=False)
+class Demand:
+    """The state of the fit."""
+
+    model: Gravity
+    variances: Variances
+    usual: Variances
+    coefficients: tuple[Floats, Floats, Floats]
+    level: Floats
+    """The flow at each observation that its scatter is in proportion to."""
+    distrust: Floats
+    solved: Solved | None = None
+
+    @property
+    def seed(self) -> Floats:
+        """The trips of each pair by the model alone."""
+        return self.model.trips(*self.coefficients)
+
+    @property
+    def give(self) -> Floats:
+        """Each pair's variance about its seed, over its seed."""
+        seed = self.seed
+        return self.variances.pair * seed + self.variances.small_pair * typical(seed)
+
+
+def typical(values: Floats) -> float:
+    """Return the size of the pair, or count, that the average vehicle belongs to."""
+    return float(values @ values / values.sum()) if values.any() else 1.0
+
+
+def first_demand(model: Gravity, routing: Routing, targets: Targets) -> Demand:
+    """Return the model's start, scaled to the observations."""
+    modelled = routing.pair_crossings.T @ np.exp(model.start)
+    scale = max(targets.values[modelled > 0].sum(), 1e-6) / max(modelled.sum(), 1e-12)
+    zeros = np.zeros(len(model.nearness))
+    usual = WITH_PRIOR if model.from_prior else WITHOUT_PRIOR
+    return Demand(
+        replace(model, start=model.start + np.log(scale)),
+        usual._replace(road=10 * usual.road),
+        usual,
+        (np.zeros(model.trends.shape[1]), zeros, zeros),
+        0.5 * (targets.values + scale * modelled),
+        np.zeros(len(modelled)),
+    )
+
+
+def fitted(demand: Demand, routing: Routing, targets: Targets, *, tunings: int = 2) -> Demand:
+    """Return the demand after one Gauss-Newton step, with variances and trust revised."""
+    model, seed = demand.model, demand.seed
+    trend, leaving, arriving = sensitivities(model, seed, routing.pair_crossings)
+    size, tilt = leaving + arriving, leaving - arriving
+    modelled = routing.pair_crossings.T @ seed
+    linear = sum(
+        j @ c for j, c in zip((trend, leaving, arriving), demand.coefficients, strict=True)
+    )
+    residuals = targets.values - modelled + linear
+
+    by_pair = gram(routing.pair_crossings, seed**2)
+    by_route = gram(routing.crossings, routing.shares * seed[routing.paths.pair] ** 2) - by_pair
+    parts = [
+        size @ size.T,
+        tilt @ tilt.T,
+        size @ model.nearness @ size.T,
+        tilt @ model.nearness @ tilt.T,
+        by_pair,
+        by_route,
+        gram(routing.pair_crossings, seed * typical(seed)),
+        road_scatter(demand.level, targets) * targets.is_count,
+    ]
+    fixed = trend @ trend.T
+
+    variances, doubts = np.array(demand.variances), demand.distrust
+    for tuning in range(tunings + 1):
+        covariance = fixed + np.diag(targets.variance + doubts + variances[-1] * parts[-1])
+        for variance, part in zip(variances[:-1], parts, strict=False):
+            covariance += variance * part
+        solution = solved(covariance, residuals)
+        missed, scatter = solution.left_out()
+        if tuning < tunings:
+            variances = retuned(variances, np.array(demand.usual), parts, solution)
+            honest = np.maximum(scatter - doubts, targets.variance)
+            doubts = distrust(missed, honest) * targets.is_count
+
+    v, prices = Variances(*variances), solution.prices
+    sizes = v.size * (size.T @ prices) + v.shared_size * model.nearness @ (size.T @ prices)
+    tilts = v.tilt * (tilt.T @ prices) + v.shared_tilt * model.nearness @ (tilt.T @ prices)
+    aim = (trend.T @ prices, sizes + tilts, sizes - tilts)
+    level = 0.5 * (targets.values + np.maximum(targets.values - missed, 0))
+    return Demand(model, v, demand.usual, _damped(demand, aim), level, doubts, solution)
+
+
+def road_scatter(level: Floats, targets: Targets) -> Floats:
+    """Return the variance that `Variances.road` multiplies, for roads with this flow."""
+    usual = max(float(targets.values[targets.is_count].mean()), 1.0)
+    return (level + 0.1 * usual) * usual
+
+
+def pair_trips(demand: Demand, routing: Routing, targets: Targets) -> Floats:
+    """Return the seed, corrected pair by pair as far as route choice cannot be to blame."""
+    seed, v = demand.seed, demand.variances
+    crossings, paths = routing.crossings, routing.paths
+    by_route = crossings.power(2).T @ (routing.shares * seed[paths.pair] ** 2)
+    by_route -= routing.pair_crossings.power(2).T @ seed**2
+    unexplained = v.road * road_scatter(demand.level, targets) + v.route * np.maximum(by_route, 0)
+    variance = targets.variance + demand.distrust + unexplained * targets.is_count
+    return corrected(
+        seed, demand.give, routing.pair_crossings, targets.values, variance, tolerance=0.1
+    )
+
+
+def sensitivities(model: Gravity, seed: Floats, crossings: csr_array) -> tuple[Floats, ...]:
+    """Return how each column of `crossings` changes with each of the three sets of coefficients."""
+    shape = (len(model.nearness), len(seed))
+    by_end = (
+        csr_array((seed, (end, np.arange(len(seed)))), shape=shape)
+        for end in (model.origin, model.destination)
+    )
+    trend = crossings.T @ (seed[:, None] * model.trends)
+    return trend, *((ends @ crossings).toarray().T for ends in by_end)
+
+
+def _damped(demand: Demand, aim: tuple[Floats, Floats, Floats]) -> tuple[Floats, Floats, Floats]:
+    """Go towards the aim only as far as the linearisation can be believed."""
+    model, seed = demand.model, demand.seed
+    trend, leaving, arriving = (
+        new - old for new, old in zip(aim, demand.coefficients, strict=True)
+    )
+    change = model.trends @ trend + leaving[model.origin] + arriving[model.destination]
+    usual_change = np.sqrt(np.average(change**2, weights=seed))
+    length = min(1.0, 0.8 / max(usual_change, 1e-9), 3.0 / max(change.max(), 1e-9))
+    old = demand.coefficients
+    return old[0] + length * trend, old[1] + length * leaving, old[2] + length * arriving

@@ -1,0 +1,103 @@
+"""The demand model: ln trips = start + trends·β + leaving[origin] + arriving[destination].
+
+Every coefficient has a normal prior about zero. A zone's two effects are a size, which they share,
+plus or minus a tilt; each has a part of the zone's own and one shared with zones near it.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from codecore.arrays import Floats, Ints
+from codecore.network.model import Network
+from codecore.zones.model import Zones
+
+DECAY = -1.0
+"""Before any count is seen, trips fall off as cost to this power."""
+UNLISTED = 1e-3
+"""The share of a prior's trips that the pairs it leaves empty start with."""
+
+
+@dataclass(frozen=True, eq=False)
+class Gravity:
+    """The terms of the model, with a row for each OD pair."""
+
+    origin: Ints
+    destination: Ints
+    start: Floats
+    trends: Floats
+    """A column for each term that acts on all pairs, scaled so that its coefficient's SD is 1."""
+    nearness: Floats
+    """The correlation of the zones' shared effects."""
+    from_prior: bool
+
+    def trips(self, trend: Floats, leaving: Floats, arriving: Floats) -> Floats:
+        """Return the trips of each pair at these coefficients."""
+        ends = leaving[self.origin] + arriving[self.destination]
+        return np.exp(np.minimum(self.start + self.trends @ trend + ends, 60))
+
+
+def gravity_model(
+    network: Network, zones: Zones, pairs: Ints, cost: Floats, prior: Floats | None
+) -> Gravity:
+    """Return the model for pairs whose best paths have this cost, about the prior if any."""
+    origin, destination = pairs.T
+    cost = cost / (cost.mean() or 1) + 0.05
+    lengths = [cost - cost.mean(), np.log(cost) - np.log(cost).mean()]
+    level = np.full(len(pairs), 3.0)
+    if prior is None:
+        size, kinds = _zone_traits(network, zones)
+        start = DECAY * np.log(cost) + size[origin] + size[destination]
+        trends = [level, *lengths, *(trait[origin] + trait[destination] for trait in kinds)]
+    else:
+        start = np.log(np.where(prior > 0, prior, UNLISTED * prior.sum() / len(prior)))
+        odd = _oddities(pairs, len(zones), prior, np.log(cost))
+        trends = [level, *(0.2 * term for term in lengths), *(0.3 * term for term in odd)]
+    nearness = _nearness(pairs, len(zones), cost)
+    return Gravity(origin, destination, start, np.column_stack(trends), nearness, prior is not None)
+
+
+def _zone_traits(network: Network, zones: Zones) -> tuple[Floats, list[Floats]]:
+    """Return the log size that each zone starts with, and traits that may change it."""
+    is_gate = zones.kinds != "inner"
+    size = np.zeros(len(zones))
+    if not is_gate.any():
+        return size, []
+    links = network.links
+    widest = np.zeros(len(network.nodes))
+    for ends in (links.tail, links.head):
+        np.maximum.at(widest, ends, np.nan_to_num(links.capacity))
+    size[is_gate] = [np.log1p(widest[zones.nodes[z]].min()) for z in np.flatnonzero(is_gate)]
+    size[is_gate] -= size[is_gate].mean()
+    return size, [0.5 * size, 0.7 * (is_gate - is_gate.mean())]
+
+
+def _oddities(pairs: Ints, zone_count: int, prior: Floats, log_cost: Floats) -> list[Floats]:
+    """Return how the prior departs from a gravity model: both ways alike, and one way only.
+
+    Much of that is sampling error. As trends, the counts decide how much of it to keep.
+    """
+    origin, destination = pairs.T
+    listed = (prior > 0).astype(float)
+    rest = np.log(np.where(prior > 0, prior, 1))
+    centred = listed * (log_cost - np.average(log_cost, weights=listed))
+    for _ in range(10):
+        for end in (origin, destination):
+            totals = np.bincount(end, listed * rest, zone_count)
+            rest = rest - (totals / np.maximum(np.bincount(end, listed, zone_count), 1))[end]
+        rest = listed * (rest - centred * (centred @ rest) / (centred @ centred + 1e-12))
+    square = np.full((zone_count, zone_count), np.nan)
+    square[origin, destination] = np.where(prior > 0, rest, np.nan)
+    one_way = np.nan_to_num(0.5 * (square - square.T))[origin, destination]
+    return [rest - one_way, one_way]
+
+
+def _nearness(pairs: Ints, zone_count: int, cost: Floats) -> Floats:
+    apart = np.full((zone_count, zone_count), np.inf)
+    apart[pairs[:, 0], pairs[:, 1]] = cost
+    apart = np.minimum(apart, apart.T)
+    np.fill_diagonal(apart, 0)
+    # Smoothing independent effects gives a valid correlation, whatever the costs are.
+    smoothing = np.exp(-((apart / 0.3) ** 2))
+    smoothing /= np.linalg.norm(smoothing, axis=1, keepdims=True)
+    return smoothing @ smoothing.T
