@@ -21,7 +21,16 @@ from codecore.routes.model import PathSet
 from codecore.routes.search import find_paths
 from codecore.routes.supplied import pair_positions, supplied_paths
 from codecore.settings import EstimateSettings, PathSettings
-from codecore.tables.demand import read_od_flows, read_pairs, read_path_values, read_paths
+from codecore.tables.demand import (
+    read_od_flows,
+    read_od_sample,
+    read_pairs,
+    read_path_values,
+    read_paths,
+    read_prior,
+    read_route_sample,
+)
+from codecore.tables.totals import read_zone_totals
 from codecore.zones.automatic import default_zones
 from codecore.zones.model import Zones
 from codecore.zones.read import read_zones
@@ -86,11 +95,24 @@ def _paths(options: Options, network: Network, zones: Zones, progress: Progress)
 
 
 def _knowledge(options: Options) -> Knowledge:
+    if options.prior is None and (options.prior_matrix, options.prior_error) != (None, None):
+        raise InputError("--prior-matrix and --prior-error describe a prior. Name one (--prior).")
+    if options.total_trips is None and options.total_error != Options.total_error:
+        raise InputError(
+            "--total-error is the error of --total-trips, so give that too. Zone totals take "
+            "theirs from the file's column 'error'."
+        )
     return Knowledge(
         known_flows=_read(options.known_flows, read_od_flows),
         known_splits=_read(options.known_splits, partial(read_path_values, column="share")),
         weights=_read(options.weights, partial(read_path_values, column="weight")),
-        prior=_read(options.prior, read_od_flows),
+        prior=_read(options.prior, partial(read_prior, matrix=options.prior_matrix)),
+        prior_error=options.prior_error,
+        zone_totals=_read(options.zone_totals, read_zone_totals),
+        total_trips=options.total_trips,
+        total_error=options.total_error,
+        route_sample=_read(options.route_sample, read_route_sample),
+        od_sample=_read(options.od_sample, read_od_sample),
     )
 
 

@@ -18,6 +18,8 @@ NETWORK, COUNTS, PATHS, KNOWN, METHOD = (
     "what else you know",
     "method",
 )
+TOTAL_ERROR = 0.1
+"""The relative error of a total for which none is given."""
 
 
 def limit(text: str) -> float | None:
@@ -107,7 +109,24 @@ class Options:
         PATHS, "R", "length shared with a better path, or off", PathSettings.max_overlap, type=limit
     )
 
-    prior: File | None = _option(KNOWN, "FILE", "an earlier matrix: origin, destination, trips")
+    prior: File | None = _option(
+        KNOWN, "FILE", "an earlier matrix: origin, destination, trips; a square CSV; or OMX"
+    )
+    prior_matrix: str | None = _option(KNOWN, "NAME", "which matrix of an OMX file with several")
+    prior_error: float | None = _option(
+        KNOWN, "R", "relative error of a prior's cell (default: judged from the counts)", type=float
+    )
+    zone_totals: File | None = _option(
+        KNOWN, "FILE", "zone, trips_out or trips_in or both, and optional error"
+    )
+    total_trips: float | None = _option(KNOWN, "N", "trips between all zones", type=float)
+    total_error: float = _option(KNOWN, "R", "relative error of the total", TOTAL_ERROR, type=float)
+    route_sample: File | None = _option(
+        KNOWN, "FILE", "vehicles traced: origin, destination, nodes and optional number seen"
+    )
+    od_sample: File | None = _option(
+        KNOWN, "FILE", "vehicles matched: origin, destination and optional number seen"
+    )
     known_flows: File | None = _option(KNOWN, "FILE", "origin, destination, trips to keep exactly")
     known_splits: File | None = _option(
         KNOWN, "FILE", "origin, destination, nodes, share to keep exactly"

@@ -9,6 +9,7 @@ from codecore.settings import METHODS
 from codecore.ui import controls, listings, status
 from codecore.ui.display import show_streets, show_table
 from codecore.ui.headline import show_totals
+from codecore.ui.knowledge_panel import show_knowledge
 from codecore.ui.navigation import heading, next_step
 from codecore.ui.pair_picker import pick_pair
 from codecore.ui.session import workspace
@@ -49,6 +50,7 @@ with side:
         help="How far a count may be from the true flow. 0 demands an exact match, which real "
         "counts seldom allow.",
     )
+    show_knowledge()
     with st.expander("Expert settings"):
         controls.number(
             "Total misfit allowed, δ (vehicles)",

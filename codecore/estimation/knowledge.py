@@ -4,10 +4,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from codecore.options import TOTAL_ERROR
 from codecore.settings import check_range
-
-TOTAL_ERROR = 0.1
-"""The relative error of a total for which none is given."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,8 +8,9 @@ from scipy.sparse import csr_array, vstack
 
 from codecore.arrays import Floats, Strings
 from codecore.estimation.conflicts import listed
-from codecore.estimation.knowledge import TOTAL_ERROR, Knowledge
+from codecore.estimation.knowledge import Knowledge
 from codecore.estimation.observations import Observations, count_sigma
+from codecore.options import TOTAL_ERROR
 from codecore.routes.model import PathSet
 from codecore.routes.supplied import row_error, zone_positions
 from codecore.zones.model import Zones

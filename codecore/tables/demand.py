@@ -1,10 +1,11 @@
-"""Tables of OD pairs, OD flows and paths.
+"""Tables of OD pairs, OD flows, paths and samples of them.
 
 Each frame also has the columns `file` and `row` (the line in the file), and the reader's notes
 in `attrs["notes"]`. Ids are text, as the user wrote them.
 """
 
 import re
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ import pandas as pd
 from codecore.arrays import Strings
 from codecore.errors import InputError
 from codecore.files import InputFile
+from codecore.tables.omx import is_omx, read_omx
 from codecore.tables.read import TOTAL, Table, listed_lines, read_table
 
 ORIGIN = ("origin", "o_zone_id", "origin_zone", "origin_id", "from_zone", "orig", "from", "o")
@@ -22,43 +24,68 @@ DESTINATION = (
 )
 TRIPS = ("trips", "flow", "volume", "demand", "vehicles", "count", "value")
 NODES = ("nodes", "node_sequence", "node_ids", "path", "route")
+SEEN = ("seen", "number_seen", "observed", "observations", "matches", *TRIPS)
+_HEADINGS = (*ORIGIN, *DESTINATION, *SEEN, *NODES)
 
 
 def read_pairs(file: InputFile) -> pd.DataFrame:
     """Return `origin` and `destination`."""
-    table = _table(file)
-    return _frame(table, _ends(table))
+    table = filled_table(file)
+    return framed(table, _ends(table))
 
 
 def read_od_flows(file: InputFile) -> pd.DataFrame:
     """Return `origin`, `destination` and `trips`, from a row for each pair or a square matrix."""
-    table = _table(file)
-    if not (table.find(*ORIGIN) and table.find(*DESTINATION)) and _is_matrix(table):
+    table = filled_table(file)
+    if _is_matrix(table):
         return _matrix_flows(table)
     ends = _ends(table)
     trips = table.numbers(table.require(*TRIPS), required=True, minimum=0)
-    return _frame(table, ends | {"trips": trips})
+    return framed(table, ends | {"trips": trips})
 
 
 def read_paths(file: InputFile) -> pd.DataFrame:
     """Return `origin`, `destination`, `nodes` (ids between single spaces) and any `weight`."""
-    table = _table(file)
+    table = filled_table(file)
     columns: dict[str, Any] = _ends(table) | {"nodes": _nodes(table)}
     if (weight := table.find("weight")) and not table.missing(weight).all():
         columns["weight"] = table.numbers(weight, required=True, minimum=0)
-    return _frame(table, columns)
+    return framed(table, columns)
 
 
 def read_path_values(file: InputFile, column: str) -> pd.DataFrame:
     """Return `origin`, `destination`, `nodes` and `column`, a number that is not negative."""
-    table = _table(file)
+    table = filled_table(file)
     paths = _ends(table) | {"nodes": _nodes(table)}
     values = table.numbers(table.require(column), required=True, minimum=0)
-    return _frame(table, paths | {column: values})
+    return framed(table, paths | {column: values})
 
 
-def _table(file: InputFile) -> Table:
-    table = read_table(file, expected=(*ORIGIN, *DESTINATION, *TRIPS, *NODES))
+def read_prior(file: InputFile, matrix: str | None = None) -> pd.DataFrame:
+    """Return what `read_od_flows` does, from CSV or from the named `matrix` of an OMX file."""
+    if matrix is not None and not is_omx(file):
+        raise InputError(f"{file.name} is not OMX, so it has one matrix. Leave out --prior-matrix.")
+    prior = read_omx(file, matrix) if is_omx(file) else read_od_flows(file)
+    return _with_some(prior, "trips", file)
+
+
+def read_od_sample(file: InputFile) -> pd.DataFrame:
+    """Return `origin`, `destination` and the number `seen`, from rows or a square matrix."""
+    table = filled_table(file)
+    if _is_matrix(table):
+        return _with_some(_matrix_flows(table).rename(columns={"trips": "seen"}), "seen", file)
+    return _with_some(_sample(table, _ends(table)), "seen", file)
+
+
+def read_route_sample(file: InputFile) -> pd.DataFrame:
+    """Return `origin`, `destination`, `nodes` and the number `seen`."""
+    table = filled_table(file)
+    return _with_some(_sample(table, _ends(table) | {"nodes": _nodes(table)}), "seen", file)
+
+
+def filled_table(file: InputFile, expected: Collection[str] = _HEADINGS) -> Table:
+    """Return a file's table, which must have rows."""
+    table = read_table(file, expected=expected)
     if not len(table):
         raise InputError(f"{file.name} has column names but no rows. Add the data below them.")
     return table
@@ -82,7 +109,22 @@ def _nodes(table: Table) -> Strings:
     return nodes.to_numpy(dtype=object)
 
 
-def _frame(table: Table, columns: dict[str, Any]) -> pd.DataFrame:
+def _sample(table: Table, columns: dict[str, Any]) -> pd.DataFrame:
+    if seen := table.find(*SEEN):
+        return framed(table, columns | {"seen": table.numbers(seen, required=True, minimum=0)})
+    frame = framed(table, columns | {"seen": 1.0})
+    frame.attrs["notes"] += (f"{table.name} has no column 'seen', so each row is one vehicle.",)
+    return frame
+
+
+def _with_some(frame: pd.DataFrame, column: str, file: InputFile) -> pd.DataFrame:
+    if not frame[column].any():
+        raise InputError(f"{file.name} has no number above 0. Fill it in, or leave the file out.")
+    return frame
+
+
+def framed(table: Table, columns: dict[str, Any]) -> pd.DataFrame:
+    """Return the columns with each row's file and line, and the reader's notes."""
     frame = pd.DataFrame(columns | {"file": table.name, "row": columns.get("row", table.lines)})
     frame.attrs["notes"] = table.notes
     return frame
@@ -94,6 +136,8 @@ def _destination_columns(table: Table) -> list[str]:
 
 def _is_matrix(table: Table) -> bool:
     """Return whether most headings are zones that the first column names too."""
+    if table.find(*ORIGIN) and table.find(*DESTINATION):
+        return False
     origins = set(table.text(table.columns[0]))
     shared = [table.headings[name] in origins for name in _destination_columns(table)]
     return len(shared) > 1 and sum(shared) > len(shared) / 2
@@ -120,7 +164,7 @@ def _matrix_flows(table: Table) -> pd.DataFrame:
     )
     trips = stacked.numbers("trips", minimum=0)
     given = ~np.isnan(trips)
-    frame = _frame(
+    frame = framed(
         table,
         {
             "origin": np.repeat(origins, len(columns))[given],

@@ -29,7 +29,8 @@ def percentage(label: str, name: str, **options: Any) -> None:
     binding = _bound(
         name, (), shown=lambda share: round(share * 100, 6), stored=lambda percent: percent / 100
     )
-    st.number_input(f"{label} (%)", min_value=0.0, format="%g", **binding, **_optional(options))
+    options.setdefault("min_value", 0.0)
+    st.number_input(f"{label} (%)", format="%g", **binding, **_optional(options))
 
 
 def choice(
@@ -61,9 +62,20 @@ def coordinate_system(label: str, name: str, *, then: Then) -> None:
     )
 
 
-def upload(label: str, name: str, *, then: Then = (), **options: Any) -> None:
-    """Take a file, and show the one that is held with a button to remove it."""
-    drop_files(label, name, lambda files: _set(name, files[0], then), **options)
+def upload(
+    label: str, name: str, *, then: Then = (), clears: Sequence[str] = (), **options: Any
+) -> None:
+    """Take a file, and show the one that is held with a button to remove it.
+
+    `clears` are the inputs that mean nothing for another file.
+    """
+
+    def hold(file: InputFile | None) -> None:
+        for each in clears:
+            workspace().change(each, None)
+        _set(name, file, then)
+
+    drop_files(label, name, lambda files: hold(files[0]), **options)
     if file := workspace().inputs.at(name):
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
             st.markdown(f":material/description: {plain(file.name)}", width="stretch")
@@ -71,8 +83,8 @@ def upload(label: str, name: str, *, then: Then = (), **options: Any) -> None:
                 "Remove",
                 type="tertiary",
                 icon=":material/close:",
-                on_click=_set,
-                args=(name, None, then),
+                on_click=hold,
+                args=(None,),
                 key=f"remove_{name}",
             )
 

@@ -10,6 +10,7 @@ from shapely import Polygon
 
 from codecore.files import InputFile
 from codecore.network.classes import DEFAULT_ROAD_CLASSES
+from codecore.options import TOTAL_ERROR
 from codecore.settings import EstimateSettings, PathSettings
 
 
@@ -63,6 +64,14 @@ class Inputs:
     weights_file: InputFile | None = _called("the path weights")
     known_flows_file: InputFile | None = _called("the known flows")
     known_splits_file: InputFile | None = _called("the known splits")
+    prior_file: InputFile | None = _called("the prior matrix")
+    prior_matrix: str | None = _called("the choice of matrix")
+    prior_error: float | None = _called("the prior's error")
+    zone_totals_file: InputFile | None = _called("the zone totals")
+    total_trips: float | None = _called("the total number of trips")
+    total_error: float = _called("the total's error", TOTAL_ERROR)
+    route_sample_file: InputFile | None = _called("the route sample")
+    od_sample_file: InputFile | None = _called("the OD sample")
     truth_file: InputFile | None = _called("the true matrix")
 
     def at(self, name: str) -> Any:

@@ -138,13 +138,23 @@ def _validation(inputs: Inputs, progress: Progress, network: Network) -> CountFi
 
 
 def _knowledge(inputs: Inputs, progress: Progress) -> Knowledge:
-    from codecore.tables.demand import read_od_flows, read_path_values
+    from codecore.tables import demand
+    from codecore.tables.totals import read_zone_totals
 
-    flows, splits, weights = inputs.known_flows_file, inputs.known_splits_file, inputs.weights_file
+    def read(file: InputFile | None, reader: Callable[..., T], *more: object) -> T | None:
+        return reader(file, *more) if file else None
+
     return Knowledge(
-        known_flows=read_od_flows(flows) if flows else None,
-        known_splits=read_path_values(splits, "share") if splits else None,
-        weights=read_path_values(weights, "weight") if weights else None,
+        known_flows=read(inputs.known_flows_file, demand.read_od_flows),
+        known_splits=read(inputs.known_splits_file, demand.read_path_values, "share"),
+        weights=read(inputs.weights_file, demand.read_path_values, "weight"),
+        prior=read(inputs.prior_file, demand.read_prior, inputs.prior_matrix),
+        prior_error=inputs.prior_error,
+        zone_totals=read(inputs.zone_totals_file, read_zone_totals),
+        total_trips=inputs.total_trips,
+        total_error=inputs.total_error,
+        route_sample=read(inputs.route_sample_file, demand.read_route_sample),
+        od_sample=read(inputs.od_sample_file, demand.read_od_sample),
     )
 
 
@@ -236,7 +246,12 @@ KNOWLEDGE = Stage(
     "Preparing the study",
     "flows",
     _knowledge,
-    reads=("known_flows_file", "known_splits_file", "weights_file"),
+    reads=(
+        *("known_flows_file", "known_splits_file", "weights_file"),
+        *("prior_file", "prior_matrix", "prior_error"),
+        *("zone_totals_file", "total_trips", "total_error"),
+        *("route_sample_file", "od_sample_file"),
+    ),
     effort=0.1,
 )
 RESULT = Stage(

@@ -1,0 +1,55 @@
+"""A table of the trips out of and into zones."""
+
+import numpy as np
+import pandas as pd
+
+from codecore.arrays import Floats
+from codecore.errors import InputError
+from codecore.files import InputFile
+from codecore.tables.demand import filled_table, framed
+from codecore.tables.numbers import parsed_numbers
+from codecore.tables.read import Table
+
+ZONE = ("zone", "zone_id", "taz", "zone_number", "id", "zone_name", "name")
+OUT = ("trips_out", "out", "outbound", "origins", "productions", "production", "departures")
+IN = ("trips_in", "in", "inbound", "destinations", "attractions", "attraction", "arrivals")
+ERROR = ("error", "relative_error")
+
+
+def read_zone_totals(file: InputFile) -> pd.DataFrame:
+    """Return `zone`, `trips_out`, `trips_in` and `error`, with NaN for what is not given."""
+    table = filled_table(file, (*ZONE, *OUT, *IN, *ERROR))
+    zone = table.text(table.require(*ZONE), required=True)
+    out, into = table.find(*OUT), table.find(*IN)
+    if out is None and into is None:
+        raise InputError(
+            f"{file.name} has no column 'trips_out' or 'trips_in'. Its columns are "
+            f"{table.listed_headings}. Add one or both, or rename the right ones."
+        )
+    totals = {
+        "trips_out": table.numbers(out, minimum=0),
+        "trips_in": table.numbers(into, minimum=0),
+    }
+    if np.isnan(list(totals.values())).all():
+        raise InputError(f"{file.name} has no totals. Fill in trips_out or trips_in for a zone.")
+    errors = relative_errors(table, table.find(*ERROR))
+    frame = framed(table, {"zone": zone} | totals | {"error": errors})
+    if None in (out, into):
+        lacking = "trips_out" if out is None else "trips_in"
+        frame.attrs["notes"] += (f"{file.name} has no column {lacking!r}, so those are left free.",)
+    return frame
+
+
+def relative_errors(table: Table, column: str | None) -> Floats:
+    """Return each row's relative error, from shares (0.05) or percentages (5%)."""
+    if column is None:
+        return table.numbers(None)
+    cells = table.cells[column]
+    errors = parsed_numbers(cells.str.rstrip("% ").str.replace(",", "."), ".")
+    errors[cells.str.endswith("%").to_numpy() | ("%" in table.headings[column])] /= 100
+    table.refuse(
+        ~((errors >= 0) & (errors <= 1)) & ~table.missing(column),
+        column,
+        "is not a relative error. Write a share such as 0.05, or a percentage such as 5%.",
+    )
+    return errors
