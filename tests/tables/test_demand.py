@@ -2,7 +2,15 @@ import pytest
 
 from codecore.errors import InputError
 from codecore.files import InputFile
-from codecore.tables.demand import read_od_flows, read_pairs, read_path_values, read_paths
+from codecore.tables.demand import (
+    read_od_flows,
+    read_od_sample,
+    read_pairs,
+    read_path_values,
+    read_paths,
+    read_prior,
+    read_route_sample,
+)
 
 
 def file(text):
@@ -40,6 +48,19 @@ def test_paths_have_single_spaces_and_a_weight_only_if_given():
 
 
 @pytest.mark.parametrize(
+    "text",
+    [
+        "origin,destination\n1,2\n2,1\n1,2\n",
+        "From;To;Number seen\n1;2;2\n2;1;1\n",
+        ",1,2\n1,,2\n2,1,\n",
+    ],
+)
+def test_a_sample_is_a_row_for_each_vehicle_or_has_the_number_seen(text):
+    seen = read_od_sample(file(text)).groupby(["origin", "destination"])["seen"].sum()
+    assert seen.to_dict() == {("1", "2"): 2, ("2", "1"): 1}
+
+
+@pytest.mark.parametrize(
     ("read", "text", "message"),
     [
         (read_od_flows, "origin,destination,trips\n", "no rows"),
@@ -50,6 +71,8 @@ def test_paths_have_single_spaces_and_a_weight_only_if_given():
         (read_od_flows, ",1,2\n1,0,5\n2,1,0\n2,1,0\n", "line 4.*two rows"),
         (read_pairs, "origin,destination\n1,2\n,2\n", "line 3.*needs a value"),
         (read_paths, "origin,destination,nodes\n1,2,1\n", "not a path"),
+        (read_prior, ",1,2\n1,-,-\n2,-,-\n", "no number above 0"),
+        (read_route_sample, "origin,destination,nodes,seen\n1,2,1 2,\n", "line 2.*empty cell"),
     ],
 )
 def test_faults_are_named(read, text, message):

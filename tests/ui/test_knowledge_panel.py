@@ -1,0 +1,59 @@
+import numpy as np
+import openmatrix
+import pytest
+
+from codecore.files import InputFile, open_input
+from codecore.ui.inputs import Inputs, Upload
+from codecore.ui.stages import KNOWLEDGE, RESULT
+from codecore.ui.workspace import Workspace
+from tests.ui.test_pages import opened, press, said, settled, upload
+from tests.ui.waiting import finish
+
+FILES = {
+    "prior_file": "origin,destination,trips\n1,2,400\n2,3,250\n",
+    "zone_totals_file": "zone,trips_out\n1,500\n",
+    "route_sample_file": "origin,destination,nodes\n1,3,1 2 3\n",
+    "od_sample_file": "origin,destination,seen\n1,2,7\n",
+}
+
+
+@pytest.fixture
+def work(warm_pool, ring, ring_counts):
+    started = Workspace(warm_pool, Inputs(source=Upload((ring,)), counts_file=ring_counts))
+    started.request(RESULT)
+    return finish(started)
+
+
+def test_every_input_puts_the_flows_out_of_date_and_reaches_the_study(work):
+    app = opened("flows", work)
+    changes = 0
+    for name, text in FILES.items():
+        upload(app, name, InputFile(f"{name}.csv", text.encode()))
+        changes += 1
+        assert len(work.changes_since(RESULT)) == changes
+    for name, value in {"prior_error": 40, "total_trips": 800, "total_error": 20}.items():
+        settled(app.number_input(key=name).set_value(value))
+        changes += 1
+        assert len(work.changes_since(RESULT)) == changes
+    assert "Out of date" in said(app.warning)
+    assert "Read: 650 trips in 2 cells" in said(app.caption)
+
+    press(app, "Update")
+    known = work.current(RESULT).study.knowledge
+    assert (known.prior_error, known.total_trips, known.total_error) == (0.4, 800, 0.2)
+    assert known.prior["trips"].tolist() == [400, 250]
+    assert known.zone_totals["trips_out"].tolist() == [500]
+    assert known.route_sample["nodes"].tolist() == ["1 2 3"]
+    assert known.od_sample["seen"].tolist() == [7]
+
+
+def test_a_matrix_is_chosen_from_omx_and_forgotten_with_its_file(work, tmp_path):
+    with openmatrix.open_file(tmp_path / "od.omx", "w") as file:
+        file["am"], file["pm"] = np.ones((4, 4)), np.full((4, 4), 2.0)
+    app = upload(opened("flows", work), "prior_file", open_input(tmp_path / "od.omx"))
+    assert "has 2 matrices" in said(app.error)
+    settled(app.selectbox(key="prior_matrix").set_value("pm"))
+    assert work.current(KNOWLEDGE).prior["trips"].sum() == 32
+    upload(app, "prior_file", InputFile("od.csv", FILES["prior_file"].encode()))
+    assert not app.error
+    assert work.current(KNOWLEDGE).prior["trips"].sum() == 650
