@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
@@ -96,21 +95,25 @@ class Reacher:
         waiting = np.ones(len(targets), dtype=bool)
         waiting[list(reasons)] = False
         may_stop = self._may_stop[first] & self._may_stop[last]
-        every, few, limit = np.ones_like(waiting), 2 * each, self._max_ratio
-        stages: list[tuple[Bools, Callable[[Ints, Ints, Ints], Trips]]] = [
-            (every, partial(self._between_zones, tries=few, limit=limit)),
-            (every, partial(self._between_zones, tries=few + RETRIES, limit=limit)),
-            (may_stop, partial(self._on_street, tries=few, limit=limit)),
-            (may_stop, partial(self._on_street, tries=few + RETRIES, limit=np.inf)),
-            (every, partial(self._between_zones, tries=few + RETRIES, limit=np.inf)),
-            (every, partial(self._on_street, tries=len(self._wanted), limit=np.inf)),
-        ]
-        parts = []
-        for applies, propose in stages:
-            rows = np.flatnonzero(waiting & applies)
-            if len(rows):
-                parts.append(self._walked(propose(rows, first[rows], last[rows]), each))
-                waiting[parts[-1].target] = False
+        parts: list[Reach] = []
+
+        def attempt(propose: Callable[..., Trips], rows: Bools, tries: int, limit: float) -> Bools:
+            """Serve those of the rows that still wait, and return which used up their tries."""
+            at = np.flatnonzero(rows & waiting)
+            if not len(at):
+                return rows & waiting
+            trips = propose(at, first[at], last[at], tries, limit)
+            parts.append(self._walked(trips, each))
+            waiting[parts[-1].target] = False
+            return np.bincount(trips.target, minlength=len(targets)) == tries
+
+        few, many = 2 * each, 2 * each + RETRIES
+        has_more = attempt(self._between_zones, waiting, few, self._max_ratio)
+        attempt(self._between_zones, has_more, many, self._max_ratio)
+        attempt(self._on_street, may_stop, few, self._max_ratio)
+        attempt(self._on_street, may_stop, many, np.inf)
+        attempt(self._between_zones, waiting, many, np.inf)
+        attempt(self._on_street, waiting, 2 * len(self._wanted), np.inf)
         for row in np.flatnonzero(waiting).tolist():
             if reason := self._cut_off(first[row], last[row]):
                 reasons[row] = reason
@@ -126,7 +129,7 @@ class Reacher:
         return reach.take(np.argsort(target, kind="stable"))
 
     def _between_zones(
-        self, rows: Ints, first: Ints, last: Ints, *, tries: int, limit: float
+        self, rows: Ints, first: Ints, last: Ints, tries: int, limit: float
     ) -> Trips:
         """Propose the pairs that detour least, each pick counting against its two zones."""
         best, count = self._trees.best, len(self._wanted)
@@ -134,6 +137,7 @@ class Reacher:
         known = np.where(best < np.inf, best, 0)
         offset = np.where(best < np.inf, self._handicap - known, np.inf).astype(np.float32)
         most = known * np.float32(limit) if limit < np.inf else np.float32(np.inf)
+        repeat = REPEAT * self._typical
         picks = np.full((len(rows), tries), -1)
         batch = max(1, CELLS // count**2)
         for start in range(0, len(rows), batch):
@@ -149,14 +153,14 @@ class Reacher:
                     break
                 picks[part, attempt] = np.where(is_open, pair, -1)
                 flat[own, pair] = np.inf
-                score[own, pair // count] += REPEAT * self._typical
-                score[own, :, pair % count] += REPEAT * self._typical
+                score[own, pair // count] += repeat
+                score[own, :, pair % count] += repeat
         at = np.nonzero(picks >= 0)[0]
         origin, destination = np.divmod(picks[picks >= 0], count)
         never = np.zeros(len(at), dtype=bool)
         return Trips(rows[at], first[at], last[at], origin, destination, never, never)
 
-    def _on_street(self, rows: Ints, first: Ints, last: Ints, *, tries: int, limit: float) -> Trips:
+    def _on_street(self, rows: Ints, first: Ints, last: Ints, tries: int, limit: float) -> Trips:
         """Propose trips that start or end on the target, for which it is the natural way."""
         trees, count = self._trees, len(self._wanted)
         start, end = trees.graph.tail[first], trees.graph.head[last]
@@ -167,7 +171,7 @@ class Reacher:
         best = np.hstack([trees.least_from(start), trees.least_into(end)])
         homes = np.repeat(self._home[np.column_stack([start, end])], count, axis=1)
         handicap = np.hstack([self._handicap[self._home[start]], self._handicap.T[self._home[end]]])
-        best = np.where(through < np.inf, best, 0)
+        best = np.where(through < np.inf, np.minimum(best, through), 0)
         too_far = through > best * limit if limit < np.inf else False
         score = np.where((homes < 0) | too_far, np.inf, through - best + handicap)
         picks = np.argsort(score, axis=1)[:, :tries]
@@ -212,9 +216,9 @@ class Reacher:
         if not origins.any() and not destinations.any():
             return "No legal route joins the road to any zone."
         if not origins.any():
-            return "No legal route leads to it from any zone."
+            return "No legal route leads to it from any zone, as on the way out of a dead end."
         if not destinations.any():
-            return "No legal route leads from it to any zone."
+            return "No legal route leads from it to any zone, as on the way into a dead end."
         if not self._wanted[np.ix_(origins, destinations)].any():
             return "No route through it joins a pair of zones that may have trips."
         return ""
