@@ -53,7 +53,9 @@ def placed_rows(
     """Return each row's place in `paths.pairs` or -1, and warnings of the trips left out."""
     name, trips = table["file"].iloc[0], table[column].to_numpy(dtype=float)
     ids = table[["origin", "destination"]]
-    known = {label: zone for zone, label in enumerate(zones.names)} | zones.index
+    # Scripts that keep a matrix in one array of floats write zone 7 as 7.0.
+    known = {f"{label}.0": zone for label, zone in zones.index.items() if label.isdecimal()}
+    known |= {label: zone for zone, label in enumerate(zones.names)} | zones.index
     ends = np.column_stack([ids[end].map(known).fillna(-1).to_numpy(dtype=int) for end in ids])
     unknown = (ends[:, 0] < 0) | (ends[:, 1] < 0)
     rows = np.where(unknown, -1, paths.pair_rows(ends))

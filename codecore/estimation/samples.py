@@ -81,7 +81,8 @@ def _route_evidence(
     table["seen"] = table.groupby(["pair", "nodes"])["seen"].transform("sum")
     table = table.drop_duplicates(["pair", "nodes"])
     pair, seen = table["pair"].to_numpy(), table["seen"].to_numpy(dtype=float)
-    routes = supplied_paths(table, network, zones)
+    origin, destination = zones.ids[paths.pairs[pair].T]
+    routes = supplied_paths(table.assign(origin=origin, destination=destination), network, zones)
     path = _positions(routes, pair, paths, network)
 
     def left_out(chosen: Bools, why: str) -> None:

@@ -130,8 +130,9 @@ def _describe(name: str, hint: str) -> None:
     if table is None:
         st.caption(hint)
     elif "zone" in table:
-        out, into = table["trips_out"].sum(), table["trips_in"].sum()
-        st.caption(f"Read: {out:,.0f} trips out and {into:,.0f} in.")
+        ends = [end for end in ("trips_out", "trips_in") if table[end].count()]
+        sums = [f"{table[end].sum():,.0f} {end.replace('_', ' ')}" for end in ends]
+        st.caption(f"Read: {listed(sums)}.")
     elif "seen" in table:
         st.caption(f"Read: {table['seen'].sum():,.0f} vehicles.")
     else:

@@ -50,7 +50,7 @@ def test_what_is_not_given_is_none():
 
 
 def test_a_prior_follows_the_order_of_the_pairs():
-    placed = prior("4,2,7", "3,1,5", "9,9,0", "1,1,0", "1,2,0")
+    placed = prior("4.0,2.0,7", "3,1,5", "9,9,0", "1,1,0", "1,2,0")
     assert placed.trips.tolist() == [5, 0, 7]
     assert placed.warnings == ()
 
@@ -115,7 +115,7 @@ def test_a_number_out_of_range_names_its_flag(given):
 
 def test_new_routes_follow_the_paths_and_the_pairs_stay():
     found = replace(EXAMPLE.paths.take(np.array([0, 6, 11])), supplied=False).noting("kept")
-    routes = ["3,2,3 4 2,2", "3,1,3 1,4", "3,2,3 4 2,1", "4,2,3 2,5", "1,2,1 2,6", "3,1,3 2 1,0"]
+    routes = ["3,2,3 4 2,2", "3.0,1,3 1,4", "3,2,3 4 2,1", "4,2,3 2,5", "1,2,1 2,6", "3,1,3 2 1,0"]
     seen = evidence(routes, ["3,1,10"], found)
     ids = EXAMPLE.network.nodes.ids
     nodes = [" ".join(ids[seen.paths.nodes_of(path, EXAMPLE.network)]) for path in range(4)]

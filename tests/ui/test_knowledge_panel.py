@@ -36,7 +36,8 @@ def test_every_input_puts_the_flows_out_of_date_and_reaches_the_study(work):
         changes += 1
         assert len(work.changes_since(RESULT)) == changes
     assert "Out of date" in said(app.warning)
-    assert "Read: 650 trips in 2 cells" in said(app.caption)
+    assert "Read: 650 trips in 2 cells." in said(app.caption)
+    assert "Read: 500 trips out." in said(app.caption)
 
     press(app, "Update")
     known = work.current(RESULT).study.knowledge
