@@ -58,7 +58,7 @@ def placed_rows(
     known |= {label: zone for zone, label in enumerate(zones.names)} | zones.index
     ends = np.column_stack([ids[end].map(known).fillna(-1).to_numpy(dtype=int) for end in ids])
     unknown = (ends[:, 0] < 0) | (ends[:, 1] < 0)
-    rows = np.where(unknown, -1, paths.pair_rows(ends))
+    rows = np.where(unknown, -1, paths.pair_rows(ends.astype(np.int64)))
     within = ~unknown & (rows < 0) & (ends[:, 0] == ends[:, 1])
     pathless = ~unknown & ~within & (rows < 0) & (trips > 0)
 
