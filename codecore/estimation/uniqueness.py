@@ -6,8 +6,8 @@ what it earns (aᵢ·p = wᵢ) and every other path cost more.
 """
 
 import numpy as np
+from highspy import Highs, HighsModelStatus
 from scipy.linalg import qr
-from scipy.optimize import OptimizeResult, linprog
 from scipy.sparse import csc_array, csr_array, diags_array, hstack
 
 from codecore.arrays import Bools, Floats
@@ -23,7 +23,6 @@ SURFACE = 1e-3
 """A residual within this share of δ lies on the surface of the ball."""
 GAP = 1e-2
 """How far above its lower bound a noisy optimum may be: the bound is sensitive to rounding."""
-INFEASIBLE = 2
 
 
 def is_only_optimum(feasible: FeasibleSet, weights: Floats | None, flows: Floats) -> bool:
@@ -90,28 +89,24 @@ def _are_independent(columns: csc_array) -> bool:
 def _can_price_out(used: csr_array, paid: Floats, others: csr_array, cost: Floats) -> bool:
     """Maximise the least margin by which the other paths lose, adding them as they fail to."""
     rows = used.shape[1]
-    breaks_even = hstack([used, np.zeros((len(paid), 1))])
+    program = _program(np.append(np.zeros(rows), -1), -np.inf)
+    program.changeColBounds(rows, -np.inf, 100 * TIE)
+    _add_rows(program, used, paid, paid)
     loses = csr_array(hstack([others, np.ones((len(cost), 1))]))
     size = np.sqrt(loses.power(2).sum(axis=1))
-    working = np.empty(0, dtype=np.int64)
-    while True:
-        found = linprog(
-            np.append(np.zeros(rows), -1),
-            A_ub=loses[working],
-            b_ub=cost[working],
-            A_eq=breaks_even,
-            b_eq=paid,
-            bounds=[(None, None)] * rows + [(None, 100 * TIE)],
-        )
-        if not _is_solved(found) or found.x[-1] <= TIE:
-            return False
-        margin = cost - others @ found.x[:-1]
-        margin[working] = np.inf
-        failing = np.flatnonzero(margin <= TIE)
+    waiting = np.ones(len(cost), dtype=bool)
+    while _is_solved(program):
+        solution = np.array(program.getSolution().col_value)
+        if solution[-1] <= TIE:
+            break
+        margin = cost - others @ solution[:-1]
+        failing = np.flatnonzero(waiting & (margin <= TIE))
         if not len(failing):
             return True
-        worst = np.argsort(margin[failing] / size[failing], kind="stable")
-        working = np.append(working, failing[worst[: max(rows, 500)]])
+        worst = failing[np.argsort(margin[failing] / size[failing])[: max(rows, 500)]]
+        _add_rows(program, loses[worst], np.full(len(worst), -np.inf), cost[worst])
+        waiting[worst] = False
+    return False
 
 
 def _ball_binds(
@@ -124,23 +119,37 @@ def _ball_binds(
     scale = np.abs(inward).max(initial=0)
     if scale == 0:
         return True
-    found = linprog(
-        weights,
-        A_ub=-inward[None] / scale,
-        b_ub=[-(inward @ flows + step) / scale],
-        A_eq=exact.matrix,
-        b_eq=exact.values,
-        options={"presolve": False},  # It takes far longer than the solve on one dense row.
-    )
-    if not _is_solved(found):
+    program = _program(weights, 0)
+    plane = np.array([(inward @ flows + step) / scale])
+    _add_rows(program, csr_array(inward[None] / scale), plane, plane + np.inf)
+    _add_rows(program, csr_array(exact.matrix), exact.values, exact.values)
+    if not _is_solved(program):
         return True
-    return bool(found.fun >= (1 - GAP) * (weights @ flows) and found.ineqlin.marginals[0] < -TIE)
+    is_optimal = program.getObjectiveValue() >= (1 - GAP) * (weights @ flows)
+    return bool(is_optimal and program.getSolution().row_dual[0] > TIE)
 
 
-def _is_solved(found: OptimizeResult) -> bool:
-    """Return False for a program with no feasible point, and refuse any other failure."""
-    if not found.success and found.status != INFEASIBLE:
+def _program(cost: Floats, least: float) -> Highs:
+    """Return a linear program without rows, which starts each solve from the last one's basis."""
+    program = Highs()
+    program.setOptionValue("output_flag", False)
+    program.setOptionValue("presolve", "off")
+    program.addVars(len(cost), np.full(len(cost), least), np.full(len(cost), np.inf))
+    program.changeColsCost(len(cost), np.arange(len(cost), dtype=np.int32), cost.astype(float))
+    return program
+
+
+def _add_rows(program: Highs, rows: csr_array, low: Floats, high: Floats) -> None:
+    lower, upper = low.astype(float), high.astype(float)
+    program.addRows(len(low), lower, upper, rows.nnz, rows.indptr[:-1], rows.indices, rows.data)
+
+
+def _is_solved(program: Highs) -> bool:
+    """Solve, and return False if no point is feasible."""
+    program.run()
+    status = program.getModelStatus()
+    if status not in (HighsModelStatus.kOptimal, HighsModelStatus.kInfeasible):
         raise SolverError(
             "The solver could not tell whether the optimum is the only one. Try fewer paths."
         )
-    return bool(found.success)
+    return status == HighsModelStatus.kOptimal

@@ -4,6 +4,7 @@ Finding one for certain is NP-hard. Here one half is fixed, and the other goes r
 """
 
 from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 
@@ -12,8 +13,8 @@ from codecore.routes.model import PathSet
 from codecore.routes.trees import shortest_trees
 from codecore.routes.turns import Moves, TurnGraph
 
-HALVES = 4
-"""How many of the nearest zones are tried as the fixed half, at each end."""
+NEAREST = 4
+"""How many of the nearest zones are tried at each end."""
 
 
 def ways_round(graph: TurnGraph, cost: Floats, wanted: Bools, first: int, last: int) -> PathSet:
@@ -43,11 +44,13 @@ def _joined(
     far, near = ahead[1], behind[1]
     has_partner = partners.sum(axis=1) > 0
     halves = _nearest(*ahead, cost, middle[-1], near[middle], has_partner)
-    for _, (zone, half) in zip(range(HALVES), halves, strict=False):
+    for zone, half in islice(halves, NEAREST):
         taken = middle[:-1] + half
-        for other, rest in _nearest(*behind, cost, middle[0], far[taken], partners[zone]):
+        closed = np.append(far[taken], far[ahead[0].far_zone == zone])
+        for other, rest in islice(
+            _nearest(*behind, cost, middle[0], closed, partners[zone]), NEAREST
+        ):
             yield zone, other, rest[:0:-1] + taken
-            break
 
 
 def _nearest(

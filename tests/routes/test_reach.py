@@ -84,10 +84,8 @@ def test_paths_are_legal_and_targets_are_missed_only_if_brute_force_misses_them(
         for row, target in enumerate(targets):
             if any(uses(path, target) for *_, path in legal):
                 possible, missed = possible + 1, missed + (row in reach.unreached)
-                assert "same junction twice" in reach.unreached.get(row, "same junction twice")
     assert possible > 1000
-    print(missed, possible)
-    assert missed < 0.01 * possible
+    assert missed == 0
 
 
 @pytest.mark.parametrize("seed", range(3))
