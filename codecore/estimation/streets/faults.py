@@ -6,10 +6,11 @@ from scipy.stats import t as student
 
 from codecore.arrays import Floats
 
-_READS_LOW = 0.05
+_DEAD = 0.005
+_READS_LOW = 0.01
 _READS_ANYTHING = 0.01
 _DEGREES = 8
-LEAST_WEIGHT = 1e-4
+_LEAST_WEIGHT = 1e-4
 
 
 def soundness(values: Floats, expected: Floats, variance: Floats) -> Floats:
@@ -21,5 +22,9 @@ def soundness(values: Floats, expected: Floats, variance: Floats) -> Floats:
     size = np.maximum(expected, sd)
     sound = student.logpdf(values, _DEGREES, expected, sd)
     share = values / size
-    faulty = (_READS_LOW * 3 * np.exp(-3 * share) + _READS_ANYTHING / (1 + share) ** 2) / size
-    return np.maximum(expit(sound - np.log(faulty)), LEAST_WEIGHT)
+    faulty = (
+        _DEAD * 50 * np.exp(-50 * share)
+        + _READS_LOW * 3 * np.exp(-3 * share)
+        + _READS_ANYTHING / (1 + share) ** 2
+    )
+    return np.maximum(expit(sound - np.log(faulty / size)), _LEAST_WEIGHT)

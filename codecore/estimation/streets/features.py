@@ -9,7 +9,7 @@ from scipy.sparse import csr_array, hstack
 
 from codecore.arrays import Floats, Ints
 from codecore.estimation.streets.bases import directed, nearby, shared
-from codecore.estimation.streets.centrality import centrality
+from codecore.estimation.streets.centrality import MINOR, centrality
 from codecore.estimation.streets.layout import corridors, same_spot
 from codecore.network.classes import class_rank
 from codecore.network.geometry import to_metres
@@ -19,6 +19,7 @@ from codecore.network.model import Network
 _CLASS_FLOW = np.array([3.0, 1.5, 1.0, 0.65, 0.38, 0.14, 0.07, 0.025, 0.025, 0.14])
 _CLASS_LANES = np.array([2.5, 2.0, 1.8, 1.4, 1.1, 1.0, 1.0, 1.0, 1.0, 1.0])
 _SLIP_ROAD_SHARE = 0.4
+_SHORT_M = 200.0
 _STREET_REACH_M = 600.0
 _AREA_REACH_M = 1500.0
 
@@ -71,30 +72,37 @@ def street_features(network: Network) -> StreetFeatures:
 
     lanes = np.log(np.clip(links.lanes, 0.5, 8) / np.where(slip, 1, _CLASS_LANES[rank]))
     street_lanes = street_mean(lanes)
-    use = centrality(network, links.length * np.sqrt(usual)) / usual
-    use = np.log(use / max(np.average(use, weights=usual), 1e-12) + 0.2)
-    inward = np.average(position, axis=0, weights=usual) - position
-    inward /= np.hypot(np.linalg.norm(inward, axis=1, keepdims=True), _AREA_REACH_M)
+    use = centrality(network, usual) / usual
+    use = _beside_class(np.log(use / (np.average(use, weights=usual) or 1) + 0.3), rank)
+    unbroken = np.log(np.bincount(corridor, links.length)[corridor] + _SHORT_M)
+    outward = position - np.average(position, axis=0, weights=usual)
+    outward /= np.linalg.norm(outward, axis=1).mean() + _STREET_REACH_M
+    radius = np.linalg.norm(outward, axis=1)
     speed = np.log(np.clip(links.speed_limit, 10, 130))
     terms = [
         (np.log(usual), 0.0, 0.15),
-        (np.where(np.isnan(lanes), street_lanes, lanes), 0.25, 0.2),
-        (street_lanes, 0.35, 0.25),
+        (np.where(np.isnan(lanes), street_lanes, lanes), 0.15, 0.15),
+        (street_lanes, 0.3, 0.2),
         (_beside_class(speed, rank), 0.2, 0.25),
         (_beside_class(1.0 * (links.reverse < 0), rank), 0.1, 0.15),
-        (_beside_class(1.0 * (links.refs != ""), rank), 0.1, 0.15),
-        (_beside_class(use, rank), 0.2, 0.15),
-        ((inward * heading).sum(axis=1), 0.0, 0.1),
+        (_beside_class(1.0 * (links.refs != ""), rank), 0.05, 0.1),
+        (use * (rank < MINOR), 0.03, 0.06),
+        (use * (rank >= MINOR), 0.3, 0.15),
+        (_beside_class(unbroken, rank), 0.1, 0.12),
+        (np.minimum(radius, 3) - 1, 0.0, 0.15),
+        ((outward * heading).sum(axis=1) / np.hypot(radius, 0.5), 0.0, 0.1),
         (slip, 0.0, 0.4),
-        *((rank == value, 0.0, 0.2 if value < 5 else 0.4) for value in np.unique(rank)),
+        *((rank == value, 0.0, 0.2 if value < MINOR else 0.4) for value in np.unique(rank)),
     ]
     kernels = [
-        (shared(street), 0.12),
-        (shared(_labels(links.refs, otherwise=street)), 0.12),
-        (along_street, 0.15),
-        (nearby(corridor, position, _STREET_REACH_M), 0.15),
-        (area, 0.12),
-        (directed(area, heading), 0.08),
+        (shared(street), 0.15),
+        (shared(_labels(links.refs, otherwise=street)), 0.15),
+        (along_street, 0.18),
+        (nearby(corridor, position, _STREET_REACH_M), 0.18),
+        (shared(corridor), 0.15),
+        (nearby(np.zeros_like(street), position, _STREET_REACH_M), 0.1),
+        (area, 0.15),
+        (directed(area, heading), 0.1),
     ]
     columns, slope, spread = (np.array(part, dtype=float) for part in zip(*terms, strict=True))
     bases, kernel_sd = zip(*kernels, strict=True)

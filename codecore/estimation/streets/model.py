@@ -17,10 +17,10 @@ from codecore.estimation.streets.process import (
 )
 from codecore.estimation.streets.trend import fit_trend
 
-_LINK_SD = 0.12
+_LINK_SD = 0.25
 _SITE_SD = 0.08
-_POWER = 0.75
-_HINT = (0.25, 0.2)
+_POWER = 0.5
+_HINT = (0.1, 0.15)
 _LEAST_SHARE = 0.3
 _SITES_FOR_VARIANCES = 400
 _LINKS_A_BLOCK = 512
@@ -109,7 +109,7 @@ def _predict(
     )
     scaled = csr_array((site_basis @ diags_array(variance[kernel_of])).T)
     covariance = site_slopes @ site_slopes.T + (site_basis @ scaled).toarray()
-    weight = fit_weights(covariance, readings, weight, 2)
+    weight = fit_weights(covariance, readings, weight)
     posterior = condition(covariance, readings, weight)
 
     cross = csr_array(diags_array(scatter) @ (basis @ scaled))

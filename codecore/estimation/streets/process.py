@@ -9,10 +9,9 @@ from scipy.sparse import csr_array
 from codecore.arrays import Floats
 from codecore.estimation.streets.faults import soundness
 
-_LOG_VARIANCE_SD = 1.0
-_VARIANCE_STEPS = 6
-_WEIGHT_STEPS = 4
-_DOUBT = 0.5
+_LOG_VARIANCE_SD = 0.7
+_VARIANCE_STEPS = 5
+_WEIGHT_STEPS = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +52,7 @@ class Posterior:
 
 def condition(covariance: Floats, readings: Readings, weight: Floats) -> Posterior:
     """Return the posterior, in which a site of little weight has a large error."""
-    doubt = (covariance.diagonal() + readings.noise) * (1 - weight) / weight * _DOUBT
+    doubt = (covariance.diagonal() + readings.noise) * (1 - weight) ** 2 / (2 * weight)
     factor, _ = lapack.dpotrf(covariance + np.diag(readings.noise + doubt), lower=True)
     lower, _ = lapack.dpotri(factor, lower=True, overwrite_c=True)
     precision = lower + np.tril(lower, -1).T
@@ -82,11 +81,9 @@ def fit_variances(
     return np.exp(log_variance), weight
 
 
-def fit_weights(
-    covariance: Floats, readings: Readings, weight: Floats, steps: int = _WEIGHT_STEPS
-) -> Floats:
+def fit_weights(covariance: Floats, readings: Readings, weight: Floats) -> Floats:
     """Return the sites' weights, for a given covariance."""
-    for _ in range(steps):
+    for _ in range(_WEIGHT_STEPS):
         weight = _reweighted(condition(covariance, readings, weight), readings, weight)
     return weight
 

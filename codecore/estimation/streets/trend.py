@@ -29,7 +29,7 @@ def fit_trend(
     """Fit flow = usual · exp(columns · slope) by Fisher scoring, with errors relative to flow."""
     counted = np.unique(on_links.indices)
     sites, columns = on_links[:, counted], terms.columns[counted]
-    slope, weight, precision = terms.slope, np.ones(len(values)), terms.spread**-2.0
+    slope, precision = terms.slope, terms.spread**-2.0
     for _ in range(_STEPS):
         flow = usual[counted] * np.exp(columns @ slope)
         expected, jacobian = sites @ flow, sites @ (flow[:, None] * columns)
