@@ -21,6 +21,8 @@ ROUNDING = 1e-5
 """By how much a solver's flows may miss the rows, as a share of the size of their values."""
 SURFACE = 1e-3
 """A residual within this share of δ lies on the surface of the ball."""
+SPECK = 1e-4
+"""A noisy flow below this share of the largest, which barely moves the fit, is no flow."""
 GAP = 1e-2
 """How far above its lower bound a noisy optimum may be: the bound is sensitive to rounding."""
 
@@ -44,6 +46,9 @@ def is_only_optimum(feasible: FeasibleSet, weights: Floats | None, flows: Floats
     exact = FeasibleSet(feasible.matrix[noisy:], feasible.values[noisy:])
     if distance < (1 - SURFACE) * feasible.delta:
         return _is_only_vertex(exact, weights, used)
+    # On the ball's curve, a solver leaves specks of flow that are far larger than its tolerance.
+    effect = flows * np.sqrt(feasible.matrix[:noisy].power(2).sum(axis=0))
+    used &= (flows > SPECK * flows.max(initial=0)) | (effect > SURFACE * feasible.delta)
     # The ball is strictly convex, so if it binds then all optima have the same Ax.
     same_fit = FeasibleSet(
         feasible.matrix, np.append(feasible.matrix[:noisy] @ flows, exact.values)

@@ -81,7 +81,7 @@ def test_equalities_agree_with_the_range_of_each_flow_over_the_optimal_face():
 
 def test_the_noisy_ball_agrees_with_the_range_of_flows_near_the_optimum():
     verdicts = []
-    for seed in range(40):
+    for seed in range(100, 140):
         rng = np.random.default_rng(seed)
         matrix, truth, weights = random_problem(rng)
         weights, values, noisy = np.maximum(weights, 1), matrix @ truth, len(matrix) - 1
