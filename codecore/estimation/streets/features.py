@@ -79,6 +79,7 @@ def street_features(network: Network) -> StreetFeatures:
     outward /= np.linalg.norm(outward, axis=1).mean() + _STREET_REACH_M
     radius = np.linalg.norm(outward, axis=1)
     speed = np.log(np.clip(links.speed_limit, 10, 130))
+    # Each with the mean and standard deviation of its slope, before any count is seen.
     terms = [
         (np.log(usual), 0.0, 0.15),
         (np.where(np.isnan(lanes), street_lanes, lanes), 0.15, 0.15),
@@ -94,6 +95,7 @@ def street_features(network: Network) -> StreetFeatures:
         (slip, 0.0, 0.4),
         *((rank == value, 0.0, 0.2 if value < MINOR else 0.4) for value in np.unique(rank)),
     ]
+    # Each with its usual standard deviation, as a share of a typical count.
     kernels = [
         (shared(street), 0.15),
         (shared(_labels(links.refs, otherwise=street)), 0.15),
@@ -103,13 +105,14 @@ def street_features(network: Network) -> StreetFeatures:
         (nearby(np.zeros_like(street), position, _STREET_REACH_M), 0.1),
         (area, 0.15),
         (directed(area, heading), 0.1),
+        (shared(np.arange(len(links))), 0.25),
     ]
     columns, slope, spread = (np.array(part, dtype=float) for part in zip(*terms, strict=True))
     bases, kernel_sd = zip(*kernels, strict=True)
     return StreetFeatures(
         usual=usual,
         terms=Terms(columns.T, slope, spread),
-        basis=csr_array(hstack(bases)),
+        basis=csr_array(hstack(bases, format="csr")),
         kernel_of=np.repeat(np.arange(len(bases)), [basis.shape[1] for basis in bases]),
         kernel_sd=np.array(kernel_sd),
         same_spot=same_spot(network, lines, heading),

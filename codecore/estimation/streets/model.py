@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import csr_array, diags_array, eye_array, hstack
+from scipy.sparse import csr_array, diags_array, hstack
 
 from codecore.arrays import Floats, Ints
 from codecore.errors import InputError
+from codecore.estimation.streets.covariance import Covariance
 from codecore.estimation.streets.features import StreetFeatures, Terms
 from codecore.estimation.streets.process import (
-    Posterior,
     Readings,
     condition,
     fit_variances,
@@ -17,13 +17,11 @@ from codecore.estimation.streets.process import (
 )
 from codecore.estimation.streets.trend import fit_trend
 
-_LINK_SD = 0.25
 _SITE_SD = 0.08
-_POWER = 0.5
-_HINT = (0.1, 0.15)
+_HINT_SLOPE = 0.1
+_HINT_SPREAD = 0.15
 _LEAST_SHARE = 0.3
 _SITES_FOR_VARIANCES = 400
-_LINKS_A_BLOCK = 512
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,34 +86,31 @@ def _predict(
     # fits it afresh, and leaving a site out takes it out of the regression too.
     prior = trend.flow * (1 + terms.columns @ (terms.slope - trend.slope))
     slopes = trend.flow[:, None] * terms.columns * terms.spread
-    site_slopes = sites @ slopes
     typical = (sites @ trend.flow).sum() / sites.sum()
-    scatter = typical * (trend.flow / typical) ** _POWER
+    scatter = np.sqrt(typical * trend.flow)
     readings = Readings(values, sites @ prior, noise + (_SITE_SD * (sites @ trend.flow)) ** 2)
 
-    basis = csr_array(hstack([features.basis, eye_array(len(prior), format="csr")], format="csr"))
-    kernel_of = np.append(features.kernel_of, np.full(len(prior), len(features.kernel_sd)))
-    site_basis = csr_array(sites @ diags_array(scatter) @ basis)
-    few = _sample(features, sites)
-    parts = site_basis[few].tocsc()
-    kernels = [parts[:, kernel_of == kernel] for kernel in range(kernel_of[-1] + 1)]
-    weight = trend.weight.copy()
+    few, weight = _sample(features, sites), trend.weight.copy()
+    site_slopes = sites[few] @ slopes
+    parts = (sites[few] @ diags_array(scatter) @ features.basis).tocsc()
+    kernels = [parts[:, features.kernel_of == kernel] for kernel in range(len(features.kernel_sd))]
     variance, weight[few] = fit_variances(
-        site_slopes[few] @ site_slopes[few].T,
+        site_slopes @ site_slopes.T,
         np.array([(part @ part.T).toarray() for part in kernels]),
-        np.append(features.kernel_sd, _LINK_SD),
+        features.kernel_sd,
         Readings(values[few], readings.prior[few], readings.noise[few]),
         weight[few],
     )
-    scaled = csr_array((site_basis @ diags_array(variance[kernel_of])).T)
-    covariance = site_slopes @ site_slopes.T + (site_basis @ scaled).toarray()
-    weight = fit_weights(covariance, readings, weight)
-    posterior = condition(covariance, readings, weight)
+    factor = features.basis.copy()
+    factor.data *= np.repeat(scatter, np.diff(factor.indptr))
+    factor.data *= np.sqrt(variance)[features.kernel_of][factor.indices]
+    covariance = Covariance(csr_array(hstack([csr_array(slopes), factor], format="csr")), sites)
+    weight = fit_weights(covariance.of_sites, readings, weight)
+    posterior = condition(covariance.of_sites, readings, weight)
 
-    cross = csr_array(diags_array(scatter) @ (basis @ scaled))
-    mean = prior + slopes @ (site_slopes.T @ posterior.pull) + cross @ posterior.pull
+    mean = prior + covariance.times(posterior.pull)
     before = (slopes**2).sum(axis=1) + scatter**2 * variance.sum()
-    explained = _explained(posterior, slopes, site_slopes, cross, features.order)
+    explained = covariance.explained(posterior.precision, features.order)
     together = csr_array(sites @ features.same_spot @ sites.T)
     left_out, left_out_variance = posterior.without(together, readings)
     return StreetFlows(
@@ -136,8 +131,8 @@ def _terms(
     if hint is not None and (total := (sites @ hint).sum()) > 0:
         ratio = np.maximum(hint, 0) / total * (sites @ usual).sum() / usual
         columns.append(np.log(ratio + 0.3))
-        slope.append(_HINT[0])
-        spread.append(_HINT[1])
+        slope.append(_HINT_SLOPE)
+        spread.append(_HINT_SPREAD)
     ratios = values / (sites @ (usual * np.exp(np.column_stack(columns) @ slope)))
     level = np.log(np.median(ratios[ratios > 0])) if values.any() else 0.0
     return Terms(
@@ -155,22 +150,6 @@ def _sample(features: StreetFeatures, sites: csr_array) -> Ints:
         return in_order
     runs = np.array_split(in_order, 10)
     return np.concatenate([run[: _SITES_FOR_VARIANCES // len(runs)] for run in runs])
-
-
-def _explained(
-    posterior: Posterior, slopes: Floats, site_slopes: Floats, cross: csr_array, order: Ints
-) -> Floats:
-    """Return cᵀK⁻¹c for each link's covariance with the sites, c = site_slopes·slopes + cross."""
-    pulled = posterior.precision @ site_slopes
-    explained = ((slopes @ (site_slopes.T @ pulled) + 2 * (cross @ pulled)) * slopes).sum(axis=1)
-    # Neighbouring links bear on the same few sites, so a block of them is small when dense.
-    for first in range(0, len(order), _LINKS_A_BLOCK):
-        links = order[first : first + _LINKS_A_BLOCK]
-        rows = cross[links]
-        near = np.flatnonzero(np.bincount(rows.indices))
-        block = rows[:, near].toarray()
-        explained[links] += (block @ posterior.precision[np.ix_(near, near)] * block).sum(axis=1)
-    return explained
 
 
 def _positive(flow: Floats, trend: Floats) -> Floats:

@@ -9,7 +9,7 @@ from scipy.sparse import csr_array
 from codecore.arrays import Floats
 from codecore.estimation.streets.faults import soundness
 
-_LOG_VARIANCE_SD = 0.7
+LOG_VARIANCE_SD = 0.7
 _VARIANCE_STEPS = 5
 _WEIGHT_STEPS = 2
 
@@ -73,9 +73,9 @@ def fit_variances(
         posterior = condition(fixed + (variance @ flat).reshape(fixed.shape), readings, weight)
         moves = variance[:, None] * (kernels @ posterior.pull)
         gradient = (moves @ posterior.pull - variance * (flat @ posterior.precision.ravel())) / 2
-        gradient -= (log_variance - centre) / _LOG_VARIANCE_SD**2
+        gradient -= (log_variance - centre) / LOG_VARIANCE_SD**2
         curvature = moves @ posterior.precision @ moves.T / 2
-        curvature += np.diag(_LOG_VARIANCE_SD**-2 + np.abs(gradient))
+        curvature += np.diag(LOG_VARIANCE_SD**-2 + np.abs(gradient))
         log_variance = log_variance + np.linalg.solve(curvature, gradient)
         weight = _reweighted(posterior, readings, weight)
     return np.exp(log_variance), weight
