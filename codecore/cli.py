@@ -49,6 +49,14 @@ def _estimate(out: str, **options: Any) -> None:
         f"{summary['method']} method. {fit['geh_under_5']:.0%} of {fit['sites']:,} counts have a "
         f"GEH under 5. Results are in {out}."
     )
+    if summary["method_reason"]:
+        print(summary["method_reason"])
+    if (hidden := summary["hidden"]) and hidden["percent_rmse"] is not None:
+        print(
+            f"On hidden counts the error is {hidden['percent_rmse']:.0f}%, against "
+            f"{hidden['regression_percent_rmse']:.0f}% for a regression on road class. "
+            f"{hidden['verdict']}"
+        )
 
 
 def _show_progress(share: float, doing: str) -> None:

@@ -5,9 +5,13 @@ from functools import cached_property
 
 import pandas as pd
 
-from codecore.arrays import Floats
+from codecore.analysis.bearing import borne_on
+from codecore.analysis.holdout import HiddenFigures
+from codecore.analysis.prior_change import PriorChange
+from codecore.arrays import Bools, Floats
 from codecore.counts.model import MatchedCounts
 from codecore.estimation.knowledge import Knowledge
+from codecore.estimation.problem import Problem
 from codecore.network.model import Network
 from codecore.routes.model import PathSet
 from codecore.settings import EstimateSettings, PathSettings
@@ -27,6 +31,11 @@ class Study:
     path_settings: PathSettings = field(default_factory=PathSettings)
     settings: EstimateSettings = field(default_factory=EstimateSettings)
 
+    def problem(self) -> Problem:
+        """Return all that an estimator may see, which leaves out the validation counts."""
+        inputs = (self.network, self.zones, self.paths, self.counts, self.knowledge)
+        return Problem(*inputs, self.path_settings, self.settings)
+
 
 @dataclass(frozen=True, eq=False)
 class Result:
@@ -40,11 +49,37 @@ class Result:
     """The method that ran, which is never `auto`."""
     fit: pd.DataFrame
     """A row for each site, calibration first and in the order of `MatchedCounts.sites`, with its
-    columns (`count` named `observed`) and `role`, `estimated`, `geh` and `passes`."""
+    columns (`count` named `observed`) and `role`, `estimated`, `geh` and `passes`; `expected`,
+    `expected_sd` and `suspect` from the anchored estimator's check of each count against the
+    others; and `when_hidden` and `by_regression` from the hold-out."""
     delta: float | None = None
     """The bound on the residuals that was used, if any."""
     unique: bool | None = None
     warnings: tuple[str, ...] = ()
+    reason: str = ""
+    """Why `auto` chose the method."""
+    chosen: dict[str, float] = field(default_factory=dict)
+    """The anchored estimator's settings, as the counts chose them."""
+    gap: float | None = None
+    """The share of all travel time that drivers would save on their quickest routes."""
+    hidden: HiddenFigures | None = None
+    link_ranges: tuple[Floats, Floats] | None = None
+    """The low and high ends of each link's 80% range."""
+    prior_change: PriorChange | None = None
+
+    @property
+    def counted_links(self) -> Bools:
+        """The links on which some count bears."""
+        return self._borne_on[0]
+
+    @property
+    def counted_pairs(self) -> Bools:
+        """The rows of `paths.pairs` on which some count bears."""
+        return self._borne_on[1]
+
+    @cached_property
+    def _borne_on(self) -> tuple[Bools, Bools]:
+        return borne_on(self.study.counts, self.paths, self.flows)
 
     @cached_property
     def link_flows(self) -> Floats:

@@ -7,6 +7,7 @@ from codecore.errors import InputError
 
 METHODS = {
     "auto": "Choose for me",
+    "anchored": "Anchored: a demand model fitted to the counts, on few routes",
     "sparse": "Sparse (ℓ1): the fewest trips that meet the counts",
     "weighted": "Weighted ℓ1: prefers direct paths, or follows your weights",
     "reweighted": "Reweighted ℓ1: repeats ℓ1 to use fewer paths still",
@@ -63,3 +64,8 @@ class EstimateSettings:
             )
         check_range("The count error (--noise), a share such as 0.05,", self.noise, 0, 1)
         check_range("δ (--delta)", self.delta, 0)
+
+    @property
+    def is_strict(self) -> bool:
+        """Whether the user set how closely the counts must be met, and not just their error."""
+        return self.delta is not None or self.noise == 0

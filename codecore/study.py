@@ -1,61 +1,49 @@
 """The one pipeline behind the pages, the commands and the Python API."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 
 from codecore.analysis.fit import ON_NO_PATH, site_fit
-from codecore.arrays import Floats
+from codecore.analysis.holdout import FEWEST_PLACES, HoldOut, held_out, usual_scatter
+from codecore.analysis.prior_change import PriorChange, prior_change
+from codecore.arrays import Floats, Ints
 from codecore.counts.model import MatchedCounts
 from codecore.errors import InputError
+from codecore.estimation.auto import chosen_solution
 from codecore.estimation.conflicts import listed
-from codecore.estimation.known import detour_weights, fixed_rows, given_weights
-from codecore.estimation.observations import count_observations
-from codecore.estimation.paper import recover
-from codecore.progress import Progress, silent
+from codecore.estimation.problem import Problem
+from codecore.estimation.solution import Solution
+from codecore.progress import Progress, part_of, silent
 from codecore.result import Result, Study
-from codecore.routes.model import PathSet
-from codecore.routes.search import link_costs
 
 
 def run_study(study: Study, progress: Progress = silent) -> Result:
     """Return the flows that the study's counts and settings give."""
-    paths, settings = study.paths, study.settings
-    progress(0.05, "Placing the counts on the paths")
-    observations = count_observations(study.counts, paths, settings.noise)
-    if not len(observations):
-        raise InputError(
-            f"No count in {study.counts.source} can be used. {_unused(study.counts)} "
-            "Check that the counts and the network cover the same streets."
-        )
-    if not observations.matrix.nnz:
-        raise InputError(
-            f"No count in {study.counts.source} lies on a path between zones. "
-            "Use more zones, or more paths a pair."
-        )
-    placing = (study.knowledge, paths, study.network, study.zones)
-    weights = given_weights(*placing)
-    method = settings.method
-    if method == "auto":
-        method = "sparse" if weights is None else "weighted"
-    cost = link_costs(study.network, study.path_settings)
-    if method == "weighted" and weights is None:
-        weights = detour_weights(paths, cost)
-
-    progress(0.2, "Recovering the flows")
-    recovery = recover(
-        observations,
-        replace(settings, method=method),
-        fixed=fixed_rows(*placing),
-        weights=None if method == "sparse" else weights,
-        tie_break=paths.total(cost),
-    )
+    progress(0.02, "Placing the counts on the paths")
+    problem, sites = study.problem(), np.flatnonzero(study.counts.used)
+    _check_usable(problem, sites)
+    first_share = 0.4 if study.settings.holdout else 0.95
+    solution, reason = chosen_solution(problem, sites, part_of(progress, 0.05, first_share))
+    hidden = None
+    if study.settings.holdout:
+        hidden = held_out(problem, sites, solution.method, part_of(progress, first_share, 0.95))
     progress(0.95, "Comparing with the counts")
-    fit = _fit(study, paths, recovery.flows)
-    warnings = (*_input_warnings(study, fit), *recovery.warnings)
+    fit = _fit(study, sites, solution, hidden)
     return Result(
-        study, paths, recovery.flows, method, fit, recovery.feasible.delta, None, warnings
+        study,
+        solution.paths,
+        solution.flows,
+        solution.method,
+        fit,
+        delta=solution.delta,
+        unique=solution.unique,
+        warnings=(*_warnings(study, problem, fit, hidden), *solution.warnings),
+        reason=reason,
+        chosen=dict(solution.chosen),
+        gap=solution.gap,
+        hidden=None if hidden is None else hidden.figures,
+        link_ranges=_link_ranges(problem, sites, solution, hidden),
+        prior_change=_prior_change(problem, solution),
     )
 
 
@@ -66,34 +54,93 @@ def warm_up() -> None:
     run_study(demo_study())
 
 
-def _fit(study: Study, paths: PathSet, flows: Floats) -> pd.DataFrame:
+def _check_usable(problem: Problem, sites: Ints) -> None:
+    counts = problem.counts
+    if not len(sites):
+        raise InputError(
+            f"No count in {counts.source} can be used. {_unused(counts)} "
+            "Check that the counts and the network cover the same streets."
+        )
+    if problem.crossings(problem.paths).sum(axis=0)[sites].any():
+        return
+    if problem.paths.supplied or not len(problem.reach(problem.site_targets(sites)[0]).paths):
+        raise InputError(
+            f"No count in {counts.source} lies on a path between zones. "
+            "Use more zones, or more paths a pair."
+        )
+
+
+def _fit(study: Study, sites: Ints, solution: Solution, hidden: HoldOut | None) -> pd.DataFrame:
     roles = {"calibration": study.counts, "validation": study.validation}
     parts = [
-        site_fit(counts, paths, flows, role=role, flow_hours=study.counts.hours)
+        site_fit(counts, solution.paths, solution.flows, role=role, flow_hours=study.counts.hours)
         for role, counts in roles.items()
         if counts is not None
     ]
-    return pd.concat(parts, ignore_index=True)
+    fit = pd.concat(parts, ignore_index=True)
+    rows = sites.tolist()
+    if (check := solution.check) is not None:
+        fit.loc[rows, "expected"], fit.loc[rows, "expected_sd"] = check.expected, check.sd
+        fit.loc[rows, "suspect"] = check.suspect
+    if hidden is not None:
+        fit.loc[rows, "when_hidden"] = hidden.estimated
+        fit.loc[rows, "by_regression"] = hidden.regression
+    return fit
 
 
-def _input_warnings(study: Study, fit: pd.DataFrame) -> list[str]:
+def _link_ranges(
+    problem: Problem, sites: Ints, solution: Solution, hidden: HoldOut | None
+) -> tuple[Floats, Floats] | None:
+    if solution.ranges is not None:
+        return solution.ranges(np.arange(solution.paths.link_count))
+    if hidden is None:
+        return None
+    flow = solution.paths.load(solution.flows)
+    reach = hidden.scatter * usual_scatter(flow, problem.values[sites])
+    return np.maximum(flow - reach, 0), flow + reach
+
+
+def _prior_change(problem: Problem, solution: Solution) -> PriorChange | None:
+    if problem.prior is None or solution.method != "anchored":
+        return None
+    paths = solution.paths
+    prior = np.zeros(len(paths.pairs))
+    prior[paths.pair_rows(problem.paths.pairs)] = problem.prior.trips
+    length = paths.pair_least(paths.total(problem.network.links.length))
+    return prior_change(paths.pairs, prior, paths.pair_totals(solution.flows), length)
+
+
+def _warnings(
+    study: Study, problem: Problem, fit: pd.DataFrame, hidden: HoldOut | None
+) -> list[str]:
     warnings = [
         f"{counts.source}: {_unused(counts)}"
         for counts in (study.counts, study.validation)
         if counts is not None and not counts.used.all()
     ]
-    stranded = fit[(fit["status"] == ON_NO_PATH) & (fit["role"] == "calibration")]
+    given = fit[fit["role"] == "calibration"]
+    stranded = given[(given["status"] == ON_NO_PATH) & (given["observed"] > 0)]
     if len(stranded):
         warnings.append(
             f"No path passes these counts, so they cannot be met: {listed(list(stranded.site_id))}."
+        )
+    if len(suspects := given[given["suspect"]]):
+        warnings.append(
+            "These counts are so far from what the others imply that they were set aside: "
+            f"{listed(list(suspects.site_id))}. Check their detectors and their places on the map."
         )
     if study.network.km_per_unit is None:
         warnings.append(
             "The network does not state its length unit, so vehicle-km is unknown. "
             "Give the unit (--length-unit)."
         )
-    if study.knowledge.prior is not None:
-        warnings.append("The paper's programs take no prior matrix, so it was not used.")
+    if study.settings.holdout and hidden is None:
+        warnings.append(
+            f"With counts at fewer than {FEWEST_PLACES} places, the error on uncounted roads "
+            "cannot be measured."
+        )
+    for known in (problem.prior, problem.totals, problem.evidence):
+        warnings += known.warnings if known is not None else ()
     return warnings
 
 

@@ -57,7 +57,8 @@ def site_fit(
     fit["passes"] = counts.used & passes(*hourly)
     stranded = counts.used & (np.diff(matrix.indptr) == 0)
     fit.loc[stranded, ["status", "reason"]] = ON_NO_PATH, "No path between zones passes this site."
-    return fit
+    unknown = dict.fromkeys(("expected", "expected_sd", "when_hidden", "by_regression"), np.nan)
+    return fit.assign(suspect=False, **unknown)
 
 
 def fit_figures(fit: pd.DataFrame) -> FitFigures:

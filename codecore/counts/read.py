@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from codecore.arrays import Bools, Floats, Strings
+from codecore.arrays import Bools, Strings
 from codecore.counts.columns import SYNONYMS, column_roles
 from codecore.counts.directions import standard_direction
 from codecore.counts.model import INVALID, NO_COUNT, NO_LOCATION, USED, Counts
@@ -15,8 +15,8 @@ from codecore.counts.positions import site_positions
 from codecore.errors import InputError
 from codecore.files import InputFile
 from codecore.tables.model import Table, name_key
-from codecore.tables.numbers import parsed_numbers
 from codecore.tables.read import listed_lines, read_table
+from codecore.tables.totals import relative_errors
 
 # Some six motorway lanes at capacity.
 _MOST_IN_AN_HOUR = 14_000
@@ -56,7 +56,7 @@ def read_counts(file: InputFile, *, hours: float | None = None, crs: str | None 
         table, roles, rows["site_id"].to_numpy(), rows["start"], hours=hours
     )
     rows["count"] = table.numbers(roles["count"], lenient=True)
-    rows["error"] = _errors(table, roles.get("error"))
+    rows["error"] = relative_errors(table, roles.get("error"))
     rows["direction"], unknown = _directions(table, roles.get("direction"), ~_has_ids(rows))
     rows["status"], rows["reason"] = _verdicts(table, roles, rows, unknown)
     if not (rows["status"] == USED).any():
@@ -83,21 +83,6 @@ def _site_ids(rows: pd.DataFrame) -> "pd.Series[str]":
     names = names.mask(_has_ids(bare), bare["from_node"] + " → " + bare["to_node"])
     names = names.mask(bare["link_id"] != "", bare["link_id"])
     return rows["site_id"].mask(rows["site_id"] == "", names)
-
-
-def _errors(table: Table, column: str | None) -> Floats:
-    """Return each row's relative error, from shares (0.05) or percentages (5%)."""
-    if column is None:
-        return table.numbers(None)
-    cells = table.cells[column]
-    errors = parsed_numbers(cells.str.rstrip("% ").str.replace(",", "."), ".")
-    errors[cells.str.endswith("%").to_numpy() | ("%" in table.headings[column])] /= 100
-    table.refuse(
-        ~((errors >= 0) & (errors <= 1)) & ~table.missing(column),
-        column,
-        "is not a relative error. Write a share such as 0.05, or a percentage such as 5%.",
-    )
-    return errors
 
 
 def _directions(table: Table, column: str | None, needed: Bools) -> tuple[Strings, Bools]:

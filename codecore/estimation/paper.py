@@ -42,8 +42,7 @@ def recover(
     solve = (
         recover_l2 if settings.method == "l2" else partial(l1, weights=weights, tie_break=tie_break)
     )
-    is_strict = settings.delta is not None or settings.noise == 0
-    if not is_strict:
+    if not settings.is_strict:
         observations = observations.take(np.flatnonzero(np.diff(observations.matrix.indptr)))
     feasible = feasible_set(observations, settings, fixed)
     try:
@@ -53,7 +52,7 @@ def recover(
         if found.least_delta < 0.99 * feasible.delta or found.least_delta == 0:
             raise
     least = rounded_up(found.least_delta)
-    if is_strict:
+    if settings.is_strict:
         asked = f"within δ = {feasible.delta:g}" if feasible.delta else "exactly"
         raise InfeasibleError(
             f"No flows meet the counts {asked}. {found.description} The smallest δ that would do "

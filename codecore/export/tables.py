@@ -18,6 +18,7 @@ from codecore.result import Result
 FORMULA = re.compile(r"^(?![+-]?[\d. ]+$)(?=\s*[=+\-@]|[\t\r])")
 """Matches the start of text that a spreadsheet would run. Plain signed numbers are safe."""
 FIT_COLUMNS = ["site_id", "role", "observed", "estimated", "geh", "status"]
+CHECK_COLUMNS = ["suspect", "expected", "expected_sd", "when_hidden", "by_regression"]
 LIBRARIES = ("numpy", "scipy", "cvxpy", "highspy", "clarabel", "osmnx")
 
 
@@ -25,12 +26,16 @@ def link_table(result: Result) -> pd.DataFrame:
     """Return the flow on every link."""
     network = result.study.network
     links, node_ids = network.links, network.nodes.ids
+    low, high = result.link_ranges or (np.nan, np.nan)
     return pd.DataFrame(
         {
             "link_id": links.ids,
             "from_node": node_ids[links.tail],
             "to_node": node_ids[links.head],
             "flow": result.link_flows,
+            "low": low,
+            "high": high,
+            "counts_bear": result.counted_links,
             "street": np.where(links.names == "", links.refs, links.names),
             "road_class": links.road_class,
         }
@@ -40,7 +45,8 @@ def link_table(result: Result) -> pd.DataFrame:
 def od_table(result: Result) -> pd.DataFrame:
     """Return the trips of every pair that has a path."""
     origin, destination = result.paths.pairs.T
-    return _between_zones(result, origin, destination, {"trips": result.od_flows})
+    columns = {"trips": result.od_flows, "counts_bear": result.counted_pairs}
+    return _between_zones(result, origin, destination, columns)
 
 
 def path_table(result: Result) -> pd.DataFrame:
@@ -63,7 +69,8 @@ def path_table(result: Result) -> pd.DataFrame:
 
 def fit_table(result: Result) -> pd.DataFrame:
     """Return every site, used or not, beside its estimate."""
-    return result.fit[[*FIT_COLUMNS, "reason", "passes", "street", "direction", "lat", "lon"]]
+    place = ["street", "direction", "lat", "lon"]
+    return result.fit[[*FIT_COLUMNS, "reason", "passes", *CHECK_COLUMNS, *place]]
 
 
 def summary(result: Result) -> dict[str, Any]:
@@ -79,6 +86,7 @@ def summary(result: Result) -> dict[str, Any]:
     )
     figures = {
         "method": result.method,
+        "method_reason": result.reason or None,
         "trips": float(result.flows.sum()),
         "vehicle_km": result.vehicle_km,
         "unique": result.unique,
@@ -88,6 +96,10 @@ def summary(result: Result) -> dict[str, Any]:
         "paths": len(result.paths),
         "paths_used": int(np.count_nonzero(result.flows)),
         "fit": {role: asdict(fit_figures(rows)) for role, rows in result.fit.groupby("role")},
+        "hidden": result.hidden and asdict(result.hidden),
+        "equilibrium_gap": result.gap,
+        "chosen_settings": result.chosen,
+        "prior_change": result.prior_change and asdict(result.prior_change),
         "settings": asdict(study.settings) | asdict(study.path_settings),
         "versions": {"codecore": __version__, "python": python_version()}
         | {name: version(name) for name in LIBRARIES},

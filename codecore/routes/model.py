@@ -26,6 +26,8 @@ class PathSet:
     supplied: bool = False
     """Whether these are the user's own paths, to which none may be added."""
     notes: tuple[str, ...] = ()
+    pairs_chosen: bool = False
+    """Whether the user chose the pairs, so that no other may have trips."""
 
     @staticmethod
     def of_sizes(
@@ -138,3 +140,16 @@ class PathSet:
             self.origin.astype(np.int64) * width + self.destination, return_inverse=True
         )
         return np.column_stack(np.divmod(keys, width)), pair
+
+
+def without_repeats(paths: PathSet, flows: Floats) -> tuple[PathSet, Floats]:
+    """Return each path once, where it first stands, with the flows of its copies added up."""
+    # Equal paths give bit-equal sums, and unequal ones next to never.
+    marks = paths.total(np.random.default_rng(0).uniform(1, 2, paths.link_count))
+    order = np.lexsort((marks, paths.pair))
+    is_first = np.append(True, (np.diff(marks[order]) != 0) | (np.diff(paths.pair[order]) != 0))
+    if is_first.all():
+        return paths, flows
+    kept = order[is_first]
+    totals = np.bincount(np.cumsum(is_first) - 1, weights=flows[order]).astype(float)
+    return paths.take(np.sort(kept)), totals[np.argsort(kept)]

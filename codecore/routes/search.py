@@ -1,6 +1,7 @@
 """The plausible paths of every OD pair."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -44,6 +45,7 @@ def find_paths(
             "No road leads from one zone to another. Choose a larger area, more road classes, "
             "or other zones."
         )
+    paths = replace(paths, pairs_chosen=pairs is not None)
     if pairs is not None and (missing := int(wanted.sum()) - len(paths.pairs)):
         wanted[paths.origin, paths.destination] = False
         origin, destination = zones.names[np.argwhere(wanted)[0]]

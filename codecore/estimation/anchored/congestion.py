@@ -28,6 +28,7 @@ def busy_hours(hours: float) -> float:
     return min(hours, BUSY_HOURS) if hours <= 24 else hours * BUSY_HOURS / 24
 
 
-def relative_gap(spent: float, trips: Floats, least_cost: Floats) -> float:
+def relative_gap(flows: Floats, cost: Floats, least_cost: Floats) -> float:
     """Return the share of all travel cost that drivers would save on their best routes."""
-    return max(0.0, 1 - float(trips @ least_cost) / spent) if spent > 0 else 0.0
+    spent = float(flows @ cost)
+    return float(flows @ (cost - least_cost)) / spent if spent > 0 else 0.0

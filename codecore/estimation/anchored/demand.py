@@ -10,12 +10,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from codecore.arrays import Bools, Floats
+from codecore.arrays import Floats
 from codecore.estimation.anchored.correction import corrected
 from codecore.estimation.anchored.gram import gram
 from codecore.estimation.anchored.gravity import Gravity
-from codecore.estimation.anchored.robust import distrust
+from codecore.estimation.anchored.robust import revised_distrust
 from codecore.estimation.anchored.routing import Routing
+from codecore.estimation.anchored.targets import Targets
 from codecore.estimation.anchored.variances import Solved, retuned, solved
 
 
@@ -33,19 +34,13 @@ class Variances(NamedTuple):
     road: float
     """What the model cannot explain on a road, over its flow and the typical count."""
 
+    def give(self, seed: Floats) -> Floats:
+        """Return each pair's variance about its seed, over its seed."""
+        return self.pair * seed + self.small_pair * typical(seed)
 
-WITHOUT_PRIOR = Variances(0.4, 0.05, 0.2, 0.02, 0.3, 0.05, 0.05, 0.003)
-WITH_PRIOR = Variances(0.01, 0.01, 0.005, 0.005, 0.2, 0.05, 0.01, 0.003)
 
-
-@dataclass(frozen=True, eq=False)
-class Targets:
-    """The observations, in the order of the columns of `Routing.crossings`."""
-
-    values: Floats
-    variance: Floats
-    is_count: Bools
-    """Whether the row is measured on a road, and so may be distrusted and may defy the model."""
+WITHOUT_PRIOR = Variances(0.4, 0.05, 0.2, 0.02, 0.3, 1.0, 0.05, 0.003)
+WITH_PRIOR = Variances(0.01, 0.01, 0.005, 0.005, 0.2, 1.0, 0.01, 0.003)
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,11 +50,15 @@ class Demand:
     model: Gravity
     variances: Variances
     usual: Variances
+    stated: float | None
+    """`Variances.pair`, where the user gave the prior's error."""
     coefficients: tuple[Floats, Floats, Floats]
     level: Floats
     """The flow at each observation that its scatter is in proportion to."""
     distrust: Floats
     solved: Solved | None = None
+    solved_at: Floats | None = None
+    """The trips about which `solved` is linearised."""
 
     @property
     def seed(self) -> Floats:
@@ -69,8 +68,7 @@ class Demand:
     @property
     def give(self) -> Floats:
         """Each pair's variance about its seed, over its seed."""
-        seed = self.seed
-        return self.variances.pair * seed + self.variances.small_pair * typical(seed)
+        return self.variances.give(self.seed)
 
 
 def typical(values: Floats) -> float:
@@ -78,16 +76,25 @@ def typical(values: Floats) -> float:
     return float(values @ values / values.sum()) if values.any() else 1.0
 
 
-def first_demand(model: Gravity, routing: Routing, targets: Targets) -> Demand:
+def first_demand(
+    model: Gravity, routing: Routing, targets: Targets, prior_error: float | None
+) -> Demand:
     """Return the model's start, scaled to the observations."""
     modelled = routing.pair_crossings.T @ np.exp(model.start)
     scale = max(targets.values[modelled > 0].sum(), 1e-6) / max(modelled.sum(), 1e-12)
     zeros = np.zeros(len(model.nearness))
     usual = WITH_PRIOR if model.from_prior else WITHOUT_PRIOR
+    stated = prior_error**2 if model.from_prior and prior_error else None
+    if stated:
+        # A prior that is trusted more, or less, is so in its zones' totals too.
+        usual = Variances(*np.multiply(usual, stated / usual.pair))._replace(
+            route=usual.route, road=usual.road
+        )
     return Demand(
         replace(model, start=model.start + np.log(scale)),
         usual._replace(road=10 * usual.road),
         usual,
+        stated,
         (np.zeros(model.trends.shape[1]), zeros, zeros),
         0.5 * (targets.values + scale * modelled),
         np.zeros(len(modelled)),
@@ -115,7 +122,7 @@ def fitted(demand: Demand, routing: Routing, targets: Targets, *, tunings: int =
         by_pair,
         by_route,
         gram(routing.pair_crossings, seed * typical(seed)),
-        road_scatter(demand.level, targets) * targets.is_count,
+        road_scatter(demand.level, targets) * targets.on_road,
     ]
     fixed = trend @ trend.T
 
@@ -125,18 +132,20 @@ def fitted(demand: Demand, routing: Routing, targets: Targets, *, tunings: int =
         for variance, part in zip(variances[:-1], parts, strict=False):
             covariance += variance * part
         solution = solved(covariance, residuals)
-        missed, scatter = solution.left_out()
         if tuning < tunings:
             variances = retuned(variances, np.array(demand.usual), parts, solution)
-            honest = np.maximum(scatter - doubts, targets.variance)
-            doubts = distrust(missed, honest) * targets.is_count
+            variances[Variances._fields.index("pair")] = demand.stated or Variances(*variances).pair
+            doubts = revised_distrust(solution, doubts, targets.variance, targets.is_count)
 
     v, prices = Variances(*variances), solution.prices
     sizes = v.size * (size.T @ prices) + v.shared_size * model.nearness @ (size.T @ prices)
     tilts = v.tilt * (tilt.T @ prices) + v.shared_tilt * model.nearness @ (tilt.T @ prices)
     aim = (trend.T @ prices, sizes + tilts, sizes - tilts)
-    level = 0.5 * (targets.values + np.maximum(targets.values - missed, 0))
-    return Demand(model, v, demand.usual, _damped(demand, aim), level, doubts, solution)
+    level = 0.5 * (targets.values + np.maximum(targets.values - solution.left_out()[0], 0))
+    coefficients = _damped(demand, aim)
+    return Demand(
+        model, v, demand.usual, demand.stated, coefficients, level, doubts, solution, seed
+    )
 
 
 def road_scatter(level: Floats, targets: Targets) -> Floats:
@@ -152,7 +161,7 @@ def pair_trips(demand: Demand, routing: Routing, targets: Targets) -> Floats:
     by_route = crossings.power(2).T @ (routing.shares * seed[paths.pair] ** 2)
     by_route -= routing.pair_crossings.power(2).T @ seed**2
     unexplained = v.road * road_scatter(demand.level, targets) + v.route * np.maximum(by_route, 0)
-    variance = targets.variance + demand.distrust + unexplained * targets.is_count
+    variance = targets.variance + demand.distrust + unexplained * targets.on_road
     return corrected(
         seed, demand.give, routing.pair_crossings, targets.values, variance, tolerance=0.1
     )

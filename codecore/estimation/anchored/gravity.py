@@ -12,8 +12,10 @@ from codecore.arrays import Floats, Ints
 from codecore.network.model import Network
 from codecore.zones.model import Zones
 
-DECAY = -1.0
-"""Before any count is seen, trips fall off as cost to this power."""
+DECAY = 0.08
+"""Before any count is seen, trips fall by this share for each minute, as is usual for cars."""
+DECAY_LIMITS = (0.3, 8.0)
+"""Of the same over the mean pair's time, in case the network's times are not minutes."""
 UNLISTED = 1e-3
 """The share of a prior's trips that the pairs it leaves empty start with."""
 
@@ -38,22 +40,32 @@ class Gravity:
 
 
 def gravity_model(
-    network: Network, zones: Zones, pairs: Ints, cost: Floats, prior: Floats | None
+    network: Network, zones: Zones, pairs: Ints, minutes: Floats, prior: Floats | None
 ) -> Gravity:
-    """Return the model for pairs whose best paths have this cost, about the prior if any."""
+    """Return the model for pairs whose best paths take this long, about the prior if any."""
     origin, destination = pairs.T
-    cost = cost / (cost.mean() or 1) + 0.05
+    nearest = np.full(len(zones), np.inf)
+    np.minimum.at(nearest, origin, minutes)
+    # Every trip also has to get out of its own zone.
+    cost = (minutes + np.median(nearest[np.isfinite(nearest)])) / (minutes.mean() or 1) + 1e-3
     lengths = [cost - cost.mean(), np.log(cost) - np.log(cost).mean()]
     level = np.full(len(pairs), 3.0)
     if prior is None:
         size, kinds = _zone_traits(network, zones)
-        start = DECAY * np.log(cost) + size[origin] + size[destination]
-        trends = [level, *lengths, *(trait[origin] + trait[destination] for trait in kinds)]
+        decay = np.clip(DECAY * minutes.mean(), *DECAY_LIMITS)
+        start = size[origin] + size[destination] - decay * cost
+        # Counts say little about trip length, and left free it drifts towards short trips.
+        trends = [
+            level,
+            0.25 * decay * lengths[0],
+            0.15 * lengths[1],
+            *(trait[origin] + trait[destination] for trait in kinds),
+        ]
     else:
         start = np.log(np.where(prior > 0, prior, UNLISTED * prior.sum() / len(prior)))
         odd = _oddities(pairs, len(zones), prior, np.log(cost))
         trends = [level, *(0.2 * term for term in lengths), *(0.3 * term for term in odd)]
-    nearness = _nearness(pairs, len(zones), cost)
+    nearness = _nearness(pairs, len(zones), minutes / (minutes.mean() or 1))
     return Gravity(origin, destination, start, np.column_stack(trends), nearness, prior is not None)
 
 
@@ -98,6 +110,6 @@ def _nearness(pairs: Ints, zone_count: int, cost: Floats) -> Floats:
     apart = np.minimum(apart, apart.T)
     np.fill_diagonal(apart, 0)
     # Smoothing independent effects gives a valid correlation, whatever the costs are.
-    smoothing = np.exp(-((apart / 0.3) ** 2))
+    smoothing = np.exp(-((apart / 0.25) ** 2))
     smoothing /= np.linalg.norm(smoothing, axis=1, keepdims=True)
     return smoothing @ smoothing.T

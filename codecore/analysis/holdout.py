@@ -1,0 +1,135 @@
+"""The error on counts that the estimator was not shown, beside that of a simple regression."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from codecore.analysis.baseline import class_regression
+from codecore.analysis.fit import passes, percent_rmse
+from codecore.arrays import Floats, Ints
+from codecore.estimation.anchored.ranges import COVERAGE
+from codecore.estimation.auto import solution_by
+from codecore.estimation.places import folds
+from codecore.estimation.problem import Problem
+from codecore.progress import Progress
+from codecore.routes.compiled import in_threads
+
+FOLDS = 5
+SEED = 2
+"""Not that of the folds on which `auto` chooses."""
+FEWEST_PLACES = 5
+GOOD, FAIR = 20, 40
+"""Hidden errors, in percent, up to which roads' flows may be quoted, and compared."""
+
+
+@dataclass(frozen=True)
+class HiddenFigures:
+    """Rates run from 0 to 1, and errors are %RMSE."""
+
+    sites: int
+    folds: int
+    percent_rmse: float
+    regression_percent_rmse: float
+    pass_rate: float
+    in_range: float
+    """The share of hidden counts that their 80% range held."""
+    verdict: str
+
+
+@dataclass(frozen=True, eq=False)
+class HoldOut:
+    """For each site that was used, what was said of it while it was hidden."""
+
+    estimated: Floats
+    regression: Floats
+    figures: HiddenFigures
+    scatter: float
+    """Times `usual_scatter`, the half-width that held 80% of the hidden counts."""
+
+
+def held_out(problem: Problem, sites: Ints, method: str, progress: Progress) -> HoldOut | None:
+    """Hide each fold of places in turn and fit all else afresh. None if there are too few."""
+    if len(np.unique(problem.places[sites])) < FEWEST_PLACES:
+        return None
+    parts, values = folds(problem.places[sites], FOLDS, SEED), problem.values[sites]
+    said = np.empty((4, len(sites)))
+    guesses = in_threads(lambda fold: _guessed(problem, sites, fold, method), parts)
+    progress(0, "Hiding counts to test the estimate")
+    for done, (fold, guess) in enumerate(zip(parts, guesses, strict=True)):
+        said[:, fold] = guess
+        progress((done + 1) / len(parts), "Hiding counts to test the estimate")
+    estimated, regression, low, high = said
+
+    shape = usual_scatter(estimated, values)
+    misses = np.abs(values - estimated) / shape
+    for fold in parts:
+        # The paper's programs give no range, so theirs is sized on the other folds' misses.
+        reach = np.quantile(np.delete(misses, fold), COVERAGE) * shape[fold]
+        is_given = np.isfinite(low[fold])
+        low[fold] = np.where(is_given, low[fold], estimated[fold] - reach)
+        high[fold] = np.where(is_given, high[fold], estimated[fold] + reach)
+    error, yardstick = percent_rmse(estimated, values), percent_rmse(regression, values)
+    hours = problem.counts.hours
+    figures = HiddenFigures(
+        len(sites),
+        len(parts),
+        error,
+        yardstick,
+        float(passes(estimated / hours, values / hours).mean()),
+        float(np.mean((low <= values) & (values <= high))),
+        verdict(error, yardstick),
+    )
+    return HoldOut(estimated, regression, figures, float(np.quantile(misses, COVERAGE)))
+
+
+def usual_scatter(flow: Floats, counts: Floats) -> Floats:
+    """Return how errors grow with flow: as its square root, from a floor."""
+    usual = max(float(counts.mean()), 1.0)
+    return np.sqrt((flow + 0.5 * usual) * usual)
+
+
+def verdict(error: float, yardstick: float) -> str:
+    """Return one plain sentence on what a result with this hidden error is good for."""
+    if math.isnan(error):
+        return "Every count is zero, so there is nothing to test the estimate against."
+    if error >= yardstick:
+        return (
+            "On uncounted roads this does no better than a guess from road class, so use it only "
+            "to illustrate how the counted traffic might connect, and get more counts."
+        )
+    if error <= GOOD:
+        return (
+            "This predicts uncounted roads well: good for flows on roads and between groups of "
+            "zones, though single OD pairs stay much less sure."
+        )
+    if error <= FAIR:
+        return (
+            "This is good for comparing corridors and seeing the main movements, but quote an "
+            "uncounted road only with its range, and single OD pairs not at all."
+        )
+    return (
+        "This shows the broad pattern only: uncounted roads may be far out, so do not rest a "
+        "decision on one road or one OD pair without counting it."
+    )
+
+
+def _guessed(problem: Problem, sites: Ints, fold: Ints, method: str) -> Floats:
+    """Return rows of estimate, regression, low and high for the sites of one fold."""
+    given, hidden = np.delete(sites, fold), sites[fold]
+    solution = solution_by(method, problem, given, final=False)
+    estimated = (problem.crossings(solution.paths).T @ solution.flows)[hidden]
+    counts = problem.counts
+    on_links = counts.on_links[hidden]
+    on_roads = np.diff(counts.on_links[given].indptr) > 0
+    by_link = class_regression(
+        problem.network, counts.on_links[given[on_roads]], problem.values[given[on_roads]]
+    )
+    is_turn = np.diff(on_links.indptr) == 0
+    like_it = problem.values[given if on_roads.all() else given[~on_roads]].mean()
+    ends = np.full((2, len(hidden)), np.nan)
+    if solution.ranges is not None:
+        links = np.unique(on_links.indices)
+        for end, of_links in zip(ends, solution.ranges(links), strict=True):
+            end[~is_turn] = (on_links[:, links] @ of_links)[~is_turn]
+    return np.vstack([estimated, np.where(is_turn, like_it, on_links @ by_link), ends])

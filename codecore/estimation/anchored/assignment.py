@@ -1,0 +1,109 @@
+"""Fit the demand and assign it to congested routes, in turns."""
+
+import numpy as np
+
+from codecore.arrays import Floats
+from codecore.estimation.anchored.congestion import congested_costs, relative_gap
+from codecore.estimation.anchored.demand import Demand, first_demand, fitted, pair_trips
+from codecore.estimation.anchored.gravity import gravity_model
+from codecore.estimation.anchored.routing import Routing, logit_shares
+from codecore.estimation.anchored.sampled import leaning_routes, leaning_start
+from codecore.estimation.anchored.swaps import LinkCosts, balanced
+from codecore.estimation.anchored.targets import Targets
+from codecore.estimation.problem import Problem
+from codecore.progress import Progress
+from codecore.routes.model import PathSet
+from codecore.routes.quickest import least_costs, new_best_paths
+
+ROUNDS = 7
+SWEEPS = 4
+SPREADS = (0.002, 0.05)
+"""How loosely drivers may choose: the extra cost, as a share of the mean trip's, that makes a route
+e times less used. The first is all but Wardrop's equilibrium."""
+CHOOSING_ROUND = 3
+JITTER = 0.002
+"""Costs are shaken by this share in each search, so that tied routes are found in turn."""
+TOLL = 0.003
+"""In the last round a link that misses its count by one standard error costs this share of the
+mean trip more or less, which settles ties between routes in the counts' favour."""
+
+
+def assigned(
+    problem: Problem, targets: Targets, progress: Progress
+) -> tuple[Demand, Routing, float]:
+    """Return the fitted demand, its routes, and the spread that predicted the counts best."""
+    paths, costs = problem.paths, link_costs_of(problem)
+    free = paths.total(costs.free)
+    least = paths.pair_least(free)
+    shares = logit_shares(paths, free, SPREADS[-1] * (least.mean() or 1))
+    routing = Routing(paths, targets.crossings(paths), shares)
+    minutes = paths.pair_least(paths.total(problem.network.links.minutes))
+    prior = None if problem.prior is None else problem.prior.trips
+    model = gravity_model(problem.network, problem.zones, paths.pairs, minutes, prior)
+    model = leaning_start(model, minutes, problem.evidence)
+    demand = first_demand(model, routing, targets, problem.knowledge.prior_error)
+    chance, spread = np.random.default_rng(0), SPREADS[0]
+
+    def settled(routing: Routing, trips: Floats, costs: LinkCosts, spread: float) -> Routing:
+        flows = balanced(
+            routing.paths, routing.flows(trips), costs, spread=spread * mean_trip, sweeps=SWEEPS
+        )
+        return leaning_routes(routing.carrying(flows), problem.evidence)
+
+    for turn in range(ROUNDS):
+        progress(turn / ROUNDS, "Fitting the demand to the counts, with congestion")
+        # Fitted to free-flow routes, the demand would be bent to explain what congestion does.
+        if turn:
+            demand = fitted(demand, routing, targets)
+        trips = pair_trips(demand, routing, targets) if turn >= CHOOSING_ROUND else demand.seed
+        mean_trip = float(trips @ least / trips.sum()) or 1.0
+        if turn == 0:
+            routing = settled(routing, trips, costs, spread)
+        if not paths.supplied:
+            shaken = costs.at(routing.paths.load(routing.flows(trips)))
+            shaken *= 1 + JITTER * chance.uniform(-1, 1, len(shaken))
+            more = new_best_paths(problem.graph, shaken, routing.paths, np.arange(len(trips)))
+            routing = routing.adding(more, targets.crossings)
+        if turn == ROUNDS - 1:
+            costs = _tolled(costs, targets, demand, mean_trip)
+        if turn == CHOOSING_ROUND:
+            rivals = [settled(routing, trips, costs, each) for each in SPREADS]
+            errors = [
+                _left_out_error(fitted(demand, r, targets, tunings=1), targets) for r in rivals
+            ]
+            routing, spread = rivals[np.argmin(errors)], SPREADS[np.argmin(errors)]
+        else:
+            routing = settled(routing, trips, costs, spread)
+    return fitted(demand, routing, targets), routing, spread
+
+
+def link_costs_of(problem: Problem) -> LinkCosts:
+    """Return the problem's congested costs."""
+    return congested_costs(problem.network, problem.path_settings, problem.counts.hours)
+
+
+def equilibrium_gap(problem: Problem, paths: PathSet, flows: Floats) -> float:
+    """Return the relative gap of these flows, at the costs that they cause."""
+    cost = link_costs_of(problem).at(paths.load(flows))
+    path_cost = paths.total(cost)
+    least = paths.pair_least(path_cost)
+    if not problem.paths.supplied:
+        least = least_costs(problem.graph, cost, paths.pairs)
+    # A trip that ends on a side street may be shorter than any to its zone's usual nodes.
+    return relative_gap(flows, path_cost, np.minimum(least[paths.pair], path_cost))
+
+
+def _tolled(costs: LinkCosts, targets: Targets, demand: Demand, mean_trip: float) -> LinkCosts:
+    rows = np.flatnonzero(targets.link >= 0)
+    variance = targets.variance[rows]
+    pulls = TOLL * mean_trip * np.sqrt(variance) / (variance + demand.distrust[rows])
+    pull, aim = (
+        np.bincount(targets.link[rows], weights, len(costs.free)).astype(float)
+        for weights in (pulls, pulls * targets.values[rows])
+    )
+    return costs._replace(pull=pull, target=aim / np.maximum(pull, 1e-300))
+
+
+def _left_out_error(demand: Demand, targets: Targets) -> float:
+    missed = demand.solved.left_out()[0] if demand.solved else np.zeros(len(targets.values))
+    return float(np.abs(missed[targets.is_count]).sum())

@@ -1,0 +1,147 @@
+"""The anchored estimator, from start to end. docs/method.md explains each step."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from codecore.arrays import Floats, Ints
+from codecore.estimation.anchored.assignment import assigned, equilibrium_gap
+from codecore.estimation.anchored.demand import Demand, fitted
+from codecore.estimation.anchored.finish import (
+    Loading,
+    exact_variance,
+    meeting,
+    modelled,
+    on_few_routes,
+    reaching,
+)
+from codecore.estimation.anchored.guidance import FIRMNESS, Guidance, guide_links, street_guidance
+from codecore.estimation.anchored.ranges import NORMAL_WIDTH, half_width, link_sd
+from codecore.estimation.anchored.robust import is_suspect
+from codecore.estimation.anchored.routing import Routing
+from codecore.estimation.anchored.targets import Targets, targets_of
+from codecore.estimation.observations import count_sigma
+from codecore.estimation.problem import Problem
+from codecore.estimation.solution import CrossCheck, Solution
+from codecore.progress import Progress, part_of, silent
+from codecore.routes.model import without_repeats
+
+
+def anchored_solution(
+    problem: Problem, sites: Ints, *, final: bool = True, progress: Progress = silent
+) -> Solution:
+    """Return the flows for these sites. Only a `final` solution has its equilibrium gap."""
+    counted = targets = targets_of(problem, sites)
+    first, routing, spread = assigned(problem, targets, part_of(progress, 0, 0.7))
+    demand, loading = first, modelled(first, routing, targets)
+    check, missed, scatter = _cross_check(demand, targets)
+    chosen = {"route_spread": spread, "pair_error": float(np.sqrt(demand.variances.pair))}
+
+    guidance = None
+    if problem.network.from_osm and problem.counts.on_links[sites].nnz:
+        progress(0.7, "Judging uncounted roads by the roads like them")
+        load = loading.paths.load(meeting(loading, targets, targets.variance + demand.distrust))
+        guidance = street_guidance(problem, sites, load, check)
+        check, chosen["street_share"] = guidance.check, guidance.street_share
+        missed, scatter = targets.values[: len(sites)] - check.expected, check.sd
+        demand, targets, loading = _guided(demand, routing, targets, guidance)
+
+    progress(0.85, "Choosing the routes")
+    distrust = demand.distrust * (not problem.settings.is_strict)
+    loading = reaching(loading, targets, distrust == 0)
+    flows, warnings = _within_tolerance(loading, targets, targets.variance + distrust)
+    paths, flows = without_repeats(loading.paths, on_few_routes(loading, targets, flows))
+    load, width = paths.load(flows), half_width(missed, scatter)
+
+    def ranges(links: Ints) -> tuple[Floats, Floats]:
+        flow = centre = load[links]
+        if guidance is None:
+            sd = link_sd(first, routing, counted, links)
+        else:
+            centre, sd = guidance.mean[links], guidance.sd[links]
+        # The range is for what a counter would find there, so it allows for a counter's error.
+        reach = width * np.hypot(sd, count_sigma(centre, problem.settings.noise))
+        own = _count_sd(targets, distrust)[links]
+        centre = np.where(np.isfinite(own), flow, centre)
+        reach = np.minimum(reach, NORMAL_WIDTH * own)
+        return np.clip(centre - reach, 0, flow), np.maximum(centre + reach, flow)
+
+    if problem.settings.is_strict:
+        check = replace(check, suspect=np.zeros(len(sites), dtype=bool))
+    return Solution(
+        "anchored",
+        paths,
+        flows,
+        warnings,
+        gap=equilibrium_gap(problem, paths, flows) if final else None,
+        check=check,
+        ranges=ranges,
+        chosen=tuple(chosen.items()),
+    )
+
+
+def _cross_check(demand: Demand, targets: Targets) -> tuple[CrossCheck, Floats, Floats]:
+    """Return the check, and each count's miss and standard error with its place left out."""
+    assert demand.solved is not None
+    count, places = len(targets.sites), targets.problem.places[targets.sites]
+    others = places.max() + 1 + np.arange(len(targets.values) - count)
+    values = targets.values[:count]
+
+    def left_out(labels: Ints | None) -> tuple[Floats, Floats]:
+        assert demand.solved is not None
+        missed, variance = demand.solved.left_out(labels)
+        sd = np.sqrt(np.maximum(variance - demand.distrust, targets.variance))
+        return np.maximum(values - missed[:count], 0), sd[:count]
+
+    expected, sd = left_out(None)
+    from_elsewhere, wider = left_out(np.append(places, others))
+    check = CrossCheck(expected, sd, is_suspect(values, expected, sd), from_elsewhere)
+    return check, values - from_elsewhere, wider
+
+
+def _guided(
+    demand: Demand, routing: Routing, targets: Targets, guidance: Guidance
+) -> tuple[Demand, Targets, Loading]:
+    """Refit the demand with guides on the uncounted main roads."""
+    problem, sound = targets.problem, targets.sites[~guidance.check.suspect]
+    is_counted = problem.counts.on_links[sound].sum(axis=0) > 0
+    links = guide_links(problem.network, is_counted, guidance.mean)
+    targets = targets.guided(links, guidance.mean[links], (FIRMNESS * guidance.sd[links]) ** 2 + 1)
+    routing = replace(routing, crossings=targets.crossings(routing.paths))
+    demand = replace(
+        demand,
+        level=np.append(demand.level, guidance.mean[links]),
+        distrust=np.pad(guidance.distrust, (0, len(targets.values) - len(targets.sites))),
+    )
+    for _ in range(2):
+        demand = fitted(demand, routing, targets, tunings=0)
+    return demand, targets, modelled(demand, routing, targets)
+
+
+def _within_tolerance(
+    loading: Loading, targets: Targets, variance: Floats
+) -> tuple[Floats, tuple[str, ...]]:
+    """Return the corrected flows, held to exact counts or to δ where the user asked for that."""
+    settings, is_count = targets.problem.settings, targets.is_count
+    if not settings.is_strict:
+        return meeting(loading, targets, variance), ()
+    exact, delta = exact_variance(targets), settings.delta or 0.0
+    allowed = max(delta, 100 * np.sqrt(exact * is_count.sum()))
+    each = max(delta**2 / is_count.sum(), exact)
+    while True:
+        flows = meeting(loading, targets, np.where(is_count, each, variance))
+        missed = float(np.linalg.norm((loading.crossings.T @ flows - targets.values)[is_count]))
+        if missed <= allowed:
+            return flows, ()
+        if each <= exact:
+            asked = f"within δ = {delta:g}" if delta else "exactly"
+            return flows, (f"The counts could not be met {asked}: the residual is {missed:.3g}.",)
+        each = max(each / 10, exact)
+
+
+def _count_sd(targets: Targets, distrust: Floats) -> Floats:
+    """Return the standard error of each link's own count, or infinity where it has none."""
+    rows = np.flatnonzero(targets.is_count & (targets.link >= 0) & (distrust == 0))
+    sd = np.full(len(targets.problem.network.links), np.inf)
+    np.minimum.at(sd, targets.link[rows], np.sqrt(targets.variance[rows]))
+    return sd

@@ -1,0 +1,87 @@
+"""Run the method that was asked for, or choose one from the given counts alone."""
+
+import numpy as np
+
+from codecore.arrays import Floats, Ints
+from codecore.errors import InfeasibleError, SolverError
+from codecore.estimation.anchored.estimator import anchored_solution
+from codecore.estimation.places import folds
+from codecore.estimation.problem import Problem
+from codecore.estimation.solution import Solution
+from codecore.estimation.sparse import paper_solution
+from codecore.progress import Progress, part_of, silent
+
+FOLDS = 10
+SEED = 1
+"""Not that of the folds on which the error is reported."""
+FEWEST_PLACES = 3
+
+
+def solution_by(
+    method: str, problem: Problem, sites: Ints, *, final: bool, progress: Progress = silent
+) -> Solution:
+    """Run a named method. Only a `final` solution is worth its certificate and its gap."""
+    if method == "anchored":
+        return anchored_solution(problem, sites, final=final, progress=progress)
+    progress(0.1, "Recovering the flows")
+    return paper_solution(problem, sites, method, certify=final)
+
+
+def chosen_solution(problem: Problem, sites: Ints, progress: Progress) -> tuple[Solution, str]:
+    """Return the solution by the settings' method, and why `auto` chose it, if it did."""
+    if (method := problem.settings.method) != "auto":
+        return solution_by(method, problem, sites, final=True, progress=progress), ""
+    is_weighted = problem.evidence is not None or problem.weights(problem.paths) is not None
+    rival = "weighted" if is_weighted else "sparse"
+    sparse = None
+    if problem.settings.is_strict:
+        # This also refuses, with the reason, counts that no flows can meet.
+        sparse = solution_by(rival, problem, sites, final=True, progress=part_of(progress, 0, 0.2))
+        used = np.count_nonzero(sparse.flows)
+        if sparse.delta == 0 and sparse.unique and used < len(sites):
+            return sparse, (
+                f"The counts are exact, and only one set of flows is sparsest: {used:,} paths "
+                f"explain {len(sites):,} counts."
+            )
+
+    anchored = anchored_solution(problem, sites, final=True, progress=part_of(progress, 0.2, 0.8))
+    if problem.prior is not None:
+        return anchored, "Only the anchored estimator can use the prior matrix."
+    if len(np.unique(problem.places[sites])) < FEWEST_PLACES or anchored.check is None:
+        return anchored, (
+            "There are too few count sites to test one estimator against the other, and the "
+            "anchored one is the safer."
+        )
+    progress(0.8, "Testing the sparse estimator against the anchored one")
+    tried, ours, theirs = _race(problem, sites, rival, anchored.check.from_elsewhere)
+    scale = 100 / max(problem.values[sites][tried].mean(), 1e-9)
+    errors = [f"{scale * np.sqrt(np.mean(squares)):.0f}%" for squares in (ours, theirs)]
+    test = f"On {len(tried):,} counts that were left out in turn, the"
+    if theirs.sum() < ours.sum():
+        sparse = sparse or solution_by(rival, problem, sites, final=True)
+        return sparse, f"{test} sparse estimator erred by {errors[1]}, the anchored by {errors[0]}."
+    return anchored, f"{test} anchored estimator erred by {errors[0]}, the sparse by {errors[1]}."
+
+
+def _race(
+    problem: Problem, sites: Ints, rival: str, anchored: Floats
+) -> tuple[Ints, Floats, Floats]:
+    """Return the sites tried and both estimators' squared errors, stopping once the rival trails.
+
+    The anchored estimator's left-out predictions come with its fit; the rival's cost a solve each.
+    """
+    values = problem.values[sites]
+    tried, theirs = np.empty(0, dtype=np.int64), np.empty(0)
+    for fold in folds(problem.places[sites], FOLDS, SEED):
+        try:
+            solution = paper_solution(problem, np.delete(sites, fold), rival)
+            predicted = (problem.crossings(solution.paths).T @ solution.flows)[sites[fold]]
+        except (InfeasibleError, SolverError):
+            predicted = np.zeros(len(fold))
+        tried, theirs = np.append(tried, fold), np.append(theirs, (predicted - values[fold]) ** 2)
+        ours = (anchored - values)[tried] ** 2
+        lead = np.sqrt(theirs) - np.sqrt(ours)
+        is_clear = len(lead) >= 10 and lead.mean() > lead.std(ddof=1) / np.sqrt(len(lead))
+        if is_clear and theirs.sum() > ours.sum():
+            break
+    return tried, ours, theirs

@@ -1,0 +1,127 @@
+"""What every estimator is given."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from codecore.arrays import Floats, Ints
+from codecore.counts.model import MatchedCounts
+from codecore.estimation.feasible import Fixed
+from codecore.estimation.knowledge import Knowledge
+from codecore.estimation.known import fixed_rows, given_weights
+from codecore.estimation.observations import count_sigma, site_matrix
+from codecore.estimation.places import site_places
+from codecore.estimation.prior import PriorTrips, prior_trips
+from codecore.estimation.samples import Evidence, sample_evidence
+from codecore.estimation.streets.features import StreetFeatures, street_features
+from codecore.estimation.totals import PairRows, total_rows
+from codecore.network.model import Network
+from codecore.routes.model import PathSet
+from codecore.routes.reach import Reach, Reacher
+from codecore.routes.search import link_costs
+from codecore.routes.turns import TurnGraph, turn_graph
+from codecore.settings import EstimateSettings, PathSettings
+from codecore.zones.model import Zones
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """A study without its validation counts, with the work that all fits of it share.
+
+    An estimator also takes the sites that it may see, as rows of `counts.sites`. Nothing that is
+    kept here depends on which those are, so a hidden count cannot leak through it.
+    """
+
+    network: Network
+    zones: Zones
+    listed_paths: PathSet
+    counts: MatchedCounts
+    knowledge: Knowledge
+    path_settings: PathSettings
+    settings: EstimateSettings
+
+    @cached_property
+    def evidence(self) -> Evidence | None:
+        """What the samples of routes and pairs saw."""
+        return sample_evidence(self.knowledge, self.listed_paths, self.network, self.zones)
+
+    @property
+    def paths(self) -> PathSet:
+        """The listed paths, and the sampled routes."""
+        return self.listed_paths if self.evidence is None else self.evidence.paths
+
+    @cached_property
+    def prior(self) -> PriorTrips | None:
+        """The earlier matrix."""
+        return prior_trips(self.knowledge, self.paths, self.zones)
+
+    @cached_property
+    def totals(self) -> PairRows | None:
+        """The trips that zones, or all of them, are known to have."""
+        return total_rows(self.knowledge, self.paths, self.zones)
+
+    @cached_property
+    def values(self) -> Floats:
+        """The count at every site."""
+        return self.counts.sites["count"].to_numpy(dtype=float)
+
+    @cached_property
+    def sigma(self) -> Floats:
+        """Its standard error."""
+        error = self.counts.sites["error"].fillna(self.settings.noise)
+        return count_sigma(self.values, error.to_numpy(dtype=float))
+
+    @cached_property
+    def places(self) -> Ints:
+        """A label for every site, the same for those that must be hidden together."""
+        return site_places(self.counts, self.network)
+
+    @cached_property
+    def cost(self) -> Floats:
+        """What drivers minimise on each link, at free flow."""
+        return link_costs(self.network, self.path_settings)
+
+    @cached_property
+    def graph(self) -> TurnGraph:
+        """The legal moves."""
+        return turn_graph(self.network, self.zones)
+
+    @cached_property
+    def streets(self) -> StreetFeatures:
+        """What the map says of each street."""
+        return street_features(self.network)
+
+    def crossings(self, paths: PathSet) -> csr_array:
+        """Return paths by sites: how many times the site counts a vehicle on the path."""
+        return self._crossings if paths is self.paths else site_matrix(self.counts, paths).T.tocsr()
+
+    def fixed(self, paths: PathSet) -> Fixed | None:
+        """Return the known flows and splits, over these paths."""
+        return fixed_rows(self.knowledge, paths, self.network, self.zones)
+
+    def weights(self, paths: PathSet) -> Floats | None:
+        """Return the weights that the user gave, over these paths."""
+        return given_weights(self.knowledge, paths, self.network, self.zones)
+
+    def site_targets(self, sites: Ints) -> tuple[Ints, Ints]:
+        """Return the links and turns of these sites, and the position in `sites` of each."""
+        on_links, turns = self.counts.on_links[sites].tocoo(), self.counts.on_turns
+        turns = turns[np.isin(turns[:, 0], sites)]
+        targets = [np.column_stack([on_links.col, np.full(on_links.nnz, -1)]), turns[:, 1:]]
+        return np.vstack(targets), np.append(on_links.row, np.searchsorted(sites, turns[:, 0]))
+
+    def reach(self, targets: Ints) -> Reach:
+        """Return paths through these links and turns."""
+        return self._reacher.paths_through(targets)
+
+    @cached_property
+    def _crossings(self) -> csr_array:
+        return site_matrix(self.counts, self.paths).T.tocsr()
+
+    @cached_property
+    def _reacher(self) -> Reacher:
+        wanted = np.full((len(self.zones), len(self.zones)), not self.listed_paths.pairs_chosen)
+        wanted[self.paths.origin, self.paths.destination] = True
+        return Reacher(self.network, self.zones, self.graph, self.cost, self.path_settings, wanted)

@@ -1,0 +1,38 @@
+"""What an estimator gives back."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from codecore.arrays import Bools, Floats, Ints
+from codecore.routes.model import PathSet
+
+
+@dataclass(frozen=True, eq=False)
+class CrossCheck:
+    """For each site that was given, what the other counts say that it should be."""
+
+    expected: Floats
+    """From all other counts."""
+    sd: Floats
+    suspect: Bools
+    """Whether the count is so far from that as to have been set aside."""
+    from_elsewhere: Floats
+    """From the counts at other places, so without the site's other direction."""
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """Path flows, and what their estimator knows about them."""
+
+    method: str
+    paths: PathSet
+    flows: Floats
+    warnings: tuple[str, ...] = ()
+    delta: float | None = None
+    unique: bool | None = None
+    gap: float | None = None
+    check: CrossCheck | None = None
+    ranges: Callable[[Ints], tuple[Floats, Floats]] | None = None
+    """Gives the low and high ends of the 80% range of the chosen links."""
+    chosen: tuple[tuple[str, float], ...] = ()
+    """The settings that the counts chose."""
