@@ -22,7 +22,7 @@ SPREADS = (0.002, 0.05)
 e times less used. The first is all but Wardrop's equilibrium."""
 CHOOSING_ROUND = 3
 JITTER = 0.002
-"""Costs are shaken by this share in each search, so that tied routes are found in turn."""
+"""Costs are shaken by this share in each search, one way and then the other, to find tied routes."""
 TOLL = 0.003
 """In the last round a link that misses its count by one standard error costs this share of the
 mean trip more or less, which settles ties between routes in the counts' favour."""
@@ -42,7 +42,7 @@ def assigned(
     model = gravity_model(problem.network, problem.zones, paths.pairs, minutes, prior)
     model = leaning_start(model, minutes, problem.evidence)
     demand = first_demand(model, routing, targets, problem.knowledge.prior_error)
-    chance, spread = np.random.default_rng(0), SPREADS[0]
+    chance, shake, spread = np.random.default_rng(0), np.zeros(0), SPREADS[0]
 
     def settled(routing: Routing, trips: Floats, costs: LinkCosts, spread: float) -> Routing:
         flows = balanced(
@@ -61,7 +61,8 @@ def assigned(
             routing = settled(routing, trips, costs, spread)
         if not paths.supplied:
             shaken = costs.at(routing.paths.load(routing.flows(trips)))
-            shaken *= 1 + JITTER * chance.uniform(-1, 1, len(shaken))
+            shake = -shake if turn % 2 else chance.uniform(-JITTER, JITTER, len(shaken))
+            shaken *= 1 + shake
             more = new_best_paths(problem.graph, shaken, routing.paths, np.arange(len(trips)))
             routing = routing.adding(more, targets.crossings)
         if turn == ROUNDS - 1:

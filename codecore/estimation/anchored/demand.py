@@ -135,7 +135,9 @@ def fitted(demand: Demand, routing: Routing, targets: Targets, *, tunings: int =
         if tuning < tunings:
             variances = retuned(variances, np.array(demand.usual), parts, solution)
             variances[Variances._fields.index("pair")] = demand.stated or Variances(*variances).pair
-            doubts = revised_distrust(solution, doubts, targets.variance, targets.is_count)
+            doubts = revised_distrust(
+                solution, doubts, targets.values, targets.variance, targets.is_count
+            )
 
     v, prices = Variances(*variances), solution.prices
     sizes = v.size * (size.T @ prices) + v.shared_size * model.nearness @ (size.T @ prices)

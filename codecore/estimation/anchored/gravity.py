@@ -16,6 +16,8 @@ DECAY = 0.08
 """Before any count is seen, trips fall by this share for each minute, as is usual for cars."""
 DECAY_LIMITS = (0.3, 8.0)
 """Of the same over the mean pair's time, in case the network's times are not minutes."""
+DECAY_SD, POWER_SD = 0.25, 0.15
+"""The doubt in that decay, as a share of it, and in a further power of the time."""
 UNLISTED = 1e-3
 """The share of a prior's trips that the pairs it leaves empty start with."""
 
@@ -57,8 +59,8 @@ def gravity_model(
         # Counts say little about trip length, and left free it drifts towards short trips.
         trends = [
             level,
-            0.25 * decay * lengths[0],
-            0.15 * lengths[1],
+            DECAY_SD * decay * lengths[0],
+            POWER_SD * lengths[1],
             *(trait[origin] + trait[destination] for trait in kinds),
         ]
     else:

@@ -1,42 +1,58 @@
 """The loss that keeps a bad detector from bending the result.
 
-A count is judged against what all the others predict for it. Within `TRUSTED` standard errors the
-loss is the usual square. Beyond, the count's variance grows so fast that its pull falls to nothing.
+A count is judged against what all the others predict for it. A sound count scatters about that as
+Student's t, since the model too can be far out. A faulty one reads zero, or is wrong by a large
+factor. Each count pulls on the result in proportion to the chance that it is sound.
 """
 
 import numpy as np
 from scipy.linalg.blas import dger
+from scipy.special import stdtr
 
 from codecore.arrays import Bools, Floats
 from codecore.estimation.anchored.variances import Solved
 
-TRUSTED = 3.0
-SUSPECT = 4.0
-"""From this many standard errors a count has lost nine tenths of its pull."""
-SUSPECT_RATIO = 1.5
-"""A count within this factor of what is expected is not accused, however sure the model is."""
+FAULTY = 0.05
+"""The odds, before it is seen, that a detector is dead; and the same that it miscounts."""
+TAILS = 20
+"""Degrees of freedom of the t distribution, whose density at its middle is then 0.394."""
+LEAST_FACTOR = 1.6
+"""An error by a smaller factor than about this is blamed on the model."""
+LOG_FACTORS = 3.7
+"""The width, in natural logarithms, of the factors that a fault may have: up to ten, either way."""
+LEAST_ODDS = 0.2
+"""Below these odds of a fault a count is trusted in full."""
 
 
-def revised_distrust(model: Solved, distrust: Floats, own: Floats, is_count: Bools) -> Floats:
+def fault_odds(values: Floats, missed: Floats, sd: Floats) -> Floats:
+    """Return the odds that each count is faulty, given how far it is above its prediction."""
+    z, expected = missed / sd, np.maximum(values - missed, 1e-9)
+    counted = np.maximum(values, 1e-9)
+    factor = np.abs(np.log(counted / expected)) / np.log(LEAST_FACTOR)
+    if_faulty = factor**8 / (1 + factor**8) / (LOG_FACTORS * (counted + 0.1 * expected))
+    if_sound = 0.394 * (1 + z**2 / TAILS) ** (-(TAILS + 1) / 2) / sd
+    dead = 1 / np.maximum(stdtr(TAILS, z), 1e-12)
+    return FAULTY * np.where(values <= 0.02 * expected, dead, if_faulty / if_sound)
+
+
+def revised_distrust(
+    model: Solved, distrust: Floats, values: Floats, own: Floats, is_count: Bools
+) -> Floats:
     """Return the variance to add to each count. `model` holds the present `distrust`.
 
     The worst go first, one at a time, so that a bad count does not drag its neighbours down too.
     """
-    inverse, prices, distrust = (
-        np.array(model.inverse, order="F"),
-        model.prices.copy(),
-        distrust.copy(),
-    )
-    waiting = is_count.copy()
+    inverse, prices = np.array(model.inverse, order="F"), model.prices.copy()
+    distrust, waiting = distrust.copy(), is_count.copy()
     while True:
         scatter = 1 / inverse.diagonal()
-        missed = prices * scatter
-        surprise = missed**2 / np.maximum(scatter - distrust, own)
-        due = np.flatnonzero(waiting & ((surprise > TRUSTED**2) | (distrust > 0)))
+        honest = np.maximum(scatter - distrust, own)
+        odds = fault_odds(values, prices * scatter, np.sqrt(honest))
+        due = np.flatnonzero(waiting & ((odds > LEAST_ODDS) | (distrust > 0)))
         if not len(due):
             return distrust
-        row = due[surprise[due].argmax()]
-        revised = missed[row] ** 2 * max(surprise[row] / TRUSTED**2 - 1, 0)
+        row = due[((prices * scatter) ** 2 / honest)[due].argmax()]
+        revised = honest[row] * min(odds[row] ** 2, 1e4) * (odds[row] > LEAST_ODDS)
         change = revised - distrust[row]
         gain, column = change / max(1 + change / scatter[row], 1e-9), inverse[:, row].copy()
         prices -= gain * prices[row] * column
@@ -45,6 +61,5 @@ def revised_distrust(model: Solved, distrust: Floats, own: Floats, is_count: Boo
 
 
 def is_suspect(values: Floats, expected: Floats, sd: Floats) -> Bools:
-    """Return which counts are both surely and greatly at odds with the others."""
-    larger, smaller = np.maximum(values, expected), np.minimum(values, expected)
-    return (larger - smaller > SUSPECT * sd) & (larger > SUSPECT_RATIO * smaller)
+    """Return which counts are more likely faulty than sound."""
+    return fault_odds(values, values - expected, sd) > 1
