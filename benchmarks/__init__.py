@@ -1,0 +1,1 @@
+"""Measurements of accuracy and speed. Run `python -m benchmarks --help` in the project's root."""

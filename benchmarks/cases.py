@@ -1,0 +1,75 @@
+"""A case: a network and its counts, perhaps with a prior and the true trips.
+
+Its folder holds `case.json` (`network`, a file name, and `args`, flags of `codecore estimate`),
+`sites.csv` (counts with a `fold`), and perhaps `prior.csv` and `true_od.csv`.
+"""
+
+import json
+import time
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from codecore.arrays import Floats, Ints
+from codecore.cli import _parser
+from codecore.errors import InputError
+from codecore.files import open_input
+from codecore.loading import load_study
+from codecore.options import Options
+from codecore.result import Study
+from codecore.tables.demand import read_od_flows
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """Its `study` has every count, no prior, and default settings but for the hold-out."""
+
+    name: str
+    study: Study
+    folds: Ints
+    """For each site. Fold 0 is always given, and each other is hidden in turn."""
+    prior: pd.DataFrame | None
+    true_trips: pd.DataFrame | None
+    load_seconds: float
+    """To read the files, match the counts and find the paths."""
+
+    @property
+    def counts(self) -> Floats:
+        """The count at every site."""
+        return self.study.counts.sites["count"].to_numpy(dtype=float)
+
+
+def case_names(root: Path, wanted: list[str]) -> list[str]:
+    """Return the wanted cases, or else all, having checked that they are in `root`."""
+    present = sorted(file.parent.name for file in root.glob("*/case.json"))
+    if not present:
+        raise InputError(
+            f"There are no cases in {root}. They are not distributed with the project. "
+            "Name a folder whose subfolders each hold a case.json (--cases)."
+        )
+    if missing := [name for name in wanted if name not in present]:
+        raise InputError(f"There is no case {missing[0]} in {root}. It has {', '.join(present)}.")
+    return wanted or present
+
+
+def load_case(root: Path, name: str) -> Case:
+    """Read a case as `codecore estimate` would."""
+    folder = root / case_names(root, [name])[0]
+    described, sites = json.loads((folder / "case.json").read_text()), folder / "sites.csv"
+    flags = vars(_parser().parse_args(["estimate", *described["args"]]))
+    del flags["run"], flags["out"]
+    options = replace(
+        Options(**flags), network=folder / described["network"], counts=sites, holdout=False
+    )
+    start = time.perf_counter()
+    study = load_study(options)
+    seconds = time.perf_counter() - start
+    fold_of = pd.read_csv(sites, dtype={"site_id": str}).set_index("site_id")["fold"]
+    folds = np.asarray(fold_of[study.counts.sites["site_id"]], dtype=np.int64)
+    prior, true = (
+        read_od_flows(open_input(file)) if file.exists() else None
+        for file in (folder / "prior.csv", folder / "true_od.csv")
+    )
+    return Case(name, study, folds, prior, true, seconds)

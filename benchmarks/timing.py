@@ -1,0 +1,49 @@
+"""The time and memory that a child process takes."""
+
+import subprocess
+import time
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from tempfile import TemporaryFile
+
+import psutil
+
+from codecore.errors import CodeError
+
+_POLL_SECONDS = 0.05
+
+
+@dataclass(frozen=True)
+class Cost:
+    """Of a whole process, from its start to its exit."""
+
+    seconds: float
+    peak_bytes: int
+    """Resident memory, with that of its own children, sampled twenty times a second."""
+
+
+def timed(command: Sequence[str | Path]) -> Cost:
+    """Run a command quietly. If it fails, raise `CodeError` with the end of its messages."""
+    with TemporaryFile() as messages:
+        start, peak = time.perf_counter(), 0
+        with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=messages) as child:
+            # Sampled, because on Linux a child's ru_maxrss starts from its parent's.
+            while child.returncode is None:
+                peak = max(peak, _resident_bytes(child.pid))
+                with suppress(subprocess.TimeoutExpired):
+                    child.wait(_POLL_SECONDS)
+        seconds = time.perf_counter() - start
+        if child.returncode:
+            messages.seek(0)
+            said = messages.read().decode(errors="replace")[-2000:]
+            raise CodeError(f"This command failed: {' '.join(map(str, command))}\n{said}")
+    return Cost(seconds, peak)
+
+
+def _resident_bytes(pid: int) -> int:
+    with suppress(psutil.Error):
+        process = psutil.Process(pid)
+        return sum(each.memory_info().rss for each in (process, *process.children(recursive=True)))
+    return 0
