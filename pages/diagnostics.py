@@ -5,18 +5,20 @@ import streamlit as st
 from codecore.export.tables import fit_table
 from codecore.figures import charts
 from codecore.figures.text import flow_unit
-from codecore.ui import status
+from codecore.ui import listings, status
 from codecore.ui.display import show_chart, show_table
-from codecore.ui.headline import fit_rows, show_fit
+from codecore.ui.headline import fit_rows, show_fit, show_trust
+from codecore.ui.method_panel import show_method
 from codecore.ui.navigation import heading, link_to, next_step
 from codecore.ui.session import workspace
 from codecore.ui.stages import COMPARISON, RESULT
+from codecore.ui.trust_panel import show_acceptance, show_hidden, show_prior_change, show_suspects
 from codecore.ui.truth_panel import show_truth
 
 work = workspace()
 made = work.last(RESULT)
 
-heading("diagnostics", "See how well the estimate fits, and what kind of answer it is.")
+heading("diagnostics", "See how far to trust the estimate, and what kind of answer it is.")
 if made is None:
     status.stop_unless_ready_for(RESULT)
     if work.is_coming(RESULT):
@@ -32,9 +34,29 @@ with st.container():
     status.mark_if_out_of_date(RESULT, "These charts were")
     status.mark_if_simulated(RESULT)
 
-fit, trips, methods, truth = st.tabs(
-    ["Fit to counts", "Trips and routes", "Sparse or spread (ℓ1 and ℓ2)", "True against recovered"]
+show_trust(result)
+
+hidden, acceptance, suspects, fit, trips, methods, truth = st.tabs(
+    [
+        "Hidden counts",
+        "Acceptance",
+        f"Suspect counts ({result.fit['suspect'].sum():,})",
+        "Fit to counts",
+        "Trips and routes",
+        "Method",
+        "True against recovered",
+    ]
 )
+
+with hidden:
+    show_hidden(result)
+
+with acceptance:
+    show_acceptance(result)
+    show_prior_change(result)
+
+with suspects:
+    show_suspects(result)
 
 with fit:
     show_fit(fit_rows(result, "calibration"))
@@ -44,7 +66,7 @@ with fit:
     else:
         st.caption(
             "The estimate was made to fit these counts, so a good fit does not show that it is "
-            "right elsewhere. To test that, add validation counts on the Counts page."
+            "right elsewhere. Hidden counts test that, and so do validation counts."
         )
     left, right = st.columns(2, gap="medium")
     with left:
@@ -56,6 +78,7 @@ with fit:
     show_table(work.view("counts_fit", fit_table, result), "counts_fit", unit=unit, largest="geh")
 
 with trips:
+    st.markdown(listings.bearing_words(result), width=760)
     show_chart(charts.od_heatmap, result)
     left, right = st.columns(2, gap="medium")
     with left:
@@ -64,6 +87,9 @@ with trips:
         show_chart(charts.trip_lengths, result)
 
 with methods:
+    with st.container(width=760):
+        show_method(result)
+    st.subheader("Sparse or spread (ℓ1 and ℓ2)", anchor=False)
     st.markdown(
         "Many sets of trips fit the same counts. The sparse method (ℓ1) picks one with few "
         "routes, and least squares (ℓ2) spreads trips over many. Where they differ, it is the "

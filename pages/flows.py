@@ -10,6 +10,7 @@ from codecore.ui import controls, listings, status
 from codecore.ui.display import show_streets, show_table
 from codecore.ui.headline import show_totals
 from codecore.ui.knowledge_panel import show_knowledge
+from codecore.ui.method_panel import show_method
 from codecore.ui.navigation import heading, next_step
 from codecore.ui.pair_picker import pick_pair
 from codecore.ui.session import workspace
@@ -52,6 +53,11 @@ with side:
     )
     show_knowledge()
     with st.expander("Expert settings"):
+        controls.opt_out(
+            "Skip the test on hidden counts",
+            "settings.holdout",
+            help="Quicker, but nothing then shows how far to trust the flows on uncounted roads.",
+        )
         controls.number(
             "Total misfit allowed, δ (vehicles)",
             "settings.delta",
@@ -122,7 +128,7 @@ with side:
 with main:
     with st.container(horizontal=True, vertical_alignment="center"):
         status.mark_if_simulated(RESULT)
-        st.badge(METHODS[result.method], color="gray")
+        st.badge(METHODS[result.method], color="gray", help=result.reason or None)
         if result.warnings:
             st.badge("See the cautions under the map", color="yellow", icon=":material/warning:")
     show_totals(result)
@@ -141,7 +147,10 @@ with main:
                 network, result.paths, result.paths.between(*pair), result.flows
             )
             show_table(routes, "pair_routes", unit=unit)
+    st.caption(listings.bearing_words(result))
     status.show_notes(result.warnings, "Cautions", expanded=True)
+    with st.container(border=True):
+        show_method(result)
     for tab, (name, build, largest) in zip(st.tabs(list(TABLES)), TABLES.values(), strict=True):
         with tab:
             show_table(work.view(name, build, result), name, unit=unit, largest=largest)

@@ -11,7 +11,7 @@ STEPS = {
     "network": "Download an area from OpenStreetMap, or upload a network. Zones are made for you.",
     "counts": "Upload traffic counts. Each is matched to a street and a direction.",
     "flows": "Estimate the trips between zones, their routes, and the flow on every street.",
-    "diagnostics": "See how well the estimate fits, in the measures that a client expects.",
+    "diagnostics": "See how far to trust it: on hidden counts, and in a client's usual measures.",
 }
 
 work = workspace()

@@ -21,6 +21,8 @@ def themed(light: str, dark: str) -> str:
 INK = themed("#1f2933", "#f1f3f5")
 ACCENT = themed(BLUE, SKY)
 QUIET_STREET = themed("#ccd1d7", "#39414d")
+ASSUMED = themed("#7d7468", "#b3a999")
+"""For flow on which no count bears. It is also dashed, so the colour is not needed."""
 DESIRE = themed("#a8327d", "#f08fc8")
 ROUTES = (ACCENT, VERMILION, GREEN, PURPLE, ORANGE, INK, themed(SKY, YELLOW))
 FLOW_RAMP = (

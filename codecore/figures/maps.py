@@ -108,7 +108,16 @@ def flow_map(
     if pair is None:
         unit = flow_unit(result.study.counts.hours)
         scale = scale or flow_scale(flows)
-        links, key = value_layer(network, flows, scale, what="Flow", unit=unit, side=side)
+        links, key = value_layer(
+            network,
+            flows,
+            scale,
+            what="Flow",
+            unit=unit,
+            side=side,
+            ranges=result.link_ranges,
+            assumed=~result.counted_links,
+        )
         layers, keys, on_top = [links], [key], list[Call]()
     else:
         on_top, key, around = _pair_routes(result, *pair)
@@ -145,6 +154,8 @@ def _pair_routes(
     note = f"{amount(total)} {unit} in all. Times are free-flow."
     if len(found) > len(chosen):
         note += f" The busiest {len(chosen)} of {len(found):,} routes are drawn."
+    if not result.counted_pairs[paths.pair[found[0]]]:
+        note += " No count bears on this pair."
     return layers, Key(title, entries, note), extent(route_shapes(study.network, paths, chosen))
 
 

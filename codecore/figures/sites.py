@@ -5,14 +5,17 @@ import pandas as pd
 
 from codecore.counts.model import MatchedCounts
 from codecore.figures import colours
+from codecore.figures.text import amount
 from codecore.network.model import Network
 from codecore.result import Result
 
 PASSES, TOO_HIGH, TOO_LOW = "Passes", "Estimate too high", "Estimate too low"
+SUSPECT = "Suspect count"
 VERDICTS = {
     PASSES: (colours.GREEN, "circle"),
     TOO_HIGH: (colours.VERMILION, "triangle-up"),
     TOO_LOW: (colours.ORANGE, "triangle-down"),
+    SUSPECT: (colours.PURPLE, "diamond"),
 }
 """Each verdict's colour and shape, so that neither is needed to tell them apart."""
 
@@ -44,4 +47,15 @@ def judged_sites(result: Result) -> pd.DataFrame:
     fit[["observed", "estimated"]] = fit[["observed", "estimated"]].mul(to_flow_unit, axis=0)
     fit = fit[fit["geh"].notna()]
     miss = np.where(fit["estimated"] > fit["observed"], TOO_HIGH, TOO_LOW)
-    return fit.assign(verdict=np.where(fit["passes"].astype(bool), PASSES, miss))
+    verdict = np.select([fit["suspect"], fit["passes"].astype(bool)], [SUSPECT, PASSES], miss)
+    return fit.assign(verdict=verdict)
+
+
+def implied(fit: pd.DataFrame, unit: str) -> list[str]:
+    """Return what the other counts imply at each suspect site, and nothing for the rest."""
+    return [
+        f"{amount(expected)} ± {amount(sd)} {unit}" if suspect else ""
+        for suspect, expected, sd in zip(
+            fit["suspect"], fit["expected"], fit["expected_sd"], strict=True
+        )
+    ]

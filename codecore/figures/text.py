@@ -5,6 +5,8 @@ import math
 from codecore.network.model import Network
 from codecore.zones.model import Zones
 
+NO_COUNT_BEARS = "No count bears on it"
+
 
 def flow_unit(hours: float) -> str:
     """Return the unit of a flow that was counted over `hours`, such as veh/h."""

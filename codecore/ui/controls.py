@@ -5,6 +5,7 @@ name of an input (see `Inputs.at`), and in `then` any stages to make as soon as 
 """
 
 from collections.abc import Callable, Mapping, Sequence
+from operator import not_
 from typing import Any
 
 import streamlit as st
@@ -31,6 +32,11 @@ def percentage(label: str, name: str, **options: Any) -> None:
     )
     options.setdefault("min_value", 0.0)
     st.number_input(f"{label} (%)", format="%g", **binding, **_optional(options))
+
+
+def opt_out(label: str, name: str, **options: Any) -> None:
+    """Show a box that is ticked to turn something off."""
+    st.checkbox(label, **_bound(name, (), shown=not_, stored=not_), **options)
 
 
 def choice(

@@ -30,6 +30,14 @@ _COLUMNS = {
     "estimated": ("Estimated ({unit})", "%,.0f"),
     "flow": ("Flow ({unit})", "%,.1f"),
     "trips": ("Trips ({unit})", "%,.1f"),
+    "low": ("80% range, from", "%,.0f"),
+    "high": ("80% range, to", "%,.0f"),
+    "counts_bear": ("A count bears on it", None),
+    "expected": ("Other counts imply", "%,.0f"),
+    "expected_sd": ("± standard error", "%,.0f"),
+    "standard_errors": ("Standard errors apart", "%.1f"),
+    "when_hidden": ("Estimated when hidden", "%,.0f"),
+    "by_regression": ("Guess from road class", "%,.0f"),
     "share": ("Share of pair", "percent"),
     "geh": ("GEH", "%.1f"),
     "distance_m": ("From street (m)", "%.0f"),
@@ -75,6 +83,15 @@ def show_table(
         )
         if len(shown) < len(table):
             st.caption(f"{len(shown):,} rows are shown. The file has all {len(table):,}.")
+
+
+def show_criteria(table: pd.DataFrame) -> None:
+    """Show a short table of our own words in full. Its cells are Markdown, so never a user's."""
+    badges = {
+        "Pass": ":green-badge[:material/check: Pass]",
+        "Fail": ":red-badge[:material/close: Fail]",
+    }
+    st.table(table.replace(badges), border="horizontal", hide_index=True)
 
 
 def _column(name: str, unit: str) -> Any:

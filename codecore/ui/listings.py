@@ -8,6 +8,7 @@ import pandas as pd
 from codecore.arrays import Floats, Ints
 from codecore.counts.model import USED
 from codecore.errors import InputError
+from codecore.figures.sites import judged_sites
 from codecore.figures.text import pair_name
 from codecore.network.model import Network
 from codecore.result import Result
@@ -100,6 +101,30 @@ def unused_listing(file: CountFile) -> pd.DataFrame:
     rows, sites = file.read.rows, file.matched.sites
     unused = pd.concat([rows[rows["status"] != USED], sites[~file.matched.used]])[columns]
     return unused.drop_duplicates(["row", "site_id", "direction", "status"]).sort_values("row")
+
+
+def suspect_listing(result: Result) -> pd.DataFrame:
+    """Return the suspect counts beside what the others imply, the furthest out first."""
+    sites = judged_sites(result).query("suspect")
+    label = result.study.network.link_label
+    streets = [own or label(on) for own, on in zip(sites["street"], sites["link"], strict=True)]
+    apart = (sites["observed"] - sites["expected"]).abs() / sites["expected_sd"]
+    evidence = sites[["site_id", "street", "direction", "observed", "expected", "expected_sd"]]
+    table = evidence.assign(street=streets, standard_errors=apart)
+    return table.sort_values("standard_errors", ascending=False)
+
+
+def bearing_words(result: Result) -> str:
+    """Return how many links and pairs no count bears on, and their share of the trips."""
+    links, pairs, trips = ~result.counted_links, ~result.counted_pairs, result.od_flows
+    if not links.any() and not pairs.any():
+        return "Some count bears on every link and every pair of zones."
+    share = trips[pairs].sum() / (trips.sum() or 1)
+    return (
+        f"No count bears on {links.sum():,} of the {len(links):,} links, or on {pairs.sum():,} of "
+        f"the {len(pairs):,} pairs of zones. Those pairs make {share:.0%} of the trips. No traffic on "
+        "these links and pairs passes a count, so the counts cannot confirm their flows."
+    )
 
 
 @dataclass(frozen=True, eq=False)

@@ -45,6 +45,7 @@ def test_the_demo_takes_one_click_and_looking_round_solves_nothing(tab):
     trips = tab.figure("Trips an hour")
     frame = tab.drawn_map()
     tab.see("Simulated counts")
+    assert tab.figure("Hidden-count error") < tab.figure("Road-class error")
     assert downloaded(tab, "od_matrix.csv")["trips"].sum() == pytest.approx(trips, abs=0.5)
 
     tab.page.evaluate(WATCH_FOR_JOBS)
@@ -98,6 +99,9 @@ def test_a_city_goes_from_upload_to_map(tab, shared, city, hours, period):
     tab.click("Estimate flows")
     assert tab.figure(f"Trips {period}") > 0
     tab.drawn_map()
+    hidden = tab.figure("Hidden-count error")
+    tab.go_to("Diagnostics")
+    assert tab.figure("Error on counts used") < tab.figure("Hidden-count error") == hidden
 
 
 def test_a_failed_download_says_why_and_offers_the_upload(tab, overpass):

@@ -59,3 +59,15 @@ def square_result(*, lonlat=LONLAT, flows=(900, 300, 400), hours=1, km_per_unit=
     flows = np.array(flows, dtype=float)
     fit = site_fit(counts, paths, flows, role="calibration", flow_hours=hours)
     return Result(Study(network, zones, paths, counts), paths, flows, "sparse", fit)
+
+
+def checked_result():
+    """Only site one, on 0→1, is used. It is suspect, and its path alone passes a count."""
+    result = square_result()
+    counts = result.study.counts
+    counts = replace(counts, sites=counts.sites.assign(status=["used", *["too far"] * 3]))
+    fit = site_fit(counts, result.paths, result.flows, role="calibration", flow_hours=1)
+    evidence = ["suspect", "expected", "expected_sd", "when_hidden", "by_regression"]
+    fit.loc[0, evidence] = [True, 280, 50, 310, 640]
+    ranges = (result.link_flows / 2, result.link_flows * 2)
+    return replace(result, study=replace(result.study, counts=counts), fit=fit, link_ranges=ranges)

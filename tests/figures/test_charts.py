@@ -5,14 +5,18 @@ import pandas as pd
 import pytest
 
 from codecore.analysis.fit import geh, site_fit
+from codecore.estimation.knowledge import Knowledge
 from codecore.figures import charts
 from codecore.figures.text import amount, flow_unit
-from tests.figures.results import square_result
+from codecore.files import InputFile
+from codecore.tables.demand import read_prior
+from tests.figures.results import checked_result, square_result
 
 OF_A_RESULT = [
     charts.observed_vs_estimated,
     charts.geh_chart,
     charts.residual_chart,
+    charts.hidden_chart,
     charts.od_heatmap,
     charts.sorted_path_flows,
     charts.trip_lengths,
@@ -43,6 +47,30 @@ def test_sites_are_plotted_by_verdict_and_unused_ones_left_out():
     }
     assert points(charts.residual_chart(result))["Estimate too low"] == [(800, -500)]
     assert finding(charts.geh_chart(result)).startswith("33.3% of calibration counts pass")
+
+
+def test_a_suspect_is_plotted_apart_with_its_evidence():
+    figure = charts.observed_vs_estimated(checked_result())
+    assert points(figure) == {"Suspect count": [(880, 900)]}
+    assert figure.data[-1].text[0].endswith("Other counts imply 280 ± 50 veh/h")
+
+
+def test_a_hidden_count_is_plotted_against_both_predictions():
+    shown = points(charts.hidden_chart(checked_result()))
+    assert shown == {"Estimate": [(880, 310)], "Guess from road class": [(880, 640)]}
+
+
+def test_the_heat_map_crosses_the_pairs_that_no_count_bears_on():
+    cells, crosses = charts.od_heatmap(checked_result()).data
+    assert [cells.z[y][x] for x, y in zip(crosses.x, crosses.y, strict=True)] == [400]
+    assert len(charts.od_heatmap(square_result()).data) == 1
+
+
+def test_each_pair_is_plotted_against_its_prior():
+    result = square_result()
+    prior = read_prior(InputFile("od.csv", b"origin,destination,trips\nb,a,70\na,c,1000\n"), None)
+    result = replace(result, study=replace(result.study, knowledge=Knowledge(prior=prior)))
+    assert points(charts.prior_vs_estimated(result)) == {None: [(1000, 1200), (70, 400)]}
 
 
 def test_validation_counts_are_apart_and_in_the_unit_of_the_flows():

@@ -9,9 +9,13 @@ from playwright.sync_api import expect, sync_playwright
 
 from codecore.figures.maps import counts_map, flow_map, network_map
 from tests.browser.dashboard import INKED_PIXELS, Tab, serving
-from tests.figures.results import HOSTILE, ZONE, square_result
+from tests.figures.results import HOSTILE, ZONE, checked_result, square_result
 
 PATIENT = {"timeout": 30_000}
+STRIP = """(canvas, [x, y]) => {
+    const { left, top } = canvas.getBoundingClientRect();
+    return [...canvas.getContext('2d').getImageData(x - left, y - top, 80, 1).data];
+}"""
 
 
 @pytest.fixture(scope="module")
@@ -81,6 +85,22 @@ def test_directions_lie_side_by_side_at_every_zoom(page):
     expect(page.locator(".leaflet-control-attribution")).to_contain_text("OpenStreetMap")
 
 
+def test_a_link_gives_its_range_and_is_dashed_if_no_count_bears_on_it(page):
+    def has_gaps(lat):
+        frame.evaluate("lat => void map.setView([lat, 24.01], 17, {animate: false})", lat)
+        page.wait_for_timeout(100)
+        x, y = pixel(frame, 24.01, lat)
+        opacity = frame.locator(".leaflet-overlay-pane canvas").evaluate(STRIP, [x, y + 2])[3::4]
+        assert any(opacity)
+        return not all(opacity)
+
+    frame = open_alone(page, flow_map(checked_result(), show_sites=False))
+    assert not has_gaps(60)
+    assert tip_at(frame, 24.01, 60, down=3)[2:5] == ["900 veh/h", "80% range", "450 to 1,800"]
+    assert has_gaps(60.006)
+    assert tip_at(frame, 24.01, 60.006, down=3)[-1] == "No count bears on it"
+
+
 def test_names_stay_text_in_saved_maps(page):
     result = square_result()
     study = result.study
@@ -122,6 +142,9 @@ def test_a_page_keeps_names_as_text_and_does_not_rerun_on_panning(page):
     expect(page.get_by_text("run 2")).to_be_visible(**PATIENT)
     assert not frame.is_detached()
     page.get_by_text("Sites").click()
+    # The old map stays beside the new one until the run ends.
+    expect(page.get_by_text("run 3")).to_be_visible(**PATIENT)
+    expect(page.locator("iframe")).to_have_count(1, **PATIENT)
     expect(page.frame_locator("iframe").get_by_text("Count sites")).to_be_visible(**PATIENT)
     assert map_frame(page).evaluate("map.getCenter().lng") == pytest.approx(moved, abs=1e-4)
 

@@ -12,7 +12,7 @@ from codecore.figures.mapping.scale import Scale, flow_scale
 from codecore.figures.mapping.streets import value_layer
 from codecore.figures.maps import counts_map, flow_map, network_map
 from codecore.network.read import read_network
-from tests.figures.results import HOSTILE, square_result
+from tests.figures.results import HOSTILE, checked_result, square_result
 from tests.networks import grid_network
 
 
@@ -74,6 +74,28 @@ def test_routes_have_shares_times_and_lengths():
 def test_desire_lines_are_the_largest_pairs():
     lines = legend_lines(flow_map(square_result(), desire_lines=1))
     assert lines[-3:] == ["Largest OD pair", "1,200 veh/h", "75% of all trips."]
+
+
+def test_what_no_count_bears_on_is_dashed_and_in_the_legend():
+    drawn = flow_map(checked_result(), desire_lines=2)
+    links, arcs = (
+        [each["styles"][n]["dashed"] for n in each["style"]] for each in calls(drawn, "lines")
+    )
+    assert links == [False, True, False, True, True]
+    assert arcs == [True, False]
+    assert {"No count bears on it (3)", "No count bears on it (1)"} < set(legend_lines(drawn))
+    for pair, is_assumed in (((1, 0), True), ((0, 2), False)):
+        words = " ".join(legend_lines(flow_map(checked_result(), pair=pair)))
+        assert ("No count bears on this pair" in words) == is_assumed
+    assert "No count bears" not in " ".join(legend_lines(flow_map(square_result())))
+
+
+def test_a_suspect_is_marked_with_its_evidence():
+    drawn = flow_map(checked_result())
+    (sites,) = calls(drawn, "points")
+    assert [sites["styles"][n]["shape"] for n in sites["style"]] == ["diamond"]
+    assert ["280 ± 50 veh/h"] in [column["texts"] for column in sites["tips"]]
+    assert "Suspect count (1)" in legend_lines(drawn)
 
 
 def test_a_result_without_flow_is_still_drawn():

@@ -2,15 +2,19 @@ import pytest
 
 from codecore.errors import InputError
 from codecore.files import InputFile
+from codecore.settings import EstimateSettings
 from codecore.tables.demand import read_od_flows
 from codecore.ui import listings
 from codecore.ui.inputs import Inputs, Upload
 from codecore.ui.stages import RESULT, made_in_turn
+from tests.figures.results import HOSTILE, checked_result, square_result
 
 
 @pytest.fixture
 def made(ring, ring_counts):
-    inputs = Inputs(source=Upload((ring,)), counts_file=ring_counts).changed("settings.noise", 0)
+    # The sparse method leaves most pairs empty, and its total can be worked out by hand.
+    settings = EstimateSettings(method="sparse", noise=0)
+    inputs = Inputs(source=Upload((ring,)), counts_file=ring_counts, settings=settings)
     values = made_in_turn(RESULT.lineage, {}, inputs, lambda share, doing: None)
     return {stage.name: value for stage, value in zip(RESULT.lineage, values, strict=True)}
 
@@ -31,6 +35,19 @@ def test_the_truth_is_compared_over_pairs_that_either_side_has(made):
     assert sorted(found.true[found.true > 0]) == [70, 250]
     assert found.recovered[found.true == 70] == [0]
     assert found.recovered.sum() == pytest.approx(500)
+
+
+def test_a_suspect_is_listed_with_its_street_and_evidence():
+    (row,) = listings.suspect_listing(checked_result()).itertuples()
+    assert (row.observed, row.expected, row.expected_sd, row.standard_errors) == (880, 280, 50, 12)
+    assert HOSTILE in row.street
+
+
+def test_what_no_count_bears_on_is_counted_with_its_share_of_trips():
+    words = listings.bearing_words(checked_result())
+    assert "3 of the 5 links, or on 1 of the 2 pairs" in words
+    assert "25% of the trips" in words
+    assert listings.bearing_words(square_result()).startswith("Some count bears on every")
 
 
 def test_a_true_matrix_with_another_zone_names_its_row(made):

@@ -6,7 +6,8 @@ from streamlit.testing.v1 import AppTest
 import codecore.ui
 from codecore.files import InputFile
 from codecore.resources import project_file
-from codecore.ui.inputs import Inputs, Upload
+from codecore.ui.acceptance import pass_criteria
+from codecore.ui.inputs import Inputs, Upload, demo_inputs
 from codecore.ui.stages import NETWORK, PATHS, RESULT
 from codecore.ui.workspace import Workspace
 from tests.ui.waiting import finish
@@ -94,6 +95,10 @@ def test_a_network_without_coordinates_goes_through_every_page(warm_pool, ring, 
 
     settled(visit(app, "flows").number_input(key="settings-noise").set_value(0))
     press(app, "Estimate flows")
+    assert "Chosen for you: Anchored" in said(app.markdown)
+    assert figures(app)["Counts that pass"] == "100%"
+    press(settled(app.selectbox(key="settings-method").select("Sparse (ℓ1)")), "Estimate flows")
+    assert "You chose: Sparse" in said(app.markdown)
     assert (figures(app)["Trips an hour"], figures(app)["Vehicle-km an hour"]) == ("500", "1,600")
     assert len(app.get("download_button")) == len(app.dataframe) == 4
 
@@ -101,6 +106,33 @@ def test_a_network_without_coordinates_goes_through_every_page(warm_pool, ring, 
     press(app, "Solve both ways")
     upload(app, "truth_file", InputFile("true.csv", b"origin,destination,trips\n1,3,300\n"))
     assert (charts, len(app.get("plotly_chart"))) == (6, 8)
+
+
+def test_both_pages_say_when_there_are_too_few_counts_to_hide(solved):
+    for name in ("flows", "diagnostics"):
+        app = opened(name, solved)
+        assert figures(app)["Hidden-count error"] == "–"
+        assert "needs counts at 5 places" in said(app.info)
+
+
+def test_both_pages_give_the_hidden_error_or_say_that_it_was_skipped(warm_pool):
+    work = Workspace(warm_pool, demo_inputs())
+    work.request(RESULT)
+    result = finish(work).current(RESULT)
+    hidden, app = result.hidden, opened("flows", work)
+    for name in ("diagnostics", "flows"):
+        shown = figures(visit(app, name))
+        assert shown["Hidden-count error"] == f"{hidden.percent_rmse:.0f}%"
+        assert shown["Road-class error"] == f"{hidden.regression_percent_rmse:.0f}%"
+        assert hidden.verdict in said(app.info)
+        assert result.reason in said(app.markdown)
+        assert f"Equilibrium gap: {result.gap:.1%}" in said(app.markdown)
+    assert pass_criteria(result)[1].value.startswith(f"{hidden.pass_rate:.1%}")
+
+    press(settled(app.checkbox(key="settings-holdout").check()), "Estimate flows")
+    for name in ("flows", "diagnostics"):
+        assert figures(visit(app, name))["Hidden-count error"] == "–"
+        assert "was skipped" in said(app.info)
 
 
 def test_settings_and_files_outlast_a_change_of_page(solved):

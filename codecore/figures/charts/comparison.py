@@ -5,12 +5,13 @@ from collections.abc import Iterable
 import numpy as np
 import plotly.graph_objects as go
 
-from codecore.arrays import Floats
+from codecore.arrays import Floats, Strings
+from codecore.estimation.prior import prior_trips
 from codecore.figures import colours
 from codecore.figures.charts.demand import add_ranking, paths_in_use, ranking_chart
 from codecore.figures.charts.frame import add_equality, chart
 from codecore.figures.escaping import chart_text
-from codecore.figures.text import amount, flow_unit, shortened
+from codecore.figures.text import amount, flow_unit, pair_name, shortened
 from codecore.result import Result
 
 _MOST_BARS = 24
@@ -71,13 +72,39 @@ def true_vs_recovered(
         return figure.update_xaxes(tickvals=list(range(len(names))), ticktext=ticks)
 
     figure = chart(title, finding, x=f"True ({unit})", y=f"Recovered ({unit})")
-    add_equality(figure, 1.05 * float(max(true.max(), recovered.max())) or 1)
+    return _scattered(figure, true, recovered, tips)
+
+
+def prior_vs_estimated(result: Result) -> go.Figure:
+    """Return each pair's trips against those of the prior, which the study must have."""
+    study, unit = result.study, flow_unit(result.study.counts.hours)
+    prior = prior_trips(study.knowledge, result.paths, study.zones)
+    assert prior is not None
+    before, after = prior.trips, result.od_flows
+    tips = [
+        f"<b>{chart_text(pair_name(study.zones, *pair))}</b>"
+        f"<br>Prior {amount(a)} {unit}<br>Estimated {amount(b)} {unit}"
+        for pair, a, b in zip(
+            result.paths.pairs.tolist(), before.tolist(), after.tolist(), strict=True
+        )
+    ]
+    figure = chart(
+        "Each pair's trips, against the prior",
+        f"In all, {amount(before.sum())} {unit} became {amount(after.sum())}",
+        x=f"Prior ({unit})",
+        y=f"Estimated ({unit})",
+    )
+    return _scattered(figure, before, after, np.array(tips, dtype=object))
+
+
+def _scattered(figure: go.Figure, x: Floats, y: Floats, tips: Strings) -> go.Figure:
+    add_equality(figure, 1.05 * float(max(x.max(), y.max())) or 1)
     # Those that are nothing on both axes would all be one dot.
-    shown = (true != 0) | (recovered != 0)
+    shown = (x != 0) | (y != 0)
     add = figure.add_scattergl if shown.sum() > _MOST_SVG_POINTS else figure.add_scatter
     add(
-        x=true[shown],
-        y=recovered[shown],
+        x=x[shown],
+        y=y[shown],
         mode="markers",
         marker={"color": colours.CHART_BLUE, "size": 7, "opacity": 0.65},
         showlegend=False,

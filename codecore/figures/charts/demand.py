@@ -7,7 +7,7 @@ from codecore.arrays import Floats, Ints
 from codecore.figures import colours
 from codecore.figures.charts.frame import GUIDE, chart
 from codecore.figures.escaping import chart_text
-from codecore.figures.text import amount, flow_unit, pair_name, shortened
+from codecore.figures.text import NO_COUNT_BEARS, amount, flow_unit, pair_name, shortened
 from codecore.result import Result
 
 _MOST_POINTS = 1500
@@ -63,6 +63,16 @@ def od_heatmap(result: Result, *, top: int = 30) -> go.Figure:
         hoverinfo="text",
         hoverongaps=False,
     )
+    if len(assumed := np.flatnonzero(shown & ~result.counted_pairs)):
+        figure.add_scatter(
+            x=column[pairs[assumed, 1]],
+            y=row[pairs[assumed, 0]],
+            mode="markers",
+            marker={"symbol": "x-thin", "size": 6, "line": {"width": 1.5, "color": colours.ORANGE}},
+            name=NO_COUNT_BEARS,
+            showlegend=True,
+            hoverinfo="skip",
+        )
     for axis, ends in ((figure.layout.xaxis, destinations), (figure.layout.yaxis, origins)):
         axis.update(
             tickvals=list(range(len(ends))),
@@ -71,8 +81,11 @@ def od_heatmap(result: Result, *, top: int = 30) -> go.Figure:
             showgrid=False,
             zeroline=False,
         )
-    figure.update_layout(xaxis_tickangle=-45, yaxis_autorange="reversed")
-    return figure
+    return figure.update_layout(
+        xaxis_tickangle=-45,
+        xaxis_range=[-0.5, len(destinations) - 0.5],
+        yaxis_range=[len(origins) - 0.5, -0.5],
+    )
 
 
 def sorted_path_flows(result: Result) -> go.Figure:

@@ -11,7 +11,7 @@ from codecore.analysis.fit import fit_figures
 from codecore.figures import colours
 from codecore.figures.charts.frame import GUIDE, add_equality, chart
 from codecore.figures.escaping import chart_text
-from codecore.figures.sites import VERDICTS, judged_sites
+from codecore.figures.sites import VERDICTS, implied, judged_sites
 from codecore.figures.text import amount, flow_unit
 from codecore.result import Result
 
@@ -138,15 +138,18 @@ def _add_sites(figure: go.Figure, fit: pd.DataFrame, x: pd.Series, y: pd.Series,
                 marker={
                     "color": colour,
                     "symbol": f"{shape}-open" if held_out else shape,
-                    "size": 7 if shape == "circle" else 9,
+                    "size": {"circle": 7, "diamond": 12}.get(shape, 9),
                     "opacity": 0.85,
                     "line": {"width": 1.5 if held_out else 0},
                 },
                 text=[
                     f"<b>{chart_text(name)}</b><br>Observed {amount(observed)} {unit}"
                     f"<br>Estimated {amount(estimated)} {unit}<br>GEH {geh:.1f}"
-                    for name, observed, estimated, geh in zip(
-                        rows["name"], rows["observed"], rows["estimated"], rows["geh"], strict=True
+                    + (others and f"<br>Other counts imply {others}")
+                    for (name, observed, estimated, geh), others in zip(
+                        rows[["name", "observed", "estimated", "geh"]].to_numpy().tolist(),
+                        implied(rows, unit),
+                        strict=True,
                     )
                 ],
                 hoverinfo="text",

@@ -9,7 +9,7 @@ from codecore.figures.mapping.base import Call
 from codecore.figures.mapping.layers import Stroke, Symbol, Tips, line_layer, point_layer
 from codecore.figures.mapping.legend import Key
 from codecore.figures.mapping.placing import headings, link_shapes, places_on
-from codecore.figures.sites import VERDICTS, judged_sites, named_sites
+from codecore.figures.sites import VERDICTS, implied, judged_sites, named_sites
 from codecore.figures.text import amount, flow_unit
 from codecore.network.model import Network
 from codecore.result import Result
@@ -89,7 +89,7 @@ def fit_layer(result: Result, *, side: int) -> tuple[Call, Key]:
     symbols, words = [], []
     for held_out in (False, True):
         for verdict, (colour, shape) in VERDICTS.items():
-            radius = 4.5 if shape == "circle" else 5.5
+            radius = {"circle": 4.5, "diamond": 7}.get(shape, 5.5)
             symbols.append(Symbol(colour, shape, radius, hollow=held_out, offset=7 * side))
             words.append(f"{verdict}, validation" if held_out else verdict)
     kind = np.array([list(VERDICTS).index(verdict) for verdict in fit["verdict"]], dtype=np.int64)
@@ -99,6 +99,7 @@ def fit_layer(result: Result, *, side: int) -> tuple[Call, Key]:
         {
             "Observed": [f"{amount(flow)} {unit}" for flow in fit["observed"]],
             "Estimated": [f"{amount(flow)} {unit}" for flow in fit["estimated"]],
+            "Other counts imply": implied(fit, unit),
             "GEH (hourly)": [f"{geh:.1f}" for geh in fit["geh"]],
             "Fit": [words[n] for n in kind],
             "Note": fit["reason"],

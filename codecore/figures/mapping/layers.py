@@ -27,6 +27,7 @@ class Stroke:
     arrows: bool = False
     cased: bool = False
     """Whether it has a rim that lifts it off what lies below."""
+    dashed: bool = False
 
 
 @dataclass(frozen=True)

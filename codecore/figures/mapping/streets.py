@@ -1,15 +1,17 @@
 """The links of a network: by class, as a backdrop, or by any value."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from codecore.arrays import Bools, Floats, Ints, Strings
 from codecore.figures import colours
 from codecore.figures.mapping.base import Call
-from codecore.figures.mapping.layers import Stroke, Tips, line_layer
+from codecore.figures.mapping.layers import Stroke, Texts, Tips, line_layer
 from codecore.figures.mapping.legend import Key
 from codecore.figures.mapping.placing import headings, link_shapes
 from codecore.figures.mapping.scale import Scale
-from codecore.figures.text import amount, distance_text
+from codecore.figures.text import NO_COUNT_BEARS, amount, distance_text
 from codecore.network.classes import class_rank
 from codecore.network.model import Network
 
@@ -54,11 +56,20 @@ def backdrop_layer(network: Network) -> Call:
 
 
 def value_layer(
-    network: Network, values: Floats, scale: Scale, *, what: str, unit: str, side: int
+    network: Network,
+    values: Floats,
+    scale: Scale,
+    *,
+    what: str,
+    unit: str,
+    side: int,
+    ranges: tuple[Floats, Floats] | None = None,
+    assumed: Bools | None = None,
 ) -> tuple[Call, Key]:
     """Return every link as a band beside its street, by a value of either sign.
 
     A link whose value is nothing, or NaN, is a faint line. `side` is from `driving_side`.
+    `ranges` are the ends of the 80% ranges, and `assumed` links are those on which no count bears.
     """
     banded = np.abs(values) > 1e-6 * scale.widest
     looks, look_of = np.unique(
@@ -72,20 +83,32 @@ def value_layer(
     ]
     stroke_of = np.zeros(len(values), dtype=np.int64)
     stroke_of[banded] = look_of.ravel() + 1
-    tips = Tips(
-        _labels(network, np.arange(len(values))),
-        {
-            what: [f"{amount(value)} {unit}" for value in values.tolist()],
-            "Heading": headings(network),
-        },
-    )
+    rows: dict[str, Texts] = {what: [f"{amount(value)} {unit}" for value in values.tolist()]}
+    if ranges is not None:
+        ends = np.column_stack(ranges).tolist()
+        rows["80% range"] = [f"{amount(low)} to {amount(high)}" for low, high in ends]
+    rows["Heading"] = headings(network)
     entries = [
         (Stroke(colour, float(scale.widths(np.array(typical)))), words)
         for colour, (typical, words) in zip(scale.colours, scale.ranges(), strict=True)
     ]
+    entries = [*entries[::-1], (BACKDROP, "none")]
+    if assumed is not None and assumed.any():
+        # The dashed strokes go first, so that they lie under the flows that have evidence.
+        strokes = [*map(_as_assumed, strokes), *strokes]
+        stroke_of[~assumed] += len(strokes) // 2
+        rows["Caution"] = np.where(assumed, NO_COUNT_BEARS, "")
+        sample = Stroke(colours.ASSUMED, 2, dashed=True)
+        entries.append((sample, f"{NO_COUNT_BEARS} ({assumed.sum():,})"))
+    tips = Tips(_labels(network, np.arange(len(values))), rows)
     note = f"Drawn as if driving on the {'right' if side > 0 else 'left'}."
-    key = Key(f"{what} ({unit})", [*entries[::-1], (BACKDROP, "none")], note)
+    key = Key(f"{what} ({unit})", entries, note)
     return line_layer(link_shapes(network), strokes, stroke_of, tips=tips), key
+
+
+def _as_assumed(stroke: Stroke) -> Stroke:
+    colour = stroke.colour if stroke == BACKDROP else colours.ASSUMED
+    return replace(stroke, colour=colour, arrows=False, dashed=True)
 
 
 def _streets(network: Network) -> tuple[Ints, Bools]:

@@ -9,10 +9,17 @@ import shapely
 from codecore.arrays import Floats, Ints, Shapes
 from codecore.figures import colours
 from codecore.figures.mapping.base import Call
-from codecore.figures.mapping.layers import Stroke, Symbol, Tips, line_layer, point_layer
+from codecore.figures.mapping.layers import Stroke, Symbol, Texts, Tips, line_layer, point_layer
 from codecore.figures.mapping.legend import Key
 from codecore.figures.mapping.placing import link_shapes
-from codecore.figures.text import amount, distance_text, flow_unit, pair_name, shortened
+from codecore.figures.text import (
+    NO_COUNT_BEARS,
+    amount,
+    distance_text,
+    flow_unit,
+    pair_name,
+    shortened,
+)
 from codecore.network.model import Network
 from codecore.result import Result
 from codecore.routes.model import PathSet
@@ -104,7 +111,15 @@ def desire_layers(result: Result, most: int, *, labelled: bool) -> tuple[list[Ca
         for share in (flows / flows[-1]).tolist()
     ]
     words = [f"{amount(flow)} {unit}" for flow in flows.tolist()]
-    tips = Tips([pair_name(zones, *pair) for pair in pairs.tolist()], {"Trips": words})
+    entries = [(strokes[n], words[n]) for n in dict.fromkeys((len(largest) - 1, 0))]
+    assumed = ~result.counted_pairs[largest]
+    for n in np.flatnonzero(assumed).tolist():
+        strokes[n] = replace(strokes[n], dashed=True)
+    if assumed.any():
+        sample = Stroke(colours.DESIRE, 2, dashed=True)
+        entries.append((sample, f"{NO_COUNT_BEARS} ({assumed.sum():,})"))
+    rows: dict[str, Texts] = {"Trips": words, "Caution": np.where(assumed, NO_COUNT_BEARS, "")}
+    tips = Tips([pair_name(zones, *pair) for pair in pairs.tolist()], rows)
     arcs = _arcs(zones.lonlat[pairs[:, 0]], zones.lonlat[pairs[:, 1]])
     ends = np.array(list(dict.fromkeys(pairs[::-1].ravel().tolist())))
     layers = [
@@ -117,7 +132,6 @@ def desire_layers(result: Result, most: int, *, labelled: bool) -> tuple[list[Ca
             tips=Tips(zones.names[ends], {}),
         ),
     ]
-    entries = [(strokes[n], words[n]) for n in dict.fromkeys((len(arcs) - 1, 0))]
     note = f"{flows.sum() / trips.sum():.0%} of all trips."
     title = f"{len(arcs)} largest OD pairs" if len(arcs) > 1 else "Largest OD pair"
     return layers, Key(title, entries, note)

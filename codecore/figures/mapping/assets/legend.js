@@ -21,9 +21,12 @@ codecore.legend = function (map, keys) {
       pen.scale(2, 2);
       if (style.shape) codecore.drawSymbol(map, pen, style, 13, 9, Math.PI / 2);
       else {
-        const width = style.width * codecore.magnification(map);
-        pen.fillStyle = codecore.colour(map, style.colour);
-        pen.fillRect(0, 9 - width / 2, 26, width);
+        pen.lineWidth = style.width * codecore.magnification(map);
+        pen.strokeStyle = codecore.colour(map, style.colour);
+        codecore.dash(pen, style.dashed, pen.lineWidth);
+        pen.moveTo(0, 9);
+        pen.lineTo(26, 9);
+        pen.stroke();
       }
     }
   }

@@ -22,6 +22,12 @@
     return Math.min(1.8, Math.max(0.5, 0.8 * 2 ** (closer / 3)));
   };
 
+  // Dashes need square ends, or their gaps close up.
+  codecore.dash = function (pen, dashed, width) {
+    pen.lineCap = dashed ? "butt" : "round";
+    pen.setLineDash(dashed ? [3 + width, 2 + width / 2] : []);
+  };
+
   codecore.drawSymbol = function (map, pen, style, x, y, radians) {
     pen.beginPath();
     if (style.shape === "circle") pen.arc(x, y, style.radius, 0, 2 * Math.PI);
@@ -152,7 +158,7 @@
         pen.lineWidth = width;
         pen.stroke();
       };
-      pen.lineCap = pen.lineJoin = "round";
+      pen.lineJoin = "round";
       const arrowed = [];
       this.data.styles.forEach((style, index) => {
         const width = style.width * magnify, offset = style.offset * magnify, lines = [];
@@ -163,6 +169,7 @@
           lines.push(line);
           this.shown.push({ item, line, width });
         }
+        codecore.dash(pen, style.dashed, width);
         // One path of many thousand lines is slower to stroke than several short ones.
         for (let first = 0; first < lines.length; first += 200) {
           pen.beginPath();
@@ -179,6 +186,7 @@
           arrowed.push([lines, 4, codecore.colour(map, style.colour), 1.6]);
         }
       });
+      codecore.dash(pen, false);
       for (const [lines, size, colour, width] of arrowed) {
         pen.beginPath();
         for (const line of lines) traceArrows(pen, line, size);
