@@ -20,7 +20,9 @@ SWEEPS = 4
 SPREADS = (0.002, 0.05)
 """How loosely drivers may choose: the extra cost, as a share of the mean trip's, that makes a route
 e times less used. The first is all but Wardrop's equilibrium."""
-CHOOSING_ROUND = 3
+CORRECTING_ROUND = 3
+"""From this round, routes are settled enough for single pairs to be corrected."""
+CHOOSING_ROUND = 5
 JITTER = 0.002
 """Costs are shaken by this share in each search, one way and then the other, to find tied routes."""
 TOLL = 0.003
@@ -55,7 +57,7 @@ def assigned(
         # Fitted to free-flow routes, the demand would be bent to explain what congestion does.
         if turn:
             demand = fitted(demand, routing, targets)
-        trips = pair_trips(demand, routing, targets) if turn >= CHOOSING_ROUND else demand.seed
+        trips = pair_trips(demand, routing, targets) if turn >= CORRECTING_ROUND else demand.seed
         mean_trip = float(trips @ least / trips.sum()) or 1.0
         if turn == 0:
             routing = settled(routing, trips, costs, spread)

@@ -16,7 +16,7 @@ DECAY = 0.08
 """Before any count is seen, trips fall by this share for each minute, as is usual for cars."""
 DECAY_LIMITS = (0.3, 8.0)
 """Of the same over the mean pair's time, in case the network's times are not minutes."""
-DECAY_SD, POWER_SD = 0.25, 0.15
+DECAY_SD, POWER_SD = 0.25, 0.3
 """The doubt in that decay, as a share of it, and in a further power of the time."""
 UNLISTED = 1e-3
 """The share of a prior's trips that the pairs it leaves empty start with."""
