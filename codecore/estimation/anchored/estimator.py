@@ -35,6 +35,10 @@ def anchored_solution(
     first, routing, spread = assigned(problem, targets, part_of(progress, 0, 0.7))
     demand, loading = first, modelled(first, routing, targets)
     check, missed, scatter = _cross_check(demand, targets)
+    # The model has no view of a road that none of its paths take, so it cannot fault that count.
+    is_passed = routing.crossings.sum(axis=0) > 0
+    check = replace(check, suspect=check.suspect & is_passed[: len(sites)])
+    demand = replace(demand, distrust=demand.distrust * is_passed)
     chosen = {"route_spread": spread, "pair_error": float(np.sqrt(demand.variances.pair))}
 
     guidance = None
