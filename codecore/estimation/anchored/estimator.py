@@ -24,7 +24,7 @@ from codecore.estimation.observations import count_sigma
 from codecore.estimation.problem import Problem
 from codecore.estimation.solution import CrossCheck, Solution
 from codecore.progress import Progress, part_of, silent
-from codecore.routes.model import without_repeats
+from codecore.routes.model import PathSet, without_repeats
 
 
 def anchored_solution(
@@ -76,7 +76,7 @@ def anchored_solution(
         "anchored",
         paths,
         flows,
-        warnings,
+        (*warnings, *_unkept(problem, paths, flows)),
         gap=equilibrium_gap(problem, paths, flows) if final else None,
         check=check,
         ranges=ranges,
@@ -141,6 +141,17 @@ def _within_tolerance(
             asked = f"within δ = {delta:g}" if delta else "exactly"
             return flows, (f"The counts could not be met {asked}: the residual is {missed:.3g}.",)
         each = max(each / 10, exact)
+
+
+def _unkept(problem: Problem, paths: PathSet, flows: Floats) -> tuple[str, ...]:
+    """Warn if the known flows and splits had to give way, as they do to exact counts."""
+    fixed = problem.fixed(paths)
+    missed = 0.0 if fixed is None else np.abs(fixed.matrix @ flows - fixed.values).max(initial=0)
+    if missed < 0.5:
+        return ()
+    return (
+        f"A known flow or split is missed by {missed:,.1f} trips. Check them against the counts.",
+    )
 
 
 def _count_sd(targets: Targets, distrust: Floats) -> Floats:
