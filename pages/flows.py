@@ -147,7 +147,7 @@ with main:
                 network, result.paths, result.paths.between(*pair), result.flows
             )
             show_table(routes, "pair_routes", unit=unit)
-    st.caption(listings.bearing_words(result))
+    st.markdown(listings.bearing_words(result))
     status.show_notes(result.warnings, "Cautions", expanded=True)
     with st.container(border=True):
         show_method(result)

@@ -36,6 +36,7 @@ _COLUMNS = {
     "expected": ("Other counts imply", "%,.0f"),
     "expected_sd": ("± standard error", "%,.0f"),
     "standard_errors": ("Standard errors apart", "%.1f"),
+    "ratio": ("Counted ÷ implied", "%.2f"),
     "when_hidden": ("Estimated when hidden", "%,.0f"),
     "by_regression": ("Guess from road class", "%,.0f"),
     "share": ("Share of pair", "percent"),

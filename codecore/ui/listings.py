@@ -110,7 +110,8 @@ def suspect_listing(result: Result) -> pd.DataFrame:
     streets = [own or label(on) for own, on in zip(sites["street"], sites["link"], strict=True)]
     apart = (sites["observed"] - sites["expected"]).abs() / sites["expected_sd"]
     evidence = sites[["site_id", "street", "direction", "observed", "expected", "expected_sd"]]
-    table = evidence.assign(street=streets, standard_errors=apart)
+    ratio = sites["observed"] / sites["expected"].where(sites["expected"] > 0)
+    table = evidence.assign(street=streets, standard_errors=apart, ratio=ratio)
     return table.sort_values("standard_errors", ascending=False)
 
 
@@ -122,8 +123,8 @@ def bearing_words(result: Result) -> str:
     share = trips[pairs].sum() / (trips.sum() or 1)
     return (
         f"No count bears on {links.sum():,} of the {len(links):,} links, or on {pairs.sum():,} of "
-        f"the {len(pairs):,} pairs of zones. Those pairs make {share:.0%} of the trips. No traffic on "
-        "these links and pairs passes a count, so the counts cannot confirm their flows."
+        f"the {len(pairs):,} pairs of zones. Those pairs make {share:.0%} of the trips. No "
+        "traffic on these links and pairs passes a count, so the counts cannot confirm it."
     )
 
 

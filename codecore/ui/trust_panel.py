@@ -32,6 +32,8 @@ def show_hidden(result: Result) -> None:
         "This tests flows on roads like those that were counted. It does not test the trips "
         "between any two zones, which are less sure."
     )
+    if result.reason:
+        words.markdown("These groups played no part in choosing the method.")
     if result.fit["suspect"].any():
         words.markdown("Suspect counts are included, so a faulty detector adds to both errors.")
 
@@ -100,3 +102,7 @@ def show_suspects(result: Result) -> None:
         )
         table = workspace().view("suspect_counts", suspect_listing, result)
         show_table(table, "suspect_counts", unit=flow_unit(result.study.counts.hours))
+        st.caption(
+            "A count is set aside when a fault explains it better than chance does. Under about "
+            "three standard errors the evidence is weak, and the count may well be right."
+        )

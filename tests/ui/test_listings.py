@@ -40,6 +40,7 @@ def test_the_truth_is_compared_over_pairs_that_either_side_has(made):
 def test_a_suspect_is_listed_with_its_street_and_evidence():
     (row,) = listings.suspect_listing(checked_result()).itertuples()
     assert (row.observed, row.expected, row.expected_sd, row.standard_errors) == (880, 280, 50, 12)
+    assert row.ratio == pytest.approx(880 / 280)
     assert HOSTILE in row.street
 
 

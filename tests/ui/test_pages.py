@@ -100,7 +100,8 @@ def test_a_network_without_coordinates_goes_through_every_page(warm_pool, ring, 
     press(settled(app.selectbox(key="settings-method").select("Sparse (ℓ1)")), "Estimate flows")
     assert "You chose: Sparse" in said(app.markdown)
     assert (figures(app)["Trips an hour"], figures(app)["Vehicle-km an hour"]) == ("500", "1,600")
-    assert len(app.get("download_button")) == len(app.dataframe) == 4
+    tables = [each for each in app.get("download_button") if each.label.endswith(".csv")]
+    assert len(tables) == len(app.dataframe) == 4
 
     charts = len(visit(app, "diagnostics").get("plotly_chart"))
     press(app, "Solve both ways")
