@@ -5,6 +5,7 @@ import time
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import count
 from pathlib import Path
 from tempfile import TemporaryFile
 
@@ -13,6 +14,8 @@ import psutil
 from codecore.errors import CodeError
 
 _POLL_SECONDS = 0.05
+_POLLS_A_CENSUS = 20
+"""Finding a process's children scans the whole machine, which would slow what is measured."""
 
 
 @dataclass(frozen=True)
@@ -30,10 +33,13 @@ def timed(command: Sequence[str | Path]) -> Cost:
         start, peak = time.perf_counter(), 0
         with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=messages) as child:
             # Sampled, because on Linux a child's ru_maxrss starts from its parent's.
-            while child.returncode is None:
-                peak = max(peak, _resident_bytes(child.pid))
+            for poll in count():
+                if poll % _POLLS_A_CENSUS == 0:
+                    family = _family(child.pid)
+                peak = max(peak, sum(map(_resident_bytes, family)))
                 with suppress(subprocess.TimeoutExpired):
                     child.wait(_POLL_SECONDS)
+                    break
         seconds = time.perf_counter() - start
         if child.returncode:
             messages.seek(0)
@@ -42,8 +48,14 @@ def timed(command: Sequence[str | Path]) -> Cost:
     return Cost(seconds, peak)
 
 
-def _resident_bytes(pid: int) -> int:
+def _family(pid: int) -> list[psutil.Process]:
     with suppress(psutil.Error):
         process = psutil.Process(pid)
-        return sum(each.memory_info().rss for each in (process, *process.children(recursive=True)))
+        return [process, *process.children(recursive=True)]
+    return []
+
+
+def _resident_bytes(process: psutil.Process) -> int:
+    with suppress(psutil.Error):
+        return process.memory_info().rss
     return 0

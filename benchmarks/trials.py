@@ -67,7 +67,7 @@ def by_peer(case: Case, given: Bools, *, prior: bool, scale: float, fresh: bool)
     found = peer_estimate(
         case.study.network, links[given], case.counts[given], seed, scale=scale, fresh=fresh
     )
-    return Guess(found.link_flows[links], found.cost.seconds, found.trips)
+    return Guess(found.link_flows[links], found.cpu_seconds, found.trips)
 
 
 def scored(case: Case, split: Ints, tool: Callable[[Bools], Guess]) -> dict[str, float]:

@@ -17,8 +17,8 @@ from codecore.study import warm_up
 Tools = dict[tuple[str, str], Callable[[Bools], trials.Guess]]
 TOOLS = ("codecore", "peer", "regression")
 _NOTES = (
-    "Seconds are for one fold, from files to flows. Ours leave out start-up and compiling. "
-    f"{odme.NAME}'s are of its whole process, when its result was first computed. It runs "
+    "Seconds are for one fold, from files to flows. Ours are by the clock, without start-up. "
+    f"{odme.NAME}'s are its process's CPU time, kept with its cached result. It runs "
     f"{odme.EQUILIBRIUM_ITERATIONS} iterations of column generation, at most as many of column "
     f"updates, and {odme.ODME_ITERATIONS} of ODME, and only where the network has its own zones."
 )
@@ -51,9 +51,9 @@ def run(options: Namespace) -> Iterator[str]:
         case = load_case(options.cases, name)
         splits = [fresh_split(case, seed) for seed in range(1, options.samples + 1)]
         for (label, tool_name), tool in _tools(case, options).items():
-            say(f"{label}: {tool_name}")
             heading = {"Case": label, "Tool": tool_name}
             own.append(heading | trials.scored(case, case.folds, tool))
+            say(table(own[-1:]).splitlines()[-1])
             if splits:
                 others.append(heading | _summed_up([trials.scored(case, s, tool) for s in splits]))
     yield "### The cases' own folds"
@@ -82,7 +82,10 @@ def _tools(case: Case, options: Namespace) -> Tools:
 
 def _summed_up(samples: list[dict[str, float]]) -> dict[str, str]:
     cells = {}
-    for name, values in pd.DataFrame(samples).dropna(axis="columns").items():
+    for name, values in pd.DataFrame(samples).items():
+        if values.isna().any():
+            cells[str(name)] = "–"
+            continue
         # A range can be too wide as well as too narrow.
         badness = (values - 80).abs() if name == trials.IN_RANGE else values
         cells[str(name)] = f"{values.mean():.1f} / {values.iloc[badness.argmax()]:.1f}"

@@ -34,6 +34,8 @@ class PeerEstimate:
     trips: pd.DataFrame
     cost: Cost
     """As measured when the result was first computed."""
+    cpu_seconds: float
+    """It uses one core, so this is close to its clock time, and less swayed by other work."""
 
 
 def peer_estimate(
@@ -58,7 +60,7 @@ def peer_estimate(
     files |= measurement_file(network, counted, counts * scale)
     found = _run(files, len(links), (EQUILIBRIUM_ITERATIONS, ODME_ITERATIONS), fresh=fresh)
     trips = found.trips.assign(trips=found.trips["trips"] / scale)
-    return PeerEstimate(found.link_flows / scale, trips, found.cost)
+    return replace(found, link_flows=found.link_flows / scale, trips=trips)
 
 
 def _flat_seed(network: Network, counted: Ints, counts: Floats) -> pd.DataFrame:
@@ -90,4 +92,5 @@ def _run(
         np.bincount(loaded, flows, link_count).astype(float),
         pd.DataFrame(found["trips"], columns=["origin", "destination", "trips"]),
         Cost(**found["cost"]),
+        found["cpu_seconds"],
     )

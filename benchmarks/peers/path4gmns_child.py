@@ -2,6 +2,7 @@
 
 import json
 import sys
+import time
 from collections import defaultdict
 from pathlib import Path
 
@@ -12,7 +13,7 @@ def main(folder: str, equilibrium_iterations: int, odme_iterations: int) -> None
     """Read the GMNS files in `folder`, and write `flows.json` there."""
     model = path4gmns.read_network(input_dir=folder)
     path4gmns.read_demand(model, input_dir=folder)
-    gap = path4gmns.find_ue(model, equilibrium_iterations, equilibrium_iterations)
+    path4gmns.find_ue(model, equilibrium_iterations, equilibrium_iterations)
     if odme_iterations:
         path4gmns.read_measurements(model, input_dir=folder)
         path4gmns.conduct_odme(model, odme_iterations)
@@ -26,7 +27,7 @@ def main(folder: str, equilibrium_iterations: int, odme_iterations: int) -> None
         for path in pair.get_columns():
             for link in path.links:
                 link_flows[link] += path.get_volume()
-    flows = {"links": list(link_flows.items()), "trips": trips, "gap": gap}
+    flows = {"links": list(link_flows.items()), "trips": trips, "cpu_seconds": time.process_time()}
     Path(folder, "flows.json").write_text(json.dumps(flows))
 
 
