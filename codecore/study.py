@@ -3,14 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from codecore.analysis.fit import ON_NO_PATH, site_fit
-from codecore.analysis.holdout import FEWEST_PLACES, HoldOut, held_out, usual_scatter
+from codecore.analysis.fit import site_fit
+from codecore.analysis.holdout import HoldOut, held_out, usual_scatter
 from codecore.analysis.prior_change import PriorChange, prior_change
 from codecore.arrays import Floats, Ints
-from codecore.counts.model import MatchedCounts
+from codecore.cautions import study_warnings, unused_sites
 from codecore.errors import InputError
 from codecore.estimation.auto import chosen_solution
-from codecore.estimation.conflicts import listed
 from codecore.estimation.problem import Problem
 from codecore.estimation.solution import Solution
 from codecore.progress import Progress, part_of, silent
@@ -37,7 +36,7 @@ def run_study(study: Study, progress: Progress = silent) -> Result:
         fit,
         delta=solution.delta,
         unique=solution.unique,
-        warnings=(*_warnings(study, problem, fit, hidden), *solution.warnings),
+        warnings=study_warnings(study, problem, solution, fit, hidden),
         reason=reason,
         chosen=dict(solution.chosen),
         gap=solution.gap,
@@ -58,7 +57,7 @@ def _check_usable(problem: Problem, sites: Ints) -> None:
     counts = problem.counts
     if not len(sites):
         raise InputError(
-            f"No count in {counts.source} can be used. {_unused(counts)} "
+            f"No count in {counts.source} can be used. {unused_sites(counts)} "
             "Check that the counts and the network cover the same streets."
         )
     if problem.crossings(problem.paths).sum(axis=0)[sites].any():
@@ -108,48 +107,3 @@ def _prior_change(problem: Problem, solution: Solution) -> PriorChange | None:
     prior[paths.pair_rows(problem.paths.pairs)] = problem.prior.trips
     length = paths.pair_least(paths.total(problem.network.links.length))
     return prior_change(paths.pairs, prior, paths.pair_totals(solution.flows), length)
-
-
-def _warnings(
-    study: Study, problem: Problem, fit: pd.DataFrame, hidden: HoldOut | None
-) -> list[str]:
-    warnings = [
-        f"{counts.source}: {_unused(counts)}"
-        for counts in (study.counts, study.validation)
-        if counts is not None and not counts.used.all()
-    ]
-    given = fit[fit["role"] == "calibration"]
-    stranded = given[(given["status"] == ON_NO_PATH) & (given["observed"] > 0)]
-    if len(stranded):
-        warnings.append(
-            f"No path passes these counts, so they cannot be met: {listed(list(stranded.site_id))}."
-        )
-    if len(suspects := given[given["suspect"]]):
-        warnings.append(
-            "These counts are so far from what the others imply that they were set aside: "
-            f"{listed(list(suspects.site_id))}. Check their detectors and their places on the map."
-        )
-    if study.network.km_per_unit is None:
-        warnings.append(
-            "The network does not state its length unit, so vehicle-km is unknown. "
-            "Give the unit (--length-unit)."
-        )
-    if study.settings.holdout and hidden is None:
-        warnings.append(
-            f"With counts at fewer than {FEWEST_PLACES} places, the error on uncounted roads "
-            "cannot be measured."
-        )
-    for known in (problem.prior, problem.totals, problem.evidence):
-        warnings += known.warnings if known is not None else ()
-    return warnings
-
-
-def _unused(counts: MatchedCounts) -> str:
-    unused = counts.sites[np.logical_not(counts.used)]
-    if unused.empty:
-        return "It has no rows."
-    first = unused.iloc[0]
-    return (
-        f"{len(unused):,} of {len(counts.sites):,} sites are not used, "
-        f"such as {first['site_id']}: {first['reason'].rstrip('.')}."
-    )

@@ -51,7 +51,6 @@ def test_a_good_prior_is_kept_whatever_its_unit(scale):
     assert result.prior_change is not None
 
 
-@pytest.mark.xfail(reason="the stated error does not narrow the trends")
 def test_a_tight_prior_is_changed_less_than_a_loose_one():
     stale = TRIPS * np.random.default_rng(0).lognormal(0, 0.7, len(TRIPS))
     stale *= TRIPS.sum() / stale.sum()
@@ -143,3 +142,13 @@ def test_known_flows_and_splits_are_kept(share, noise):
 def test_a_known_flow_that_exact_counts_rule_out_is_not_dropped_in_silence():
     warnings = with_known(5000, 1, noise=0).warnings
     assert any("known flow or split is missed" in warning for warning in warnings)
+
+
+def test_a_total_that_the_counts_contradict_is_named():
+    def complaints(total):
+        town = replace(TOWN, counted=np.arange(48))
+        result = town.run(method="anchored", knowledge=Knowledge(total_trips=total))
+        return [text for text in result.warnings if "totals" in text]
+
+    assert "all trips" in complaints(10 * TRIPS.sum())[0]
+    assert not complaints(TRIPS.sum())

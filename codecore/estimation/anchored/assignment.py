@@ -24,7 +24,7 @@ CORRECTING_ROUND = 3
 """From this round, routes are settled enough for single pairs to be corrected."""
 CHOOSING_ROUND = 5
 JITTER = 0.002
-"""Costs are shaken by this share in each search, one way and then the other, to find tied routes."""
+"""Each search shakes the costs by this share, one way and then the other, to find tied routes."""
 TOLL = 0.003
 """In the last round a link that misses its count by one standard error costs this share of the
 mean trip more or less, which settles ties between routes in the counts' favour."""

@@ -86,6 +86,8 @@ def first_demand(
     usual = WITH_PRIOR if model.from_prior else WITHOUT_PRIOR
     stated = prior_error**2 if model.from_prior and prior_error else None
     if stated:
+        scales = np.full(model.trends.shape[1], min(np.sqrt(stated / usual.pair), 1))
+        model = replace(model, trends=model.trends * np.append(1, scales[1:]))
         # A prior that is trusted more, or less, is so in its zones' totals too.
         usual = Variances(*np.multiply(usual, stated / usual.pair))._replace(
             route=usual.route, road=usual.road

@@ -45,7 +45,7 @@ def anchored_solution(
     if problem.network.from_osm and problem.counts.on_links[sites].nnz:
         progress(0.7, "Judging uncounted roads by the roads like them")
         load = loading.paths.load(meeting(loading, targets, targets.variance + demand.distrust))
-        guidance = street_guidance(problem, sites, load, check)
+        guidance = street_guidance(targets, load, check)
         check, chosen["street_share"] = guidance.check, guidance.street_share
         missed, scatter = targets.values[: len(sites)] - check.expected, check.sd
         demand, targets, loading = _guided(demand, routing, targets, guidance)
@@ -55,6 +55,8 @@ def anchored_solution(
     loading = reaching(loading, targets, distrust == 0)
     flows, warnings = _within_tolerance(loading, targets, targets.variance + distrust)
     paths, flows = without_repeats(loading.paths, on_few_routes(loading, targets, flows))
+    if not targets.values.any() and problem.knowledge.known_flows is None:
+        flows = np.zeros(len(flows))
     load, width = paths.load(flows), half_width(missed, scatter)
 
     def ranges(links: Ints) -> tuple[Floats, Floats]:

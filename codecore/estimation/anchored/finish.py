@@ -7,7 +7,7 @@ from scipy.sparse import csr_array, hstack, vstack
 
 from codecore.arrays import Bools, Floats
 from codecore.estimation.anchored.correction import corrected
-from codecore.estimation.anchored.demand import Demand, pair_trips
+from codecore.estimation.anchored.demand import WITH_PRIOR, Demand, pair_trips
 from codecore.estimation.anchored.route_choice import detour_charges, link_slack, sparse_routes
 from codecore.estimation.anchored.routing import Routing, logit_shares
 from codecore.estimation.anchored.targets import Targets
@@ -39,7 +39,9 @@ def modelled(demand: Demand, routing: Routing, targets: Targets) -> Loading:
     free = paths.total(targets.problem.cost)
     loose = logit_shares(paths, free, 0.1 * (paths.pair_least(free).mean() or 1))
     flows = ((1 - WANDERING) * routing.shares + WANDERING * loose) * trips[paths.pair]
-    give = (demand.give + demand.variances.route * trips)[paths.pair]
+    # Correcting a path changes its pair's trips too, which a trusted prior must limit.
+    freedom = min((demand.stated or 1) / WITH_PRIOR.pair, 1)
+    give = (demand.give + freedom * demand.variances.route * trips)[paths.pair]
     return Loading(paths, routing.crossings, flows, give, np.zeros(len(paths), dtype=bool))
 
 

@@ -7,7 +7,8 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
 from codecore.arrays import Bools, Floats, Ints
-from codecore.estimation.problem import Problem
+from codecore.estimation.anchored.robust import LEAST_FACTOR
+from codecore.estimation.anchored.targets import Targets
 from codecore.estimation.solution import CrossCheck
 from codecore.estimation.streets.model import predict_streets
 from codecore.network.classes import class_rank
@@ -19,9 +20,8 @@ MOST_GUIDES = 1500
 FIRMNESS = 0.2
 """A guide's standard error, as a share of the prediction's. It is small because the prediction
 already allows for the flow model, and the trips have only to carry it."""
-USUAL_SHARE = 0.8
-USUAL_SITES = 20
-"""The street model's usual share in the blend counts for as much as this many sites."""
+USUAL_SHARE, SHARE_SD = 0.8, 0.12
+"""The prior of the street model's share in the blend."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,21 +37,19 @@ class Guidance:
     """For each site, the variance to add to it."""
 
 
-def street_guidance(problem: Problem, sites: Ints, load: Floats, by_flows: CrossCheck) -> Guidance:
+def street_guidance(targets: Targets, load: Floats, by_flows: CrossCheck) -> Guidance:
     """Return the blend that best predicts each count from those at other places."""
-    values, sigma = problem.values[sites], problem.sigma[sites]
+    problem, sites, is_count = targets.problem, targets.sites, targets.is_count
+    values, sigma = targets.values[is_count], np.sqrt(targets.variance[is_count])
     streets = predict_streets(problem.streets, problem.counts.on_links[sites], values, sigma)
     is_turn = np.isnan(streets.left_out)
     by_streets = np.where(is_turn, by_flows.from_elsewhere, streets.left_out)
     apart, missed = by_streets - by_flows.from_elsewhere, values - by_flows.from_elsewhere
-    held = USUAL_SITES * np.mean(apart**2) + 1e-12
-    weighted = streets.weight * apart
-    share = float(
-        np.clip((weighted @ missed + held * USUAL_SHARE) / (weighted @ apart + held), 0, 1)
-    )
+    share = _street_share(apart, missed, np.maximum(streets.weight, ~by_flows.suspect * 0.1))
     expected = by_flows.from_elsewhere + share * apart
     sd = np.where(is_turn, by_flows.sd, streets.left_out_sd)
-    suspect = np.where(is_turn, by_flows.suspect, streets.weight < 0.5)
+    is_far = np.maximum(values, expected) > LEAST_FACTOR * np.minimum(values, expected)
+    suspect = np.where(is_turn, by_flows.suspect, (streets.weight < 0.5) & is_far)
     return Guidance(
         share,
         share * streets.mean + (1 - share) * load,
@@ -59,6 +57,14 @@ def street_guidance(problem: Problem, sites: Ints, load: Floats, by_flows: Cross
         CrossCheck(expected, sd, suspect, expected),
         np.where(suspect, 10 * (values - expected) ** 2 + sd**2, 0),
     )
+
+
+def _street_share(apart: Floats, missed: Floats, weight: Floats) -> float:
+    """Return the posterior slope of the flow model's misses on the two models' difference."""
+    along, across = (weight * apart) @ missed, (weight * apart) @ apart + 1e-12
+    noise = np.average((missed - along / across * apart) ** 2, weights=weight + 1e-12)
+    held = noise / SHARE_SD**2
+    return float(np.clip((along + held * USUAL_SHARE) / (across + held), 0, 1))
 
 
 def guide_links(network: Network, is_counted: Bools, flow: Floats) -> Ints:

@@ -9,6 +9,9 @@ from codecore.arrays import Bools, Floats, Ints
 from codecore.estimation.problem import Problem
 from codecore.routes.model import PathSet
 
+ABSURD = 100
+"""A count is cut to this many times the busy ones. It is still a suspect, but sets no scale."""
+
 
 @dataclass(frozen=True, eq=False)
 class Targets:
@@ -58,6 +61,9 @@ class Targets:
 def targets_of(problem: Problem, sites: Ints) -> Targets:
     """Return these sites' counts, and the totals."""
     values, sigma = problem.values[sites], problem.sigma[sites]
+    if not problem.settings.is_strict and values.any():
+        most = ABSURD * np.quantile(values[values > 0], 0.9, method="lower")
+        sigma, values = sigma * most / np.maximum(values, most), np.minimum(values, most)
     on_links = problem.counts.on_links[sites]
     is_single = np.diff(on_links.indptr) == 1
     link = np.full(len(sites), -1)

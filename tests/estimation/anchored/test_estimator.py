@@ -99,7 +99,7 @@ def test_a_count_off_the_listed_paths_gets_one_and_is_not_blamed():
 
 @pytest.mark.parametrize(
     "reading",
-    [99_999, pytest.param(1e9, marks=pytest.mark.xfail(reason="it sets the model's scale"))],
+    [99_999, 1e9],
 )
 def test_an_absurd_count_is_set_aside_alone(reading):
     result = TOWN.run(np.append(reading, VALUES[1:]), method="anchored")

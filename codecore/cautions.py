@@ -1,0 +1,82 @@
+"""What a user must be told beside a result."""
+
+import numpy as np
+import pandas as pd
+
+from codecore.analysis.fit import ON_NO_PATH
+from codecore.analysis.holdout import FEWEST_PLACES, HoldOut
+from codecore.counts.model import MatchedCounts
+from codecore.estimation.conflicts import listed
+from codecore.estimation.problem import Problem
+from codecore.estimation.solution import Solution
+from codecore.estimation.totals import total_rows
+from codecore.result import Study
+
+LARGE_GAP = 0.25
+
+
+def study_warnings(
+    study: Study, problem: Problem, solution: Solution, fit: pd.DataFrame, hidden: HoldOut | None
+) -> tuple[str, ...]:
+    """Return the warnings of a result."""
+    warnings = [
+        f"{counts.source}: {unused_sites(counts)}"
+        for counts in (study.counts, study.validation)
+        if counts is not None and not counts.used.all()
+    ]
+    given = fit[fit["role"] == "calibration"]
+    stranded = given[(given["status"] == ON_NO_PATH) & (given["observed"] > 0)]
+    if len(stranded):
+        warnings.append(
+            f"No path passes these counts, so they cannot be met: {listed(list(stranded.site_id))}."
+        )
+    if len(suspects := given[given["suspect"]]):
+        warnings.append(
+            "These counts are so far from what the others imply that they were set aside: "
+            f"{listed(list(suspects.site_id))}. Check their detectors and their places on the map."
+        )
+    if study.network.km_per_unit is None:
+        warnings.append(
+            "The network does not state its length unit, so vehicle-km is unknown. "
+            "Give the unit (--length-unit)."
+        )
+    if study.settings.holdout and hidden is None:
+        warnings.append(
+            f"With counts at fewer than {FEWEST_PLACES} places, the error on uncounted roads "
+            "cannot be measured."
+        )
+    for known in (problem.prior, problem.totals, problem.evidence):
+        warnings += known.warnings if known is not None else ()
+    if solution.gap is not None and solution.gap > LARGE_GAP:
+        warnings.append(
+            f"Drivers could save {solution.gap:.0%} of their time on other routes, so the roads "
+            "seem overloaded. Check the time that the counts cover (--hours), and the capacities."
+        )
+    return (*warnings, *_against_totals(problem, solution, given), *solution.warnings)
+
+
+def _against_totals(problem: Problem, solution: Solution, given: pd.DataFrame) -> list[str]:
+    totals = total_rows(problem.knowledge, solution.paths, problem.zones)
+    if totals is None:
+        return []
+    trips = totals.matrix @ solution.paths.pair_totals(solution.flows)
+    if (missed := np.abs(trips - totals.values) > 3 * totals.sigma).any():
+        return [
+            "The counts disagree with these totals, by more than three times their stated error: "
+            f"{listed(totals.labels[missed])}. Check that they cover the same time and area."
+        ]
+    if given.loc[given["geh"].notna(), "passes"].mean() < 0.5:
+        return ["Most counts are missed. The totals may contradict them: try larger errors."]
+    return []
+
+
+def unused_sites(counts: MatchedCounts) -> str:
+    """Return how many sites are not used, with an example."""
+    unused = counts.sites[np.logical_not(counts.used)]
+    if unused.empty:
+        return "It has no rows."
+    first = unused.iloc[0]
+    return (
+        f"{len(unused):,} of {len(counts.sites):,} sites are not used, "
+        f"such as {first['site_id']}: {first['reason'].rstrip('.')}."
+    )
