@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 
 from codecore.demo import STREETS
 from codecore.resources import project_file
-from tests.browser.dashboard import serving
+from tests.browser.dashboard import PATIENCE_MS, serving
 
 WATCH_FOR_JOBS = """() => {
     window.sawJob = false;
@@ -97,6 +97,9 @@ def test_a_city_goes_from_upload_to_map(tab, shared, city, hours, period):
 
     tab.go_to("Flows")
     tab.click("Estimate flows")
+    tab.job.wait_for()
+    # The hold-out estimates a city five times more.
+    tab.job.wait_for(state="detached", timeout=5 * PATIENCE_MS)
     assert tab.figure(f"Trips {period}") > 0
     tab.drawn_map()
     hidden = tab.figure("Hidden-count error")
