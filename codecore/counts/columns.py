@@ -29,6 +29,8 @@ SYNONYMS: Mapping[str, tuple[str, ...]] = {
     "from_node": ("from_node", "from_node_id", "a_node", "init_node", "start_node"),
     "to_node": ("to_node", "to_node_id", "b_node", "term_node", "end_node"),
     "link_id": ("link_id", "link", "edge_id"),
+    **{role: (role,) for role in ("via_node", "junction", "movement", "screenline")},
+    **{role: (role,) for role in ("from_street", "to_street", "road_class")},
     "start": ("start", "datetime", "timestamp", "start_datetime", "interval_start"),
     "date": ("date", "count_date", "date_of_count", "start_date"),
     "time": ("time", "start_time", "hour"),
@@ -49,7 +51,7 @@ def column_roles(table: Table) -> dict[str, str]:
         if (pair[0] in roles) != (pair[1] in roles):
             halves.append(pair)
             roles = {role: column for role, column in roles.items() if role not in pair}
-    if not roles.keys() & {"lat", "x", "from_node", "link_id"}:
+    if not roles.keys() & {"lat", "x", "from_node", "link_id", "junction", "to_street"}:
         for role in halves[0] if halves else ():
             table.require(*SYNONYMS[role])
         raise InputError(

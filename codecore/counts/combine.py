@@ -7,10 +7,10 @@ import pandas as pd
 
 from codecore.arrays import Ints
 from codecore.counts.directions import BOTH
-from codecore.counts.model import USED, Counts
+from codecore.counts.model import PLACE_COLUMNS, USED, Counts
 
-_IDENTITY = ["site_id", "direction", "from_node", "to_node", "link_id"]
-_DESCRIPTION = ["street", "lat", "lon", "row", "status", "reason"]
+_IDENTITY = ["site_id", "direction", *PLACE_COLUMNS]
+_DESCRIPTION = ["street", "road_class", "lat", "lon", "row", "status", "reason"]
 # About 100 m. Rows that share an id and lie further apart are not repeats of one count.
 _SAME_PLACE_DEGREES = 0.001
 

@@ -1,11 +1,12 @@
 """Counts as they were read, and as they lie on a network."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import pandas as pd
 from scipy.sparse import csr_array
 
 from codecore.arrays import Bools, Ints
+from codecore.counts.settings import CountSettings
 
 USED = "used"
 """The status of a row or site that goes into the estimate. Any other comes with a reason."""
@@ -16,21 +17,44 @@ INVALID = "invalid"
 NOT_IN_NETWORK = "not in network"
 TOO_FAR = "too far"
 NO_SUCH_DIRECTION = "no such direction"
+UNKNOWN_DIRECTION = "unknown direction"
+OTHER_PERIOD = "other period"
+OTHER_CLASS = "other class"
+INCOMPLETE = "incomplete"
+DUPLICATE = "duplicate"
+DEAD = "dead"
+STUCK = "stuck"
+TOO_LOW = "implausibly low"
+
+PLACE_COLUMNS = (
+    *("from_node", "via_node", "to_node", "link_id", "junction", "movement", "screenline"),
+    *("from_street", "to_street"),
+)
+"""With the site, direction and position, these tell one counted flow from another."""
 
 
 @dataclass(frozen=True, eq=False)
 class Counts:
     """Every observation in a file, usable or not.
 
-    `rows` has the columns `row` (its line in the file), `site_id`, `street`, `lat`, `lon`,
-    `direction`, `from_node`, `to_node`, `link_id`, `start`, `hours`, `count`, `error`, `status`
-    and `reason`. Text that is absent is the empty string; numbers and times are NaN and NaT.
-    A direction is a compass point, a bearing such as `135°`, or `both`.
+    `rows` has the columns `row` (its line in the file), `site_id`, `street`, `road_class`, `lat`,
+    `lon`, `direction`, the `PLACE_COLUMNS`, `side`, `part`, `year`, `start`, `hours`, `count`,
+    `error`, `status` and `reason`. Text that is absent is the empty string; numbers and times are
+    NaN and NaT. A direction is a compass point, a bearing such as `135°`, or `both`. A movement is
+    `left`, `through`, `right` or `u-turn`. Rows of one site and time add up where they differ in
+    `side` (an agency's code for half of a two-way total) or `part` (a lane or a vehicle class).
     """
 
     source: str
     rows: pd.DataFrame
     notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    """Those of the notes that the user should act on."""
+    settings: CountSettings = field(default_factory=CountSettings)
+    """What was asked for, with the columns that were guessed: the mapping to save."""
+    has_dates: bool = False
+    """If not, a `start` lies on 1 January, and only its time of day has a meaning."""
+    has_times: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +77,8 @@ class MatchedCounts:
     hours: float
     """The time that each value of `count` covers, which is also the unit of the flows."""
     notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    """Those of the notes that the user should act on."""
 
     @property
     def used(self) -> Bools:

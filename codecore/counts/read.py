@@ -1,7 +1,8 @@
 """Read a table of counts, keeping every row and saying why any cannot be used."""
 
-import math
 from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,9 +10,10 @@ import pandas as pd
 from codecore.arrays import Bools, Strings
 from codecore.counts.columns import SYNONYMS, column_roles
 from codecore.counts.directions import standard_direction
-from codecore.counts.model import INVALID, NO_COUNT, NO_LOCATION, USED, Counts
+from codecore.counts.model import INVALID, NO_COUNT, NO_LOCATION, PLACE_COLUMNS, USED, Counts
 from codecore.counts.periods import count_hours, start_times
 from codecore.counts.positions import site_positions
+from codecore.counts.settings import CountSettings
 from codecore.errors import InputError
 from codecore.files import InputFile
 from codecore.tables.model import Table, name_key
@@ -23,16 +25,14 @@ _MOST_IN_AN_HOUR = 14_000
 _MOST_IN_A_COUNT = 1e12
 
 
-def read_counts(file: InputFile, *, hours: float | None = None, crs: str | None = None) -> Counts:
+def read_counts(file: InputFile, settings: CountSettings | None = None, **changes: Any) -> Counts:
     """Return every observation in the file.
 
     `hours` is the time that one count covers where the file does not say, and `crs` is the
     coordinate system of projected coordinates.
     """
-    if hours is not None and not (math.isfinite(hours) and hours > 0):
-        raise InputError(
-            f"The time that a count covers (--hours) is {hours:g}, but must be above 0."
-        )
+    settings = replace(settings or CountSettings(), **changes)
+    hours, crs = settings.hours, settings.crs
     table = read_table(file, expected=[name for names in SYNONYMS.values() for name in names])
     roles = column_roles(table)
     if not len(table):
@@ -47,7 +47,7 @@ def read_counts(file: InputFile, *, hours: float | None = None, crs: str | None 
             "lat": lat,
             "lon": lon,
             "direction": table.text(roles.get("direction")),
-            **{role: table.text(roles.get(role)) for role in ("from_node", "to_node", "link_id")},
+            **{role: table.text(roles.get(role)) for role in (*PLACE_COLUMNS, "road_class")},
             "start": start_times(table, roles),
         }
     )
@@ -69,7 +69,10 @@ def read_counts(file: InputFile, *, hours: float | None = None, crs: str | None 
 
 def _has_ids(rows: pd.DataFrame) -> Bools:
     return (
-        (rows["link_id"] != "") | ((rows["from_node"] != "") & (rows["to_node"] != ""))
+        (rows["link_id"] != "")
+        | (rows["junction"] != "")
+        | (rows["to_street"] != "")
+        | ((rows["from_node"] != "") & (rows["to_node"] != ""))
     ).to_numpy()
 
 
