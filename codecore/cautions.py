@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 
 from codecore.analysis.fit import ON_NO_PATH
-from codecore.analysis.holdout import FEWEST_PLACES, HoldOut
+from codecore.analysis.holdout import HoldOut
+from codecore.analysis.verdict import FEWEST_PLACES
 from codecore.counts.model import MatchedCounts
 from codecore.estimation.conflicts import listed
 from codecore.estimation.problem import Problem

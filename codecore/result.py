@@ -2,20 +2,23 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from codecore.analysis.bearing import borne_on
-from codecore.analysis.holdout import HiddenFigures
+from codecore.analysis.verdict import HiddenFigures
 from codecore.analysis.prior_change import PriorChange
 from codecore.arrays import Bools, Floats
 from codecore.counts.model import MatchedCounts
 from codecore.estimation.knowledge import Knowledge
-from codecore.estimation.problem import Problem
 from codecore.network.model import Network
 from codecore.routes.model import PathSet
 from codecore.settings import EstimateSettings, PathSettings
 from codecore.zones.model import Zones
+
+if TYPE_CHECKING:
+    from codecore.estimation.problem import Problem
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,8 +34,11 @@ class Study:
     path_settings: PathSettings = field(default_factory=PathSettings)
     settings: EstimateSettings = field(default_factory=EstimateSettings)
 
-    def problem(self) -> Problem:
+    def problem(self) -> "Problem":
         """Return all that an estimator may see, which leaves out the validation counts."""
+        # Imported here so that the dashboard's server, which only shows results, loads no solver.
+        from codecore.estimation.problem import Problem
+
         inputs = (self.network, self.zones, self.paths, self.counts, self.knowledge)
         return Problem(*inputs, self.path_settings, self.settings)
 

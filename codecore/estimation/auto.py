@@ -56,7 +56,7 @@ def chosen_solution(problem: Problem, sites: Ints, progress: Progress) -> tuple[
     tried, ours, theirs = _race(problem, sites, rival, anchored.check.from_elsewhere)
     scale = 100 / max(problem.values[sites][tried].mean(), 1e-9)
     errors = [f"{scale * np.sqrt(np.mean(squares)):.0f}%" for squares in (ours, theirs)]
-    test = f"On {len(tried):,} counts that were left out in turn, the"
+    test = f"In a trial of the two on {len(tried):,} left-out counts, the"
     if theirs.sum() < ours.sum():
         sparse = sparse or solution_by(rival, problem, sites, final=True)
         return sparse, f"{test} sparse estimator erred by {errors[1]}, the anchored by {errors[0]}."

@@ -31,6 +31,11 @@ def kernel(function: Function) -> Function:
         return cast(Function, numba.njit(**options)(function))
 
 
+def unsigned(indices: Ints) -> Ints:
+    """Return indices in a type that spares a kernel its check for negative ones."""
+    return cast(Ints, indices.astype(np.int32, copy=False).view(np.uint32))
+
+
 def in_threads(work: Callable[[Item], Value], items: Iterable[Item]) -> Iterator[Value]:
     """Yield `work(item)` in order, using every core."""
     pool = ThreadPoolExecutor(min(os.cpu_count() or 1, 8))

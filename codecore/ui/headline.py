@@ -6,7 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from codecore.analysis.fit import fit_figures
-from codecore.analysis.holdout import FEWEST_PLACES
+from codecore.analysis.verdict import FEWEST_PLACES
 from codecore.result import Result
 from codecore.ui.display import show_figures
 from codecore.ui.text import figure, period

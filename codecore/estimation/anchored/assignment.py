@@ -5,6 +5,7 @@ import numpy as np
 from codecore.arrays import Floats
 from codecore.estimation.anchored.congestion import congested_costs, relative_gap
 from codecore.estimation.anchored.demand import Demand, first_demand, fitted, pair_trips
+from codecore.estimation.anchored.gram import largest
 from codecore.estimation.anchored.gravity import gravity_model
 from codecore.estimation.anchored.routing import Routing, logit_shares
 from codecore.estimation.anchored.sampled import leaning_routes, leaning_start
@@ -16,13 +17,16 @@ from codecore.routes.model import PathSet
 from codecore.routes.quickest import least_costs, new_best_paths
 
 ROUNDS = 7
+MAP_ROUNDS = 3
+"""On a street map, where capacities are guesses and the street model has the larger say."""
+MINOR, LAST_MINOR = 0.03, 0.005
+"""The smallest pairs, with this share of all travel, keep their routes in a round, and the last."""
 SWEEPS = 4
 SPREADS = (0.002, 0.05)
 """How loosely drivers may choose: the extra cost, as a share of the mean trip's, that makes a route
 e times less used. The first is all but Wardrop's equilibrium."""
 CORRECTING_ROUND = 3
 """From this round, routes are settled enough for single pairs to be corrected."""
-CHOOSING_ROUND = 5
 JITTER = 0.002
 """Each search shakes the costs by this share, one way and then the other, to find tied routes."""
 TOLL = 0.003
@@ -39,45 +43,58 @@ def assigned(
     least = paths.pair_least(free)
     shares = logit_shares(paths, free, SPREADS[-1] * (least.mean() or 1))
     routing = Routing(paths, targets.crossings(paths), shares)
-    minutes = paths.pair_least(paths.total(problem.network.links.minutes))
-    prior = None if problem.prior is None else problem.prior.trips
-    model = gravity_model(problem.network, problem.zones, paths.pairs, minutes, prior)
-    model = leaning_start(model, minutes, problem.evidence)
-    demand = first_demand(model, routing, targets, problem.knowledge.prior_error)
+    demand = _first_demand(problem, routing, targets)
+    rounds = MAP_ROUNDS if problem.network.from_osm else ROUNDS
     chance, shake, spread = np.random.default_rng(0), np.zeros(0), SPREADS[0]
 
-    def settled(routing: Routing, trips: Floats, costs: LinkCosts, spread: float) -> Routing:
+    def settled(routing: Routing, costs: LinkCosts, spread: float, sweeps: int = SWEEPS) -> Routing:
         flows = balanced(
-            routing.paths, routing.flows(trips), costs, spread=spread * mean_trip, sweeps=SWEEPS
+            routing.paths,
+            routing.flows(trips),
+            costs,
+            spread=spread * mean_trip,
+            sweeps=sweeps,
+            moving=is_major[routing.paths.pair],
         )
         return leaning_routes(routing.carrying(flows), problem.evidence)
 
-    for turn in range(ROUNDS):
-        progress(turn / ROUNDS, "Fitting the demand to the counts, with congestion")
+    for turn in range(rounds):
+        progress(turn / rounds, "Fitting the demand to the counts, with congestion")
         # Fitted to free-flow routes, the demand would be bent to explain what congestion does.
         if turn:
-            demand = fitted(demand, routing, targets)
+            demand = fitted(demand, routing, targets, tunings=2 if turn < CORRECTING_ROUND else 1)
         trips = pair_trips(demand, routing, targets) if turn >= CORRECTING_ROUND else demand.seed
         mean_trip = float(trips @ least / trips.sum()) or 1.0
+        is_last = turn == rounds - 1
+        is_major = largest(trips * least, 1 - (LAST_MINOR if is_last else MINOR))
         if turn == 0:
-            routing = settled(routing, trips, costs, spread)
+            routing = settled(routing, costs, spread, 2)
         if not paths.supplied:
             shaken = costs.at(routing.paths.load(routing.flows(trips)))
             shake = -shake if turn % 2 else chance.uniform(-JITTER, JITTER, len(shaken))
             shaken *= 1 + shake
-            more = new_best_paths(problem.graph, shaken, routing.paths, np.arange(len(trips)))
+            more = new_best_paths(problem.graph, shaken, routing.paths, np.flatnonzero(is_major))
             routing = routing.adding(more, targets.crossings)
-        if turn == ROUNDS - 1:
+        if is_last:
             costs = _tolled(costs, targets, demand, mean_trip)
-        if turn == CHOOSING_ROUND:
-            rivals = [settled(routing, trips, costs, each) for each in SPREADS]
+        if turn == max(rounds - 2, 1):
+            rivals = [settled(routing, costs, each) for each in SPREADS]
             errors = [
                 _left_out_error(fitted(demand, r, targets, tunings=1), targets) for r in rivals
             ]
             routing, spread = rivals[np.argmin(errors)], SPREADS[np.argmin(errors)]
         else:
-            routing = settled(routing, trips, costs, spread)
+            routing = settled(routing, costs, spread)
     return fitted(demand, routing, targets), routing, spread
+
+
+def _first_demand(problem: Problem, routing: Routing, targets: Targets) -> Demand:
+    paths = problem.paths
+    minutes = paths.pair_least(paths.total(problem.network.links.minutes))
+    prior = None if problem.prior is None else problem.prior.trips
+    model = gravity_model(problem.network, problem.zones, paths.pairs, minutes, prior)
+    model = leaning_start(model, minutes, problem.evidence)
+    return first_demand(model, routing, targets, problem.knowledge.prior_error)
 
 
 def link_costs_of(problem: Problem) -> LinkCosts:

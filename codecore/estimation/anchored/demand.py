@@ -12,7 +12,7 @@ from scipy.sparse import csr_array
 
 from codecore.arrays import Floats
 from codecore.estimation.anchored.correction import corrected
-from codecore.estimation.anchored.gram import gram
+from codecore.estimation.anchored.gram import gram, largest
 from codecore.estimation.anchored.gravity import Gravity
 from codecore.estimation.anchored.robust import revised_distrust
 from codecore.estimation.anchored.routing import Routing
@@ -114,16 +114,16 @@ def fitted(demand: Demand, routing: Routing, targets: Targets, *, tunings: int =
     )
     residuals = targets.values - modelled + linear
 
-    by_pair = gram(routing.pair_crossings, seed**2)
-    by_route = gram(routing.crossings, routing.shares * seed[routing.paths.pair] ** 2) - by_pair
+    major = seed * largest(seed, 0.99)
+    by_pair = gram(routing.pair_crossings, major**2)
+    by_route = gram(routing.crossings, routing.shares * major[routing.paths.pair] ** 2) - by_pair
     parts = [
         size @ size.T,
         tilt @ tilt.T,
-        size @ model.nearness @ size.T,
-        tilt @ model.nearness @ tilt.T,
+        *(smooth @ smooth.T for smooth in (size @ model.smoothing, tilt @ model.smoothing)),
         by_pair,
         by_route,
-        gram(routing.pair_crossings, seed * typical(seed)),
+        gram(routing.pair_crossings, major * typical(seed)),
         road_scatter(demand.level, targets) * targets.on_road,
     ]
     fixed = trend @ trend.T

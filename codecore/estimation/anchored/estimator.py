@@ -26,6 +26,8 @@ from codecore.estimation.solution import CrossCheck, Solution
 from codecore.progress import Progress, part_of, silent
 from codecore.routes.model import PathSet, without_repeats
 
+GUIDED_STEPS = 2
+
 
 def anchored_solution(
     problem: Problem, sites: Ints, *, final: bool = True, progress: Progress = silent
@@ -119,7 +121,7 @@ def _guided(
         level=np.append(demand.level, guidance.mean[links]),
         distrust=np.pad(guidance.distrust, (0, len(targets.values) - len(targets.sites))),
     )
-    for _ in range(2):
+    for _ in range(GUIDED_STEPS):
         demand = fitted(demand, routing, targets, tunings=0)
     return demand, targets, modelled(demand, routing, targets)
 

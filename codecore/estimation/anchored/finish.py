@@ -72,7 +72,10 @@ def meeting(loading: Loading, targets: Targets, variance: Floats) -> Floats:
         crossings = csr_array(hstack([crossings, fixed.matrix.T], format="csr"))
         values = np.append(values, fixed.values)
         variance = np.append(variance, np.full(len(fixed.values), exact_variance(targets)))
-    return corrected(loading.flows, loading.give, crossings, values, variance)
+    # A guide is itself a guess, and not worth the steps that would meet it closely.
+    tolerance = np.full(len(values), 0.05)
+    tolerance[len(targets.values) - len(targets.guides) : len(targets.values)] = 1
+    return corrected(loading.flows, loading.give, crossings, values, variance, tolerance=tolerance)
 
 
 def exact_variance(targets: Targets) -> float:

@@ -5,6 +5,7 @@ plus or minus a tilt; each has a part of the zone's own and one shared with zone
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -31,9 +32,14 @@ class Gravity:
     start: Floats
     trends: Floats
     """A column for each term that acts on all pairs, scaled so that its coefficient's SD is 1."""
-    nearness: Floats
-    """The correlation of the zones' shared effects."""
+    smoothing: Floats
+    """Makes the zones' shared effects out of independent ones."""
     from_prior: bool
+
+    @cached_property
+    def nearness(self) -> Floats:
+        """The correlation of the zones' shared effects."""
+        return self.smoothing @ self.smoothing.T
 
     def trips(self, trend: Floats, leaving: Floats, arriving: Floats) -> Floats:
         """Return the trips of each pair at these coefficients."""
@@ -67,8 +73,8 @@ def gravity_model(
         start = np.log(np.where(prior > 0, prior, UNLISTED * prior.sum() / len(prior)))
         odd = _oddities(pairs, len(zones), prior, np.log(cost))
         trends = [level, *(0.2 * term for term in lengths), *(0.3 * term for term in odd)]
-    nearness = _nearness(pairs, len(zones), minutes / (minutes.mean() or 1))
-    return Gravity(origin, destination, start, np.column_stack(trends), nearness, prior is not None)
+    smoothing = _smoothing(pairs, len(zones), minutes / (minutes.mean() or 1))
+    return Gravity(origin, destination, start, np.column_stack(trends), smoothing, prior is not None)
 
 
 def _zone_traits(network: Network, zones: Zones) -> tuple[Floats, list[Floats]]:
@@ -106,12 +112,13 @@ def _oddities(pairs: Ints, zone_count: int, prior: Floats, log_cost: Floats) -> 
     return [rest - one_way, one_way]
 
 
-def _nearness(pairs: Ints, zone_count: int, cost: Floats) -> Floats:
+def _smoothing(pairs: Ints, zone_count: int, cost: Floats) -> Floats:
     apart = np.full((zone_count, zone_count), np.inf)
     apart[pairs[:, 0], pairs[:, 1]] = cost
     apart = np.minimum(apart, apart.T)
     np.fill_diagonal(apart, 0)
     # Smoothing independent effects gives a valid correlation, whatever the costs are.
     smoothing = np.exp(-((apart / 0.25) ** 2))
-    smoothing /= np.linalg.norm(smoothing, axis=1, keepdims=True)
-    return smoothing @ smoothing.T
+    # Denormal numbers would slow every product with this matrix many times over.
+    smoothing[smoothing < 1e-6] = 0
+    return smoothing / np.linalg.norm(smoothing, axis=1, keepdims=True)

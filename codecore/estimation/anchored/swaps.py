@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from codecore.arrays import Floats, Ints
-from codecore.routes.compiled import kernel
+from codecore.arrays import Bools, Floats, Ints
+from codecore.routes.compiled import kernel, unsigned
 from codecore.routes.model import PathSet
 
-STEEPEST = 30.0
+STEEPEST = 12.0
 """Beyond these log odds a path is as good as empty."""
 
 
@@ -40,14 +40,19 @@ def balanced(
     sweeps: int,
     charge: Floats | None = None,
     groups: Ints | None = None,
+    moving: Bools | None = None,
 ) -> Floats:
-    """Return the flows after some sweeps. Trips stay within `groups`, which default to pairs."""
+    """Return the flows after some sweeps.
+
+    Trips stay within `groups`, which default to pairs, and only on the paths that are `moving`.
+    """
     groups = paths.pair if groups is None else groups
-    order = np.argsort(groups, kind="stable")
-    starts = np.concatenate([[0], np.cumsum(np.bincount(groups))])
+    chosen = np.arange(len(paths)) if moving is None else np.flatnonzero(moving)
+    order = chosen[np.argsort(groups[chosen], kind="stable")]
+    starts = np.concatenate([[0], np.cumsum(np.bincount(groups[chosen], minlength=1))])
     charge = np.zeros(len(paths)) if charge is None else charge
     flows = flows.copy()
-    links = paths.links.astype(np.int32, copy=False)
+    links = unsigned(paths.links)
     _sweep(
         order, starts, paths.offsets, links, charge, flows, paths.load(flows), costs, spread, sweeps
     )
@@ -78,11 +83,11 @@ def _sweep(
         cost[link] = free[link] + rate * flow + pull[link] * (flow - target[link])
         slope[link] = rate * power[link] + pull[link]
 
-    for link in range(len(load)):
-        price(link)
+    for each in range(len(load)):
+        price(each)
     stamp = 0
     for turn in range(sweeps * (len(starts) - 1)):
-        group = turn % (len(starts) - 1)
+        sweep, group = divmod(turn, len(starts) - 1)
         first, end = starts[group], starts[group + 1]
         if end - first < 2:
             continue
@@ -92,22 +97,23 @@ def _sweep(
                 main = order[at]
         if flows[main] <= 0:
             continue
-        for step in range(offsets[main], offsets[main + 1]):
-            on_main[links[step]] = turn + 1
+        main_links = links[offsets[main] : offsets[main + 1]]
+        for link in main_links:
+            on_main[link] = turn + 1
         for at in range(first, end):
             other = order[at]
-            if other == main:
+            # An empty path seldom comes back, so it is tried only in the first and last sweeps.
+            if other == main or (flows[other] == 0 and 0 < sweep < sweeps - 1):
                 continue
             stamp += 1
+            other_links = links[offsets[other] : offsets[other + 1]]
             dearer, steepness = charge[other] - charge[main], 0.0
-            for step in range(offsets[other], offsets[other + 1]):
-                link = links[step]
+            for link in other_links:
                 on_other[link] = stamp
                 if on_main[link] != turn + 1:
                     dearer += cost[link]
                     steepness += slope[link]
-            for step in range(offsets[main], offsets[main + 1]):
-                link = links[step]
+            for link in main_links:
                 if on_other[link] != stamp:
                     dearer -= cost[link]
                     steepness += slope[link]
@@ -115,15 +121,13 @@ def _sweep(
             settled = _settled(flows[other], both, dearer, steepness, spread)
             moved = settled - flows[other]
             flows[other], flows[main] = settled, both - settled
-            if abs(moved) <= 1e-9 * both:
+            if abs(moved) <= 1e-6 * both:
                 continue
-            for step in range(offsets[other], offsets[other + 1]):
-                link = links[step]
+            for link in other_links:
                 if on_main[link] != turn + 1:
                     load[link] += moved
                     price(link)
-            for step in range(offsets[main], offsets[main + 1]):
-                link = links[step]
+            for link in main_links:
                 if on_other[link] != stamp:
                     load[link] -= moved
                     price(link)

@@ -1,8 +1,7 @@
 """The chance that a count is sound, given what the other counts predict for it."""
 
 import numpy as np
-from scipy.special import expit
-from scipy.stats import t as student
+from scipy.special import betaln, expit
 
 from codecore.arrays import Floats
 
@@ -20,7 +19,9 @@ def soundness(values: Floats, expected: Floats, variance: Floats) -> Floats:
     """
     sd = np.sqrt(variance)
     size = np.maximum(expected, sd)
-    sound = student.logpdf(values, _DEGREES, expected, sd)
+    # Student's t, written out because scipy.stats takes half a second to import.
+    sound = -(_DEGREES + 1) / 2 * np.log1p((values - expected) ** 2 / (_DEGREES * variance))
+    sound -= betaln(0.5, _DEGREES / 2) + np.log(np.sqrt(_DEGREES) * sd)
     share = values / size
     faulty = (
         _DEAD * 50 * np.exp(-50 * share)
