@@ -1,0 +1,47 @@
+"""What the error on hidden counts says of a result."""
+
+import math
+from dataclasses import dataclass
+
+FEWEST_PLACES = 5
+GOOD, FAIR = 20, 40
+"""Hidden errors, in percent, up to which roads' flows may be quoted, and compared."""
+
+
+@dataclass(frozen=True)
+class HiddenFigures:
+    """Rates run from 0 to 1, and errors are %RMSE."""
+
+    sites: int
+    folds: int
+    percent_rmse: float
+    regression_percent_rmse: float
+    pass_rate: float
+    in_range: float
+    """The share of hidden counts that their 80% range held."""
+    verdict: str
+
+
+def verdict(error: float, yardstick: float) -> str:
+    """Return one plain sentence on what a result with this hidden error is good for."""
+    if math.isnan(error):
+        return "Every count is zero, so there is nothing to test the estimate against."
+    if error >= yardstick:
+        return (
+            "On uncounted roads this does no better than a guess from road class, so use it only "
+            "to illustrate how the counted traffic might connect, and get more counts."
+        )
+    if error <= GOOD:
+        return (
+            "This predicts uncounted roads well: good for flows on roads and between groups of "
+            "zones, though single OD pairs stay much less sure."
+        )
+    if error <= FAIR:
+        return (
+            "This is good for comparing corridors and seeing the main movements, but quote an "
+            "uncounted road only with its range, and single OD pairs not at all."
+        )
+    return (
+        "This shows the broad pattern only: uncounted roads may be far out, so do not rest a "
+        "decision on one road or one OD pair without counting it."
+    )
