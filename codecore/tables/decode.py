@@ -1,11 +1,11 @@
 """From a file's bytes to its text, whatever encoding it was saved in."""
 
 import codecs
-import re
 import unicodedata
 
-from codecore.errors import InputError
+from codecore.errors import InputError, Question
 from codecore.files import InputFile
+from codecore.tables.code_pages import likely_code_page
 
 MAX_BYTES = 500_000_000
 
@@ -21,22 +21,27 @@ _NOT_TEXT = {
     b"PK\x03\x04": "a workbook or a zip archive",
     b"\xd0\xcf\x11\xe0": "an Excel workbook",
     b"\x1f\x8b": "a gzip archive",
+    b"7z\xbc\xaf": "a 7z archive",
+    b"Rar!\x1a": "a RAR archive",
+    b"\xfd7zXZ": "an xz archive",
     b"%PDF": "a PDF document",
 }
-# Commonest first: a short table rarely holds enough letters to tell them apart.
-_LATIN_PAGES = ("cp1252", "cp1250", "cp850", "mac_roman")
-_OTHER_PAGES = ("cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "cp949", "cp950")
 _SAVE_AS_CSV = "Save the table as 'CSV UTF-8' and use that file."
+
+
+def check_size(name: str, size: int, *, unpacked: bool = False) -> None:
+    """Refuse content of `size` bytes if it is over the limit."""
+    if size > MAX_BYTES:
+        raise InputError(
+            f"{name} holds more than the limit of {MAX_BYTES / 1e6:,.0f} MB"
+            f"{' when unpacked' if unpacked else ''}. Keep only the rows and columns that you need."
+        )
 
 
 def decoded_text(file: InputFile) -> tuple[str, tuple[str, ...]]:
     """Return the text with plain line ends, and a note if its encoding had to be inferred."""
     data = file.data
-    if len(data) > MAX_BYTES:
-        raise InputError(
-            f"{file.name} is {len(data) / 1e6:,.0f} MB, and the limit is {MAX_BYTES / 1e6:,.0f} "
-            "MB. Keep only the rows and columns that you need."
-        )
+    check_size(file.name, len(data))
     for start, kind in _NOT_TEXT.items():
         if data.startswith(start):
             raise InputError(f"{file.name} is {kind}, not a text table. {_SAVE_AS_CSV}")
@@ -50,15 +55,33 @@ def decoded_text(file: InputFile) -> tuple[str, tuple[str, ...]]:
                 f"{file.name} begins as {encoding.upper()} text but is damaged at byte "
                 f"{error.start:,}. {_SAVE_AS_CSV}"
             ) from error
-        text, notes = _inferred_text(file)
+        text, notes = (_hinted_text(file), ()) if file.hints.encoding else _inferred_text(file)
     text = text.rstrip("\x00\x1a")
     if "\x00" in text:
         raise InputError(
             f"{file.name}, line {_line_of(text, chr(0))}: the file holds binary data (a zero "
             f"byte), not only text. {_SAVE_AS_CSV}"
         )
+    return plain_text(text), notes
+
+
+def plain_text(text: str) -> str:
+    """Return text with one kind of line end, composed accents and no invisible marks."""
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    return unicodedata.normalize("NFC", text.replace("\ufeff", "").replace("\u200b", "")), notes
+    return unicodedata.normalize("NFC", text.replace("\ufeff", "").replace("\u200b", ""))
+
+
+def _hinted_text(file: InputFile) -> str:
+    encoding = file.hints.encoding or ""
+    try:
+        return file.data.decode(encoding)
+    except (LookupError, ValueError) as error:
+        raise Question(
+            f"{file.name} cannot be read in the encoding {encoding!r}. Name another, such as "
+            "cp1252, cp1250 or gbk, with --encoding.",
+            "encoding",
+            {},
+        ) from error
 
 
 def _line_of(text: str, character: str) -> int:
@@ -72,10 +95,10 @@ def _inferred_text(file: InputFile) -> tuple[str, tuple[str, ...]]:
     if len(text) - len(text.encode("ascii", errors="ignore")) > 2 * damaged:
         line = _line_of(text, "\ufffd")
         return text, (f"{file.name}, line {line}: a damaged character is shown as \ufffd.",)
-    page = _code_page(file.data)
+    page = likely_code_page(file.data)
     return file.data.decode(page, errors="replace"), (
         f"{file.name} is not UTF-8, and was read in the code page {page}. If names look wrong, "
-        "save it as 'CSV UTF-8'.",
+        "save it as 'CSV UTF-8', or name its code page with --encoding.",
     )
 
 
@@ -89,32 +112,3 @@ def _unicode_encoding(data: bytes) -> str | None:
     if max(even, odd) > max(len(head) / 8, 4 * min(even, odd)):
         return "utf-16-le" if odd > even else "utf-16-be"
     return None
-
-
-def _code_page(data: bytes) -> str:
-    words = list(dict.fromkeys(re.findall(rb"[A-Za-z\x80-\xff]+", _accented_lines(data))))
-    words = [word for word in words if not word.isascii()]
-    sample = b" ".join(words)
-    if sum(byte > 127 for byte in sample) > len(sample) / 2 > 3:
-        from charset_normalizer import from_bytes
-
-        if best := from_bytes(sample, cp_isolation=list(_OTHER_PAGES)).best():
-            return best.encoding
-    return min(_LATIN_PAGES, key=lambda page: _oddities(sample.decode(page, errors="replace")))
-
-
-def _accented_lines(data: bytes) -> bytes:
-    return b"\n".join([line for line in data.split(b"\n") if not line.isascii()][:5000])
-
-
-def _oddities(words: str) -> int:
-    """Count what a wrong code page leaves in words: symbols, and capitals after small letters."""
-    return sum(
-        not letter.isascii()
-        and (
-            not (letter.isalpha() or letter in "’–—°\xa0")
-            or letter in "ƒˆ"
-            or (letter.isupper() and before.islower())
-        )
-        for before, letter in zip(" " + words, words, strict=False)
-    )

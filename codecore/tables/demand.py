@@ -6,6 +6,7 @@ in `attrs["notes"]`. Ids are text, as the user wrote them.
 
 import re
 from collections.abc import Collection
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -155,12 +156,11 @@ def _matrix_flows(table: Table) -> pd.DataFrame:
     cells = table.cells[columns].to_numpy(dtype=object).ravel()
     lines = np.repeat(table.lines, len(columns))
     # As one column, the cells are parsed at once and share one decimal mark.
-    stacked = Table(
-        table.name,
-        pd.DataFrame({"trips": cells}, dtype="str"),
-        lines,
-        {"trips": "trips"},
-        table.separator,
+    stacked = replace(
+        table,
+        cells=pd.DataFrame({"trips": cells}, dtype="str"),
+        lines=lines,
+        headings={"trips": "trips"},
     )
     trips = stacked.numbers("trips", minimum=0)
     given = ~np.isnan(trips)

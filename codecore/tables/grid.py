@@ -58,13 +58,17 @@ def _regularity(text: str, separator: str) -> int:
     return max(widths.values(), default=0) + widths.total()
 
 
-def _parsed(name: str, text: str, separator: str, width: int) -> pd.DataFrame:
-    rows = text.count("\n")
+def check_shape(name: str, rows: int, width: int) -> None:
+    """Refuse a table that is over the limits."""
     if rows > MAX_ROWS or width > MAX_COLUMNS or rows * width > MAX_CELLS:
         raise InputError(
             f"{name} has {rows:,} lines and {width:,} columns. The limits are {MAX_ROWS:,} lines, "
             f"{MAX_COLUMNS:,} columns and {MAX_CELLS:,} cells. Keep only those that you need."
         )
+
+
+def _parsed(name: str, text: str, separator: str, width: int) -> pd.DataFrame:
+    check_shape(name, text.count("\n"), width)
     # A first line of the full width stops pandas from taking a ragged row's cells for an index.
     data = (separator * width + "\n" + text).encode()
     grid = pd.read_csv(

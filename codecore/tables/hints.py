@@ -1,8 +1,32 @@
 """The questions that a table can raise, whose answers come back as `TableHints`."""
 
-from codecore.files import TableHints
+from collections.abc import Sequence
 
-__all__ = ["DATE_ORDERS", "DECIMALS", "TableHints"]
+from codecore.errors import Question
+from codecore.files import InputFile, TableHints
+
+__all__ = ["DATE_ORDERS", "DECIMALS", "TableHints", "hinted_sheet", "sheet_question"]
 
 DECIMALS = {"point": "Decimal point: 1,234.5", "comma": "Decimal comma: 1.234,5"}
 DATE_ORDERS = {"dmy": "Day first: 31/12/2024", "mdy": "Month first: 12/31/2024"}
+
+
+def sheet_question(file: InputFile, names: Sequence[str], kind: str) -> Question:
+    """Return the question of which of a file's sheets, or files, to read."""
+    asked = file.hints.sheet
+    problem = f"has {len(names)} {kind}s" if asked is None else f"has no {kind} {asked!r}"
+    shown = ", ".join(map(repr, names[:30])) + (" and more" if len(names) > 30 else "")
+    return Question(
+        f"{file.name} {problem}. Choose one of {shown} with --sheet.",
+        "sheet",
+        {name: name for name in names},
+    )
+
+
+def hinted_sheet(file: InputFile, names: Sequence[str]) -> str | None:
+    """Return the name that the user chose, in any case or spacing, if it is one of these."""
+    asked = file.hints.sheet
+    if asked is None or asked in names:
+        return asked
+    alike = [name for name in names if name.strip().casefold() == asked.strip().casefold()]
+    return alike[0] if len(alike) == 1 else None

@@ -3,16 +3,19 @@
 import re
 import unicodedata
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from codecore.arrays import Bools, Floats, Ints, Strings
-from codecore.errors import InputError
+from codecore.errors import InputError, Question
+from codecore.tables.hints import DATE_ORDERS, DECIMALS, TableHints
 from codecore.tables.numbers import MISSING, parsed_numbers, proven_mark
-from codecore.tables.times import parsed_times
+from codecore.tables.times import parsed_times, proven_order
+
+_MARKS: dict[str | None, str] = {"point": ".", "comma": ","}
 
 
 def normal_name(heading: str) -> str:
@@ -37,7 +40,11 @@ class Table:
     headings: Mapping[str, str]
     """Each column's heading as the user wrote it."""
     separator: str = ","
+    """Empty for a workbook."""
     notes: tuple[str, ...] = ()
+    hints: TableHints = field(default_factory=TableHints)
+    exact: frozenset[str] = field(default=frozenset(), repr=False)
+    """The text of the fractions that a workbook stored as numbers."""
 
     def __len__(self) -> int:
         return len(self.cells)
@@ -121,23 +128,23 @@ class Table:
         if column is None:
             return np.full(len(self), np.nan)
         codes, distinct = self._distinct(column)
-        point, comma = parsed_numbers(distinct, "."), parsed_numbers(distinct, ",")
+        point, comma = self._readings(distinct)
         if not grouped:
             values = np.where(distinct.str.contains(",", regex=False), comma, point)[codes]
         else:
             mark = proven_mark(point, comma)
             two_readings = np.abs(point - comma) > 0
+            mark = mark or _MARKS.get(self.hints.decimal)
             if mark is None and two_readings.any():
                 mark = self._file_mark or self._usual_mark(distinct[two_readings])
                 if mark is None:
                     row = int(two_readings[codes].argmax())
-                    raise self.error(
-                        row,
-                        column,
+                    problem = (
                         f"could be {point[codes[row]]:g} or {comma[codes[row]]:g}, and nothing "
-                        "else in the file shows which. Save the column without thousands "
-                        "separators, and with other than three decimals.",
+                        "else in the file shows which. Say whether decimals follow a point or a "
+                        "comma, with --decimal."
                     )
+                    raise Question(str(self.error(row, column, problem)), "decimal", DECIMALS)
             values = (comma if mark == "," else point)[codes]
         if not lenient:
             self.refuse(
@@ -152,13 +159,16 @@ class Table:
     def times(self, column: str) -> "pd.Series[pd.Timestamp]":
         """Return a column's dates and times on the local clock, with NaT for missing ones."""
         codes, distinct = self._distinct(column)
-        times, two_readings = parsed_times(distinct)
-        self.refuse(
-            two_readings[codes],
-            column,
-            "could have the day or the month first, and no other date shows which. Write dates "
-            "as year-month-day, such as 2024-04-03 08:00.",
-        )
+        times, two_readings = parsed_times(distinct, self.hints.date_order)
+        if two_readings.any():
+            if self._file_order is None:
+                problem = (
+                    "could have the day or the month first, and no other date shows which. Say "
+                    "dmy or mdy with --date-order."
+                )
+                error = self.error(int(two_readings[codes].argmax()), column, problem)
+                raise Question(str(error), "date_order", DATE_ORDERS)
+            times, _ = parsed_times(distinct, self._file_order)
         self.refuse(
             times.isna().to_numpy()[codes] & ~self.missing(column),
             column,
@@ -170,6 +180,20 @@ class Table:
         """Return each row's code and the distinct cells, so that each is parsed only once."""
         codes, distinct = pd.factorize(self.cells[column])
         return codes, pd.Series(distinct, dtype="str")
+
+    def _readings(self, cells: "pd.Series[str]") -> tuple[Floats, Floats]:
+        """Return the cells' values with a decimal point, and with a decimal comma."""
+        point, comma = parsed_numbers(cells, "."), parsed_numbers(cells, ",")
+        if self.exact:
+            stored = np.array([cell in self.exact for cell in cells.tolist()], dtype=bool)
+            comma[stored] = point[stored]
+        return point, comma
+
+    @cached_property
+    def _file_order(self) -> str | None:
+        """The order of day and month on which the file's columns of dates agree."""
+        orders = {proven_order(self._distinct(column)[1]) for column in self.columns} - {None}
+        return orders.pop() if len(orders) == 1 else None
 
     @cached_property
     def _by_key(self) -> dict[str, list[str]]:
@@ -185,7 +209,7 @@ class Table:
         for column in self.columns:
             distinct = self._distinct(column)[1]
             distinct = distinct[~distinct.str.lower().isin(MISSING)]
-            point, comma = parsed_numbers(distinct, "."), parsed_numbers(distinct, ",")
+            point, comma = self._readings(distinct)
             if not (np.isnan(point) & np.isnan(comma)).any():
                 marks.add(proven_mark(point, comma))
         marks.discard(None)

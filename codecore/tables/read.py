@@ -1,6 +1,7 @@
 """Find the table in a file: its header, and its rows without titles, totals and footers."""
 
 from collections.abc import Collection
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -8,9 +9,12 @@ import pandas as pd
 from codecore.arrays import Bools, Ints
 from codecore.errors import InputError
 from codecore.files import InputFile
+from codecore.tables.archive import unpacked_table
 from codecore.tables.decode import decoded_text
 from codecore.tables.grid import text_grid
+from codecore.tables.headers import two_row_header
 from codecore.tables.model import Table, name_key, normal_name
+from codecore.tables.workbook import is_workbook, read_sheet
 
 __all__ = ["Table", "read_table"]
 
@@ -28,35 +32,47 @@ _HEADER_WITHIN = 100
 
 
 def read_table(file: InputFile, *, expected: Collection[str] = ()) -> Table:
-    """Return the table in a delimited text file. Its notes name every line that was left out.
+    """Return the table in a text file, workbook or archive. Its notes name every line left out.
 
     `expected` are column names that the caller knows, which tell the header from rows above it.
     """
-    text, notes = decoded_text(file)
+    keys = {name_key(name) for name in expected}
+    file, notes = unpacked_table(file)
+    if is_workbook(file):
+        sheet = read_sheet(file, lambda head: max(_known_names(head, keys), default=0) > 1)
+        table = _table_in(file.name, sheet.grid, "", notes + sheet.notes, keys)
+        return replace(table, hints=file.hints, exact=sheet.exact)
+    text, remarks = decoded_text(file)
     if not text.strip():
         raise InputError(f"{file.name} is empty. Give it a row of column names, then the data.")
     if text.lstrip()[:9].lower().startswith(("<?xml", "<!doctype", "<html", "{", "[{")):
         raise InputError(f"{file.name} holds XML, HTML or JSON, not a table. Export it as CSV.")
     grid, separator = text_grid(file.name, text)
-    return _table_in(file.name, grid, separator, notes, {name_key(name) for name in expected})
+    return replace(_table_in(file.name, grid, separator, notes + remarks, keys), hints=file.hints)
 
 
 def _table_in(
     name: str, grid: pd.DataFrame, separator: str, notes: tuple[str, ...], expected: set[str]
 ) -> Table:
-    filled = (grid != "").to_numpy()
+    filled = (grid != "").to_numpy(dtype=bool)
     rows, columns = np.flatnonzero(filled.any(axis=1)), np.flatnonzero(filled.any(axis=0))
     if not rows.size:
         raise InputError(f"{name} has only empty cells. Give it column names, then the data.")
     grid, filled = grid.iloc[rows, columns], filled[rows][:, columns]
     top = _header_position(grid, filled, expected)
-    header, body, filled = grid.iloc[top], grid.iloc[top + 1 :], filled[top + 1 :]
     lines = grid.index.to_numpy()
-    titles, lines = lines[:top], lines[top + 1 :]
+    header, start = grid.iloc[top], top + 1
+    if pair := two_row_header(grid, top, expected):
+        top, start = pair[0], pair[0] + 2
+        header = pd.Series(pair[1], index=grid.columns, dtype="str")
+        notes += (f"{name}: {listed_lines(lines[top:start])} were read as one header.",)
+    body, filled = grid.iloc[start:], filled[start:]
+    titles, lines = lines[:top], lines[start:]
+    repeats = [_repeats(body, grid.iloc[row]) for row in range(top, start)]
 
     totals = _totals(body, filled)
     kinds = {
-        "a repeat of the header": _repeats(body, header),
+        "a repeat of the header": np.logical_or.reduce(repeats),
         "units": _units(body),
         "a total": totals,
         "a comment or footer": _remarks(body, filled, totals),
@@ -70,7 +86,8 @@ def _table_in(
     )
 
     in_use = (header != "").to_numpy() | filled[keep].any(axis=0)
-    _refuse_overflow(name, (header != "").to_numpy(), filled[keep], lines[keep], separator)
+    if separator:
+        _refuse_overflow(name, (header != "").to_numpy(), filled[keep], lines[keep], separator)
     headings = _named(header[in_use].tolist())
     cells = body.loc[keep, in_use].set_axis(list(headings), axis=1).reset_index(drop=True)
     return Table(name, cells, lines[keep], headings, separator, notes)
@@ -85,12 +102,16 @@ def listed_lines(lines: Ints) -> str:
     return f"lines {', '.join(shown)} and {last}"
 
 
+def _known_names(grid: pd.DataFrame, expected: set[str]) -> list[int]:
+    head = grid.iloc[:_HEADER_WITHIN].to_numpy(dtype=object)
+    return [len(expected.intersection(map(name_key, row))) for row in head]
+
+
 def _header_position(grid: pd.DataFrame, filled: Bools, expected: set[str]) -> int:
     """Return the row with most expected names, or else the first as wide as the data."""
     widths = filled[: 2 * _HEADER_WITHIN].sum(axis=1)
     if expected and grid.shape[1] < 200:
-        head = grid.iloc[:_HEADER_WITHIN].to_numpy(dtype=object)
-        known = [len(expected.intersection(map(name_key, row))) for row in head]
+        known = _known_names(grid, expected)
         if max(known) > 1:
             return int(np.argmax(known))
     usual = np.median(widths[widths > 1]) if (widths > 1).any() else 1

@@ -11,8 +11,35 @@ _EXCEL_DAY = r"[345][0-9]{4}(?:[.,][0-9]+)?"
 _HAS_YEAR = r"\d{4}|\d[ -][A-Za-z]{3,}[ -]\d\d"
 
 
-def parsed_times(cells: "pd.Series[str]") -> "tuple[pd.Series[pd.Timestamp], Bools]":
-    """Return the wall-clock times, NaT where there is none, and which have two readings."""
+def parsed_times(
+    cells: "pd.Series[str]", order: str | None = None
+) -> "tuple[pd.Series[pd.Timestamp], Bools]":
+    """Return the wall-clock times, NaT where there is none, and which have two readings.
+
+    `order` is `dmy` or `mdy`, and applies where the cells themselves do not settle it.
+    """
+    day_first, month_first, could_differ = _readings(cells)
+    order = _better_order(day_first, month_first) or order
+    unsettled = could_differ & (day_first != month_first) & (order is None)
+    unsettled &= day_first.notna() | month_first.notna()
+    return month_first if order == "mdy" else day_first, unsettled.to_numpy(dtype=bool)
+
+
+def proven_order(cells: "pd.Series[str]") -> str | None:
+    """Return the order of day and month under which more cells are dates, if there is one."""
+    return _better_order(*_readings(cells[cells.str.match(_YEAR_LAST)])[:2])
+
+
+def _better_order(
+    day_first: "pd.Series[pd.Timestamp]", month_first: "pd.Series[pd.Timestamp]"
+) -> str | None:
+    lead = day_first.count() - month_first.count()
+    return None if lead == 0 else "dmy" if lead > 0 else "mdy"
+
+
+def _readings(
+    cells: "pd.Series[str]",
+) -> "tuple[pd.Series[pd.Timestamp], pd.Series[pd.Timestamp], pd.Series[bool]]":
     cells = cells.str.replace(_OFFSET, r"\1", regex=True)
     if (serial := cells.str.fullmatch(_EXCEL_DAY)).any():
         days = pd.to_timedelta(cells[serial].str.replace(",", ".").astype(float), unit="D")
@@ -24,11 +51,8 @@ def parsed_times(cells: "pd.Series[str]") -> "tuple[pd.Series[pd.Timestamp], Boo
         _times((year + "-" + parts[month] + "-" + parts[day] + parts[4]).where(year_last, cells))
         for day, month in ((0, 2), (2, 0))
     )
-    lead = day_first.count() - month_first.count()
     # No country writes the month first with points.
-    unsettled = (lead == 0) & year_last & (parts[1] != ".") & (day_first != month_first)
-    unsettled &= day_first.notna() | month_first.notna()
-    return month_first if lead < 0 else day_first, unsettled.to_numpy(dtype=bool)
+    return day_first, month_first, year_last & (parts[1] != ".")
 
 
 def _times(cells: "pd.Series[str]") -> "pd.Series[pd.Timestamp]":

@@ -18,6 +18,7 @@ from codecore.arrays import Shapes, Strings
 from codecore.errors import InputError
 from codecore.files import InputFile
 from codecore.network.geometry import in_degree_range, to_lonlat
+from codecore.tables.archive import holds_table
 from codecore.tables.decode import MAX_BYTES, decoded_text
 from codecore.tables.model import name_key
 
@@ -44,7 +45,7 @@ class Places:
 def is_gis_file(file: InputFile) -> bool:
     """Return whether the file is for `read_gis_places`, and not a table."""
     suffix = Path(file.name).suffix.lower()
-    return (
+    return not holds_table(file) and (
         suffix in (".geojson", ".json", ".gpkg", ".zip", ".shp")
         or file.data.startswith((_GEOPACKAGE, _SHAPEFILE))
         or file.data[:100].lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"{")
