@@ -2,7 +2,6 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Set
 from itertools import pairwise
 
 import pandas as pd
@@ -18,7 +17,7 @@ _DIRECTION = re.compile(
 
 
 def two_row_header(
-    grid: pd.DataFrame, top: int, expected: Set[str]
+    grid: pd.DataFrame, top: int, expected: set[str]
 ) -> tuple[int, list[str]] | None:
     """Return the position of the upper row and the joined headings, if the header has two rows.
 

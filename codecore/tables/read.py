@@ -41,7 +41,10 @@ def read_table(file: InputFile, *, expected: Collection[str] = ()) -> Table:
     if is_workbook(file):
         sheet = read_sheet(file, lambda head: max(_known_names(head, keys), default=0) > 1)
         table = _table_in(file.name, sheet.grid, "", notes + sheet.notes, keys)
-        return replace(table, hints=file.hints, exact=sheet.exact)
+        notes = table.notes
+        if (table.lines <= sheet.merged_to).any():
+            notes += (f"{file.name}: a cell merged over several rows gives its value to each.",)
+        return replace(table, notes=notes, hints=file.hints, exact=sheet.exact)
     text, remarks = decoded_text(file)
     if not text.strip():
         raise InputError(f"{file.name} is empty. Give it a row of column names, then the data.")

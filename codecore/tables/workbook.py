@@ -32,6 +32,8 @@ class Sheet:
     grid: pd.DataFrame
     exact: frozenset[str]
     """The text of the fractions that were stored as numbers, and so have only one reading."""
+    merged_to: int
+    """The last row that was filled from a merged cell above it, or 0."""
     notes: tuple[str, ...]
 
 
@@ -73,13 +75,11 @@ def read_sheet(file: InputFile, is_wanted: Callable[[pd.DataFrame], bool]) -> Sh
         check_shape(file.name, sheet.total_height, sheet.total_width)
         rows = sheet.to_python(skip_empty_area=False)
         _show_formats(rows, shown_formats(xml.get(chosen, b""), parts))
-        merged = _fill_down(rows, sheet.merged_cell_ranges or [])
-    notes = []
+        merged_to = _fill_down(rows, sheet.merged_cell_ranges or [])
+    notes: tuple[str, ...] = ()
     if len(sheets) > 1 or file.hints.sheet not in (None, chosen):
-        notes.append(f"{file.name}: only the sheet {chosen!r} was read.")
-    if merged:
-        notes.append(f"{file.name}: a cell merged over several rows gives its value to each.")
-    return Sheet(*_grid(rows), tuple(notes))
+        notes = (f"{file.name}: only the sheet {chosen!r} was read.",)
+    return Sheet(*_grid(rows), merged_to, notes)
 
 
 def _parts(file: InputFile) -> dict[str, bytes]:
@@ -118,14 +118,14 @@ def _show_formats(rows: list[list[Any]], formats: Iterator[tuple[int, int, str]]
             rows[row][column] = f"{value:0{len(code)}.0f}"
 
 
-def _fill_down(rows: list[list[Any]], merged: list[Any]) -> bool:
+def _fill_down(rows: list[list[Any]], merged: list[Any]) -> int:
     """Repeat merged cells down their rows. Only a header is filled across, by `headers`."""
     tall = [(top, bottom, left) for (top, left), (bottom, _) in merged if bottom > top]
     for top, bottom, left in tall:
         for row in rows[top + 1 : bottom + 1]:
             if left < len(row):
                 row[left] = rows[top][left]
-    return bool(tall)
+    return max((bottom + 1 for _, bottom, _ in tall), default=0)
 
 
 def _grid(rows: list[list[Any]]) -> tuple[pd.DataFrame, frozenset[str]]:
