@@ -14,15 +14,16 @@ import shapely
 from codecore.arrays import Floats
 from codecore.counts.directions import bearing_of, compass_point
 from codecore.counts.model import NO_SUCH_DIRECTION, NOT_IN_NETWORK, TOO_FAR, USED
+from codecore.counts.road_classes import class_penalty_m
 from codecore.counts.street_names import comparable, name_keys, same_street
 from codecore.counts.streets import Streets, angle_between
 
 _OTHER_NAME_M = 40.0
 _NO_NAME_M = 20.0
-_CLASS_STEP_M = 3.0
-_SLIP_ROAD_M = 10.0
 _CROSSWISE_M = 30.0
 _CLOSE_CALL_M = 3.0
+_EXACT_M = 0.5
+_EXACT_BONUS_M = 5.0
 _ABREAST_M = 15.0
 _ON_SIDE_STREET_M = 10.0
 _ON_ROAD_M = 25.0
@@ -39,6 +40,20 @@ class Placement:
     status: str = USED
     reason: str = ""
     doubt: str = ""
+    turns: tuple[tuple[int, int], ...] = ()
+    """Pairs of (from link, to link), for a turning movement."""
+
+    @property
+    def first_link(self) -> int:
+        """A link that the site lies on, or -1."""
+        return self.links[0] if self.links else self.turns[0][0] if self.turns else -1
+
+
+class UnplacedError(Exception):
+    """A site cannot be placed. This ends its search, and never reaches the user as an error."""
+
+    def __init__(self, status: str, reason: str) -> None:
+        self.placement = Placement(status=status, reason=reason)
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,11 +72,20 @@ class _Candidate:
 
 
 def place_site(
-    streets: Streets, point: shapely.Point, direction: str, street: str, *, max_distance_m: float
+    streets: Streets,
+    point: shapely.Point,
+    direction: str,
+    street: str,
+    *,
+    max_distance_m: float,
+    road_class: str | None = "",
 ) -> Placement:
-    """Return the link of a directed count at a point in metres, or both of a two-way total."""
+    """Return the link of a directed count at a point in metres, or both of a two-way total.
+
+    `road_class` is the file's. None says that the point is exact, so that no class is favoured.
+    """
     bearing = bearing_of(direction)
-    near = _candidates(streets, point, bearing, street, max_distance_m)
+    near = _candidates(streets, point, bearing, street, road_class, max_distance_m)
     if not near:
         distance = streets.tree.query_nearest(point, return_distance=True)[1][0]
         away = f"{distance:,.0f} m" if distance < 2000 else f"{distance / 1000:,.0f} km"
@@ -93,13 +117,20 @@ def place_site(
             "Check the direction and the position; the street may have changed since the count.",
         )
     placement = Placement(tuple(option.link for option in chosen), chosen[0].distance)
-    rivals = [other for other in near if other not in road]
+    rivals = [
+        other for other in near if other not in road or _forks_from(streets, chosen[0], other)
+    ]
     doubts = _doubts(streets, chosen, rivals, street, two_way=math.isnan(bearing))
     return replace(placement, doubt=" ".join(doubts))
 
 
 def _candidates(
-    streets: Streets, point: shapely.Point, bearing: float, street: str, limit: float
+    streets: Streets,
+    point: shapely.Point,
+    bearing: float,
+    street: str,
+    road_class: str | None,
+    limit: float,
 ) -> list[_Candidate]:
     """Return the links within the limit, the likeliest road's first."""
     links = np.sort(streets.tree.query(point, predicate="dwithin", distance=limit))
@@ -110,11 +141,12 @@ def _candidates(
     found = []
     for index, link in enumerate(links.tolist()):
         named = same_street(names, streets.names(link))
-        cost = distances[index]
+        # A position right on a line was most likely taken from this map.
+        cost = distances[index] - _EXACT_BONUS_M * (distances[index] < _EXACT_M)
         if not named:
             cost += _OTHER_NAME_M if comparable(names, streets.names(link)) else _NO_NAME_M
-        cost += _CLASS_STEP_M * min(streets.ranks[link], _MINOR_RANK)
-        cost += _SLIP_ROAD_M * streets.network.links.road_class[link].endswith("_link")
+        if road_class is not None:
+            cost += class_penalty_m(road_class, streets.network.links.road_class[link])
         angle = math.nan
         if not math.isnan(bearing):
             angle = _angle(streets, link, along[index], local[index], bearing)
@@ -155,6 +187,14 @@ def _same_road(streets: Streets, one: _Candidate, other: _Candidate) -> bool:
     return links.road_class[one.link] == links.road_class[other.link]
 
 
+def _forks_from(streets: Streets, one: _Candidate, other: _Candidate) -> bool:
+    """Return whether one of two links that run side by side is the other's slip road."""
+    return bool(
+        streets.is_slip_road(one.link) != streets.is_slip_road(other.link)
+        and angle_between(one.bearing, other.bearing) < 30
+    )
+
+
 def _runs_back_beside(streets: Streets, one: _Candidate, other: _Candidate) -> bool:
     """Return whether `other` is the same street's other direction, or its other carriageway."""
     if (back := streets.network.links.reverse[one.link]) >= 0:
@@ -183,14 +223,21 @@ def _doubts(
 ) -> list[str]:
     match, label = chosen[0], streets.network.link_label
     doubts = []
+
+    def rival_label(rival: _Candidate) -> str:
+        if label(rival.link) != label(match.link):
+            return label(rival.link)
+        part = "A slip road" if streets.is_slip_road(rival.link) else "The main carriageway"
+        return f"{part} of {label(rival.link)}"
+
     if name_keys(street) and streets.names(match.link) and not match.named:
         doubts.append(f"The file says {street}, but the map says {label(match.link)}.")
     elif name_keys(street) & streets.all_names and not match.named:
         doubts.append(f"The file says {street}, but the street has no name on the map.")
     if rivals and rivals[0].cost < match.cost + _CLOSE_CALL_M:
-        doubts.append(f"{label(rivals[0].link)} fits about as well.")
+        doubts.append(f"{rival_label(rivals[0])} fits about as well.")
     elif beside := [rival for rival in rivals if _is_nearer_alongside(streets, rival, match)]:
-        doubts.append(f"{label(beside[0].link)} runs alongside and is nearer.")
+        doubts.append(f"{rival_label(beside[0])} runs alongside and is nearer.")
     if match.angle > 60:
         doubts.append(f"The street heads {match.angle:.0f}° away from the count's direction.")
     if two_way and len(chosen) == 1:

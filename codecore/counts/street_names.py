@@ -18,11 +18,22 @@ _SHORT = {
     "square": "sq",
     "highway": "hwy",
     "parkway": "pkwy",
+    "expressway": "expy",
+    "expwy": "expy",
+    "freeway": "fwy",
+    "turnpike": "tpke",
+    "terrace": "ter",
+    "court": "ct",
+    "bridge": "br",
+    "fort": "ft",
+    "mount": "mt",
     "north": "n",
     "south": "s",
     "east": "e",
     "west": "w",
 }
+_ORDINALS = "first second third fourth fifth sixth seventh eighth ninth tenth eleventh twelfth"
+_SHORT |= {word: str(number) for number, word in enumerate(_ORDINALS.split(), start=1)}
 _SIDES = ("n", "s", "e", "w")
 _ROAD_NUMBER = re.compile(r"\b([a-z]{1,2})[ -]?(\d{1,4})\b")
 
@@ -40,8 +51,18 @@ def name_keys(text: str) -> frozenset[str]:
     for part in re.split(r"[;/,()]", plain):
         keys.add(_key(part))
         if number := _ROAD_NUMBER.match(part.strip()):
-            keys |= {number[1] + number[2], _key(part.strip()[number.end() :])}
+            rest = _key(part.strip()[number.end() :])
+            # "W 42 St" is a street's name, and not a road W42 that is called "St".
+            if rest not in _SHORT.values():
+                keys |= {number[1] + number[2], rest}
     return frozenset(key for key in keys if len(key) > 1)
+
+
+def side_of(name: str) -> str:
+    """Return the `w` of `West 42nd Street`, which its keys leave out, or the empty string."""
+    words = re.findall(r"[^\W_]+", name.casefold())
+    first = _SHORT.get(words[0], words[0]) if len(words) > 2 else ""
+    return first if first in _SIDES else ""
 
 
 def _key(name: str) -> str:
@@ -57,10 +78,16 @@ def comparable(ours: frozenset[str], theirs: frozenset[str]) -> bool:
     return bool(kinds[0] & kinds[1])
 
 
+@lru_cache(maxsize=65_536)
+def _nearly_equal(one: str, other: str) -> bool:
+    matcher = SequenceMatcher(None, one, other)
+    return matcher.quick_ratio() >= 0.9 and matcher.ratio() >= 0.9
+
+
 def same_street(ours: frozenset[str], theirs: frozenset[str]) -> bool:
     """Return whether two sets of keys share a name, allowing a slip in letters but not digits."""
     return bool(ours & theirs) or any(
-        one.isalpha() and other.isalpha() and SequenceMatcher(None, one, other).ratio() >= 0.9
+        one.isalpha() and other.isalpha() and _nearly_equal(one, other)
         for one in ours
         for other in theirs
     )

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from codecore.arrays import Floats, Ints
-from codecore.counts.street_names import name_keys
+from codecore.counts.street_names import name_keys, same_street, side_of
 from codecore.network.classes import class_rank
 from codecore.network.geometry import end_bearings, to_metres
 from codecore.network.model import Network
@@ -36,6 +36,26 @@ class Streets:
         self.lengths = shapely.length(self.lines)
         self.tree = shapely.STRtree(self.lines)
         self.ranks = class_rank(network.links.road_class)
+        self._named: dict[str, frozenset[int]] = {}
+
+    def links_named(self, street: str) -> frozenset[int]:
+        """Return the links of a street, allowing a slip in spelling only if no name is exact."""
+        if street not in self._named:
+            ours, side = name_keys(street), side_of(street)
+            keys = ours & self.all_names or {
+                key for key in self.all_names if same_street(ours, frozenset([key]))
+            }
+            self._named[street] = frozenset(
+                link
+                for key in keys
+                for link in self._by_name[key]
+                if not side or side_of(self.network.links.names[link]) in ("", side)
+            )
+        return self._named[street]
+
+    def is_slip_road(self, link: int) -> bool:
+        """Return whether a link only leads from one road to another."""
+        return bool(self.network.links.road_class[link].endswith("_link"))
 
     def names(self, link: int) -> frozenset[str]:
         """Return the keys of a link's name and road number."""
@@ -54,30 +74,31 @@ class Streets:
 
     def general_bearing(self, link: int, along: float) -> float:
         """Return the road's heading over some hundreds of metres, as agencies publish it."""
-        ahead = self._followed(link, along + _GENERAL_M, forward=True)
-        behind = self._followed(link, along - _GENERAL_M, forward=False)
+        ahead = self.followed(link, along + _GENERAL_M, forward=True)
+        behind = self.followed(link, along - _GENERAL_M, forward=False)
         ends = self.points(np.array([ahead[0], behind[0]]), np.array([ahead[1], behind[1]]))
         return float(bearing_along(ends[0] - ends[1]))
 
-    def _followed(self, link: int, along: float, *, forward: bool) -> tuple[int, float]:
+    def followed(self, link: int, along: float, *, forward: bool) -> tuple[int, float]:
         """Return the link and distance reached by going on past a link's end on the same road."""
         seen = {link}
         while along > self.lengths[link] if forward else along < 0:
-            onward = self._onward(link, forward=forward)
+            onward = self.onward(link, forward=forward)
             if onward is None or onward in seen:
                 break
             along += -self.lengths[link] if forward else self.lengths[onward]
             seen.add(link := onward)
         return link, along
 
-    def _onward(self, link: int, *, forward: bool) -> int | None:
+    def onward(self, link: int, *, forward: bool) -> int | None:
+        """Return the link on which the road goes on, or from which it came."""
         links = self.network.links
-        start, end = self._end_bearings
+        start, end = self.end_bearings
         if forward:
-            others = np.flatnonzero(links.tail == links.head[link])
+            others = np.array(self.leaving[links.head[link]], dtype=np.int64)
             turns = angle_between(start[others], end[link])
         else:
-            others = np.flatnonzero(links.head == links.tail[link])
+            others = np.array(self.entering[links.tail[link]], dtype=np.int64)
             turns = angle_between(end[others], start[link])
         names, order = self.names(link), np.argsort(turns)
         possible = others[order][: (turns < _SHARPEST_BEND).sum()].tolist()
@@ -89,9 +110,38 @@ class Streets:
     @cached_property
     def all_names(self) -> frozenset[str]:
         """The keys of every name and road number in the network."""
-        links = self.network.links
-        return frozenset().union(*map(name_keys, {*links.names, *links.refs}))
+        return frozenset(self._by_name)
 
     @cached_property
-    def _end_bearings(self) -> tuple[Floats, Floats]:
+    def node_points(self) -> Floats:
+        """Each node's position in metres."""
+        return self.project(np.asarray(self.network.nodes.lonlat))
+
+    @cached_property
+    def leaving(self) -> list[list[int]]:
+        """The links that begin at each node."""
+        return self._by_node(self.network.links.tail)
+
+    @cached_property
+    def entering(self) -> list[list[int]]:
+        """The links that end at each node."""
+        return self._by_node(self.network.links.head)
+
+    def _by_node(self, ends: Ints) -> list[list[int]]:
+        found: list[list[int]] = [[] for _ in range(len(self.network.nodes))]
+        for link, node in enumerate(ends.tolist()):
+            found[node].append(link)
+        return found
+
+    @cached_property
+    def _by_name(self) -> dict[str, list[int]]:
+        found: dict[str, list[int]] = {}
+        for link in range(len(self.lines)):
+            for key in self.names(link):
+                found.setdefault(key, []).append(link)
+        return found
+
+    @cached_property
+    def end_bearings(self) -> tuple[Floats, Floats]:
+        """The way that traffic heads at the start and at the end of each link."""
         return end_bearings(self.network)

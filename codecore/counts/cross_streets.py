@@ -1,0 +1,73 @@
+"""Place a count by its street and the streets that cross it at either end."""
+
+from dataclasses import replace
+
+import networkx as nx
+import numpy as np
+import shapely
+
+from codecore.counts.model import AMBIGUOUS, NO_LOCATION
+from codecore.counts.placement import Placement, UnplacedError, place_site
+from codecore.counts.streets import Streets
+
+NEEDS_LOCATIONS = "The file needs locations (lat and lon), or a network that has these streets."
+_ONE_JUNCTION_M = 100.0
+_OTHER_CARRIAGEWAY_M = 60.0
+_LONGEST_STRETCH_M = 5000.0
+
+
+def meeting_nodes(streets: Streets, street: str, other: str) -> list[int]:
+    """Return the nodes of the one junction at which two streets meet."""
+    for name in (street, other):
+        if not streets.links_named(name):
+            raise UnplacedError(NO_LOCATION, f"The network has no {name}. {NEEDS_LOCATIONS}")
+    links, ours = streets.network.links, streets.links_named(street)
+    theirs = streets.links_named(other) - ours
+    on_ours, on_theirs = (
+        {*links.tail[list(each)].tolist(), *links.head[list(each)].tolist()}
+        for each in (ours, theirs)
+    )
+    if not (nodes := sorted(on_ours & on_theirs)):
+        raise UnplacedError(
+            NO_LOCATION, f"{street} does not meet {other} in the network. {NEEDS_LOCATIONS}"
+        )
+    if np.hypot(*np.ptp(streets.node_points[nodes], axis=0)) > _ONE_JUNCTION_M:
+        raise UnplacedError(
+            AMBIGUOUS, f"{street} meets {other} in more than one place. Give the site lat and lon."
+        )
+    return nodes
+
+
+def by_cross_streets(
+    streets: Streets, street: str, start: str, end: str, direction: str
+) -> Placement:
+    """Return the link, or both, half way along the street between two others."""
+    stretch = _stretch(streets, street, start, end)
+    reached = np.cumsum(streets.lengths[stretch])
+    link = stretch[int(np.searchsorted(reached, reached[-1] / 2))]
+    middle = shapely.line_interpolate_point(streets.lines[link], 0.5, normalized=True)
+    found = place_site(
+        streets, middle, direction, street, max_distance_m=_OTHER_CARRIAGEWAY_M, road_class=None
+    )
+    doubt = found.doubt
+    if found.links and streets.lengths[link] < 0.6 * reached[-1]:
+        doubt += f" Other streets join between {start} and {end}. The middle block was taken."
+    return replace(found, distance_m=np.nan, doubt=doubt.strip())
+
+
+def _stretch(streets: Streets, street: str, start: str, end: str) -> list[int]:
+    """Return the links of the shortest way along the street, whichever way they run."""
+    starts, ends = (meeting_nodes(streets, street, other) for other in (start, end))
+    links, ours = streets.network.links, streets.links_named(street)
+    graph: nx.Graph[int] = nx.Graph()
+    for link in sorted(ours, key=lambda link: -streets.lengths[link]):
+        tail, head = int(links.tail[link]), int(links.head[link])
+        graph.add_edge(tail, head, weight=streets.lengths[link], link=link)
+    metres, ways = nx.multi_source_dijkstra(graph, set(starts), cutoff=_LONGEST_STRETCH_M)
+    nearest = min((node for node in ends if node in metres), key=metres.__getitem__, default=None)
+    if nearest is None or nearest in starts:
+        raise UnplacedError(
+            NO_LOCATION,
+            f"The network has no stretch of {street} from {start} to {end}. {NEEDS_LOCATIONS}",
+        )
+    return [graph.edges[step]["link"] for step in nx.utils.pairwise(ways[nearest])]
