@@ -17,6 +17,7 @@ from codecore.arrays import Bools, Floats
 from codecore.study import run_study
 
 SHARE = 0.05
+_TOLD = "With the faulty counts removed"
 _NOTES = (
     f"In each fold, {SHARE:.0%} of the given counts are set to zero or tripled, and hidden counts "
     "are left true. Tallies add up the folds. A fault is too small to matter if the false count "
@@ -39,11 +40,12 @@ def run(options: Namespace) -> Iterator[str]:
         say(name)
         case = load_case(options.cases, name)
         before, clean = _trial(case, share=0, seed=0)
-        rows = {"None": {"Hidden %RMSE": before, "Rise %": np.nan, **clean}}
+        rows = {"None": {"Hidden %RMSE": before, "Rise %": np.nan, _TOLD: np.nan, **clean}}
         for seed in range(1, options.samples + 1):
             after, tally = _trial(case, share=SHARE, seed=seed)
             rise = 100 * (after / before - 1)
-            rows[f"Draw {seed}"] = {"Hidden %RMSE": after, "Rise %": rise, **tally}
+            best = _trial(case, share=SHARE, seed=seed, told=True)[0]
+            rows[f"Draw {seed}"] = {"Hidden %RMSE": after, "Rise %": rise, _TOLD: best, **tally}
         if len(draws := list(rows.values())[1:]) > 1:
             rows["Mean of draws"] = {str(k): v for k, v in pd.DataFrame(draws).mean().items()}
         yield f"### {name}"
@@ -61,13 +63,16 @@ def with_faults(
     return counts * factor, factor != 1
 
 
-def _trial(case: Case, *, share: float, seed: int) -> tuple[float, Counter[str]]:
-    """Return the hidden error, and a tally of the given counts."""
+def _trial(
+    case: Case, *, share: float, seed: int, told: bool = False
+) -> tuple[float, Counter[str]]:
+    """Return the hidden error, and a tally of the given counts, less the faulty ones if `told`."""
     rng, true, hours = np.random.default_rng(seed), case.counts, case.study.counts.hours
     flows, tally = np.zeros(len(true)), Counter[str]()
     for hidden in hidden_in_turn(case.folds):
         given = ~hidden & case.study.counts.used
         counts, faulty = with_faults(true, given, share, rng)
+        given &= ~(faulty & told)
         result = run_study(study_given(case, given, counts))
         flows[hidden] = site_flows(case, result)[hidden]
         suspect = np.zeros_like(given)

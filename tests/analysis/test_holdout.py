@@ -4,7 +4,7 @@ from functools import cache
 import numpy as np
 import pytest
 
-from codecore.analysis import holdout
+from codecore.analysis import holdout, verdict
 from codecore.estimation import auto
 from codecore.study import run_study
 from tests.towns import gravity_town
@@ -56,7 +56,7 @@ def test_the_report_does_not_change_the_estimate():
 
 
 def test_too_few_places_give_a_warning_and_no_figure():
-    town = replace(TOWN, counted=TOWN.counted[: holdout.FEWEST_PLACES - 1])
+    town = replace(TOWN, counted=TOWN.counted[: verdict.FEWEST_PLACES - 1])
     result = run_study(town.study(method="anchored", holdout=True))
     assert result.hidden is None
     assert "cannot be measured" in result.warnings[0]
@@ -65,12 +65,12 @@ def test_too_few_places_give_a_warning_and_no_figure():
 @pytest.mark.parametrize(
     ("error", "yardstick", "words"),
     [
-        (holdout.GOOD, 99, "predicts uncounted roads well"),
-        (holdout.FAIR, 99, "comparing corridors"),
-        (holdout.FAIR + 1, 99, "broad pattern only"),
+        (verdict.GOOD, 99, "predicts uncounted roads well"),
+        (verdict.FAIR, 99, "comparing corridors"),
+        (verdict.FAIR + 1, 99, "broad pattern only"),
         (1, 1, "no better than a guess"),
         (np.nan, np.nan, "nothing to test"),
     ],
 )
 def test_the_verdict_follows_the_error_and_its_yardstick(error, yardstick, words):
-    assert words in holdout.verdict(error, yardstick)
+    assert words in verdict.verdict(error, yardstick)

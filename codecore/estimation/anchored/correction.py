@@ -4,8 +4,6 @@ Minimise Σ (x·ln(x/s) − x + s) / give + ½ Σ (y − Aᵀx)² / variance. At
 x = s·exp(give·Aλ), so Newton's method needs only one unknown for each observation.
 """
 
-from typing import TypeAlias
-
 import numpy as np
 from scipy.linalg import cho_factor, cho_solve
 from scipy.sparse import csr_array
@@ -14,7 +12,7 @@ from scipy.sparse.linalg import LinearOperator, cg
 from codecore.arrays import Floats
 from codecore.estimation.anchored.gram import gram
 
-Factor: TypeAlias = tuple[Floats, bool]
+LOOSE_STEPS = 15
 REUSES = 8
 """Conjugate-gradient steps that cost about as much as a new factor."""
 
@@ -26,13 +24,15 @@ def corrected(
     values: Floats,
     variance: Floats,
     *,
-    tolerance: Floats | float = 0.05,
+    tolerance: float = 0.05,
+    loose: int = 0,
     steps: int = 50,
 ) -> Floats:
     """Return the corrected flows.
 
     `crossings` has a row for each flow and a column for each observation. A flow's variance about
-    its seed is `seed * give`. `tolerance` is in standard errors of an observation.
+    its seed is `seed * give`. `tolerance` is in standard errors of an observation. The last `loose`
+    observations are guesses, which need only be met roughly.
     """
 
     def dual(prices: Floats) -> tuple[float, Floats]:
@@ -41,12 +41,14 @@ def corrected(
 
     prices = np.zeros(len(values))
     objective, flows = dual(prices)
-    factor = None
+    firm = len(values) - loose
+    curvature = _Curvature(crossings, variance, firm)
     for _ in range(steps):
         slope = crossings.T @ flows + variance * prices - values
-        if np.all(np.abs(slope) <= tolerance * np.sqrt(variance)):
+        misses = slope**2 / variance
+        if np.all(misses[:firm] <= tolerance**2) and misses[firm:].sum() <= loose:
             break
-        step, factor = _newton_step(crossings, flows * give, variance, slope, factor)
+        step = curvature.step(flows * give, slope)
         for length in 0.5 ** np.arange(40):
             trial, trial_flows = dual(prices + length * step)
             if trial <= objective + 1e-4 * length * (slope @ step) + 1e-14 * abs(objective):
@@ -57,25 +59,47 @@ def corrected(
     return flows
 
 
-def _newton_step(
-    crossings: csr_array, weights: Floats, variance: Floats, slope: Floats, factor: Factor | None
-) -> tuple[Floats, Factor]:
-    """Return the step, and a factor of the curvature. An old factor serves while it can."""
-    if factor is not None:
-        stale, shape = factor, (len(slope), len(slope))
-        step, failed = cg(
-            LinearOperator(
-                shape, lambda v: crossings.T @ (weights * (crossings @ v)) + variance * v, dtype=float
-            ),
-            -slope,
-            rtol=0.05,
-            maxiter=REUSES,
-            M=LinearOperator(shape, lambda v: cho_solve(stale, v, check_finite=False), dtype=float),
+class _Curvature:
+    """Solves for Newton steps by conjugate gradients.
+
+    The first `firm` rows are preconditioned by a Cholesky factor, which is kept while it serves,
+    and any others by their diagonal. So thousands of loose rows cost no dense algebra.
+    """
+
+    def __init__(self, crossings: csr_array, variance: Floats, firm: int) -> None:
+        self._crossings, self._variance, self._firm = crossings, variance, firm
+        self._all_firm = firm == len(variance)
+        self._first = crossings if self._all_firm else crossings[:, :firm]
+        self._factor: tuple[Floats, bool] | None = None
+
+    def step(self, weights: Floats, slope: Floats) -> Floats:
+        """Return the Newton step at flows with these variances."""
+        if self._all_firm and self._factor is not None:
+            step, failed = self._iterated(weights, slope, np.empty(0), REUSES)
+            if not failed:
+                return step
+        dense = gram(self._first, weights)
+        # The small multiple keeps dependent rows with next to no variance solvable.
+        dense[np.diag_indices_from(dense)] += (
+            self._variance[: self._firm] + 1e-11 * dense.diagonal()
         )
-        if not failed:
-            return step, factor
-    curvature = gram(crossings, weights)
-    # The small multiple keeps dependent rows with next to no variance solvable.
-    curvature[np.diag_indices_from(curvature)] += variance + 1e-11 * curvature.diagonal()
-    factor = cho_factor(curvature.T, lower=True, overwrite_a=True, check_finite=False)
-    return -cho_solve(factor, slope, check_finite=False), factor
+        self._factor = cho_factor(dense.T, lower=True, overwrite_a=True, check_finite=False)
+        if self._all_firm:
+            return -cho_solve(self._factor, slope, check_finite=False)
+        diagonal = (self._crossings.T @ weights + self._variance)[self._firm :]
+        return self._iterated(weights, slope, diagonal, LOOSE_STEPS)[0]
+
+    def _iterated(
+        self, weights: Floats, slope: Floats, diagonal: Floats, most: int
+    ) -> tuple[Floats, int]:
+        crossings, shape = self._crossings, (len(slope), len(slope))
+
+        def product(prices: Floats) -> Floats:
+            return crossings.T @ (weights * (crossings @ prices)) + self._variance * prices
+
+        def guess(rest: Floats) -> Floats:
+            firm = cho_solve(self._factor, rest[: self._firm], check_finite=False)
+            return np.append(firm, rest[self._firm :] / diagonal)
+
+        operator, inverse = (LinearOperator(shape, f, dtype=float) for f in (product, guess))
+        return cg(operator, -slope, rtol=0.05, maxiter=most, M=inverse)

@@ -27,6 +27,7 @@ from codecore.progress import Progress, part_of, silent
 from codecore.routes.model import PathSet, without_repeats
 
 GUIDED_STEPS = 2
+SAMPLED_GUIDES = 600
 
 
 def anchored_solution(
@@ -43,17 +44,17 @@ def anchored_solution(
     demand = replace(demand, distrust=demand.distrust * is_passed)
     chosen = {"route_spread": spread, "pair_error": float(np.sqrt(demand.variances.pair))}
 
-    guidance = None
+    guidance, distrust = None, demand.distrust
     if problem.network.from_osm and problem.counts.on_links[sites].nnz:
         progress(0.7, "Judging uncounted roads by the roads like them")
         load = loading.paths.load(meeting(loading, targets, targets.variance + demand.distrust))
         guidance = street_guidance(targets, load, check)
         check, chosen["street_share"] = guidance.check, guidance.street_share
         missed, scatter = targets.values[: len(sites)] - check.expected, check.sd
-        demand, targets, loading = _guided(demand, routing, targets, guidance)
+        distrust, targets, loading = _guided(demand, routing, targets, guidance)
 
     progress(0.85, "Choosing the routes")
-    distrust = demand.distrust * (not problem.settings.is_strict)
+    distrust = distrust * (not problem.settings.is_strict)
     loading = reaching(loading, targets, distrust == 0)
     flows, warnings = _within_tolerance(loading, targets, targets.variance + distrust)
     paths, flows = without_repeats(loading.paths, on_few_routes(loading, targets, flows))
@@ -109,21 +110,28 @@ def _cross_check(demand: Demand, targets: Targets) -> tuple[CrossCheck, Floats, 
 
 def _guided(
     demand: Demand, routing: Routing, targets: Targets, guidance: Guidance
-) -> tuple[Demand, Targets, Loading]:
-    """Refit the demand with guides on the uncounted main roads."""
+) -> tuple[Floats, Targets, Loading]:
+    """Refit the demand with guides on the uncounted main roads. The first value is the distrust."""
     problem, sound = targets.problem, targets.sites[~guidance.check.suspect]
     is_counted = problem.counts.on_links[sound].sum(axis=0) > 0
-    links = guide_links(problem.network, is_counted, guidance.mean)
-    targets = targets.guided(links, guidance.mean[links], (FIRMNESS * guidance.sd[links]) ** 2 + 1)
-    routing = replace(routing, crossings=targets.crossings(routing.paths))
-    demand = replace(
-        demand,
-        level=np.append(demand.level, guidance.mean[links]),
-        distrust=np.pad(guidance.distrust, (0, len(targets.values) - len(targets.sites))),
-    )
+    links = guide_links(problem.network, is_counted)
+
+    def guided(links: Ints) -> Targets:
+        return targets.guided(links, guidance.mean[links], (FIRMNESS * guidance.sd[links]) ** 2 + 1)
+
+    def distrust(targets: Targets) -> Floats:
+        return np.pad(guidance.distrust, (0, len(targets.values) - len(targets.sites)))
+
+    # The demand model has few unknowns, so a sample of the guides settles it.
+    few = guided(np.sort(np.random.default_rng(0).permutation(links)[:SAMPLED_GUIDES]))
+    routing = replace(routing, crossings=few.crossings(routing.paths))
+    level = np.append(demand.level, guidance.mean[few.guides])
+    demand = replace(demand, level=level, distrust=distrust(few))
     for _ in range(GUIDED_STEPS):
-        demand = fitted(demand, routing, targets, tunings=0)
-    return demand, targets, modelled(demand, routing, targets)
+        demand = fitted(demand, routing, few, tunings=0)
+    every = guided(links)
+    loading = replace(modelled(demand, routing, few), crossings=every.crossings(routing.paths))
+    return distrust(every), every, loading
 
 
 def _within_tolerance(

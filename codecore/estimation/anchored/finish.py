@@ -17,6 +17,8 @@ WANDERING = 0.01
 """The share of trips that start on all the listed routes, so that a count can call on any."""
 STARVED = 0.2
 """A road modelled at less than this share of its target gets trips of its own."""
+ROUGH = 0.5
+"""Beside guides, the counts' optimum is found to this many standard errors."""
 EXACT = 1e-6
 """The standard error of an exact row, as a share of the mean count."""
 
@@ -67,15 +69,20 @@ def reaching(loading: Loading, targets: Targets, is_trusted: Bools) -> Loading:
 
 def meeting(loading: Loading, targets: Targets, variance: Floats) -> Floats:
     """Return the flows nearest the loading's that meet the targets and the known flows."""
-    crossings, values = loading.crossings, targets.values
+    crossings, values, loose = loading.crossings, targets.values, len(targets.guides)
     if (fixed := targets.problem.fixed(loading.paths)) is not None:
-        crossings = csr_array(hstack([crossings, fixed.matrix.T], format="csr"))
-        values = np.append(values, fixed.values)
-        variance = np.append(variance, np.full(len(fixed.values), exact_variance(targets)))
-    # A guide is itself a guess, and not worth the steps that would meet it closely.
-    tolerance = np.full(len(values), 0.05)
-    tolerance[len(targets.values) - len(targets.guides) : len(targets.values)] = 1
-    return corrected(loading.flows, loading.give, crossings, values, variance, tolerance=tolerance)
+        crossings = csr_array(hstack([fixed.matrix.T, crossings], format="csr"))
+        values = np.append(fixed.values, values)
+        variance = np.append(np.full(len(fixed.values), exact_variance(targets)), variance)
+    if not loose:
+        return corrected(loading.flows, loading.give, crossings, values, variance)
+    # Among thousands of guides exact rows settle slowly, so they are met roughly and then alone.
+    tight = np.flatnonzero(variance < 1)
+    rough = (crossings, values, np.maximum(variance, 1))
+    flows = corrected(loading.flows, loading.give, *rough, tolerance=ROUGH, loose=loose)
+    if not len(tight):
+        return flows
+    return corrected(flows, loading.give, crossings[:, tight], values[tight], variance[tight])
 
 
 def exact_variance(targets: Targets) -> float:

@@ -74,7 +74,9 @@ def gravity_model(
         odd = _oddities(pairs, len(zones), prior, np.log(cost))
         trends = [level, *(0.2 * term for term in lengths), *(0.3 * term for term in odd)]
     smoothing = _smoothing(pairs, len(zones), minutes / (minutes.mean() or 1))
-    return Gravity(origin, destination, start, np.column_stack(trends), smoothing, prior is not None)
+    return Gravity(
+        origin, destination, start, np.column_stack(trends), smoothing, prior is not None
+    )
 
 
 def _zone_traits(network: Network, zones: Zones) -> tuple[Floats, list[Floats]]:

@@ -16,7 +16,6 @@ from codecore.network.model import Network
 
 LEAST_MAIN_RANK = 4
 """Tertiary roads and bigger are guided."""
-MOST_GUIDES = 1500
 FIRMNESS = 0.2
 """A guide's standard error, as a share of the prediction's. It is small because the prediction
 already allows for the flow model, and the trips have only to carry it."""
@@ -67,8 +66,8 @@ def _street_share(apart: Floats, missed: Floats, weight: Floats) -> float:
     return float(np.clip((along + held * USUAL_SHARE) / (across + held), 0, 1))
 
 
-def guide_links(network: Network, is_counted: Bools, flow: Floats) -> Ints:
-    """Return one link of each uncounted stretch of main road, for the busiest stretches."""
+def guide_links(network: Network, is_counted: Bools) -> Ints:
+    """Return one link of each uncounted stretch of main road."""
     links = network.links
     main = np.flatnonzero(class_rank(links.road_class) <= LEAST_MAIN_RANK)
     if not len(main):
@@ -76,9 +75,7 @@ def guide_links(network: Network, is_counted: Bools, flow: Floats) -> Ints:
     stretch = _stretches(network, main)
     counted = np.bincount(stretch, is_counted[main]) > 0
     longest = np.lexsort((-links.length[main], stretch))
-    chosen = main[longest[np.diff(stretch[longest], prepend=-1) > 0]][~counted]
-    importance = (flow[chosen] * np.bincount(stretch, links.length[main])[~counted]).argsort()
-    return np.sort(chosen[importance[::-1][:MOST_GUIDES]])
+    return np.sort(main[longest[np.diff(stretch[longest], prepend=-1) > 0]][~counted])
 
 
 def _stretches(network: Network, main: Ints) -> Ints:

@@ -102,8 +102,8 @@ def _sweep(
             on_main[link] = turn + 1
         for at in range(first, end):
             other = order[at]
-            # An empty path seldom comes back, so it is tried only in the first and last sweeps.
-            if other == main or (flows[other] == 0 and 0 < sweep < sweeps - 1):
+            # An empty path seldom comes back, so it is tried only in every third sweep.
+            if other == main or (flows[other] == 0 and sweep % 3):
                 continue
             stamp += 1
             other_links = links[offsets[other] : offsets[other + 1]]
@@ -120,9 +120,9 @@ def _sweep(
             both = flows[other] + flows[main]
             settled = _settled(flows[other], both, dearer, steepness, spread)
             moved = settled - flows[other]
-            flows[other], flows[main] = settled, both - settled
-            if abs(moved) <= 1e-6 * both:
+            if abs(moved) <= 1e-7 * settled:
                 continue
+            flows[other], flows[main] = settled, both - settled
             for link in other_links:
                 if on_main[link] != turn + 1:
                     load[link] += moved
