@@ -31,9 +31,9 @@ _NOTES = (
 
 
 def _european(frame: pd.DataFrame, path: Path) -> None:
-    frame.to_csv(
-        path, index=False, sep=";", decimal=",", date_format="%d.%m.%Y %H:%M", encoding="cp1252"
-    )
+    codes, starts = pd.factorize(frame["start"])
+    frame = frame.assign(start=pd.DatetimeIndex(starts).strftime("%d.%m.%Y %H:%M")[codes])
+    frame.to_csv(path, index=False, sep=";", decimal=",", encoding="cp1252")
 
 
 def _workbook(frame: pd.DataFrame, path: Path) -> None:

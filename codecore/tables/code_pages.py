@@ -29,9 +29,9 @@ def likely_code_page(data: bytes) -> str:
 
         if best := from_bytes(sample, cp_isolation=list(_OTHER_PAGES)).best():
             return best.encoding
-        # No Latin word is made of accented letters alone.
-        if not re.search(rb"[A-Za-z]", sample) and re.search(rb"[\xe0-\xff]{3}", sample):
-            return _OTHER_PAGES[0]
+    # No Latin word is made of accented letters alone.
+    if not re.search(rb"[A-Za-z]", sample) and re.search(rb"[\xe0-\xff]{3}", sample):
+        return "cp1251"
     return min(_LATIN_PAGES, key=lambda page: _oddities(sample.decode(page, errors="replace")))
 
 
