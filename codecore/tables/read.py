@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from codecore.arrays import Bools, Ints
-from codecore.errors import InputError
+from codecore.errors import InputError, Question
 from codecore.files import InputFile
 from codecore.tables.archive import unpacked_table
 from codecore.tables.decode import decoded_text
@@ -37,9 +37,18 @@ def read_table(file: InputFile, *, expected: Collection[str] = ()) -> Table:
     `expected` are column names that the caller knows, which tell the header from rows above it.
     """
     keys = {name_key(name) for name in expected}
+    asked = file.hints.sheet
     file, notes = unpacked_table(file)
     if is_workbook(file):
-        sheet = read_sheet(file, lambda head: max(_known_names(head, keys), default=0) > 1)
+        try:
+            sheet = read_sheet(file, lambda head: max(_known_names(head, keys), default=0) > 1)
+        except Question as error:
+            if file.hints.sheet == asked:
+                raise
+            # The one answer has been spent on choosing this workbook from its archive.
+            raise InputError(
+                f"{file.name}: {asked!r} has several sheets. Unpack it, and use it by itself."
+            ) from error
         table = _table_in(file.name, sheet.grid, "", notes + sheet.notes, keys)
         notes = table.notes
         if (table.lines <= sheet.merged_to).any():

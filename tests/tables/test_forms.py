@@ -126,6 +126,12 @@ def test_the_user_chooses_between_tables(data, names):
     assert table(data, sheet=names[1].upper()).numbers("n").tolist() == [6]
 
 
+def test_a_choice_within_a_choice_is_not_asked_for_ever():
+    data = zipped({"a.csv": "id,n", "b.xlsx": as_xlsx(ROWS, Later=ROWS)})
+    with pytest.raises(InputError, match="Unpack it"):
+        table(data, sheet="b.xlsx")
+
+
 def test_the_one_sheet_with_known_columns_is_taken_and_named():
     found = table(as_xlsx([["About these counts"]], Counts=ROWS), ("id", "n"))
     assert found.numbers("n").tolist() == [5]
