@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 from codecore.errors import CodeError, InputError
 
 if TYPE_CHECKING:
-    from codecore.api import Estimate, estimate
+    from codecore.api import CountCheck, Estimate, check_counts, estimate
 
-__all__ = ["CodeError", "Estimate", "InputError", "estimate"]
+__all__ = ["CodeError", "CountCheck", "Estimate", "InputError", "check_counts", "estimate"]
 __version__ = "0.1.0"
 
 

@@ -10,7 +10,7 @@ from typing import Any
 
 from codecore import __version__
 from codecore.errors import CodeError, DownloadError, InputError
-from codecore.options import COUNTS, KNOWN, METHOD, NETWORK, PATHS, Options
+from codecore.options import ABOUT_COUNTS, KNOWN, METHOD, PATHS, ZONES, Options
 
 BAD_INPUT, FAILED, INTERRUPTED = 2, 1, 130
 
@@ -47,7 +47,7 @@ def _estimate(out: str, **options: Any) -> None:
     print(
         f"{summary['trips']:,.0f} trips on {summary['paths_used']:,} paths, by the "
         f"{summary['method']} method. {fit['geh_under_5']:.0%} of {fit['sites']:,} counts have a "
-        f"GEH under 5. Results are in {out}."
+        f"GEH under 5. Flows are in {summary['unit']}. Results are in {out}."
     )
     if summary["method_reason"]:
         print(summary["method_reason"])
@@ -57,6 +57,26 @@ def _estimate(out: str, **options: Any) -> None:
             f"{hidden['regression_percent_rmse']:.0f}% for a regression on road class. "
             f"{hidden['verdict']}"
         )
+
+
+def _check_counts(out: str, **options: Any) -> None:
+    from codecore.api import check_counts
+
+    check = check_counts(progress=_show_progress, **options)
+    check.write(out)
+    summary = check.counts_summary
+    _show_warnings(summary["warnings"])
+    columns = check.mapping["columns"].items()
+    roles = [f"{role}={them[0]}{' and others' * (len(them) > 1)}" for role, them in columns if them]
+    print(f"Columns: {', '.join(roles)}")
+    for note in summary["notes"]:
+        if note not in summary["warnings"]:
+            print(note)
+    statuses = ", ".join(f"{status}: {size:,}" for status, size in summary["statuses"].items())
+    print(
+        f"{summary['observations']:,} counts of {summary['vehicles']:,.0f} vehicles at "
+        f"{summary['sites']:,} sites ({statuses}). Results are in {out}."
+    )
 
 
 def _show_progress(share: float, doing: str) -> None:
@@ -89,8 +109,9 @@ def _parser() -> argparse.ArgumentParser:
         _add_options(added, groups)
         return added
 
-    everything = (NETWORK, COUNTS, PATHS, KNOWN, METHOD)
+    everything = (*ABOUT_COUNTS, ZONES, PATHS, KNOWN, METHOD)
     command(_estimate, "estimate", "estimate OD, path and link flows", everything)
+    command(_check_counts, "check-counts", "show how a count file is understood", ABOUT_COUNTS)
     return parser
 
 

@@ -1,17 +1,21 @@
 """From the files that options name to a study."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 import pandas as pd
 
+from codecore.counts.corrections import Correction, read_corrections
+from codecore.counts.extent import counts_extent
+from codecore.counts.flags import count_settings
 from codecore.counts.match import match_counts
-from codecore.counts.model import MatchedCounts
+from codecore.counts.model import Counts, MatchedCounts
 from codecore.counts.read import read_counts
 from codecore.errors import InputError
 from codecore.estimation.knowledge import Knowledge
-from codecore.files import InputFile, open_input
+from codecore.files import InputFile, TableHints, open_input
 from codecore.network.model import Network
 from codecore.network.read import read_network
 from codecore.options import File, Options
@@ -39,24 +43,47 @@ from codecore.zones.read import read_zones
 def load_study(options: Options, progress: Progress = silent) -> Study:
     """Read every input, the quick ones first so that a mistake in them shows at once."""
     path_settings, settings = options.settings(PathSettings), options.settings(EstimateSettings)
-    if options.counts is None:
-        raise InputError("There are no counts. Name a count file (--counts).")
-    count_file = open_input(options.counts)
-    validation_file = None if options.validation is None else open_input(options.validation)
+    read = load_counts(options, options.counts)
+    held_out = None if options.validation is None else load_counts(options, options.validation)
+    corrections = load_corrections(options)
     knowledge = _knowledge(options)
-    network = load_network(options, part_of(progress, 0, 0.4))
+    network = load_network(options, part_of(progress, 0, 0.4), read)
     progress(0.4, "Matching the counts to streets")
-    counts = _matched(count_file, network, options)
-    validation = None if validation_file is None else _matched(validation_file, network, options)
+    counts, validation = matched_files(options, network, corrections, read, held_out)
     zones = _zones(options, network)
     paths = _paths(options, network, zones, part_of(progress, 0.5, 1))
     return Study(network, zones, paths, counts, validation, knowledge, path_settings, settings)
 
 
-def load_network(options: Options, progress: Progress = silent) -> Network:
+def load_counts(options: Options, path: File | None) -> Counts:
+    """Return the observations in a count file, read as the options say."""
+    if path is None:
+        raise InputError("There are no counts. Name a count file (--counts).")
+    settings = count_settings(options)
+    locations = None if options.locations is None else _opened(options.locations, options)
+    return read_counts(open_input(path), settings, locations=locations)
+
+
+def load_corrections(options: Options) -> tuple[Correction, ...]:
+    """Return the user's changes to the matching, if any."""
+    path = options.corrections
+    return () if path is None else read_corrections(_opened(path, options))
+
+
+def network_sources(options: Options) -> int:
+    """Return how many sources of streets the options name."""
+    named = (options.network, options.place, options.bbox)
+    return sum(source is not None for source in named) + options.around_counts
+
+
+def load_network(
+    options: Options, progress: Progress = silent, counts: Counts | None = None
+) -> Network:
     """Return the network from a file or from OpenStreetMap."""
-    if sum(source is not None for source in (options.network, options.place, options.bbox)) != 1:
-        raise InputError("Give one source of streets: --network, --place or --bbox.")
+    if network_sources(options) != 1:
+        raise InputError(
+            "Give one source of streets: --network, --place or --bbox, or --around-counts."
+        )
     if options.network is not None:
         progress(0, "Reading the network")
         return read_network(
@@ -69,17 +96,38 @@ def load_network(options: Options, progress: Progress = silent) -> Network:
     from codecore.network.download import download_network
 
     area = options.bbox or options.place or ""
+    if options.around_counts:
+        area = counts_extent(counts or load_counts(options, options.counts))
     return download_network(area, road_classes=options.road_classes, progress=progress)
 
 
-def _matched(file: InputFile, network: Network, options: Options) -> MatchedCounts:
-    counts = read_counts(file, hours=options.hours, crs=options.crs)
-    return match_counts(counts, network, max_distance_m=options.max_distance)
+def matched_files(
+    options: Options,
+    network: Network,
+    corrections: Sequence[Correction],
+    counts: Counts,
+    validation: Counts | None = None,
+) -> tuple[MatchedCounts, MatchedCounts | None]:
+    """Return both files on the network. A correction goes to the file that has its site."""
+
+    def matched(read: Counts, other: Counts | None) -> MatchedCounts:
+        theirs = set(other.rows["site_id"].unique()) if other else set()
+        theirs -= set(read.rows["site_id"].unique())
+        own = [each for each in corrections if each.site_id not in theirs]
+        found = match_counts(read, network, max_distance_m=options.max_distance, corrections=own)
+        return replace(found, warnings=read.warnings + found.warnings)
+
+    return matched(counts, validation), matched(validation, counts) if validation else None
+
+
+def _opened(path: File, options: Options) -> InputFile:
+    hints = TableHints(options.decimal, options.date_order, options.sheet, options.encoding)
+    return open_input(path, hints)
 
 
 def _zones(options: Options, network: Network) -> Zones:
     if options.zones is not None:
-        return read_zones(open_input(options.zones), network, crs=options.crs)
+        return read_zones(_opened(options.zones, options), network, crs=options.crs)
     return default_zones(network, inner=options.inner_zones)
 
 
@@ -87,8 +135,8 @@ def _paths(options: Options, network: Network, zones: Zones, progress: Progress)
     if options.paths is not None:
         if options.pairs is not None:
             raise InputError("A path file already says which pairs there are. Leave out --pairs.")
-        return supplied_paths(read_paths(open_input(options.paths)), network, zones)
-    listed = _read(options.pairs, read_pairs)
+        return supplied_paths(read_paths(_opened(options.paths, options)), network, zones)
+    listed = _table(options, options.pairs, read_pairs)
     pairs = None if listed is None else pair_positions(listed, zones)
     settings = options.settings(PathSettings)
     return find_paths(network, zones, settings, pairs=pairs, progress=progress)
@@ -102,19 +150,22 @@ def _knowledge(options: Options) -> Knowledge:
             "--total-error is the error of --total-trips, so give that too. Zone totals take "
             "theirs from the file's column 'error'."
         )
+    read = partial(_table, options)
     return Knowledge(
-        known_flows=_read(options.known_flows, read_od_flows),
-        known_splits=_read(options.known_splits, partial(read_path_values, column="share")),
-        weights=_read(options.weights, partial(read_path_values, column="weight")),
-        prior=_read(options.prior, partial(read_prior, matrix=options.prior_matrix)),
+        known_flows=read(options.known_flows, read_od_flows),
+        known_splits=read(options.known_splits, partial(read_path_values, column="share")),
+        weights=read(options.weights, partial(read_path_values, column="weight")),
+        prior=read(options.prior, partial(read_prior, matrix=options.prior_matrix)),
         prior_error=options.prior_error,
-        zone_totals=_read(options.zone_totals, read_zone_totals),
+        zone_totals=read(options.zone_totals, read_zone_totals),
         total_trips=options.total_trips,
         total_error=options.total_error,
-        route_sample=_read(options.route_sample, read_route_sample),
-        od_sample=_read(options.od_sample, read_od_sample),
+        route_sample=read(options.route_sample, read_route_sample),
+        od_sample=read(options.od_sample, read_od_sample),
     )
 
 
-def _read(path: File | None, reader: Callable[[InputFile], pd.DataFrame]) -> pd.DataFrame | None:
-    return None if path is None else reader(open_input(path))
+def _table(
+    options: Options, path: File | None, reader: Callable[[InputFile], pd.DataFrame]
+) -> pd.DataFrame | None:
+    return None if path is None else reader(_opened(path, options))

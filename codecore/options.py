@@ -2,6 +2,7 @@
 
 # ruff: noqa: RUF009 (the calls in defaults return dataclass fields)
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from os import PathLike
 from typing import Any, TypeAlias, TypeVar
@@ -9,15 +10,24 @@ from typing import Any, TypeAlias, TypeVar
 from codecore.settings import COSTS, METHODS, EstimateSettings, PathSettings
 
 File: TypeAlias = str | PathLike[str]
+Listed: TypeAlias = str | Sequence[str | int]
+"""A flag's text, or its items."""
+Pairs: TypeAlias = str | Sequence[str] | Mapping[str, str | Sequence[str]]
+"""Texts such as `count=Volume`, or a dictionary."""
 Settings = TypeVar("Settings", PathSettings, EstimateSettings)
 
-NETWORK, COUNTS, PATHS, KNOWN, METHOD = (
-    "network and zones",
+NETWORK, ZONES, COUNTS, PERIOD, TABLES, PATHS, KNOWN, METHOD = (
+    "network",
+    "zones",
     "counts",
+    "which counts to use",
+    "tables that can be read in two ways",
     "paths",
     "what else you know",
     "method",
 )
+ABOUT_COUNTS = (NETWORK, COUNTS, PERIOD, TABLES)
+"""The groups of options that `check-counts` takes."""
 TOTAL_ERROR = 0.1
 """The relative error of a total for which none is given."""
 
@@ -64,6 +74,9 @@ class Options:
     bbox: tuple[float, float, float, float] | None = _option(
         NETWORK, "W,S,E,N", "download this box instead, in degrees", type=box
     )
+    around_counts: bool = _switch(
+        NETWORK, "download the area that the counts cover instead", default=False
+    )
     road_classes: tuple[str, ...] | None = _option(
         NETWORK, "A,B", "OSM road classes to keep (default: all but service roads)", type=names
     )
@@ -72,15 +85,25 @@ class Options:
         NETWORK, "UNIT", "m, km, ft or mi, for a network that does not state one"
     )
     zones: File | None = _option(
-        NETWORK, "FILE", "points or polygons (default: the network's own, else automatic)"
+        ZONES, "FILE", "points or polygons (default: the network's own, else automatic)"
     )
     inner_zones: int | None = _option(
-        NETWORK, "N", "how many automatic zones to make inside the area", type=int
+        ZONES, "N", "how many automatic zones to make inside the area", type=int
     )
 
     counts: File | None = _option(COUNTS, "FILE", "site_id, count and a location")
-    validation: File | None = _option(
-        COUNTS, "FILE", "counts to compare with, which never influence the estimate"
+    locations: File | None = _option(
+        COUNTS, "FILE", "the sites' positions, if the counts lack them"
+    )
+    mapping: File | None = _option(COUNTS, "FILE", "a mapping.json that check-counts wrote")
+    column: Pairs | None = _option(
+        COUNTS, "ROLE=HEADING", "a column's role, as count=Volume; may be repeated", action="append"
+    )
+    direction: Pairs | None = _option(
+        COUNTS, "CODE=N", "what direction codes mean, as 1=N,2=S or A01:1=E", action="append"
+    )
+    repeats: str | None = _option(
+        COUNTS, "HOW", "add or average rows with the same site, direction and time"
     )
     hours: float | None = _option(
         COUNTS, "H", "time that a count covers where the file does not say (default 1)", type=float
@@ -88,6 +111,23 @@ class Options:
     max_distance: float = _option(
         COUNTS, "M", "furthest that a count may lie from its street, in metres", 50.0, type=float
     )
+    corrections: File | None = _option(COUNTS, "FILE", "sites to move, flip or exclude")
+
+    classes: Listed | None = _option(
+        PERIOD, "A,B", "vehicle classes to add up (default: all motor vehicles)"
+    )
+    years: Listed | int | None = _option(PERIOD, "A,B-C", "years (default: each site's latest)")
+    dates: Listed | None = _option(PERIOD, "FIRST..LAST", "days, as 2024-03-04..2024-03-08")
+    days: Listed | None = _option(PERIOD, "A,B", "weekdays, weekends, or days such as tue,wed")
+    times: Listed | None = _option(PERIOD, "FROM-TO", "times of day, as 7-9:30")
+    keep_flagged: bool = _switch(
+        PERIOD, "use detectors that look dead, stuck or implausibly low", default=False
+    )
+
+    decimal: str | None = _option(TABLES, "MARK", "point or comma", choices=("point", "comma"))
+    date_order: str | None = _option(TABLES, "ORDER", "dmy or mdy", choices=("dmy", "mdy"))
+    sheet: str | None = _option(TABLES, "NAME", "a workbook's sheet, or a file in a zip archive")
+    encoding: str | None = _option(TABLES, "NAME", "the text's encoding, such as cp1250")
 
     paths: File | None = _option(
         PATHS, "FILE", "origin, destination, nodes and optional weight: use these and no others"
@@ -143,6 +183,9 @@ class Options:
     )
     delta: float | None = _option(
         METHOD, "D", "instead of --noise, keep the unscaled residuals within D", type=float
+    )
+    validation: File | None = _option(
+        METHOD, "FILE", "counts to compare with, which never influence the estimate"
     )
     holdout: bool = _switch(METHOD, "skip the error report on hidden counts", default=True)
 

@@ -1,5 +1,6 @@
 """From a row for each observation to one value for each site and direction."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,7 +8,15 @@ import pandas as pd
 
 from codecore.arrays import Ints
 from codecore.counts.directions import BOTH
-from codecore.counts.model import PLACE_COLUMNS, USED, Counts
+from codecore.counts.model import (
+    NO_LOCATION,
+    OTHER_CLASS,
+    OTHER_PERIOD,
+    PLACE_COLUMNS,
+    USED,
+    Counts,
+)
+from codecore.counts.periods import length_words
 
 _IDENTITY = ["site_id", "direction", *PLACE_COLUMNS]
 _DESCRIPTION = ["street", "road_class", "lat", "lon", "row", "status", "reason"]
@@ -25,51 +34,102 @@ class SiteCounts:
 
 
 def combine_rows(counts: Counts) -> SiteCounts:
-    """Return each site's mean flow over its usable rows. A site with none keeps its reason."""
+    """Return each site's mean flow over its usable rows. A site with none keeps its reason.
+
+    A site's position in the result is the `site` of its rows.
+    """
     rows = counts.rows.reset_index(drop=True)
-    rows = rows.assign(site=_site_numbers(rows), error=rows.get("error", np.nan))
     usable = (rows["status"] == USED).to_numpy()
-    used = rows[usable]
-    periods = used["hours"].unique()
+    periods = rows["hours"][usable].unique()
     hours = float(periods[0]) if len(periods) == 1 else 1.0
 
-    first = pd.concat([used, rows[~usable]]).drop_duplicates("site").set_index("site").sort_index()
-    by_site = used.assign(periods=used["hours"] / hours).groupby("site")
-    sites = first[_IDENTITY + _DESCRIPTION].assign(
-        count=by_site["count"].sum() / by_site["periods"].sum(),
-        error=by_site["error"].mean(),
-        repeats=by_site.size().reindex(first.index, fill_value=0),
-    )
+    # A site is described by a row that is used, or else by one that was wanted.
+    rank = (rows["status"].isin([OTHER_PERIOD, OTHER_CLASS]) + 1).mask(usable, 0)
+    first = rows.loc[rank.groupby(rows["site"]).idxmin()].set_index("site")
+    flows = site_flows(rows, hours)
+    # A correction may yet place a site that has no location, so it keeps its count.
+    if len(unplaced := rows[rows["status"] == NO_LOCATION]):
+        flows = flows.combine_first(site_flows(unplaced.assign(status=USED), hours))
+    sites = first[_IDENTITY + _DESCRIPTION].join(flows)
+    sites["repeats"] = sites["repeats"].fillna(0).astype(int)
 
     notes = []
     if len(repeats := sites["repeats"][sites["repeats"] > 1]):
         notes.append(
             f"{counts.source}: repeats of a site and direction were averaged, not added "
-            f"({repeats.sum():,} rows became {len(repeats):,})."
-        )
-    if len(periods) > 1:
-        notes.append(
-            f"{counts.source}: counts cover from {periods.min():g} to {periods.max():g} hours, so "
-            "all were turned into vehicles an hour."
+            f"({repeats.sum():,} counts became {len(repeats):,})."
         )
     live = sites[sites["status"] == USED]
-    if len(moved := live["site_id"][live.duplicated(["site_id", "direction"])]):
+    if len(moved := live["site_id"][live.duplicated(_IDENTITY)]):
         notes.append(
             f"{counts.source}: site {moved.iloc[0]!r} is at more than one location, and each was "
             "kept as a site of its own."
             + (f" So it is for {moved.nunique():,} sites." if moved.nunique() > 1 else "")
         )
+    mixed = (
+        f", since counts cover from {length_words(periods.min())} to {length_words(periods.max())}"
+        if len(periods) > 1
+        else ""
+    )
+    notes.append(f"{counts.source}: flows are in {unit_words(hours)}{mixed}.")
     return SiteCounts(sites.reset_index(drop=True), hours, tuple(notes))
 
 
-def _site_numbers(rows: pd.DataFrame) -> Ints:
-    """Return the same number for rows that repeat one count, rising in order of appearance."""
+def site_flows(rows: pd.DataFrame, hours: float) -> pd.DataFrame:
+    """Return `count` (vehicles in `hours`), `error` and `repeats`, by the `site` of the rows.
+
+    Any part of `Counts.rows` will do, such as one slice of time. Lanes, sides and vehicle classes
+    add up, and times average. A site with no usable row is absent, which is not a zero.
+    """
+    used = rows[rows["status"] == USED]
+    columns = ["site", "start", "hours", "count"]
+    series = used[columns].assign(
+        lane=group_numbers(used, ["site", "side", "part"]),
+        kind=group_numbers(used, ["vehicle_class"]),
+        repeats=1,
+    )
+    if series["kind"].any() or series["start"].notna().any():
+        slot = ["site", "lane", "start", "hours"]
+        kinds = series.groupby([*slot, "kind"], dropna=False, sort=False)["count"]
+        by_slot = kinds.agg(["mean", "size"]).groupby(slot, dropna=False, sort=False)
+        series = by_slot.agg(count=("mean", "sum"), repeats=("size", "max")).reset_index()
+    series["periods"] = series["hours"] / hours
+    lanes = series.groupby(["site", "lane"])[["count", "periods", "repeats"]].sum()
+    return pd.DataFrame(
+        {
+            "count": (lanes["count"] / lanes["periods"]).groupby("site").sum(),
+            "error": used.groupby("site")["error"].mean(),
+            "repeats": lanes["repeats"].groupby("site").max(),
+        }
+    )
+
+
+def unit_words(hours: float) -> str:
+    """Return the unit of flows that cover this time."""
+    usual = {1.0: "vehicles an hour", 24.0: "vehicles a day"}
+    return usual.get(hours, f"vehicles in {length_words(hours)}")
+
+
+def group_numbers(rows: pd.DataFrame, columns: Sequence[str]) -> Ints:
+    """Return the same number for rows that agree in the columns, rising in order of appearance."""
+    numbers = np.zeros(len(rows), dtype=np.int64)
+    for column in columns:
+        codes, distinct = pd.factorize(rows[column], use_na_sentinel=False)
+        if len(distinct) > 1:
+            numbers = pd.factorize(numbers * len(distinct) + codes)[0]
+    return numbers
+
+
+def site_numbers(rows: pd.DataFrame) -> Ints:
+    """Return the same number for rows that count one flow, rising in order of appearance."""
     by_position = (rows["link_id"] == "") & (rows["from_node"] == "")
     keys = rows[_IDENTITY].assign(
-        direction=rows["direction"].mask(by_position & (rows["direction"] == BOTH), "")
+        direction=rows["direction"].mask(by_position & (rows["direction"] == BOTH), ""),
+        # A total that the file states is not a third part of the one made from two sides.
+        is_side=rows["side"] != "",
     )
-    site = keys.groupby(_IDENTITY, sort=False).ngroup()
+    site = group_numbers(keys, list(keys.columns))
     position = rows[["lat", "lon"]]
     offset = (position - position.groupby(site).transform("first")) / (2 * _SAME_PLACE_DEGREES)
     places = offset.round().fillna(0).astype(int).assign(site=site)
-    return np.asarray(places.groupby(["site", "lat", "lon"], sort=False).ngroup(), dtype=np.int64)
+    return group_numbers(places, list(places.columns))

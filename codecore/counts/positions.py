@@ -3,14 +3,17 @@
 from collections.abc import Mapping
 
 import numpy as np
+import pandas as pd
+import shapely
 
 from codecore.arrays import Floats
-from codecore.errors import InputError
+from codecore.counts.remarks import Remarks
+from codecore.errors import InputError, Question
 from codecore.tables.model import Table
 
 
 def site_positions(
-    table: Table, roles: Mapping[str, str], crs: str | None
+    table: Table, roles: Mapping[str, str], crs: str | None, remarks: Remarks
 ) -> tuple[Floats, Floats]:
     """Return longitude and latitude, which are NaN together where a row has no position.
 
@@ -20,45 +23,88 @@ def site_positions(
         across, up = roles["x"], roles["y"]
     elif "lon" in roles:
         across, up = roles["lon"], roles["lat"]
+    elif "position" in roles:
+        across = up = roles["position"]
     else:
         return table.numbers(None), table.numbers(None)
-    x, y = (table.numbers(column, lenient=True, grouped=False) for column in (across, up))
+    if across == up:
+        x, y = _points(table, across)
+    else:
+        x, y = (table.numbers(column, lenient=True, grouped=False) for column in (across, up))
     size = np.fmax(np.abs(x), np.abs(y))
     in_degrees = (size <= 180).sum() >= (size > 180).sum()
-    if crs and (not in_degrees or across == roles.get("x")):
-        if not in_degrees:
+    if crs and (not in_degrees or (across == roles.get("x") and not _named_degrees(table, across))):
+        if not in_degrees and across != up:
             x, y = (table.numbers(column, lenient=True) for column in (across, up))
-        x, y = _unprojected(x, y, crs)
+        x, y = _unprojected(x, y, crs, remarks)
     elif across == roles.get("x") and roles.keys() & {"link_id", "from_node"}:
         # Beside ids, x and y are often in a model's own drawing units, and are not needed.
         return table.numbers(None), table.numbers(None)
     elif not in_degrees:
-        raise table.error(
-            int((size > 180).argmax()),
-            across,
+        problem = (
             "is not in degrees. Give the coordinate system of the file with --crs, such as "
-            "EPSG:27700 for the British National Grid.",
+            "EPSG:27700 for the British National Grid."
         )
+        raise Question(str(table.error(int((size > 180).argmax()), across, problem)), "crs", {})
     elif (np.abs(y) > 90).sum() > (np.abs(y) <= 90).sum():
-        raise table.error(
-            int((np.abs(y) > 90).argmax()),
-            up,
-            "is not a latitude. If latitude and longitude are swapped, swap their headings.",
+        x, y = y, x
+        remarks.warn(
+            f"{table.headings[up]!r} goes beyond 90°, so latitude and longitude are swapped in "
+            "the file. They were swapped back."
         )
     # Exports write 0, 0 for a position that they do not have.
     valid = (np.abs(x) <= 180) & (np.abs(y) <= 90) & (size != 0)
     return np.where(valid, x, np.nan), np.where(valid, y, np.nan)
 
 
-def _unprojected(x: Floats, y: Floats, crs: str) -> tuple[Floats, Floats]:
-    from pyproj import Transformer
+def _named_degrees(table: Table, column: str) -> bool:
+    return any(word in table.headings[column].lower() for word in ("wgs", "4326"))
+
+
+def _points(table: Table, column: str) -> tuple[Floats, Floats]:
+    """Return x and y from WKT or GeoJSON, with a line at its middle, or from `lat, lon`."""
+    codes, distinct = pd.factorize(table.cells[column])
+    cells = pd.Series(distinct, dtype="str")
+    pairs = cells.str.extract(r"^\(?(-?[0-9.]+)\s*,\s*(-?[0-9.]+)\)?$")
+    y, x = (pd.to_numeric(pairs[n], errors="coerce").to_numpy(dtype=float) for n in (0, 1))
+    # Degrees are written latitude first, and projected coordinates easting first.
+    x, y = np.where(np.abs(y) > 180, (y, x), (x, y))
+    text = cells.to_numpy(dtype=object)
+    shapes = np.where(
+        cells.str.startswith("{"),
+        shapely.from_geojson(text, on_invalid="ignore"),
+        shapely.from_wkt(text, on_invalid="ignore"),
+    )
+    shapes[shapely.is_empty(shapes)] = None
+    lines = shapely.get_dimensions(shapes) == 1
+    shapes[lines] = shapely.line_interpolate_point(
+        shapely.line_merge(shapes[lines]), 0.5, normalized=True
+    )
+    return np.fmin(x, shapely.get_x(shapes))[codes], np.fmin(y, shapely.get_y(shapes))[codes]
+
+
+def _unprojected(x: Floats, y: Floats, crs: str, remarks: Remarks) -> tuple[Floats, Floats]:
+    from pyproj import CRS, Transformer
     from pyproj.exceptions import ProjError
 
     try:
-        to_degrees = Transformer.from_crs(crs.strip(), "EPSG:4326", always_xy=True)
+        system = CRS(crs.strip())
+        to_degrees = Transformer.from_crs(system, "EPSG:4326", always_xy=True)
     except ProjError as error:
         raise InputError(
             f"The coordinate system (--crs) {crs!r} is not known. Give a code such as EPSG:27700."
         ) from error
-    lon, lat = to_degrees.transform(x.tolist(), y.tolist())
-    return np.array(lon), np.array(lat)
+    codes, points = pd.factorize(x + 1j * y, use_na_sentinel=False)
+    across, up = points.real.tolist(), points.imag.tolist()
+    found = np.array(to_degrees.transform(across, up))
+    if (area := system.area_of_use) and area.west < area.east:
+        inside = shapely.box(*area.bounds).buffer(3)
+        if not shapely.intersects_xy(inside, *found).any():
+            # Several national grids call the northing x.
+            swapped = np.array(to_degrees.transform(up, across))
+            if shapely.intersects_xy(inside, *swapped).mean() > 0.5:
+                found = swapped
+                remarks.warn(f"x and y fit {crs} only when swapped, so they were swapped.")
+            else:
+                remarks.warn(f"the sites lie outside the area of {crs}. Check the system (--crs).")
+    return found[0][codes], found[1][codes]

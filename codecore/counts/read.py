@@ -1,4 +1,4 @@
-"""Read a table of counts, keeping every row and saying why any cannot be used."""
+"""Read a table of counts, keeping every observation and saying why any cannot be used."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -7,165 +7,250 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from codecore.arrays import Bools, Strings
-from codecore.counts.columns import SYNONYMS, column_roles
-from codecore.counts.directions import standard_direction
-from codecore.counts.model import INVALID, NO_COUNT, NO_LOCATION, PLACE_COLUMNS, USED, Counts
-from codecore.counts.periods import count_hours, start_times
-from codecore.counts.positions import site_positions
+from codecore.arrays import Floats
+from codecore.counts import vocabulary
+from codecore.counts.columns import Sample, column_roles, located_roles
+from codecore.counts.combine import group_numbers, site_numbers
+from codecore.counts.model import (
+    DEAD,
+    INVALID,
+    NO_COUNT,
+    NO_LOCATION,
+    OTHER_CLASS,
+    OTHER_PERIOD,
+    STUCK,
+    TOO_LOW,
+    USED,
+    Counts,
+)
+from codecore.counts.periods import RowTimes, at_minute, hours_from_steps, length_words, row_times
+from codecore.counts.places import row_places, site_names, with_locations
+from codecore.counts.quality import MOST_IN_AN_HOUR, check_detectors
+from codecore.counts.remarks import Remarks, in_use, listed, set_aside
+from codecore.counts.repeats import choose_parts, mark_incomplete, settle_repeats
+from codecore.counts.selection import chosen_period, describe_period
 from codecore.counts.settings import CountSettings
+from codecore.counts.unfold import observations
+from codecore.counts.values import Candidates, Values
+from codecore.counts.ways import has_ids, settle_directions, settle_movements
 from codecore.errors import InputError
-from codecore.files import InputFile
-from codecore.tables.model import Table, name_key
+from codecore.files import InputFile, TableHints
+from codecore.tables.model import Table
 from codecore.tables.read import listed_lines, read_table
 from codecore.tables.totals import relative_errors
 
-# Some six motorway lanes at capacity.
-_MOST_IN_AN_HOUR = 14_000
 _MOST_IN_A_COUNT = 1e12
+# Some two lanes at capacity. A whole year's or day's figure above it is seldom an hour's.
+_BUSY_HOUR = 4_000
 
 
-def read_counts(file: InputFile, settings: CountSettings | None = None, **changes: Any) -> Counts:
-    """Return every observation in the file.
+def read_counts(
+    file: InputFile,
+    settings: CountSettings | None = None,
+    *,
+    locations: InputFile | None = None,
+    **changes: Any,
+) -> Counts:
+    """Return every observation in the file, or raise a `Question` that a setting answers.
 
-    `hours` is the time that one count covers where the file does not say, and `crs` is the
-    coordinate system of projected coordinates.
+    `locations` is a table of the sites, and `changes` replace single settings, such as `hours`.
     """
     settings = replace(settings or CountSettings(), **changes)
-    hours, crs = settings.hours, settings.crs
-    table = read_table(file, expected=[name for names in SYNONYMS.values() for name in names])
-    roles = column_roles(table)
+    return counts_in(count_table(file, settings), settings, locations)
+
+
+def count_table(file: InputFile, settings: CountSettings) -> Table:
+    """Return the file's table, which must have rows."""
+    named = [heading for _, headings in settings.columns for heading in headings]
+    hints = {name: own or getattr(settings, name) for name, own in vars(file.hints).items()}
+    file = replace(file, hints=TableHints(**hints))
+    table = read_table(file, expected=[*vocabulary.HEADINGS, *named])
     if not len(table):
         raise InputError(f"{file.name} has column names but no rows. Add the counts below them.")
+    return table
 
-    lon, lat = site_positions(table, roles, crs)
-    rows = pd.DataFrame(
-        {
-            "row": table.lines,
-            "site_id": table.text(roles.get("site_id")),
-            "street": table.text(roles.get("street")),
-            "lat": lat,
-            "lon": lon,
-            "direction": table.text(roles.get("direction")),
-            **{role: table.text(roles.get(role)) for role in (*PLACE_COLUMNS, "road_class")},
-            "start": start_times(table, roles),
-        }
-    )
-    rows["site_id"] = _site_ids(rows)
-    rows["hours"], period_notes = count_hours(
-        table, roles, rows["site_id"].to_numpy(), rows["start"], hours=hours
-    )
-    rows["count"] = table.numbers(roles["count"], lenient=True)
-    rows["error"] = relative_errors(table, roles.get("error"))
-    rows["direction"], unknown = _directions(table, roles.get("direction"), ~_has_ids(rows))
-    rows["status"], rows["reason"] = _verdicts(table, roles, rows, unknown)
-    if not (rows["status"] == USED).any():
+
+def counts_in(table: Table, settings: CountSettings, locations: InputFile | None) -> Counts:
+    """Return what `read_counts` does, from a table that is already open."""
+    remarks = Remarks(table.name, list(table.notes))
+    roles, values = layout_of(Sample(table), settings)
+    roles = located_roles(table, roles, needed=locations is None)
+    places = row_places(table, roles, settings, remarks)
+    if locations:
+        places = with_locations(places, locations, settings, remarks)
+    places["site_id"] = site_names(places)
+    places["error"] = relative_errors(table, roles.get("error"))
+    found = observations(table, roles, values, remarks)
+    rows, times = _rows(places, found, row_times(table, roles, remarks))
+
+    _check_cells(rows, found["written"])
+    settle_movements(rows)
+    heading = table.headings.get(roles.get("direction", ""), "")
+    settle_directions(rows, settings, remarks, bearings=vocabulary.key_of(heading) == "bearing")
+    rows["site"] = site_numbers(rows)
+    is_assumed = _fill_hours(rows, table, values, times, settings, remarks)
+    if values.are_rates and not is_assumed and (rows["hours"] != 1).any():
+        rows["count"] *= rows["hours"]
+        remarks.note("the file gives vehicles an hour, so each was multiplied by its row's hours.")
+
+    choose_parts(rows, settings, remarks)
+    wanted = chosen_period(rows, times, settings, remarks)
+    settle_repeats(rows, wanted, settings, remarks)
+    if times.has_dates or times.has_times:
+        check_detectors(rows, remarks, keep=settings.keep_flagged)
+    rows.loc[~wanted, ["status", "reason"]] = OTHER_PERIOD, "It is outside the period taken."
+    mark_incomplete(rows)
+    # A screenline's total needs no place, and its members no count.
+    if not (in_use(rows) | ((rows["screenline"] != "") & (rows["count"] >= 0))).any():
+        first = rows[wanted].iloc[0]
         raise InputError(
-            f"{file.name} has no row that can be used. Line {table.lines[0]}, for one: "
-            f"{rows['reason'].iloc[0]}"
+            f"{table.name} has no row that can be used. Line {first['row']}, for one: "
+            f"{first['reason']}"
         )
-    return Counts(file.name, rows, table.notes + period_notes + _notes(table, roles, rows))
-
-
-def _has_ids(rows: pd.DataFrame) -> Bools:
-    return (
-        (rows["link_id"] != "")
-        | (rows["junction"] != "")
-        | (rows["to_street"] != "")
-        | ((rows["from_node"] != "") & (rows["to_node"] != ""))
-    ).to_numpy()
-
-
-def _site_ids(rows: pd.DataFrame) -> "pd.Series[str]":
-    """Return the ids, with a site that has none named after its location."""
-    bare = rows[rows["site_id"] == ""]
-    if bare.empty:
-        return rows["site_id"]
-    names = bare["lat"].round(6).astype("str") + " " + bare["lon"].round(6).astype("str")
-    names = names.fillna("line " + bare["row"].astype("str"))
-    names = names.mask(_has_ids(bare), bare["from_node"] + " → " + bare["to_node"])
-    names = names.mask(bare["link_id"] != "", bare["link_id"])
-    return rows["site_id"].mask(rows["site_id"] == "", names)
-
-
-def _directions(table: Table, column: str | None, needed: Bools) -> tuple[Strings, Bools]:
-    """Return standard directions, and which rows need one and have one that is not known."""
-    if column is None:
-        return table.text(None), np.zeros(len(table), dtype=bool)
-    codes, written = pd.factorize(np.where(table.missing(column), "", table.text(column)))
-    standard = np.array([standard_direction(text) for text in written], dtype=object)
-    numbered = np.array([text.isdecimal() for text in written])
-    if 0 < max(map(float, written[numbered]), default=0) < 10 and name_key(column) != "bearing":
-        table.refuse(
-            numbered[codes] & needed,
-            column,
-            "looks like an agency's code, not a bearing. Replace the codes with compass "
-            "directions such as N or SW.",
-        )
-        standard[numbered] = None
-    unknown = pd.isna(standard)
-    return np.where(unknown, written, standard)[codes], unknown[codes] & needed
-
-
-def _verdicts(
-    table: Table, roles: Mapping[str, str], rows: pd.DataFrame, unknown_direction: Bools
-) -> tuple[Strings, Strings]:
-    """Return each row's status and reason, from the first of its faults."""
-    count = rows["count"].to_numpy()
-    faults = (
-        (
-            table.missing(roles["count"]),
-            NO_COUNT,
-            "count",
-            "The count is empty, which is not a zero.",
-        ),
-        (np.isnan(count), INVALID, "count", "The count {!r} is not a number. Correct it."),
-        (count < 0, INVALID, "count", "The count {!r} is negative. Correct it."),
-        (count > _MOST_IN_A_COUNT, INVALID, "count", "The count {!r} is too large. Correct it."),
-        (
-            rows["lat"].isna().to_numpy() & ~_has_ids(rows),
-            NO_LOCATION,
-            "count",
-            "The row has no valid position, node pair or link id. Give it one.",
-        ),
-        (
-            unknown_direction,
-            INVALID,
-            "direction",
-            "The direction {!r} is not known. Write N, NB, Northbound or a bearing, or leave it "
-            "empty for a two-way total.",
-        ),
+    _describe_rows(rows, times, remarks, is_assumed=is_assumed)
+    describe_period(rows, times, settings, remarks)
+    return Counts(
+        table.name,
+        rows,
+        tuple(remarks.notes),
+        tuple(remarks.warnings),
+        replace(settings, columns=tuple(mapping_of(table, roles, values, settings).items())),
+        times.has_dates,
+        times.has_times,
     )
-    status, reason = np.full(len(rows), USED, dtype=object), np.full(len(rows), "", dtype=object)
-    for faulty, verdict, role, words in reversed(faults):
-        if faulty.any():
-            status[faulty] = verdict
-            reason[faulty] = [words.format(cell[:60]) for cell in table.text(roles[role])[faulty]]
-    return status, reason
 
 
-def _notes(table: Table, roles: Mapping[str, str], rows: pd.DataFrame) -> tuple[str, ...]:
-    notes = []
-    if roles["count"] != "count":
-        notes.append(
-            f"{table.name}: counts are from the column {table.headings[roles['count']]!r}."
+def layout_of(sample: Sample, settings: CountSettings) -> tuple[dict[str, str], Values]:
+    """Return the column of each role, and the columns of counts."""
+    roles, given = column_roles(sample, settings), dict(settings.columns)
+    if "split" not in given and (given.get("count") or given.get("rate") or settings.classes):
+        roles.pop("split", None)
+    values = Candidates(sample, roles).choose(settings)
+    has_turns = "movement" in roles or any(each.movement for each in values.columns)
+    if not has_turns and "junction" not in given:
+        roles.pop("junction", None)
+    return roles, values
+
+
+def mapping_of(
+    table: Table, roles: Mapping[str, str], values: Values | None, settings: CountSettings
+) -> dict[str, tuple[str, ...]]:
+    """Return the headings of each role, as settings that read the table the same way again."""
+    mapping: dict[str, tuple[str, ...]] = {r: (table.headings[c],) for r, c in roles.items()}
+    mapping |= dict(settings.columns)
+    if values and values.columns:
+        mapping = {role: it for role, it in mapping.items() if role not in ("count", "rate")}
+        headings = tuple(table.headings[each.column] for each in values.columns)
+        mapping["rate" if values.are_rates else "count"] = headings
+    return mapping
+
+
+def _rows(
+    places: pd.DataFrame, found: pd.DataFrame, times: RowTimes
+) -> tuple[pd.DataFrame, RowTimes]:
+    """Return each observation with what its row and its heading say."""
+    rows = places.assign(year=times.year, start=times.start, hours=times.hours)
+    rows = rows.take(found["source"].to_numpy()).reset_index(drop=True)
+    for name in ("direction", "movement", "lane"):
+        if (stated := found[name] != "").any():
+            rows[name] = rows[name].mask(stated, found[name])
+    if found["minute"].notna().any():
+        minute = found["minute"].to_numpy()
+        rows["start"] = at_minute(rows["start"], minute, has_dates=times.has_dates)
+        rows["hours"], times = found["minutes"] / 60, replace(times, has_times=True)
+    rows = rows.rename(columns={"lane": "part"})
+    return rows.assign(count=found["count"], status=USED, reason=""), times
+
+
+def _check_cells(rows: pd.DataFrame, written: "pd.Series[str]") -> None:
+    count = rows["count"].to_numpy()
+    reason = "The count {!r} is not a number. Correct it."
+    set_aside(rows, (written != "").to_numpy(), INVALID, reason, written)
+    set_aside(rows, np.isnan(count), NO_COUNT, "The count is empty, which is not a zero.")
+    set_aside(rows, count < 0, INVALID, "The count is negative. Correct it.")
+    set_aside(rows, count > _MOST_IN_A_COUNT, INVALID, "The count is too large. Correct it.")
+    by_streets = (rows[["street", "from_street", "to_street"]] != "").all(axis=1)
+    is_placed = rows["lat"].notna() | by_streets | (rows["junction"] != "") | has_ids(rows)
+    reason = "The row has no valid position, node pair, link id or cross streets. Give it one."
+    set_aside(rows, ~is_placed.to_numpy(), NO_LOCATION, reason)
+
+
+def _fill_hours(
+    rows: pd.DataFrame,
+    table: Table,
+    values: Values,
+    times: RowTimes,
+    settings: CountSettings,
+    remarks: Remarks,
+) -> bool:
+    """Give a length to the rows that state none, and return whether nothing showed it."""
+    if not (unstated := rows["hours"].isna()).any():
+        return False
+    headings = [table.headings[each.column] for each in values.columns]
+    is_daily = any(
+        vocabulary.key_of(name) in vocabulary.DAILY or vocabulary.PER_DAY.search(name)
+        for name in headings
+    )
+    steps: Floats = np.ones(len(rows))
+    if times.has_times:
+        steps = hours_from_steps(group_numbers(rows, ["site_id"]), rows["start"])
+    lengths = " or ".join(map(length_words, np.unique(steps)))
+    if settings.hours:
+        rows["hours"] = rows["hours"].fillna(settings.hours)
+        if (steps < min(settings.hours, 1) - 1e-6).any() or (
+            times.has_times and settings.hours > 12
+        ):
+            remarks.warn(
+                f"a site's counts start {lengths} apart, yet each is said to cover "
+                f"{length_words(settings.hours)}. Check that, or leave out --hours."
+            )
+    elif is_daily and not times.has_times:
+        rows["hours"] = rows["hours"].fillna(24)
+        remarks.note(
+            f"the column {headings[0]!r} holds daily flows, so each count is taken to cover 24 "
+            "hours. If it does not, give the hours that it covers (--hours)."
         )
-    used = rows[rows["status"] == USED]
-    for _, unused in rows[rows["status"] != USED].groupby("status"):
-        lines = unused["row"].to_numpy()
-        first = f" Line {lines[0]}:" if len(lines) > 1 else ""
-        notes.append(
-            f"{table.name}: {listed_lines(lines)} not used.{first} {unused['reason'].iloc[0]}"
+    else:
+        rows["hours"] = rows["hours"].mask(unstated, steps)
+        if (steps < 1).any():
+            remarks.note(
+                f"a site's counts start {lengths} apart, so each is taken to cover that long. If "
+                "it does not, give the hours that it covers (--hours)."
+            )
+        return not times.has_times and not values.are_rates
+    return False
+
+
+def _describe_rows(
+    rows: pd.DataFrame, times: RowTimes, remarks: Remarks, *, is_assumed: bool
+) -> None:
+    unused = rows[~rows["status"].isin([USED, OTHER_PERIOD, OTHER_CLASS])]
+    # Detectors of one status may have failed in different ways.
+    fault = unused["reason"].where(unused["status"] == DEAD, "")
+    for (status, _), alike in unused.groupby([unused["status"], fault]):
+        lines, reason = alike["row"].unique(), alike["reason"].iloc[0]
+        if status in (DEAD, STUCK, TOO_LOW):
+            sites = listed(alike["site_id"].unique())
+            remarks.warn(f"{len(alike):,} counts at {sites} not used, as {status}. {reason}")
+        else:
+            say = remarks.note if status == NO_COUNT else remarks.warn
+            first = f" Line {lines[0]}:" if len(lines) > 1 else ""
+            which = "" if len(alike) == len(lines) else f"{len(alike):,} counts on "
+            say(f"{which}{listed_lines(lines)} not used.{first} {reason}")
+    used = in_use(rows)
+    if len(two_way := rows["row"][used & (rows["direction"] == "") & ~has_ids(rows)].unique()):
+        remarks.note(
+            "a count with no direction is taken as the total of both directions "
+            f"({listed_lines(two_way)})."
         )
-    if len(two_way := used["row"][(used["direction"] == "") & ~_has_ids(used)]):
-        notes.append(
-            f"{table.name}: a count with no direction is taken as the total of both directions "
-            f"({listed_lines(two_way.to_numpy())})."
+    highest = (rows["count"] / rows["hours"])[used].max()
+    remedy = "If they are daily flows, set the hours that a count covers to 24 (--hours 24)."
+    if highest > MOST_IN_AN_HOUR:
+        remarks.warn(
+            f"counts reach {highest:,.0f} vehicles an hour, which is more than a road carries. "
+            + remedy
         )
-    if (highest := (used["count"] / used["hours"]).max()) > _MOST_IN_AN_HOUR:
-        notes.append(
-            f"{table.name}: counts reach {highest:,.0f} vehicles an hour, which is more than a "
-            "road carries. If they are daily flows, set the hours that a count covers to 24 "
-            "(--hours 24)."
-        )
-    return tuple(notes)
+    elif is_assumed and rows["start"].notna().any():
+        say = remarks.warn if highest > _BUSY_HOUR else remarks.note
+        kind = "date" if times.has_dates else "year"
+        say(f"counts have a {kind} but no time of day, and are taken to cover one hour. {remedy}")

@@ -85,6 +85,11 @@ class CountSettings:
     crs: str | None = None
     keep_flagged: bool = False
     """Whether to use detectors that look dead, stuck or implausibly low."""
+    decimal: str | None = None
+    """This and the next three are the answers in `TableHints`, for a file that has none."""
+    date_order: str | None = None
+    sheet: str | None = None
+    encoding: str | None = None
 
     def __post_init__(self) -> None:
         for role, headings in self.columns:
@@ -99,7 +104,9 @@ class CountSettings:
             raise InputError(
                 f"The time that a count covers (--hours) is {self.hours:g}, but must be above 0."
             )
-        if self.times and not (all(0 <= t <= 24 for t in self.times) and len({*self.times}) == 2):
+        if self.times and not (
+            all(0 <= t <= 24 for t in self.times) and len(self.times) == len({*self.times}) == 2
+        ):
             raise InputError("The times of day (--times) must be two from 0 to 24, as 7-9:30.")
         if self.dates and not _in_order(self.dates):
             raise InputError(
@@ -178,6 +185,6 @@ _READERS: dict[str, Any] = {
     "days": _texts,
     "times": lambda times: tuple(map(float, times)),
     "hours": float,
-    "crs": str.strip,
+    **dict.fromkeys(("crs", "decimal", "date_order", "sheet", "encoding"), str.strip),
     "keep_flagged": bool.__bool__,
 }

@@ -13,6 +13,7 @@ import pandas as pd
 from codecore import __version__
 from codecore.analysis.fit import fit_figures
 from codecore.arrays import Ints
+from codecore.counts.combine import unit_words
 from codecore.result import Result
 
 FORMULA = re.compile(r"^(?![+-]?[\d. ]+$)(?=\s*[=+\-@]|[\t\r])")
@@ -84,6 +85,7 @@ def summary(result: Result) -> dict[str, Any]:
         study.validation,
         study.knowledge,
     )
+    count_files = (study.counts, study.validation)
     figures = {
         "method": result.method,
         "method_reason": result.reason or None,
@@ -91,6 +93,7 @@ def summary(result: Result) -> dict[str, Any]:
         "vehicle_km": result.vehicle_km,
         "unique": result.unique,
         "hours": study.counts.hours,
+        "unit": unit_words(study.counts.hours),
         "delta": result.delta,
         "zones": len(study.zones),
         "paths": len(result.paths),
@@ -103,7 +106,10 @@ def summary(result: Result) -> dict[str, Any]:
         "settings": asdict(study.settings) | asdict(study.path_settings),
         "versions": {"codecore": __version__, "python": python_version()}
         | {name: version(name) for name in LIBRARIES},
-        "warnings": list(result.warnings),
+        "warnings": [
+            *(text for file in count_files if file for text in file.warnings),
+            *result.warnings,
+        ],
         "notes": [note for stage in stages if stage is not None for note in stage.notes],
     }
     if study.network.from_osm:

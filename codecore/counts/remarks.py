@@ -1,0 +1,57 @@
+"""What the reader has to say about a count file, and about each of its rows."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from codecore.arrays import Bools
+from codecore.counts.model import USED
+
+_LISTED = 5
+
+
+@dataclass
+class Remarks:
+    """Notes on a file, of which the warnings are those to act on."""
+
+    source: str
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    def note(self, text: str) -> None:
+        """Say how the file was read."""
+        self.notes.append(f"{self.source}: {text}")
+
+    def warn(self, text: str) -> None:
+        """Say what may make the result wrong."""
+        self.note(text)
+        self.warnings.append(self.notes[-1])
+
+
+def in_use(rows: pd.DataFrame) -> Bools:
+    """Return which rows nothing has been held against."""
+    return (rows["status"] == USED).to_numpy(dtype=bool)
+
+
+def set_aside(
+    rows: pd.DataFrame, faulty: Bools, status: str, reason: str, cells: pd.Series | None = None
+) -> None:
+    """Give the faulty rows a status, unless they have one. `cells` fill the `{!r}` in `reason`."""
+    if not faulty.any() or not (faulty := faulty & in_use(rows)).any():
+        return
+    rows.loc[faulty, "status"] = status
+    if cells is None:
+        rows.loc[faulty, "reason"] = reason
+    else:
+        codes, distinct = pd.factorize(cells[faulty])
+        reasons = np.array([reason.format(cell[:60]) for cell in distinct], dtype=object)
+        rows.loc[faulty, "reason"] = reasons[codes]
+
+
+def listed(names: Iterable[object]) -> str:
+    """Return the first few distinct names, and how many more there are."""
+    distinct = list(dict.fromkeys(map(str, names)))
+    more = f" and {len(distinct) - _LISTED:,} more" if len(distinct) > _LISTED else ""
+    return ", ".join(name[:60] for name in distinct[:_LISTED]) + more
