@@ -1,8 +1,8 @@
 """Place a count by its street and the streets that cross it at either end."""
 
 from dataclasses import replace
+from heapq import heappop, heappush
 
-import networkx as nx
 import numpy as np
 import shapely
 
@@ -13,6 +13,7 @@ from codecore.counts.streets import Streets
 NEEDS_LOCATIONS = "The file needs locations (lat and lon), or a network that has these streets."
 _ONE_JUNCTION_M = 100.0
 _OTHER_CARRIAGEWAY_M = 60.0
+_SHORTEST_BLOCK_M = 15.0
 _LONGEST_STRETCH_M = 5000.0
 
 
@@ -21,13 +22,13 @@ def meeting_nodes(streets: Streets, street: str, other: str) -> list[int]:
     for name in (street, other):
         if not streets.links_named(name):
             raise UnplacedError(NO_LOCATION, f"The network has no {name}. {NEEDS_LOCATIONS}")
-    links, ours = streets.network.links, streets.links_named(street)
-    theirs = streets.links_named(other) - ours
-    on_ours, on_theirs = (
-        {*links.tail[list(each)].tolist(), *links.head[list(each)].tolist()}
-        for each in (ours, theirs)
-    )
-    if not (nodes := sorted(on_ours & on_theirs)):
+    ours, theirs = streets.links_named(street), streets.links_named(other)
+    nodes = [
+        node
+        for node in sorted(streets.nodes_named(street) & streets.nodes_named(other))
+        if theirs.intersection(streets.entering[node] + streets.leaving[node]) - ours
+    ]
+    if not nodes:
         raise UnplacedError(
             NO_LOCATION, f"{street} does not meet {other} in the network. {NEEDS_LOCATIONS}"
         )
@@ -47,11 +48,19 @@ def by_cross_streets(
     link = stretch[int(np.searchsorted(reached, reached[-1] / 2))]
     middle = shapely.line_interpolate_point(streets.lines[link], 0.5, normalized=True)
     found = place_site(
-        streets, middle, direction, street, max_distance_m=_OTHER_CARRIAGEWAY_M, road_class=None
+        streets,
+        middle,
+        direction,
+        street,
+        max_distance_m=_OTHER_CARRIAGEWAY_M,
+        road_class=None,
+        among=streets.links_named(street),
     )
     doubt = found.doubt
     if found.links and streets.lengths[link] < 0.6 * reached[-1]:
         doubt += f" Other streets join between {start} and {end}. The middle block was taken."
+    if found.links and reached[-1] < _SHORTEST_BLOCK_M:
+        doubt += f" {start} and {end} are only {reached[-1]:.0f} m apart here."
     return replace(found, distance_m=np.nan, doubt=doubt.strip())
 
 
@@ -59,15 +68,18 @@ def _stretch(streets: Streets, street: str, start: str, end: str) -> list[int]:
     """Return the links of the shortest way along the street, whichever way they run."""
     starts, ends = (meeting_nodes(streets, street, other) for other in (start, end))
     links, ours = streets.network.links, streets.links_named(street)
-    graph: nx.Graph[int] = nx.Graph()
-    for link in sorted(ours, key=lambda link: -streets.lengths[link]):
-        tail, head = int(links.tail[link]), int(links.head[link])
-        graph.add_edge(tail, head, weight=streets.lengths[link], link=link)
-    metres, ways = nx.multi_source_dijkstra(graph, set(starts), cutoff=_LONGEST_STRETCH_M)
-    nearest = min((node for node in ends if node in metres), key=metres.__getitem__, default=None)
-    if nearest is None or nearest in starts:
-        raise UnplacedError(
-            NO_LOCATION,
-            f"The network has no stretch of {street} from {start} to {end}. {NEEDS_LOCATIONS}",
-        )
-    return [graph.edges[step]["link"] for step in nx.utils.pairwise(ways[nearest])]
+    waiting: list[tuple[float, int, list[int]]] = [(0.0, node, []) for node in starts]
+    seen = set()
+    while waiting and not set(starts) & set(ends):
+        metres, node, way = heappop(waiting)
+        if node in ends:
+            return way
+        if node not in seen and metres < _LONGEST_STRETCH_M:
+            seen.add(node)
+            for link in ours.intersection(streets.entering[node] + streets.leaving[node]):
+                far = int(links.tail[link] + links.head[link]) - node
+                heappush(waiting, (metres + streets.lengths[link], far, [*way, link]))
+    raise UnplacedError(
+        NO_LOCATION,
+        f"The network has no stretch of {street} from {start} to {end}. {NEEDS_LOCATIONS}",
+    )

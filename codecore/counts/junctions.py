@@ -9,6 +9,7 @@ from itertools import pairwise
 import numpy as np
 import shapely
 
+from codecore.arrays import Ints
 from codecore.counts.model import AMBIGUOUS
 from codecore.counts.placement import UnplacedError
 from codecore.counts.streets import Streets, bearing_along
@@ -59,7 +60,7 @@ class Junctions:
         self._known: dict[tuple[int, ...], Junction] = {}
 
     @cached_property
-    def forks(self) -> np.ndarray:
+    def forks(self) -> Ints:
         """The nodes with three neighbours or more."""
         nodes = range(len(self.streets.network.nodes))
         return np.flatnonzero([len({far for _, far in self._round(node)}) > 2 for node in nodes])

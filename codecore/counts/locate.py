@@ -153,7 +153,7 @@ class Locator:
             node, distance = turns.node_near(self._junctions, self._point(site), self.limit)
             seeds = (node,)
         else:
-            seeds = turns.nodes_named(streets, name) if node is None else (node,)
+            seeds = turns.junction_named(streets, name) if node is None else (node,)
         if math.isnan(bearing) or not set(movements) <= set(turns.MOVEMENTS):
             raise UnplacedError(
                 INVALID,

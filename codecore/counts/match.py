@@ -73,11 +73,14 @@ def match_counts(
             placements[row] = _EXCLUDED
 
     matched = _assembled(counts.source, sites.assign(correction=done), placements, network)
-    matched = replace(matched, hours=combined.hours)
-    notes = counts.notes + combined.notes + _notes(matched, unknown)
-    return _with_imbalances(
-        replace(matched, notes=notes + outside_notes(matched, network)), network
+    urgent = outside_notes(matched, network) + _unknown_notes(counts.source, unknown)
+    matched = replace(
+        matched,
+        hours=combined.hours,
+        notes=counts.notes + combined.notes + _notes(matched) + urgent,
+        warnings=counts.warnings + urgent,
     )
+    return _with_imbalances(matched, network)
 
 
 def _placed(locator: Locator, site: Site, changes: list[Correction]) -> tuple[Site, Placement]:
@@ -162,7 +165,12 @@ def _with_imbalances(matched: MatchedCounts, network: Network) -> MatchedCounts:
         f"{matched.source}: the counts in and out differ by more than their errors allow at "
         f"{_some(words, '; ', 3)}. Check the sites there, and look for a road that the map lacks."
     )
-    return replace(matched, sites=matched.sites.assign(doubt=doubts), notes=(*matched.notes, note))
+    return replace(
+        matched,
+        sites=matched.sites.assign(doubt=doubts),
+        notes=(*matched.notes, note),
+        warnings=(*matched.warnings, note),
+    )
 
 
 def _some(names: Sequence[str], between: str = ", ", most: int = 5) -> str:
@@ -170,7 +178,7 @@ def _some(names: Sequence[str], between: str = ", ", most: int = 5) -> str:
     return between.join(names[:most]) + more
 
 
-def _notes(matched: MatchedCounts, unknown: list[Correction]) -> tuple[str, ...]:
+def _notes(matched: MatchedCounts) -> tuple[str, ...]:
     sites, notes = matched.sites[matched.sites["status"] != IN_A_SUM], []
     if len(unused := sites["status"][sites["status"] != USED]):
         causes = ", ".join(f"{status}: {size:,}" for status, size in unused.value_counts().items())
@@ -181,7 +189,10 @@ def _notes(matched: MatchedCounts, unknown: list[Correction]) -> tuple[str, ...]
         notes.append(f"most sites could not be found by their streets' names. {NEEDS_LOCATIONS}")
     if doubtful := sites["site_id"][sites["doubt"] != ""].unique().tolist():
         notes.append(f"check the match of {_some(doubtful)}.")
-    if unknown:
-        names = [*dict.fromkeys(f"{each.site_id} {each.direction}".strip() for each in unknown)]
-        notes.append(f"the file has no site {_some(names)}, so no correction was made there.")
     return tuple(f"{matched.source}: {note}" for note in notes)
+
+
+def _unknown_notes(source: str, unknown: list[Correction]) -> tuple[str, ...]:
+    names = [*dict.fromkeys(f"{each.site_id} {each.direction}".strip() for each in unknown)]
+    note = f"{source}: the file has no site {_some(names)}, so no correction was made there."
+    return (note,) if names else ()

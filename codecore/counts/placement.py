@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import shapely
 
-from codecore.arrays import Floats
+from codecore.arrays import Floats, Ints
 from codecore.counts.directions import bearing_of, compass_point
 from codecore.counts.model import NO_SUCH_DIRECTION, NOT_IN_NETWORK, TOO_FAR, USED
 from codecore.counts.road_classes import class_penalty_m
@@ -79,13 +79,18 @@ def place_site(
     *,
     max_distance_m: float,
     road_class: str | None = "",
+    among: frozenset[int] | None = None,
 ) -> Placement:
     """Return the link of a directed count at a point in metres, or both of a two-way total.
 
     `road_class` is the file's. None says that the point is exact, so that no class is favoured.
+    `among` limits the choice to some links.
     """
     bearing = bearing_of(direction)
-    near = _candidates(streets, point, bearing, street, road_class, max_distance_m)
+    links = np.sort(streets.tree.query(point, predicate="dwithin", distance=max_distance_m))
+    if among is not None:
+        links = links[[link in among for link in links.tolist()]]
+    near = _candidates(streets, links, point, bearing, street, road_class)
     if not near:
         distance = streets.tree.query_nearest(point, return_distance=True)[1][0]
         away = f"{distance:,.0f} m" if distance < 2000 else f"{distance / 1000:,.0f} km"
@@ -126,14 +131,13 @@ def place_site(
 
 def _candidates(
     streets: Streets,
+    links: Ints,
     point: shapely.Point,
     bearing: float,
     street: str,
     road_class: str | None,
-    limit: float,
 ) -> list[_Candidate]:
-    """Return the links within the limit, the likeliest road's first."""
-    links = np.sort(streets.tree.query(point, predicate="dwithin", distance=limit))
+    """Return the links with their evidence, the likeliest road's first."""
     along = shapely.line_locate_point(streets.lines[links], point)
     distances = shapely.distance(streets.lines[links], point)
     points, local = streets.points(links, along), streets.local_bearings(links, along)

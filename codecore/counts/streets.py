@@ -37,6 +37,7 @@ class Streets:
         self.tree = shapely.STRtree(self.lines)
         self.ranks = class_rank(network.links.road_class)
         self._named: dict[str, frozenset[int]] = {}
+        self._nodes_named: dict[str, frozenset[int]] = {}
 
     def links_named(self, street: str) -> frozenset[int]:
         """Return the links of a street, allowing a slip in spelling only if no name is exact."""
@@ -52,6 +53,15 @@ class Streets:
                 if not side or side_of(self.network.links.names[link]) in ("", side)
             )
         return self._named[street]
+
+    def nodes_named(self, street: str) -> frozenset[int]:
+        """Return the nodes along a street."""
+        if street not in self._nodes_named:
+            links, ours = self.network.links, list(self.links_named(street))
+            self._nodes_named[street] = frozenset(
+                np.append(links.tail[ours], links.head[ours]).tolist()
+            )
+        return self._nodes_named[street]
 
     def is_slip_road(self, link: int) -> bool:
         """Return whether a link only leads from one road to another."""

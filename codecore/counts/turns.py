@@ -29,11 +29,12 @@ _AND = re.compile(r"\s*[&@/×]\s*|\s+(?:and|at|x|und)\s+", re.IGNORECASE)
 _WIDEST_APPROACH = 60.0
 _CLEAR_BY = 15.0
 _STRAIGHT = 45.0
+_SHARP = 125.0
 _BACK = 155.0
 _BESIDE_M = 25.0
 
 
-def nodes_named(streets: Streets, junction: str) -> tuple[int, ...]:
+def junction_named(streets: Streets, junction: str) -> tuple[int, ...]:
     """Return the nodes of a junction such as `High Street & Mill Lane`."""
     names = [name for name in _AND.split(junction[:200]) if name]
     if len(names) < 2:
@@ -80,6 +81,10 @@ def place_movements(
         if not (turns := _passed_once(ours, taken)):
             raise UnplacedError(AMBIGUOUS, SHARED_LINKS)
         doubts.append("Any U-turns at this junction are counted with the movement.")
+    is_sharp = any(abs(_turned(*pair)) > _SHARP and not _turns_back(*pair) for pair in wanted)
+    if is_sharp or any(len(exits[name]) > 1 for name in (LEFT, THROUGH, RIGHT)):
+        ways = " and ".join(sorted(compass_point(leaving.bearing) for _, leaving in wanted))
+        doubts.append(f"The junction is irregular. The movement was taken to leave heading {ways}.")
     if (off := angle_between(entry.bearing, bearing)) > _STRAIGHT:
         doubts.append(f"The approach heads {off:.0f}° away from the count's direction.")
     if distance_m > _BESIDE_M:

@@ -109,6 +109,27 @@ def test_a_nearer_road_that_loses_on_its_name_is_mentioned():
     assert (links, site["doubt"]) == ([1], "Tunnel runs alongside and is nearer.")
 
 
+def test_a_site_right_on_a_slip_road_stays_there_in_doubt():
+    points = [(0, 0), (0, 100), (7, 0), (7, 100)]
+    network = streets(points, (0, 1, "primary", "Quay"), (2, 3, "primary_link", "Quay"))
+    links, site = placed(network, 7, 50, "N", "Quay")
+    assert (links, site["doubt"]) == ([1], "The main carriageway of Quay fits about as well.")
+    links, site = placed(network, 5, 50, "N", "Quay")
+    assert (links, site["doubt"]) == ([0], "A slip road of Quay runs alongside and is nearer.")
+
+
+@pytest.mark.parametrize(
+    ("road_class", "link"),
+    [("", 0), ("Motorway", 0), ("Principal Arterial", 1), ("PA", 1), ("Ramp", 2), ("Local", 3)],
+)
+def test_the_files_road_class_chooses_between_stacked_roads(road_class, link):
+    points = [(x, y) for x in (0, 2, 6, 9) for y in (0, 100)]
+    classes = ["motorway", "primary", "motorway_link", "residential"]
+    network = streets(points, *[(2 * at, 2 * at + 1, name, "") for at, name in enumerate(classes)])
+    table = f"lat,lon,direction,road_class,count\n{50 * METRE},{10 + 3 * METRE},N,{road_class},5"
+    assert links_of(matched(network, table)) == [[link]]
+
+
 def test_another_name_is_doubted(avenue):
     assert "Grand Avenue" in placed(avenue, 2, 100, "N", "Mill Road")[1]["doubt"]
 
@@ -122,6 +143,8 @@ def test_another_name_is_doubted(avenue):
         ("3 Avenue", "3rd Ave", True),
         ("A501", "A5201", False),
         ("East 154 Street", "East 155 Street", False),
+        ("W 42 ST", "West 42nd Street", True),
+        ("W 42 ST", "W 43 ST", False),
         ("U", "U", False),
     ],
 )

@@ -3,7 +3,7 @@
 import numpy as np
 import shapely
 
-from codecore.counts.model import MatchedCounts
+from codecore.counts.model import IN_A_SUM, MatchedCounts
 from codecore.figures import colours
 from codecore.figures.mapping.base import Call
 from codecore.figures.mapping.layers import Stroke, Symbol, Tips, line_layer, point_layer
@@ -45,6 +45,8 @@ def match_layers(network: Network, counts: MatchedCounts, *, side: int) -> tuple
     arrow = Symbol(colours.ACCENT, "arrow", 6.5, offset=8 * side)
     ties = np.asarray(shapely.linestrings(np.stack([lonlat[site], at], axis=1)[placed[site]]))
 
+    # The members of a sum go into the estimate through it.
+    used = used | (sites["status"] == IN_A_SUM).to_numpy()
     # An unused site that was given by its link has no position of its own.
     on_link = ~used & ~placed & (sites["link"] >= 0).to_numpy()
     lonlat = lonlat.copy()
@@ -63,7 +65,7 @@ def match_layers(network: Network, counts: MatchedCounts, *, side: int) -> tuple
         point_layer(lonlat[shown], [_SITE, _UNUSED], (~used[shown]).astype(int), tips=site_tips),
     ]
     entries: list[tuple[Stroke | Symbol, str]] = [
-        (arrow, f"Used, with its direction ({used.sum():,})"),
+        (arrow, f"Used, with its direction ({counts.used.sum():,})"),
         (band, "The link that it counts"),
     ]
     if (used & placed).any():
