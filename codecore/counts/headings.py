@@ -63,14 +63,15 @@ def value_columns(headings: Mapping[str, str]) -> list[ValueColumn]:
             rest = re.sub(_HOUR_WORD, "", stem).strip("_")
             found[column] = ValueColumn(column, rest, minute=minute, minutes=minutes)
 
-    by_stem: dict[str, list[ValueColumn]] = defaultdict(list)
+    alike: dict[object, list[ValueColumn]] = defaultdict(list)
     for each in map(_with_way, found.values()):
-        by_stem[each.stem].append(each)
-    for family in by_stem.values():
-        ways = {each.label[:3] for each in family} - {("", "", "")}
-        # Columns E and N may be coordinates.
-        if len(ways) > 1 and ways != {("E", "", ""), ("N", "", "")}:
-            found |= {each.column: each for each in family if any(each.label[:3])}
+        alike[each.stem, *map(bool, each.label[:3])].append(each)
+    for family in alike.values():
+        # Single letters may be classes or coordinates, unless two of them are opposites.
+        letters = {headings[each.column].lower() for each in family}
+        is_sure = max(map(len, letters)) > 1 or any({*two} <= letters for two in ("ns", "ew", "lr"))
+        if is_sure and len({each.label[:3] for each in family}) > 1:
+            found |= {each.column: each for each in family}
     return list(found.values())
 
 

@@ -40,11 +40,11 @@ def test_every_row_stays_with_its_reason():
         "a,60,24,N,0\nb,60,24,N,\nc,60,24,N,-1\nd,60,24,N,many\ne,0,0,N,5\nf,60,24,up,5\n"
     )
     assert found.rows["status"].tolist() == [
-        *("used", "no count", "invalid", "invalid", "no location", "invalid")
+        *("used", "no count", "invalid", "invalid", "no location", "unknown direction")
     ]
     for row, words in enumerate(["not a zero", "negative", "'many'", "position", "'up'"], start=1):
         assert words in found.rows["reason"][row]
-    assert any("lines 4, 5 and 7 not used" in note for note in found.notes)
+    assert any("lines 4 and 5 not used" in note for note in found.notes)
 
 
 def test_projected_coordinates_need_a_crs():
@@ -65,8 +65,7 @@ def test_projected_coordinates_need_a_crs():
         ("site_id,lat,count\na,1,1\n", "no column 'lon'"),
         ("site_id,link_id,count\n", "no rows"),
         ("site_id,link_id,count\na,1,\n", "no row that can be used"),
-        ("site_id,lat,lon,count\na,151.2,-33.9,1\n", "swapped"),
-        ("site_id,lat,lon,direction,count\na,60,24,1,5\na,60,24,2,5\n", "code, not a bearing"),
+        ("site_id,lat,lon,direction,count\na,60,24,1,5\nb,60,25,2,5\n", "code, not a bearing"),
         ("site_id,link_id,count,error\na,1,5,10\n", "line 2.*relative error"),
         ("site_id,link_id,count,hours\na,1,5,0\n", "line 2.*length of time"),
     ],
@@ -102,6 +101,7 @@ def test_repeats_average_and_an_empty_cell_is_left_out():
     assert combined.sites["status"].tolist() == ["used", "used", "no count", "used"]
     assert "averaged" in combined.notes[0]
     assert "more than one location" in combined.notes[1]
+    assert "vehicles an hour" in combined.notes[2]
 
 
 def test_counts_of_different_lengths_become_hourly_flows():
@@ -112,5 +112,5 @@ def test_counts_of_different_lengths_become_hourly_flows():
 def test_a_week_of_hours_averages_as_pandas_does(shared):
     path = shared / "cases" / "berlin" / "hourly_week.csv"
     expected = pd.read_csv(path).groupby("site_id")["count"].mean()
-    sites = combine_rows(read_counts(open_input(path))).sites
+    sites = combine_rows(read_counts(open_input(path), keep_flagged=True)).sites
     assert sites.set_index("site_id")["count"].to_dict() == pytest.approx(expected.to_dict())
