@@ -37,7 +37,20 @@ def row_places(
     if "approach" in roles and "direction" not in roles:
         places["direction"] = headings_from_arms(text("approach"), remarks)
     places["lon"], places["lat"] = site_positions(table, roles, settings.crs, remarks)
+    _share_positions(places, remarks)
     return places.assign(row=table.lines)
+
+
+def _share_positions(places: pd.DataFrame, remarks: Remarks) -> None:
+    """Give a row with no position that of its site, where the site has only one."""
+    bare = places["lat"].isna() & (places["site_id"] != "")
+    if not bare.any() or bare.all():
+        return
+    known = places[["site_id", "lat", "lon"]].dropna().drop_duplicates()
+    known = known.drop_duplicates("site_id", keep=False).set_index("site_id")
+    if (bare := bare & places["site_id"].isin(known.index)).any():
+        places.loc[bare, ["lat", "lon"]] = known.loc[places["site_id"][bare]].to_numpy()
+        remarks.note(f"rows with no position took that of their site ({bare.sum():,}).")
 
 
 def with_locations(

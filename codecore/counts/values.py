@@ -115,7 +115,8 @@ class Candidates:
             else:
                 raise self._question("has several columns that could be the count", named)
         classes = [stem for stem in stems if is_motor_class(stem) and stem not in sums]
-        if not named and sums:
+        # One row may add up by chance.
+        if not named and sums and len(self.table) > 1:
             top = max(sums, key=lambda stem: numbers[stem].sum())
             if _is_grand_total(top, sums, numbers) and not is_motor_class(top):
                 named = [top]
@@ -173,7 +174,10 @@ def _named_counts(stems: list[str]) -> list[str]:
     return [
         stem
         for stem in stems
-        if (names.COUNT_WORDS.search(plain_name(stem)) or names.PER_HOUR.search(stem))
+        if (
+            names.COUNT_WORDS.search(plain_name(stem))
+            or any(unit.search(stem) for unit in (names.PER_HOUR, names.PER_DAY))
+        )
         and not (is_motor_class(stem) or is_unmotorised(stem))
     ]
 

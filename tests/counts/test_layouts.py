@@ -68,6 +68,7 @@ def test_quarter_hours_of_numbered_detectors_add_up():
     ("text", "expected"),
     [
         ("lat,lon,NB,SB,Total\n50,8,10,20,30\n", [10, 20]),
+        ("site,lat,lon,lane,Kfz/24h\na,50,8,1,900\na,,,2,500\n", [1400]),
         ("lat,lon,NBL,NBT,NBR\n50,8,1,2,3\n", [1, 2, 3]),
         ("lat,lon,sb_cars_r,sb_cars_t,sb_bus_r,sb_bus_t,nx_peds\n50,8,10,20,1,2,9\n", [11, 22]),
         ("lat,lon,Cars,Trucks,Bicycles\n50,8,10,2,5\n", [12]),
