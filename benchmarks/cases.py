@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from codecore.arrays import Floats, Ints
-from codecore.cli import _parser
+from codecore.cli import parser
 from codecore.errors import InputError
 from codecore.files import open_input
 from codecore.loading import load_study
@@ -58,7 +58,7 @@ def load_case(root: Path, name: str) -> Case:
     """Read a case as `codecore estimate` would."""
     folder = root / case_names(root, [name])[0]
     described, sites = json.loads((folder / "case.json").read_text()), folder / "sites.csv"
-    flags = vars(_parser().parse_args(["estimate", *described["args"]]))
+    flags = vars(parser().parse_args(["estimate", *described["args"]]))
     del flags["run"], flags["out"]
     options = replace(
         Options(**flags), network=folder / described["network"], counts=sites, holdout=False

@@ -9,14 +9,20 @@ from typing import TYPE_CHECKING, Any
 from codecore.errors import CodeError, InputError
 
 if TYPE_CHECKING:
-    from codecore.api import CountCheck, Estimate, check_counts, estimate
+    from codecore.api.checking import CountCheck, check_counts
+    from codecore.api.estimating import Estimate, estimate
 
 __all__ = ["CodeError", "CountCheck", "Estimate", "InputError", "check_counts", "estimate"]
 __version__ = "0.1.0"
+_HOMES = {
+    "checking": ("CountCheck", "check_counts"),
+    "estimating": ("Estimate", "estimate"),
+}
 
 
 def __getattr__(name: str) -> Any:
     # Loaded on first use, so that `codecore --help` answers at once.
-    if name in __all__:
-        return getattr(import_module("codecore.api"), name)
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"codecore.api.{home}"), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

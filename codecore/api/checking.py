@@ -1,0 +1,67 @@
+"""`codecore.check_counts`."""
+
+from dataclasses import dataclass, fields
+from typing import Any
+
+import pandas as pd
+
+from codecore.api.outputs import Outputs
+from codecore.counts.combine import combine_rows
+from codecore.export.counts import clean_table, count_summary, site_table
+from codecore.loading import (
+    load_corrections,
+    load_counts,
+    load_network,
+    matched_files,
+    network_sources,
+)
+from codecore.options import ABOUT_COUNTS, Options
+from codecore.progress import Progress, part_of, silent
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class CountCheck(Outputs):
+    """What `check_counts` returns: each attribute is the file of the same name."""
+
+    counts_clean: pd.DataFrame
+    counts_by_site: pd.DataFrame
+    counts_summary: dict[str, Any]
+    mapping: dict[str, Any]
+
+
+def check_counts(*, progress: Progress = silent, **options: Any) -> CountCheck:
+    """Show how a count file is understood, and with a network how it is matched.
+
+    Parameters
+    ----------
+    progress
+        Called with the share done, from 0 to 1, and what is being done.
+    **options
+        The flags of `codecore check-counts`, with underscores for hyphens. `column` and
+        `direction` also take dictionaries.
+
+    Raises
+    ------
+    InputError
+        If a file or an option cannot be used, or the file can be read in two ways.
+    CodeError
+        If a download fails.
+    """
+    taken = {each.name for each in fields(Options) if each.metadata["group"] in ABOUT_COUNTS}
+    if others := options.keys() - taken:
+        raise TypeError(f"check_counts() got an unexpected keyword argument {min(others)!r}")
+    chosen = Options(**options)
+    progress(0, "Reading the counts")
+    counts, corrections = load_counts(chosen, chosen.counts), load_corrections(chosen)
+    matched = None
+    if network_sources(chosen) or corrections:
+        network = load_network(chosen, part_of(progress, 0.3, 0.8), counts)
+        progress(0.8, "Matching the counts to streets")
+        matched, _ = matched_files(chosen, network, corrections, counts)
+    sites, clean = matched or combine_rows(counts), clean_table(counts, matched)
+    return CountCheck(
+        counts_clean=clean,
+        counts_by_site=site_table(sites),
+        counts_summary=count_summary(counts, sites, clean),
+        mapping=counts.settings.to_json(),
+    )

@@ -1,0 +1,63 @@
+"""The `codecore` command. Heavy imports wait until a command runs, so that help is instant."""
+
+import argparse
+import io
+import pkgutil
+import re
+import sys
+from collections.abc import Collection, Sequence
+from dataclasses import fields
+from importlib import import_module
+
+from codecore import __version__
+from codecore.errors import CodeError, DownloadError, InputError
+from codecore.options import ABOUT_COUNTS, KNOWN, METHOD, PATHS, ZONES, Options
+
+BAD_INPUT, FAILED, INTERRUPTED = 2, 1, 130
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command, and return its exit status."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # Some consoles cannot show δ.
+    words = list(sys.argv[1:] if argv is None else argv)
+    if words[:1] == ["app"]:
+        from codecore.ui.launch import launch
+
+        return launch(words[1:])
+    options = vars(parser().parse_args(_negative_values_attached(words)))
+    try:
+        options.pop("run")(**options)
+    except CodeError as error:
+        print(f"codecore: {error}", file=sys.stderr)
+        return BAD_INPUT if isinstance(error, InputError | DownloadError) else FAILED
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    return 0
+
+
+def parser() -> argparse.ArgumentParser:
+    """Return the parser, with a command for each module here that has `add_to`."""
+    whole = argparse.ArgumentParser(
+        prog="codecore", description="Origin-destination flows from traffic counts."
+    )
+    whole.add_argument("--version", action="version", version=__version__)
+    commands = whole.add_subparsers(required=True, metavar="COMMAND")
+    commands.add_parser("app", help="start the dashboard; any flags go to Streamlit")
+    for found in pkgutil.iter_modules(__path__):
+        module = import_module(f"{__name__}.{found.name}")
+        if hasattr(module, "add_to"):
+            module.add_to(commands)
+    return whole
+
+
+def _negative_values_attached(words: Sequence[str]) -> list[str]:
+    """Turn `--bbox -0.1,51,…` into `--bbox=-0.1,51,…`, which argparse would take for a flag."""
+    joined: list[str] = []
+    for word in words:
+        if joined and re.fullmatch(r"--[a-z-]+", joined[-1]) and re.match(r"-[\d.]", word):
+            joined[-1] += f"={word}"
+        else:
+            joined.append(word)
+    return joined
