@@ -58,7 +58,7 @@ with side:
             "Or your own zones",
             "zones_file",
             then=[ZONES],
-            help="Points or polygons: GeoJSON, GeoPackage, a zipped shapefile, or a CSV file "
+            help="Points or polygons: GeoJSON, GeoPackage, a zipped shapefile, or a table "
             "with zone_id and either lat and lon or node_id.",
         )
         if work.inputs.zones_file:
@@ -93,14 +93,14 @@ with side:
             "Only these pairs",
             "pairs_file",
             then=[PATHS],
-            help="A CSV file with origin and destination, as zone ids. You can download the "
+            help="A table with origin and destination, as zone ids. You can download the "
             "table of pairs and delete rows from it.",
         )
         controls.upload(
             "Your own paths",
             "paths_file",
             then=[PATHS],
-            help="A CSV file with origin, destination, nodes (separated by spaces) and an "
+            help="A table with origin, destination, nodes (separated by spaces) and an "
             "optional weight. These paths are used and no others, whatever is set above.",
         )
 

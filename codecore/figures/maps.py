@@ -6,9 +6,10 @@ import folium
 import numpy as np
 import shapely
 
+from codecore.counts.combine import SiteCounts
 from codecore.counts.model import MatchedCounts
 from codecore.figures.mapping.base import Bounds, Call, base_map
-from codecore.figures.mapping.counted import fit_layer, match_layers
+from codecore.figures.mapping.counted import correction_tools, fit_layer, match_layers, site_layer
 from codecore.figures.mapping.legend import Key, legend
 from codecore.figures.mapping.placing import driving_side, extent, link_shapes
 from codecore.figures.mapping.scale import Scale, flow_scale
@@ -65,10 +66,23 @@ def network_map(
     return _assembled(network, frame, layers, keys)
 
 
-def counts_map(network: Network, counts: MatchedCounts) -> folium.Map:
+def sites_map(counts: SiteCounts, bounds: Bounds) -> folium.Map:
+    """Return the sites of a file that has no network yet, within the area that covers them."""
+    points, key = site_layer(counts)
+    drawn = base_map(bounds, outline=True)
+    for part in (legend([key]), points):
+        drawn.add_child(part)
+    return drawn
+
+
+def counts_map(
+    network: Network, counts: MatchedCounts, *, editable: bool = False, picked: int | None = None
+) -> folium.Map:
     """Return each site with the directed link that it counts, and unused sites with the reason."""
     shapes = link_shapes(network)
     layers, key = match_layers(network, counts, side=driving_side(network))
+    if editable:
+        layers.append(correction_tools(network, counts, picked))
     frame = extent(shapes)
     lonlat = counts.sites[["lon", "lat"]].to_numpy(dtype=float)
     lonlat = lonlat[(np.abs(lonlat) <= [180, 90]).all(axis=1)]

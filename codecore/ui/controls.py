@@ -16,18 +16,19 @@ from codecore.files import InputFile
 from codecore.ui.session import workspace
 from codecore.ui.stages import Stage
 from codecore.ui.text import plain
+from codecore.ui.wording import for_page
 
 Then = Sequence[Stage[Any]]
 
 
 def number(label: str, name: str, *, then: Then = (), **options: Any) -> None:
     """Show a number. With a `placeholder` it may be left empty, which stores None."""
-    st.number_input(label, **_bound(name, then), **_optional(options))
+    st.number_input(label, **bound(name, then), **_optional(options))
 
 
 def percentage(label: str, name: str, **options: Any) -> None:
     """Show a share as a percentage."""
-    binding = _bound(
+    binding = bound(
         name, (), shown=lambda share: round(share * 100, 6), stored=lambda percent: percent / 100
     )
     options.setdefault("min_value", 0.0)
@@ -36,7 +37,7 @@ def percentage(label: str, name: str, **options: Any) -> None:
 
 def opt_out(label: str, name: str, **options: Any) -> None:
     """Show a box that is ticked to turn something off."""
-    st.checkbox(label, **_bound(name, (), shown=not_, stored=not_), **options)
+    st.checkbox(label, **bound(name, (), shown=not_, stored=not_), **options)
 
 
 def choice(
@@ -44,16 +45,18 @@ def choice(
 ) -> None:
     """Show one choice among values, each under its own words."""
     values = {words: value for value, words in choices.items()}
-    binding = _bound(
+    binding = bound(
         name, then, shown=choices.__getitem__, stored=values.__getitem__, empty=choices.get(None)
     )
     st.selectbox(label, list(values), **binding, **options)
 
 
-def several(label: str, name: str, choices: Mapping[str, str], **options: Any) -> None:
+def several(
+    label: str, name: str, choices: Mapping[Any, str], *, then: Then = (), **options: Any
+) -> None:
     """Show any number of choices. The order of picking them does not count as a change."""
-    binding = _bound(
-        name, (), shown=list, stored=lambda picked: tuple(c for c in choices if c in picked)
+    binding = bound(
+        name, then, shown=list, stored=lambda picked: tuple(c for c in choices if c in picked)
     )
     st.multiselect(label, list(choices), format_func=choices.__getitem__, **binding, **options)
 
@@ -64,24 +67,34 @@ def coordinate_system(label: str, name: str, *, then: Then) -> None:
         label,
         placeholder="Latitude and longitude",
         help="Only for projected coordinates: a code such as EPSG:27700 (British National Grid).",
-        **_bound(name, then, stored=lambda code: code.strip() or None, empty=""),
+        **bound(name, then, stored=lambda code: code.strip() or None, empty=""),
     )
 
 
 def upload(
-    label: str, name: str, *, then: Then = (), clears: Sequence[str] = (), **options: Any
+    label: str,
+    name: str,
+    *,
+    then: Then = (),
+    clears: Sequence[str] = (),
+    before: Callable[[InputFile | None], None] | None = None,
+    key: str | None = None,
+    **options: Any,
 ) -> None:
     """Take a file, and show the one that is held with a button to remove it.
 
-    `clears` are the inputs that mean nothing for another file.
+    `clears` are the inputs that mean nothing for another file. `before` is shown the new file
+    while the old one is still held. `key` sets apart a second uploader of one input.
     """
 
     def hold(file: InputFile | None) -> None:
+        if before:
+            before(file)
         for each in clears:
             workspace().change(each, None)
-        _set(name, file, then)
+        store(name, file, then)
 
-    drop_files(label, name, lambda files: hold(files[0]), **options)
+    drop_files(label, key or name, lambda files: hold(files[0]), **options)
     if file := workspace().inputs.at(name):
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
             st.markdown(f":material/description: {plain(file.name)}", width="stretch")
@@ -91,7 +104,7 @@ def upload(
                 icon=":material/close:",
                 on_click=hold,
                 args=(None,),
-                key=f"remove_{name}",
+                key=f"remove_{key or name}",
             )
 
 
@@ -116,18 +129,19 @@ def _optional(options: dict[str, Any]) -> dict[str, Any]:
     return options | ({"value": None} if "placeholder" in options else {})
 
 
-def _set(name: str, value: object, then: Then) -> None:
+def store(name: str, value: object, then: Then) -> None:
+    """Set an input, and have the stages in `then` made."""
     work = workspace()
     try:
         work.change(name, value)
     except InputError as error:
-        st.toast(plain(error), icon=":material/error:")
+        st.toast(plain(for_page(error)), icon=":material/error:")
         return
     for stage in then:
         work.request(stage)
 
 
-def _bound(
+def bound(
     name: str,
     then: Then,
     *,
@@ -137,12 +151,15 @@ def _bound(
 ) -> dict[str, Any]:
     """Return the options that tie a widget to an input."""
     value = workspace().inputs.at(name)
-    key = name.replace(".", "-")
+    return tied(
+        name.replace(".", "-"),
+        empty if value is None else shown(value),
+        lambda given: store(name, None if given is None else stored(given), then),
+    )
+
+
+def tied(key: str, value: object, take: Callable[[Any], None]) -> dict[str, Any]:
+    """Return the options that make a widget show `value`, and hand any other to `take`."""
     # On every run: if the one that set it is cut short, the browser answers with an empty widget.
-    st.session_state[key] = empty if value is None else shown(value)
-
-    def store() -> None:
-        given = st.session_state[key]
-        _set(name, None if given is None else stored(given), then)
-
-    return {"key": key, "on_change": store}
+    st.session_state[key] = value
+    return {"key": key, "on_change": lambda: take(st.session_state[key])}

@@ -8,7 +8,7 @@ import streamlit as st
 
 from codecore.export.tables import csv_bytes
 from codecore.network.model import Network
-from codecore.ui.map_view import show_map
+from codecore.ui.map_view import OnRequest, show_map
 from codecore.ui.session import workspace
 from codecore.ui.status import show_placeholder
 
@@ -24,6 +24,8 @@ _COLUMNS = {
     "destination": ("To zone id", None),
     "site_id": ("Site", None),
     "row": ("Line in file", "%d"),
+    "left_out": ("Counts left out", "%,d"),
+    "repeats": ("Repeats averaged", "%,d"),
     "doubt": ("Why to check it", None),
     "count": ("Count ({unit})", "%,.0f"),
     "observed": ("Counted ({unit})", "%,.0f"),
@@ -51,6 +53,7 @@ _COLUMNS = {
     "lon": ("Longitude", "%.5f"),
 }
 _NAMES = ("origin_name", "destination_name", "row", "site_id", "street", "matched_to", "direction")
+_PROSE = ("reason", "doubt")
 _IDS = ("origin", "destination", "link_id", "from_node", "to_node", "nodes")
 
 
@@ -68,7 +71,7 @@ def show_table(
         hide_index=True,
         placeholder="",
         # Text wraps only in a tall row.
-        row_height=_TALL_ROW if "reason" in filled and shown["reason"].ne("").all() else None,
+        row_height=_TALL_ROW if any(shown[c].ne("").all() for c in _PROSE if c in filled) else None,
         column_order=sorted(filled, key=lambda c: (c in _IDS) - (c in _NAMES)) or None,
         column_config={column: _column(column, unit) for column in shown.columns},
     )
@@ -99,11 +102,17 @@ def _column(name: str, unit: str) -> Any:
     heading, form = _COLUMNS.get(name, (name.replace("_", " ").capitalize(), None))
     heading = heading.format(unit=unit)
     if form is None:
-        return st.column_config.Column(heading, width="large" if name == "reason" else None)
+        return st.column_config.Column(heading, width="large" if name in _PROSE else None)
     return st.column_config.NumberColumn(heading, format=form)
 
 
-def show_streets(name: str, network: Network, draw: Callable[..., Any], *arguments: object) -> None:
+def show_streets(
+    name: str,
+    network: Network,
+    draw: Callable[..., Any],
+    *arguments: object,
+    on_request: OnRequest | None = None,
+) -> None:
     """Show the map that `draw(*arguments)` returns, or why the network has none."""
     if network.links.geometry is None:
         show_placeholder(
@@ -111,7 +120,8 @@ def show_streets(name: str, network: Network, draw: Callable[..., Any], *argumen
         )
         return
     with st.spinner("Drawing the map"):
-        show_map(workspace().view(name, draw, *arguments), key=name, height=_MAP_HEIGHT)
+        drawn = workspace().view(name, draw, *arguments)
+        show_map(drawn, key=name, height=_MAP_HEIGHT, on_request=on_request)
 
 
 def show_chart(draw: Callable[..., Any], *arguments: object) -> None:

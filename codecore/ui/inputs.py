@@ -8,6 +8,8 @@ from typing import Any, TypeAlias
 
 from shapely import Polygon
 
+from codecore.counts.corrections import Correction
+from codecore.counts.settings import CountSettings
 from codecore.files import InputFile
 from codecore.network.classes import DEFAULT_ROAD_CLASSES
 from codecore.options import TOTAL_ERROR
@@ -57,8 +59,10 @@ class Inputs:
     paths_file: InputFile | None = _called("the path file")
     counts_file: InputFile | None = _called("the counts")
     validation_file: InputFile | None = _called("the validation counts")
-    hours: float | None = _called("the hours that a count covers")
-    counts_crs: str | None = _called("the counts' coordinate system")
+    count_settings: CountSettings = _called("how the counts are read", CountSettings())
+    validation_settings: CountSettings = _called("how the validation is read", CountSettings())
+    locations_file: InputFile | None = _called("the sites' locations")
+    corrections: tuple[Correction, ...] = _called("the corrections", ())
     max_distance_m: float = _called("the distance limit", 50.0)
     settings: EstimateSettings = _called("the estimate's settings", EstimateSettings())
     weights_file: InputFile | None = _called("the path weights")

@@ -47,7 +47,7 @@ def _prior() -> None:
         clears=("prior_matrix",),
         help="Trips between these zones from an earlier model or survey.",
     )
-    _describe("prior", "CSV with `origin`, `destination` and `trips`, a square CSV, or OMX.")
+    _describe("prior", "A table with `origin`, `destination` and `trips`, a square table, or OMX.")
     file = work.inputs.prior_file
     if file and len(names := work.view("prior_matrices", _matrices, file)) > 1:
         choices = {None: "Choose one…"} | {name: name for name in names}
@@ -74,7 +74,9 @@ def _totals() -> None:
         help="Trips to and from other zones, in the time that the counts cover. Leave empty what "
         f"you do not know. A total without an error is good to {TOTAL_ERROR:.0%}.",
     )
-    _describe("zone_totals", "CSV with `zone`, `trips_out` or `trips_in`, and optional `error`.")
+    _describe(
+        "zone_totals", "A table with `zone`, `trips_out` or `trips_in`, and optional `error`."
+    )
     zones = work.current(ZONES)
     st.download_button(
         "Download a template",
@@ -111,14 +113,14 @@ def _samples() -> None:
         then=(KNOWLEDGE,),
         help="List every node of a route, with spaces between, as path_flows.csv does.",
     )
-    _describe("route_sample", "CSV with `origin`, `destination`, `nodes` and optional `seen`.")
+    _describe("route_sample", "A table with `origin`, `destination`, `nodes` and optional `seen`.")
     controls.upload(
         "OD sample",
         "od_sample_file",
         then=(KNOWLEDGE,),
         help="Without the number seen, each row is one vehicle.",
     )
-    _describe("od_sample", "CSV with `origin`, `destination` and optional `seen`.")
+    _describe("od_sample", "A table with `origin`, `destination` and optional `seen`.")
 
 
 def _describe(name: str, hint: str) -> None:

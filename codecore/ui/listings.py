@@ -6,14 +6,15 @@ import numpy as np
 import pandas as pd
 
 from codecore.arrays import Floats, Ints
-from codecore.counts.model import USED
+from codecore.counts.model import IN_A_SUM, OTHER_CLASS, OTHER_PERIOD, USED, Counts
 from codecore.errors import InputError
 from codecore.figures.sites import judged_sites
 from codecore.figures.text import pair_name
 from codecore.network.model import Network
 from codecore.result import Result
 from codecore.routes.model import PathSet
-from codecore.ui.stages import CountFile
+from codecore.ui.count_files import CountFile
+from codecore.ui.wording import for_page
 from codecore.zones.model import Zones
 
 _ZONE_KINDS = {
@@ -90,17 +91,24 @@ def _main_streets(network: Network, route: Ints) -> str:
 
 def site_listing(file: CountFile) -> pd.DataFrame:
     """Return the sites that are used, those whose match is in doubt first."""
-    columns = ["site_id", "matched_to", "direction", "count", "distance_m", "doubt", "row"]
+    columns = ["site_id", "matched_to", "direction", "count", "doubt", "distance_m", "repeats"]
+    columns += ["movement", "correction", "row"]
     used = file.matched.sites[file.matched.used]
     return used.sort_values("doubt", key=lambda doubt: doubt == "", kind="stable")[columns]
 
 
-def unused_listing(file: CountFile) -> pd.DataFrame:
-    """Return the rows that could not be read and the sites that could not be matched."""
-    columns = ["row", "site_id", "street", "direction", "status", "reason"]
-    rows, sites = file.read.rows, file.matched.sites
-    unused = pd.concat([rows[rows["status"] != USED], sites[~file.matched.used]])[columns]
-    return unused.drop_duplicates(["row", "site_id", "direction", "status"]).sort_values("row")
+def unused_listing(sites: pd.DataFrame) -> pd.DataFrame:
+    """Return the sites that could not be read or matched."""
+    columns = ["row", "site_id", "street", "direction", "movement", "status", "reason"]
+    return sites.loc[~sites["status"].isin([USED, IN_A_SUM]), columns].sort_values("row")
+
+
+def left_out_listing(read: Counts) -> pd.DataFrame:
+    """Return how many of each site's counts had each kind of fault, and the first of them."""
+    rows = read.rows[~read.rows["status"].isin([USED, OTHER_PERIOD, OTHER_CLASS])]
+    kinds = rows.groupby(["site", "site_id", "direction", "status"], sort=False, as_index=False)
+    table = kinds.agg(row=("row", "first"), left_out=("row", "size"), reason=("reason", "first"))
+    return table.assign(reason=table["reason"].map(for_page))
 
 
 def suspect_listing(result: Result) -> pd.DataFrame:

@@ -1,6 +1,7 @@
 """Maps on a page, with nothing fetched from elsewhere and no rerun on panning."""
 
 import copy
+from collections.abc import Callable
 from typing import Any
 
 import folium
@@ -13,10 +14,23 @@ from streamlit_folium import st_folium
 from codecore.figures.mapping.base import Bounds, leaflet_folder
 from codecore.figures.maps import area_map
 
+OnRequest = Callable[[dict[str, Any]], None]
 
-def show_map(map: folium.Map, *, key: str, height: int = 620) -> None:  # noqa: A002
-    """Show a map across the page. The map is left unchanged, so it may be cached."""
-    _mount(map, key=key, height=height, returned=[])
+
+def show_map(
+    drawn: folium.Map, *, key: str, height: int = 620, on_request: OnRequest | None = None
+) -> None:
+    """Show a map across the page. The map is left unchanged, so it may be cached.
+
+    `on_request` is given each correction that the user asks for on the map.
+    """
+
+    def hand_over() -> None:
+        if on_request and (requests := (st.session_state[key] or {}).get("all_drawings")):
+            on_request(requests[-1]["properties"])
+
+    returned = ["all_drawings"] if on_request else []
+    _mount(drawn, key=key, height=height, returned=returned, on_change=hand_over)
 
 
 def pick_area(bounds: Bounds | None, *, key: str) -> shapely.Polygon | None:
@@ -32,7 +46,14 @@ def pick_area(bounds: Bounds | None, *, key: str) -> shapely.Polygon | None:
     return translate(area, xoff=-360 * round(area.centroid.x / 360))
 
 
-def _mount(drawn: folium.Map, *, key: str, height: int, returned: list[str]) -> dict[str, Any]:
+def _mount(
+    drawn: folium.Map,
+    *,
+    key: str,
+    height: int,
+    returned: list[str],
+    on_change: Callable[[], None] | None = None,
+) -> dict[str, Any]:
     # Declaring a folder as a component is how Streamlit serves it, also under a base path.
     leaflet = declare_component("leaflet", path=leaflet_folder())
     # st_folium renames the parts of the map that it is given.
@@ -41,6 +62,11 @@ def _mount(drawn: folium.Map, *, key: str, height: int, returned: list[str]) -> 
     page = drawn.get_root()
     page.header._children.pop("leaflet", None)  # type: ignore[attr-defined]
     state = st_folium(
-        drawn, key=key, height=height, use_container_width=True, returned_objects=returned
+        drawn,
+        key=key,
+        height=height,
+        use_container_width=True,
+        returned_objects=returned,
+        on_change=on_change,
     )
     return state or {}

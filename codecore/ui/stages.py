@@ -7,7 +7,6 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Generic, TypeVar
 
-from codecore.counts.model import Counts, MatchedCounts
 from codecore.errors import InputError
 from codecore.estimation.knowledge import Knowledge
 from codecore.files import InputFile
@@ -15,6 +14,7 @@ from codecore.network.model import Network
 from codecore.progress import Progress, part_of
 from codecore.result import Result, Study
 from codecore.routes.model import PathSet
+from codecore.ui.count_files import CountFile, Reading, on_network, reading_of, validation_counts
 from codecore.ui.inputs import Demo, Download, Inputs, Upload
 from codecore.zones.model import Zones
 
@@ -51,14 +51,6 @@ class Stage(Generic[T]):
     def lacks(self, inputs: Inputs) -> bool:
         """Return whether the user has yet to give what this stage requires."""
         return self.requires is not None and inputs.at(self.requires) is None
-
-
-@dataclass(frozen=True, eq=False)
-class CountFile:
-    """A file's rows as they were read, and as they lie on the network."""
-
-    read: Counts
-    matched: MatchedCounts
 
 
 def made_in_turn(
@@ -118,23 +110,26 @@ def _paths(inputs: Inputs, progress: Progress, network: Network, zones: Zones) -
     return find_paths(network, zones, inputs.path_settings, pairs=pairs, progress=progress)
 
 
-def _count_file(file: InputFile, inputs: Inputs, network: Network) -> CountFile:
-    from codecore.counts.match import match_counts
-    from codecore.counts.read import read_counts
-
-    read = read_counts(file, hours=inputs.hours, crs=inputs.counts_crs)
-    return CountFile(read, match_counts(read, network, max_distance_m=inputs.max_distance_m))
-
-
-def _counts(inputs: Inputs, progress: Progress, network: Network) -> CountFile:
+def _reading(inputs: Inputs, progress: Progress) -> Reading:
     if inputs.counts_file is None:
         raise InputError("There are no counts yet. Upload a file of them.")
-    return _count_file(inputs.counts_file, inputs, network)
+    return reading_of(inputs.counts_file, inputs)
 
 
-def _validation(inputs: Inputs, progress: Progress, network: Network) -> CountFile | None:
-    file = inputs.validation_file
-    return _count_file(file, inputs, network) if file else None
+def _counts(inputs: Inputs, progress: Progress, network: Network, reading: Reading) -> CountFile:
+    if (read := reading.preview.counts) is None:
+        raise reading.preview.problem or InputError("The counts could not be read.")
+    return on_network(read, network, inputs, inputs.corrections)
+
+
+def _validation(
+    inputs: Inputs, progress: Progress, network: Network, reading: Reading
+) -> CountFile | None:
+    if inputs.validation_file is None:
+        return None
+    read = validation_counts(inputs.validation_file, inputs, reading)
+    sites = set(read.rows["site_id"].unique())
+    return on_network(read, network, inputs, [c for c in inputs.corrections if c.site_id in sites])
 
 
 def _knowledge(inputs: Inputs, progress: Progress) -> Knowledge:
@@ -196,7 +191,7 @@ def _comparison(inputs: Inputs, progress: Progress, result: Result) -> tuple[Res
     return solved("sparse", 0), solved("l2", 0.5)
 
 
-_MATCHING = ("hours", "counts_crs", "max_distance_m")
+_MATCHING = ("max_distance_m", "corrections")
 
 NETWORK = Stage(
     "network",
@@ -224,23 +219,32 @@ PATHS = Stage(
     needs=(NETWORK, ZONES),
     effort=4,
 )
+READING = Stage(
+    "reading",
+    "Reading the counts",
+    "counts",
+    _reading,
+    reads=("counts_file", "count_settings", "locations_file"),
+    requires="counts_file",
+)
 COUNTS = Stage(
     "counts",
     "Matching counts to streets",
     "counts",
     _counts,
-    reads=("counts_file", *_MATCHING),
-    needs=(NETWORK,),
-    requires="counts_file",
+    reads=_MATCHING,
+    needs=(NETWORK, READING),
 )
 VALIDATION = Stage(
     "validation",
     "Matching counts to streets",
     "counts",
     _validation,
-    reads=("validation_file", *_MATCHING),
-    needs=(NETWORK,),
+    reads=("validation_file", "validation_settings", *_MATCHING),
+    needs=(NETWORK, READING),
 )
+COUNT_STAGES = (READING, COUNTS, VALIDATION)
+"""What to make when the counts change. Only the first needs no network."""
 KNOWLEDGE = Stage(
     "knowledge",
     "Preparing the study",

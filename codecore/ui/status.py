@@ -6,11 +6,13 @@ from typing import Any
 
 import streamlit as st
 
-from codecore.errors import DownloadError
+from codecore.errors import CodeError, DownloadError, Question
 from codecore.ui.navigation import link_to
+from codecore.ui.questions import ask_about
 from codecore.ui.session import workspace
-from codecore.ui.stages import Stage
+from codecore.ui.stages import READING, Stage
 from codecore.ui.text import listed, plain
+from codecore.ui.wording import for_page
 
 _POLL_SECONDS = 0.4
 _FIRST_NEEDS = {
@@ -46,30 +48,46 @@ def show_failures(stages: Iterable[Stage[Any]], *, here: str) -> bool:
     work = workspace()
     failures = [(stage, error) for stage in stages if (error := work.failure(stage))]
     for stage, error in failures:
-        st.error(plain(error), icon=":material/error:")
-        if stage.page != here:
-            link_to(stage.page)
-        elif isinstance(error, DownloadError):
-            st.info(
-                "You can upload the streets instead. Use **Export** on openstreetmap.org, or take "
-                "an extract from a service such as BBBike, and drop the file below."
-            )
-        if work.last(stage) and not work.is_current(stage):
-            st.button(
-                "Go back to what last worked",
-                icon=":material/undo:",
-                on_click=work.restore,
-                args=(stage,),
-                key=f"restore_{stage.name}",
-            )
+        show_failure(stage, error, here=here)
     return bool(failures)
+
+
+def show_failure(stage: Stage[Any], error: CodeError, *, here: str) -> None:
+    """Show an error or ask a question, with a way on from page `here`."""
+    work = workspace()
+    if isinstance(error, Question):
+        ask_about(error, stage)
+    else:
+        st.error(plain(for_page(error)), icon=":material/error:")
+    if stage.page != here:
+        link_to(stage.page)
+    elif isinstance(error, DownloadError):
+        st.info(
+            "You can upload the streets instead. Use **Export** on openstreetmap.org, or take "
+            "an extract from a service such as BBBike, and drop the file below."
+        )
+    if work.last(stage) and not work.is_current(stage):
+        st.button(
+            "Go back to what last worked",
+            icon=":material/undo:",
+            on_click=_go_back,
+            args=(stage,),
+            key=f"restore_{stage.name}",
+        )
+
+
+def _go_back(stage: Stage[Any]) -> None:
+    workspace().restore(stage)
+    # A count file that cannot be used still has a reading, which has replaced the good one.
+    if READING in stage.lineage:
+        workspace().request(READING)
 
 
 def stop_unless_ready_for(stage: Stage[Any]) -> None:
     """End the page, saying what is missing and where to give it, if the user is ahead of it."""
     for earlier in stage.lineage:
         if earlier.lacks(workspace().inputs):
-            st.info(_FIRST_NEEDS[earlier.name], icon=":material/info:")
+            st.info(_FIRST_NEEDS[earlier.page], icon=":material/info:")
             link_to(earlier.page)
             link_to("start", "Or try the demo")
             st.stop()
@@ -105,10 +123,12 @@ def mark_if_simulated(stage: Stage[Any]) -> None:
         st.badge("Simulated counts on real streets", color="orange", icon=":material/science:")
 
 
-def show_notes(notes: Iterable[str], title: str, *, expanded: bool = False) -> None:
+def show_notes(
+    notes: Iterable[str], title: str, *, expanded: bool = False, icon: str = ":material/info:"
+) -> None:
     """List what a user should know about a stage, if there is anything."""
-    if lines := [f"- {plain(note)}" for note in dict.fromkeys(notes)]:
-        with st.expander(f"{title} ({len(lines)})", expanded=expanded, icon=":material/info:"):
+    if lines := [f"- {plain(for_page(note))}" for note in dict.fromkeys(notes)]:
+        with st.expander(f"{title} ({len(lines)})", expanded=expanded, icon=icon):
             st.markdown("\n".join(lines))
 
 

@@ -6,6 +6,8 @@ from collections.abc import Sequence
 
 from codecore.settings import METHODS
 
+TABLE_FORMS = "CSV, TSV, text or Excel (xlsx), also in a zip or gz archive"
+
 _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
 # Emoji, icons and bare links are found after escapes are undone, so these need splitting instead.
 _SHORTCUT = re.compile(r":(?=[\w+-]+:|/|material)|www(?=\.)|@", re.IGNORECASE)

@@ -3,13 +3,19 @@
 import streamlit as st
 
 from codecore.analysis.prior_change import change_criteria
+from codecore.counts.corrections import EXCLUDE
 from codecore.figures import charts
 from codecore.figures.text import flow_unit
 from codecore.result import Result
 from codecore.ui.acceptance import criteria_listing, pass_criteria, volume_listing
+from codecore.ui.correction_panel import correct
 from codecore.ui.display import show_chart, show_criteria, show_table
 from codecore.ui.listings import suspect_listing
 from codecore.ui.session import workspace
+from codecore.ui.stages import RESULT
+from codecore.ui.text import plain
+
+_MOST_BUTTONS = 40
 
 
 def show_hidden(result: Result) -> None:
@@ -106,3 +112,19 @@ def show_suspects(result: Result) -> None:
             "A count is set aside when a fault explains it better than chance does. Under about "
             "three standard errors the evidence is weak, and the count may well be right."
         )
+        _offer_exclusion(result, table.index[:_MOST_BUTTONS].tolist())
+
+
+def _offer_exclusion(result: Result, rows: list[int]) -> None:
+    st.markdown("Exclude a count and estimate again. You can undo that on the Counts page.")
+    with st.container(horizontal=True):
+        for row in rows:
+            site = result.study.counts.sites.iloc[row]
+            name = " ".join(filter(None, site[["site_id", "direction", "movement"]]))
+            st.button(
+                f"Exclude {plain(name)}",
+                on_click=correct,
+                args=(site, EXCLUDE),
+                kwargs={"then": [RESULT]},
+                key=f"exclude_{row}",
+            )

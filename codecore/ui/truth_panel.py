@@ -3,7 +3,7 @@
 import streamlit as st
 from plotly.graph_objects import Figure
 
-from codecore.errors import InputError
+from codecore.errors import InputError, Question
 from codecore.figures.charts import true_vs_recovered
 from codecore.figures.text import flow_unit
 from codecore.files import InputFile
@@ -12,8 +12,10 @@ from codecore.tables.demand import read_od_flows
 from codecore.ui import controls
 from codecore.ui.inputs import Demo
 from codecore.ui.listings import Recovery, link_recovery, od_recovery
+from codecore.ui.questions import ask
 from codecore.ui.session import workspace
 from codecore.ui.text import plain
+from codecore.ui.wording import for_page
 from codecore.ui.workspace import Made
 
 
@@ -27,7 +29,7 @@ def show_truth(made: Made[Result]) -> None:
         controls.upload(
             "If you know the true trips, as in a simulation, upload them to compare",
             "truth_file",
-            help="A CSV file with origin, destination and trips, in the unit of the counts.",
+            help="A table with origin, destination and trips, in the unit of the counts.",
         )
     try:
         if is_demo and same_zones:
@@ -36,8 +38,11 @@ def show_truth(made: Made[Result]) -> None:
             found = work.view("truth", _against_file, made.value, file)
         else:
             return
+    except Question as question:
+        ask(question, ["truth_file"])
+        return
     except InputError as error:
-        st.error(plain(error), icon=":material/error:")
+        st.error(plain(for_page(error)), icon=":material/error:")
         return
     for column, chart in zip(st.columns(len(found), gap="medium"), found, strict=True):
         column.plotly_chart(chart, config={"displaylogo": False})

@@ -1,10 +1,11 @@
 """One user's work: their inputs, what has been made of them, and the job in hand."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, Generic, TypeVar
 
+from codecore.counts.settings import CountSettings
 from codecore.errors import CodeError
 from codecore.ui.inputs import Inputs, Source
 from codecore.ui.jobs import Job, Pool
@@ -59,6 +60,17 @@ class Workspace:
         """Return a stage's value, if it was made from the inputs as they are now."""
         return self._made[stage].value if self.is_current(stage) else None
 
+    def meanwhile(self, stage: Stage[T], same: Sequence[str]) -> T | None:
+        """Return the current value, or the last while the next is made from the `same` inputs."""
+        made = self._made.get(stage)
+        if (
+            made
+            and self.is_coming(stage)
+            and not {*same} & {*self._differences(stage, made.inputs)}
+        ):
+            return made.value
+        return self.current(stage)
+
     def is_current(self, stage: Stage[Any]) -> bool:
         """Return whether a stage has been made from the inputs as they are now."""
         return stage in self._made and not self._differences(stage, self._made[stage].inputs)
@@ -91,7 +103,9 @@ class Workspace:
         if source != self.inputs.source:
             self.inputs = replace(self.inputs, network_crs=None, length_unit=None)
         if self.inputs.simulated:
-            self.change("counts_file", None)
+            self.inputs = replace(
+                self.inputs, counts_file=None, count_settings=CountSettings(), corrections=()
+            )
         self.change("source", source)
 
     def restore(self, stage: Stage[Any]) -> None:

@@ -24,7 +24,7 @@ def matrix(rows):
 
 
 def test_every_row_is_listed_once_as_used_or_with_a_reason(made):
-    unused = listings.unused_listing(made["counts"])
+    unused = listings.unused_listing(made["counts"].matched.sites)
     assert list(listings.site_listing(made["counts"])["site_id"]) == ["A", "B"]
     assert list(zip(unused["row"], unused["site_id"], strict=True)) == [(4, "C"), (5, "D")]
     assert unused["reason"].ne("").all()

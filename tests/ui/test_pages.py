@@ -62,7 +62,6 @@ def solved(warm_pool, ring, ring_counts):
 @pytest.mark.parametrize(
     ("name", "given", "missing", "link"),
     [
-        ("counts", 0, "no street network", "Network"),
         ("flows", 0, "no street network", "Network"),
         ("flows", 1, "no counts", "Counts"),
         ("diagnostics", 1, "no counts", "Counts"),

@@ -36,7 +36,7 @@ def test_the_demo_gives_the_same_numbers_as_the_pipeline(warm_pool):
     [
         ("settings.noise", 0.1, ["result"]),
         ("path_settings.k", 1, ["paths", "result"]),
-        ("hours", 24.0, ["counts", "validation", "result"]),
+        ("count_settings.hours", 24.0, ["counts", "validation", "result"]),
         ("inner_zones", 3, ["zones", "paths", "result"]),
     ],
 )
@@ -86,7 +86,7 @@ def test_a_value_made_from_inputs_that_changed_meanwhile_is_not_current(work):
 
 
 def test_requests_wait_their_turn(work):
-    work.change("hours", 24.0)
+    work.change("count_settings.hours", 24.0)
     work.request(COUNTS)
     work.request(COMPARISON)
     assert work.is_coming(RESULT)

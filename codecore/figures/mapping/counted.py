@@ -1,9 +1,12 @@
 """Count sites: how they were matched, and how well they are met."""
 
+from dataclasses import replace
+
 import numpy as np
 import shapely
 
-from codecore.counts.model import IN_A_SUM, MatchedCounts
+from codecore.counts.combine import SiteCounts
+from codecore.counts.model import IN_A_SUM, USED, MatchedCounts
 from codecore.figures import colours
 from codecore.figures.mapping.base import Call
 from codecore.figures.mapping.layers import Stroke, Symbol, Tips, line_layer, point_layer
@@ -27,6 +30,8 @@ def match_layers(network: Network, counts: MatchedCounts, *, side: int) -> tuple
     values = np.array([f"{amount(n)} {unit}" if n == n else "" for n in sites["count"]], object)
     away = np.array([f"{m:,.0f} m" if m == m else "" for m in sites["distance_m"]], object)
 
+    doubts = np.asarray(sites.get("doubt", [""] * len(sites)), dtype=object)
+
     turns = counts.on_turns
     matches = np.vstack([np.transpose(counts.on_links.nonzero()), turns[:, :2], turns[:, ::2]])
     site, link = matches[used[matches[:, 0]]].T
@@ -39,10 +44,12 @@ def match_layers(network: Network, counts: MatchedCounts, *, side: int) -> tuple
             "Matched to": [network.link_label(on) for on in link.tolist()],
             "Heading": headings(network)[link],
             "Distance from site": away[site],
+            "To check": doubts[site],
         },
     )
     band = Stroke(colours.ACCENT, 3.5, 2.25 * side)
     arrow = Symbol(colours.ACCENT, "arrow", 6.5, offset=8 * side)
+    doubted = replace(arrow, colour=colours.ORANGE, hollow=True)
     ties = np.asarray(shapely.linestrings(np.stack([lonlat[site], at], axis=1)[placed[site]]))
 
     # The members of a sum go into the estimate through it.
@@ -61,13 +68,28 @@ def match_layers(network: Network, counts: MatchedCounts, *, side: int) -> tuple
     layers = [
         line_layer(ties, [Stroke(colours.INK, 1)], alike[: len(ties)]),
         line_layer(lines, [band], alike, tips=tips),
-        point_layer(at, [arrow], alike, bearings=bearing, tips=tips),
-        point_layer(lonlat[shown], [_SITE, _UNUSED], (~used[shown]).astype(int), tips=site_tips),
+        point_layer(
+            at,
+            [arrow, doubted],
+            (doubts[site] != "").astype(int),
+            bearings=bearing,
+            sites=site,
+            tips=tips,
+        ),
+        point_layer(
+            lonlat[shown],
+            [_SITE, _UNUSED],
+            (~used[shown]).astype(int),
+            sites=np.flatnonzero(shown),
+            tips=site_tips,
+        ),
     ]
     entries: list[tuple[Stroke | Symbol, str]] = [
         (arrow, f"Used, with its direction ({counts.used.sum():,})"),
         (band, "The link that it counts"),
     ]
+    if in_doubt := int((doubts != "").sum()):
+        entries.insert(1, (doubted, f"Of those, to check ({in_doubt:,})"))
     if (used & placed).any():
         entries.append((_SITE, "The site itself"))
     note = ""
@@ -77,6 +99,37 @@ def match_layers(network: Network, counts: MatchedCounts, *, side: int) -> tuple
     if nowhere := int((~used & ~shown).sum()):
         note += f" Not drawn, for want of a position: {nowhere:,}."
     return layers, Key("Counts", entries, note.strip())
+
+
+def correction_tools(network: Network, counts: MatchedCounts, picked: int | None) -> Call:
+    """Return the panel that opens on a click on a count, and at first on the row `picked`."""
+    sites = named_sites(network, counts)
+    names = (sites["name"] + " " + sites["movement"]).str.strip()
+    places = [
+        [lat, lon] if abs(lat) <= 90 and abs(lon) <= 180 else None
+        for lat, lon in sites[["lat", "lon"]].to_numpy(dtype=float).round(6).tolist()
+    ]
+    return Call("correct", {"names": names.tolist(), "places": places, "picked": picked})
+
+
+def site_layer(counts: SiteCounts) -> tuple[Call, Key]:
+    """Return the sites where their file puts them."""
+    sites = counts.sites[(counts.sites[["lon", "lat"]].abs() <= [180, 90]).all(axis=1)]
+    unused, unit = (sites["status"] != USED).to_numpy(), flow_unit(counts.hours)
+    tips = Tips(
+        sites["site_id"],
+        {
+            "Street": sites["street"],
+            "Direction": sites["direction"],
+            "Count": [f"{amount(n)} {unit}" if n == n else "" for n in sites["count"]],
+            "Not used": sites["reason"],
+        },
+    )
+    symbols = [Symbol(colours.ACCENT), _UNUSED]
+    kinds = zip(symbols, ("Read", "Not used"), ((~unused).sum(), unused.sum()), strict=True)
+    entries = [(symbol, f"{words} ({size:,})") for symbol, words, size in kinds if size]
+    lonlat = sites[["lon", "lat"]].to_numpy(dtype=float)
+    return point_layer(lonlat, symbols, unused.astype(int), tips=tips), Key("Counts", entries)
 
 
 def fit_layer(result: Result, *, side: int) -> tuple[Call, Key]:

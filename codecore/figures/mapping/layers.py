@@ -73,14 +73,19 @@ def point_layer(
     *,
     bearings: Floats | None = None,
     labels: Texts | None = None,
+    sites: Ints | None = None,
     tips: Tips | None = None,
 ) -> Call:
-    """Return points, each drawn by its entry in `symbols`. Labels show where there is room."""
+    """Return points, each drawn by its entry in `symbols`. Labels show where there is room.
+
+    `sites` are the rows of the counts that a click on each point chooses.
+    """
     data = {
         "steps": _steps(lonlat),
         "styles": [asdict(symbol) for symbol in symbols],
         "style": symbol_of.tolist(),
         "bearings": None if bearings is None else np.round(bearings).astype(int).tolist(),
+        "sites": None if sites is None else sites.tolist(),
         "labels": None if labels is None else [str(label) for label in labels],
         "tips": _tips(tips),
     }

@@ -1,0 +1,91 @@
+"""Count files as a worker reads and matches them for the pages. Nothing here draws."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from codecore.counts.combine import SiteCounts, combine_rows
+from codecore.counts.corrections import Correction
+from codecore.counts.model import Counts, MatchedCounts
+from codecore.counts.preview import CountPreview, preview_counts
+from codecore.counts.read import count_table, read_counts
+from codecore.counts.settings import CountSettings
+from codecore.errors import InputError
+from codecore.files import InputFile
+from codecore.network.model import Network
+from codecore.ui.inputs import Inputs
+from codecore.ui.wording import for_page
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """What was learned of a count file without a network. It has no sites if it has a problem."""
+
+    preview: CountPreview
+    sites: SiteCounts | None
+
+    @property
+    def headings(self) -> list[str]:
+        """The file's column names, each once."""
+        return list(dict.fromkeys(self.preview.first_rows.columns))
+
+
+@dataclass(frozen=True, eq=False)
+class CountFile:
+    """A file's rows as they were read, and as they lie on the network."""
+
+    read: Counts
+    matched: MatchedCounts
+
+
+def reading_of(file: InputFile, inputs: Inputs) -> Reading:
+    """Return as much as can be learned of the count file."""
+    preview = preview_counts(file, inputs.count_settings, locations=inputs.locations_file)
+    if preview.counts is None:
+        return Reading(preview, None)
+    found = combine_rows(preview.counts)
+    sites = found.sites.assign(reason=found.sites["reason"].map(for_page))
+    return Reading(preview, replace(found, sites=sites))
+
+
+def on_network(
+    read: Counts, network: Network, inputs: Inputs, corrections: Sequence[Correction]
+) -> CountFile:
+    """Return the counts matched to the network, with reasons and notes in a page's words."""
+    from codecore.counts.match import match_counts
+
+    found = match_counts(
+        read, network, max_distance_m=inputs.max_distance_m, corrections=corrections
+    )
+    matched = replace(
+        found,
+        sites=found.sites.assign(reason=found.sites["reason"].map(for_page)),
+        notes=tuple(map(for_page, found.notes)),
+        warnings=tuple(map(for_page, found.warnings)),
+    )
+    return CountFile(read, matched)
+
+
+def has_headings(file: InputFile, settings: CountSettings, headings: Sequence[str]) -> bool:
+    """Return whether the file has these column names and no others, in any order."""
+    try:
+        return set(count_table(file, settings).headings.values()) == set(headings)
+    except InputError:
+        return False
+
+
+def validation_counts(file: InputFile, inputs: Inputs, reading: Reading) -> Counts:
+    """Read a validation file for the counts' period, and by their mapping if it fits."""
+    settings = inputs.count_settings
+    if not has_headings(file, settings, reading.headings):
+        own = preview_counts(file, CountSettings())
+        settings = CountSettings(
+            years=settings.years if own.years else (),
+            dates=settings.dates if own.dates else None,
+            days=settings.days if own.dates else (),
+            times=settings.times if own.has_times else None,
+            hours=settings.hours,
+            crs=settings.crs,
+            keep_flagged=settings.keep_flagged,
+        )
+    answers = {name: answer for name, answer in vars(inputs.validation_settings).items() if answer}
+    return read_counts(file, settings, locations=inputs.locations_file, **answers)

@@ -1,0 +1,206 @@
+"""The Counts page's file: how its columns are read, and the mapping that keeps that."""
+
+from dataclasses import replace
+from functools import partial
+
+import streamlit as st
+
+from codecore.counts.settings import (
+    ADD,
+    AVERAGE,
+    ROLES,
+    SEVERAL,
+    CountSettings,
+    mapping_bytes,
+    read_mapping,
+)
+from codecore.errors import InputError, Question
+from codecore.files import InputFile
+from codecore.tables.hints import DATE_ORDERS, DECIMALS
+from codecore.ui import controls
+from codecore.ui.count_files import Reading, has_headings
+from codecore.ui.questions import direction_pairs
+from codecore.ui.session import workspace
+from codecore.ui.stages import COUNT_STAGES, READING
+from codecore.ui.text import TABLE_FORMS, plain
+from codecore.ui.wording import LABELS, for_page
+
+_ACROSS = 3
+_COUNTING = ("count", "rate", "split")
+_FROM_FILE = {None: "As the file shows"}
+
+
+def upload_counts() -> None:
+    """Take the count file. The choices made for the last one stay if the headings are the same."""
+
+    def forget_other_mapping(file: InputFile | None) -> None:
+        work = workspace()
+        last, settings = work.last(READING), work.inputs.count_settings
+        if file is None or last is None or last.inputs.simulated or settings == CountSettings():
+            return
+        if not has_headings(file, settings, last.value.headings):
+            work.change("count_settings", CountSettings())
+            st.toast("This file has other headings, so its columns and period start afresh.")
+
+    controls.upload(
+        "Count file",
+        "counts_file",
+        then=COUNT_STAGES,
+        before=forget_other_mapping,
+        help=f"The file as your agency exports it: {TABLE_FORMS}. It needs counts, and their "
+        "positions, node or link ids, or cross streets.",
+    )
+
+
+def show_columns(reading: Reading) -> None:
+    """Show the first rows and each column's role, folded away unless they need attention."""
+    problem = reading.preview.problem
+    is_stuck = problem is not None and not isinstance(problem, Question)
+    with st.expander(
+        "Columns, and how the file is read", expanded=is_stuck, icon=":material/table:"
+    ):
+        if reading.headings:
+            _first_rows(reading)
+            _roles(reading)
+        _answers(reading)
+        _mapping(reading)
+
+
+def _first_rows(reading: Reading) -> None:
+    rows, columns = reading.preview.first_rows, reading.preview.columns
+    role_of = {heading: ROLES[role] for role, them in columns.items() for heading in them}
+    # Columns go by position, since a file may repeat a heading.
+    labels = {
+        str(place): f"{heading} → {role_of[heading]}" if heading in role_of else heading
+        for place, heading in enumerate(rows.columns)
+    }
+    st.dataframe(
+        rows.set_axis(list(labels), axis=1).rename_axis("Line"),
+        height=215,
+        column_order=sorted(labels, key=lambda place: rows.columns[int(place)] not in role_of),
+        column_config={place: st.column_config.TextColumn(it) for place, it in labels.items()},
+    )
+
+
+def _roles(reading: Reading) -> None:
+    columns, headings = reading.preview.columns, reading.headings
+    added = st.session_state.get("added_role")
+    shown = [role for role in ROLES if role in columns or role in ("site_id", "count", added)]
+    for first in range(0, len(shown), _ACROSS):
+        for place, role in zip(st.columns(_ACROSS), shown[first : first + _ACROSS], strict=False):
+            chosen = [heading for heading in columns.get(role, ()) if heading in headings]
+            key, store = f"role_{role}", partial(_give_role, reading, role)
+            if role in SEVERAL or len(chosen) > 1:
+                binding = controls.tied(key, chosen, store)
+                place.multiselect(ROLES[role], headings, placeholder="No column", **binding)
+            else:
+                binding = controls.tied(key, next(iter(chosen), None), store)
+                place.selectbox(ROLES[role], headings, None, placeholder="No column", **binding)
+    st.columns(_ACROSS)[0].selectbox(
+        "Another role",
+        [role for role in ROLES if role not in shown or role == added],
+        None,
+        format_func=ROLES.__getitem__,
+        placeholder="Add one that was missed",
+        key="added_role",
+    )
+
+
+def _give_role(reading: Reading, role: str, picked: list[str] | str | None) -> None:
+    settings = workspace().inputs.count_settings
+    headings = (picked,) if isinstance(picked, str) else tuple(picked or ())
+    columns = dict(settings.columns)
+    for other, theirs in reading.preview.columns.items():
+        if set(theirs) & set(headings):
+            columns[other] = tuple(heading for heading in theirs if heading not in headings)
+    if role in _COUNTING and headings:
+        columns = {other: them for other, them in columns.items() if other not in _COUNTING}
+        if not reading.preview.columns.get("vehicle_class"):
+            settings = replace(settings, classes=())
+    _keep(replace(settings, columns=tuple((columns | {role: headings}).items())))
+
+
+def _choose_classes(reading: Reading, classes: list[str]) -> None:
+    settings = replace(workspace().inputs.count_settings, classes=tuple(classes))
+    if not reading.preview.columns.get("vehicle_class"):
+        # The classes are columns, and take the place of any that were named as the count.
+        kept = tuple(pair for pair in settings.columns if pair[0] not in _COUNTING)
+        settings = replace(settings, columns=kept)
+    _keep(settings)
+
+
+def _answers(reading: Reading) -> None:
+    preview, settings = reading.preview, workspace().inputs.count_settings
+    if len(preview.classes) > 1 or settings.classes:
+        st.multiselect(
+            "Vehicle classes to add up",
+            list(dict.fromkeys(preview.classes + settings.classes)),
+            placeholder="The count named above",
+            **controls.tied("classes", list(settings.classes), partial(_choose_classes, reading)),
+        )
+    if preview.direction_codes or settings.directions:
+        st.text_input(
+            f"What the directions {plain(', '.join(preview.direction_codes[:6]))} mean",
+            placeholder="Such as 1=N, 2=S. For one site: A01:1=E",
+            **controls.bound(
+                "count_settings.directions",
+                COUNT_STAGES,
+                shown=lambda pairs: ", ".join(map("=".join, pairs)),
+                stored=direction_pairs,
+            ),
+        )
+    left, middle, right = st.columns(_ACROSS)
+    with left:
+        controls.coordinate_system(LABELS["crs"], "count_settings.crs", then=COUNT_STAGES)
+        repeats = {ADD: "Add up, as lanes", AVERAGE: "Average, as repeats"}
+        _choice("Rows of one site and time", "repeats", repeats)
+    with middle:
+        _choice("Numbers", "decimal", DECIMALS)
+        _choice("Order of a date", "date_order", DATE_ORDERS)
+    with right:
+        for label, name in ((LABELS["encoding"], "encoding"), ("Sheet, or file in a zip", "sheet")):
+            binding = controls.bound(
+                f"count_settings.{name}", COUNT_STAGES, stored=lambda it: it or None, empty=""
+            )
+            st.text_input(label, placeholder=_FROM_FILE[None], **binding)
+
+
+def _choice(label: str, name: str, choices: dict[str, str]) -> None:
+    given = getattr(workspace().inputs.count_settings, name)
+    offered = {given: str(given), **choices, **_FROM_FILE}
+    controls.choice(label, f"count_settings.{name}", offered, then=COUNT_STAGES)
+
+
+def _mapping(reading: Reading) -> None:
+    def load(files: tuple[InputFile, ...]) -> None:
+        try:
+            _keep(read_mapping(files[0]))
+        except InputError as error:
+            st.toast(plain(for_page(error)), icon=":material/error:", duration="long")
+
+    counts, chosen = reading.preview.counts, workspace().inputs.count_settings
+    left, right = st.columns([2, 1], vertical_alignment="bottom")
+    with left:
+        controls.drop_files("Use a saved mapping", "mapping_file", load)
+    right.download_button(
+        "Save this mapping",
+        mapping_bytes(counts.settings if counts else chosen),
+        file_name="mapping.json",
+        mime="application/json",
+        icon=":material/download:",
+        on_click="ignore",
+        help="The columns, answers and period, for another file of the same kind.",
+    )
+    right.button(
+        "Guess again",
+        type="tertiary",
+        icon=":material/undo:",
+        on_click=_keep,
+        args=(CountSettings(),),
+        disabled=chosen == CountSettings(),
+        help="Forget the columns, answers and period that you chose.",
+    )
+
+
+def _keep(settings: CountSettings) -> None:
+    controls.store("count_settings", settings, COUNT_STAGES)
