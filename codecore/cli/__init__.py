@@ -5,13 +5,11 @@ import io
 import pkgutil
 import re
 import sys
-from collections.abc import Collection, Sequence
-from dataclasses import fields
+from collections.abc import Sequence
 from importlib import import_module
 
 from codecore import __version__
 from codecore.errors import CodeError, DownloadError, InputError
-from codecore.options import ABOUT_COUNTS, KNOWN, METHOD, PATHS, ZONES, Options
 
 BAD_INPUT, FAILED, INTERRUPTED = 2, 1, 130
 
