@@ -1,0 +1,1 @@
+"""The lowest and highest flows that the counts allow."""
