@@ -1,0 +1,1 @@
+"""Experiments in which the true flows are known, to show when counts recover them."""
