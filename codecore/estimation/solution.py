@@ -36,3 +36,5 @@ class Solution:
     """Gives the low and high ends of the 80% range of the chosen links."""
     chosen: tuple[tuple[str, float], ...] = ()
     """The settings that the counts chose."""
+    variances: tuple[float, ...] = ()
+    """Those of the anchored estimator's demand model."""

@@ -86,6 +86,7 @@ def anchored_solution(
         check=check,
         ranges=ranges,
         chosen=tuple(chosen.items()),
+        variances=first.variances,
     )
 
 

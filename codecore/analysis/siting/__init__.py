@@ -1,0 +1,1 @@
+"""Where further counts would most reduce the uncertainty."""
