@@ -6,7 +6,7 @@ import pandas as pd
 from codecore.analysis.fit import ON_NO_PATH
 from codecore.analysis.holdout import HoldOut
 from codecore.analysis.verdict import FEWEST_PLACES
-from codecore.counts.model import MatchedCounts
+from codecore.counts.model import EXCLUDED, IN_A_SUM, USED, MatchedCounts
 from codecore.estimation.conflicts import listed
 from codecore.estimation.problem import Problem
 from codecore.estimation.solution import Solution
@@ -23,7 +23,7 @@ def study_warnings(
     warnings = [
         f"{counts.source}: {unused_sites(counts)}"
         for counts in (study.counts, study.validation)
-        if counts is not None and not counts.used.all()
+        if counts is not None and len(_faulty(counts))
     ]
     given = fit[fit["role"] == "calibration"]
     stranded = given[(given["status"] == ON_NO_PATH) & (given["observed"] > 0)]
@@ -71,11 +71,15 @@ def _against_totals(problem: Problem, solution: Solution, given: pd.DataFrame) -
     return []
 
 
+def _faulty(counts: MatchedCounts) -> pd.DataFrame:
+    """Return the unused sites, less a screenline's members and those that the user left out."""
+    return counts.sites[~counts.sites["status"].isin([USED, IN_A_SUM, EXCLUDED])]
+
+
 def unused_sites(counts: MatchedCounts) -> str:
-    """Return how many sites are not used, with an example."""
-    unused = counts.sites[np.logical_not(counts.used)]
-    if unused.empty:
-        return "It has no rows."
+    """Return how many sites cannot be used, with an example."""
+    if (unused := _faulty(counts)).empty:
+        return "Corrections exclude them all." if len(counts.sites) else "It has no rows."
     first = unused.iloc[0]
     return (
         f"{len(unused):,} of {len(counts.sites):,} sites are not used, "

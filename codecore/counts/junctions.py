@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
 
 import numpy as np
 import shapely
@@ -44,7 +43,7 @@ class Junction:
     entries: list[Arm]
     exits: list[Arm]
     routes: dict[tuple[Arm, Arm], list[Route]]
-    """Each has the link in and the link out, and all between."""
+    """Each runs from the link in to the link out, or along a slip lane."""
 
 
 class Junctions:
@@ -202,11 +201,7 @@ class Junctions:
                 if not is_lane or end in nodes or end in entry.beyond:
                     continue
                 if leaving := next((arm for arm in exits if end in arm.beyond), None):
-                    yield leaving, (*walk, link)
+                    # Lanes that merge share their last link, so each needs a first of its own.
+                    yield leaving, (*(walk[1:] or walk), link)
                 elif streets.lengths[lane].sum() < _ARM_M and streets.is_slip_road(link):
                     walks.append((*walk, link))
-
-
-def turns_of(route: Route) -> list[tuple[int, int]]:
-    """Return the pairs of links that follow each other."""
-    return list(pairwise(route))

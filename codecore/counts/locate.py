@@ -139,7 +139,6 @@ class Locator:
         return by_cross_streets(self._streets, *names, site["direction"])
 
     def _by_junction(self, site: Site) -> Placement:
-        movements = site["movement"].split(" + ")
         bearing, distance = bearing_of(site["direction"]), math.nan
         name = site["junction"] or site["via_node"]
         node = ids.position_of(self.network.nodes.index, name)
@@ -154,14 +153,14 @@ class Locator:
             seeds = (node,)
         else:
             seeds = turns.junction_named(streets, name) if node is None else (node,)
-        if math.isnan(bearing) or not set(movements) <= set(turns.MOVEMENTS):
+        if math.isnan(bearing) or site["movement"] not in turns.MOVEMENTS:
             raise UnplacedError(
                 INVALID,
                 "A turn needs three nodes, or the direction of its approach and a movement: "
                 "left, through, right or u-turn.",
             )
         junction = self._junctions.at(seeds)
-        return turns.place_movements(junction, bearing, movements, distance_m=distance)
+        return turns.place_movement(junction, bearing, site["movement"], distance_m=distance)
 
     def _point(self, site: Site) -> Floats:
         point = self._streets.project(np.array([[site["lon"], site["lat"]]]))[0]

@@ -24,7 +24,7 @@ from codecore.counts.model import (
     MatchedCounts,
 )
 from codecore.counts.placement import Placement, UnplacedError
-from codecore.counts.sums import pooled_movements, screenlines
+from codecore.counts.sums import screenlines
 from codecore.network.model import Network
 from codecore.settings import EstimateSettings, check_range
 
@@ -44,7 +44,7 @@ def match_counts(
     max_distance_m: float = 50,
     corrections: Sequence[Correction] = (),
 ) -> MatchedCounts:
-    """Return each site with its links or turns, followed by any sums of sites."""
+    """Return each site with its links or turns, followed by any screenlines."""
     check_range("The distance limit in metres (--max-distance)", max_distance_m, 0, 5000)
     combined = combine_rows(counts)
     sites = combined.sites
@@ -58,7 +58,7 @@ def match_counts(
         placements.append(placement)
     sites = sites.assign(**{axis: [site[axis] for site in records] for axis in ("lat", "lon")})
 
-    sums = [*screenlines(sites, placements), *pooled_movements(sites, records, placements, locator)]
+    sums = list(screenlines(sites, placements))
     for each in sums:
         placements.append(each.placement)
         for row, placement in each.members.items():
@@ -184,7 +184,7 @@ def _notes(matched: MatchedCounts) -> tuple[str, ...]:
         causes = ", ".join(f"{status}: {size:,}" for status, size in unused.value_counts().items())
         notes.append(f"{len(unused):,} of {len(sites):,} sites not used ({causes}).")
     if added := len(matched.sites) - len(sites):
-        notes.append(f"sites added up into screenlines or groups of movements: {added:,}.")
+        notes.append(f"sites added up into screenlines: {added:,}.")
     if sites["reason"].str.endswith(NEEDS_LOCATIONS).mean() > 0.5:
         notes.append(f"most sites could not be found by their streets' names. {NEEDS_LOCATIONS}")
     if doubtful := sites["site_id"][sites["doubt"] != ""].unique().tolist():

@@ -76,7 +76,10 @@ class MatchedCounts:
     on_links: csr_array
     """Sites by links: 1 where a vehicle on the link is counted at the site."""
     on_turns: Ints
-    """Rows of (site, from link, to link): a vehicle that makes the turn is counted at the site."""
+    """Rows of (site, from link, to link): the site counts a vehicle on the one, then the other.
+
+    Other links may lie between them, as across a median or round a roundabout.
+    """
     hours: float
     """The time that each value of `count` covers, which is also the unit of the flows."""
     notes: tuple[str, ...] = ()

@@ -41,7 +41,7 @@ class Placement:
     reason: str = ""
     doubt: str = ""
     turns: tuple[tuple[int, int], ...] = ()
-    """Pairs of (from link, to link), for a turning movement."""
+    """The link in and the link out of each way of making a turning movement."""
 
     @property
     def first_link(self) -> int:

@@ -1,17 +1,14 @@
-"""Observations that add up several sites: screenlines, and movements that share their links."""
+"""Screenlines: observations that add up several sites."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import combinations
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from codecore.counts.locate import Locator, Site
 from codecore.counts.model import IN_A_SUM, INCOMPLETE, NO_COUNT, NO_LOCATION, USED
 from codecore.counts.placement import Placement
-from codecore.counts.turns import MOVEMENTS, SHARED_LINKS
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,34 +69,6 @@ def _screenline(members: pd.DataFrame, found: dict[int, Placement], *, is_total:
     return Placement(
         tuple(dict.fromkeys(links)), turns=tuple(dict.fromkeys(turns)), doubt=" ".join(doubts)
     )
-
-
-def pooled_movements(
-    sites: pd.DataFrame, records: Sequence[Site], placements: Sequence[Placement], locator: Locator
-) -> Iterator[Sum]:
-    """Yield, for movements that cannot be counted alone, the least sum with others that can."""
-    approaches: dict[str, list[int]] = {}
-    place = ("junction", "via_node", "from_node", "link_id", "lat", "lon", "direction")
-    for row, (site, found) in enumerate(zip(records, placements, strict=True)):
-        is_found = found.status == USED or found.reason == SHARED_LINKS
-        if is_found and site["movement"] and not site["screenline"]:
-            approaches.setdefault(repr([site[key] for key in place]), []).append(row)
-    for rows in approaches.values():
-        shared = [row for row in rows if placements[row].status != USED]
-        if not shared or len({records[row]["movement"] for row in rows}) < len(rows):
-            continue
-        alone = [row for row in rows if row not in shared]
-        for others in (
-            each for size in range(len(alone) + 1) for each in combinations(alone, size)
-        ):
-            members = sites.loc[[*shared, *others]]
-            movement = " + ".join(sorted(members["movement"], key=MOVEMENTS.index))
-            found = locator.place({**records[shared[0]], "movement": movement})
-            if found.status == USED:
-                site = dict(members.iloc[0]) | _added_up(members, members) | {"movement": movement}
-                added = Placement(status=IN_A_SUM, reason=f"{SHARED_LINKS} It is in {movement}.")
-                yield Sum(site, found, dict.fromkeys(shared, added))
-                break
 
 
 def _added_up(counted: pd.DataFrame, members: pd.DataFrame) -> dict[Any, Any]:

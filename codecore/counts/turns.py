@@ -1,12 +1,10 @@
 """Place a turning movement that is given by its junction, its approach and left, through or right.
 
-A site counts pairs of links that follow each other. Those chosen here are passed exactly once on
-every way of making the movement, and on no way of making another, U-turns apart.
+A site counts a vehicle that takes the first link of a way through the junction, then its last.
 """
 
 import math
 import re
-from collections.abc import Collection
 
 import numpy as np
 
@@ -14,16 +12,12 @@ from codecore.arrays import Floats
 from codecore.counts.cross_streets import meeting_nodes
 from codecore.counts.directions import compass_point
 from codecore.counts.ids import NO_U_TURN
-from codecore.counts.junctions import Arm, Junction, Junctions, Route, turns_of
+from codecore.counts.junctions import Arm, Junction, Junctions
 from codecore.counts.model import AMBIGUOUS, NO_LOCATION, NO_SUCH_DIRECTION, TOO_FAR
 from codecore.counts.placement import Placement, UnplacedError
 from codecore.counts.streets import Streets, angle_between
 
 LEFT, THROUGH, RIGHT, U_TURN = MOVEMENTS = ("left", "through", "right", "u-turn")
-SHARED_LINKS = (
-    "Inside this junction the movement shares every pair of links with another, as on a "
-    "roundabout or across a dual carriageway, so it cannot be counted alone."
-)
 _BY_NODES = "Give the turn by three nodes: from_node, via_node and to_node."
 _AND = re.compile(r"\s*[&@/×]\s*|\s+(?:and|at|x|und)\s+", re.IGNORECASE)
 _WIDEST_APPROACH = 60.0
@@ -58,33 +52,19 @@ def node_near(junctions: Junctions, point: Floats, limit: float) -> tuple[int, f
     return int(junctions.forks[away.argmin()]), float(away.min())
 
 
-def place_movements(
-    junction: Junction,
-    bearing: float,
-    movements: Collection[str],
-    *,
-    distance_m: float = math.nan,
+def place_movement(
+    junction: Junction, bearing: float, movement: str, *, distance_m: float = math.nan
 ) -> Placement:
-    """Return the turns that count the sum of these movements from the approach that heads so."""
+    """Return the pairs of links that count a movement from the approach that heads so."""
     entry = _approach(junction, bearing)
     exits = _exits_by_movement(junction, entry)
-    wanted = {(entry, _only_exit(junction, entry, exits, name)) for name in movements}
-    ours = [route for pair in junction.routes if pair in wanted for route in junction.routes[pair]]
-    taken: set[tuple[int, int]] = set()
-    by_u_turns: set[tuple[int, int]] = set()
-    for pair, routes in junction.routes.items():
-        if pair not in wanted:
-            shared = by_u_turns if _turns_back(*pair) else taken
-            shared.update(turn for route in routes for turn in turns_of(route))
+    leaving = _only_exit(junction, entry, exits, movement)
+    turns = tuple(sorted({(route[0], route[-1]) for route in junction.routes[entry, leaving]}))
     doubts = []
-    if not (turns := _passed_once(ours, taken | by_u_turns)):
-        if not (turns := _passed_once(ours, taken)):
-            raise UnplacedError(AMBIGUOUS, SHARED_LINKS)
-        doubts.append("Any U-turns at this junction are counted with the movement.")
-    is_sharp = any(abs(_turned(*pair)) > _SHARP and not _turns_back(*pair) for pair in wanted)
+    is_sharp = abs(_turned(entry, leaving)) > _SHARP and movement != U_TURN
     if is_sharp or any(len(exits[name]) > 1 for name in (LEFT, THROUGH, RIGHT)):
-        ways = " and ".join(sorted(compass_point(leaving.bearing) for _, leaving in wanted))
-        doubts.append(f"The junction is irregular. The movement was taken to leave heading {ways}.")
+        way = compass_point(leaving.bearing)
+        doubts.append(f"The junction is irregular. The movement was taken to leave heading {way}.")
     if (off := angle_between(entry.bearing, bearing)) > _STRAIGHT:
         doubts.append(f"The approach heads {off:.0f}° away from the count's direction.")
     if distance_m > _BESIDE_M:
@@ -150,13 +130,3 @@ def _only_exit(junction: Junction, entry: Arm, exits: dict[str, list[Arm]], move
         f"The network {cause} {movement} movement from this approach. Check the direction and "
         "the movement; the junction may have changed since the count.",
     )
-
-
-def _passed_once(routes: list[Route], taken: set[tuple[int, int]]) -> tuple[tuple[int, int], ...]:
-    """Return turns that are not taken, of which each route makes exactly one; or none."""
-    free = [[turn for turn in turns_of(route) if turn not in taken] for route in routes]
-    for end in (0, -1) if all(free) else ():
-        chosen = {turns[end] for turns in free}
-        if all(len(chosen.intersection(turns)) == 1 for turns in free):
-            return tuple(sorted(chosen))
-    return ()

@@ -56,20 +56,23 @@ def count_observations(counts: MatchedCounts, paths: PathSet, noise: float) -> O
 
 
 def _turn_matrix(turns: Ints, paths: PathSet, site_count: int) -> csr_array:
-    keys, turn = np.unique(
-        turns[:, 1].astype(np.int64) * paths.link_count + turns[:, 2], return_inverse=True
-    )
-    enters = np.zeros(paths.link_count, dtype=bool)
-    enters[turns[:, 1]] = True
-    goes_on = enters[paths.links]
-    goes_on[paths.offsets[1:] - 1] = False
-    at = np.flatnonzero(goes_on)
-    made = paths.links[at].astype(np.int64) * paths.link_count + paths.links[at + 1]
-    counted = np.isin(made, keys)
-    path = np.searchsorted(paths.offsets, at[counted], side="right") - 1
-    by_turn = csr_array(
-        (np.ones(len(path)), (np.searchsorted(keys, made[counted]), path)),
-        shape=(len(keys), len(paths)),
-    )
-    sites = csr_array((np.ones(len(turns)), (turns[:, 0], turn)), shape=(site_count, len(keys)))
+    """Return how often each path takes a site's first link and later its second."""
+    pairs, turn = np.unique(turns[:, 1:].astype(np.int64), axis=0, return_inverse=True)
+    is_asked = np.zeros(paths.link_count, dtype=bool)
+    is_asked[pairs] = True
+    at, span = np.flatnonzero(is_asked[paths.links]), len(paths.links) + 1
+    # Each use of a link is one number, so that a search finds the link's next use.
+    uses = np.sort(paths.links[at].astype(np.int64) * span + at)
+    uses = np.append(uses, paths.link_count * span)
+    first, second = pairs.T * span
+    starts = np.searchsorted(uses, first)
+    sizes = np.searchsorted(uses, first + span) - starts
+    pair = np.repeat(np.arange(len(pairs)), sizes)
+    use = np.arange(len(pair)) + (starts - np.cumsum(sizes) + sizes)[pair]
+    enters, enters_again = uses[use] - first[pair], uses[use + 1] - first[pair]
+    leaves = uses[np.searchsorted(uses, second[pair] + enters, side="right")] - second[pair]
+    path = np.searchsorted(paths.offsets, enters, side="right") - 1
+    made = leaves < np.minimum(paths.offsets[path + 1], enters_again)
+    by_turn = csr_array((np.ones(made.sum()), (pair[made], path[made])), (len(pairs), len(paths)))
+    sites = csr_array((np.ones(len(turns)), (turns[:, 0], turn.ravel())), (site_count, len(pairs)))
     return sites @ by_turn

@@ -70,8 +70,9 @@ def path_table(result: Result) -> pd.DataFrame:
 
 def fit_table(result: Result) -> pd.DataFrame:
     """Return every site, used or not, beside its estimate."""
-    place = ["street", "direction", "lat", "lon"]
-    return result.fit[[*FIT_COLUMNS, "reason", "passes", *CHECK_COLUMNS, *place]]
+    place = ["street", "direction", "movement", "lat", "lon"]
+    columns = [*FIT_COLUMNS, "reason", "passes", *CHECK_COLUMNS, *place]
+    return result.fit.reindex(columns=columns, fill_value="")
 
 
 def summary(result: Result) -> dict[str, Any]:

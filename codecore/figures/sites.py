@@ -27,7 +27,9 @@ def named_sites(network: Network, counts: MatchedCounts) -> pd.DataFrame:
     sites, links = counts.on_links.nonzero()
     link[sites[::-1]] = links[::-1]
     names = []
-    written = counts.sites[["street", "site_id", "direction"]].to_numpy().tolist()
+    written = (
+        counts.sites.filter(["street", "site_id", "direction", "movement"]).to_numpy().tolist()
+    )
     for (street, *details), on in zip(written, link.tolist(), strict=True):
         street = street or (network.link_label(on) if on >= 0 else "")
         detail = ", ".join(str(part) for part in details if part)

@@ -84,7 +84,7 @@ class Reacher:
         self._handicap = np.where(self._wanted, self._typical * handicap, np.inf)
 
     def paths_through(self, targets: Ints, *, each: int = 3) -> Reach:
-        """Return up to `each` paths for each row of (link, next link or -1).
+        """Return up to `each` paths for each row of (link, later link or -1).
 
         A target takes the first of these that it has: paths between zones within the detour
         limit; trips that start or end on it; paths between zones with any detour.
@@ -165,7 +165,7 @@ class Reacher:
         trees, count = self._trees, len(self._wanted)
         start, end = trees.graph.tail[first], trees.graph.head[last]
         before, after = trees.costs_around(first, last)
-        own = trees.cost[first] + trees.cost[last] * (first != last)
+        own = trees.cost[first] + trees.cost_after_first(first, last)
         # The columns are the zones to go to, and then the zones to come from.
         through = np.hstack([own[:, None] + after, before])
         best = np.hstack([trees.least_from(start), trees.least_into(end)])
@@ -192,7 +192,8 @@ class Reacher:
 
     def _round_about(self, row: int, first: int, last: int, each: int) -> Reach:
         trees = self._trees
-        paths = ways_round(trees.graph, trees.cost, self._wanted, first, last)
+        middle = [first] if first == last else [first, *trees.between(first, last), last]
+        paths = ways_round(trees.graph, trees.cost, self._wanted, middle)
         never = np.zeros(len(paths), dtype=bool)
         kept = np.flatnonzero(trees.are_direct(paths, never, never))[:each]
         return Reach(paths, np.full(len(paths), row), {}, never).take(kept)
@@ -204,7 +205,8 @@ class Reacher:
             if graph.tail[link] == graph.head[link]:
                 reasons[row] = "The road is a loop that ends at the junction where it begins."
             elif then >= 0 and graph.head[link] != graph.tail[then]:
-                reasons[row] = "The second road does not begin where the first ends."
+                if not self._trees.between(link, then):
+                    reasons[row] = "No legal route leads from the first road to the second."
             elif then >= 0 and then not in moves.links[moves.starts[link] : moves.starts[link + 1]]:
                 reasons[row] = "The turn is banned, is a U-turn, or passes through a centroid."
         return reasons

@@ -10,16 +10,15 @@ import numpy as np
 
 from codecore.arrays import Bools, Floats, Ints
 from codecore.routes.model import PathSet
-from codecore.routes.trees import shortest_trees
+from codecore.routes.trees import Trees, shortest_trees
 from codecore.routes.turns import Moves, TurnGraph
 
 NEAREST = 4
 """How many of the nearest zones are tried at each end."""
 
 
-def ways_round(graph: TurnGraph, cost: Floats, wanted: Bools, first: int, last: int) -> PathSet:
-    """Return paths between wanted zones through `first` and `last`, the cheapest first."""
-    middle = [first] if first == last else [first, last]
+def ways_round(graph: TurnGraph, cost: Floats, wanted: Bools, middle: list[int]) -> PathSet:
+    """Return paths between wanted zones along the links of `middle`, the cheapest first."""
     onward, back = (graph.onward, graph.head), (graph.back, graph.tail)
     found = {(o, d, tuple(p)) for d, o, p in _joined(onward, back, cost, wanted.T, middle)}
     found |= {
@@ -31,6 +30,13 @@ def ways_round(graph: TurnGraph, cost: Floats, wanted: Bools, first: int, last: 
     )
     links = np.array([link for *_, path in trips for link in path], dtype=np.int32)
     return PathSet.of_sizes(origin, destination, sizes, links, len(cost))
+
+
+def tree_from_link(moves: Moves, cost: Floats, start: int) -> Trees:
+    """Return the shortest tree in which a link stands in for a zone, as the root."""
+    near_zone = (np.arange(len(cost)) == start).astype(np.int32) - 1
+    rooted = moves._replace(near_zone=near_zone, far_zone=np.full(len(cost), -1, dtype=np.int32))
+    return shortest_trees(rooted, cost, np.array([0]))
 
 
 def _joined(
@@ -59,11 +65,7 @@ def _nearest(
     """Yield the allowed zones, nearest first, with a way from `start` that avoids closed nodes."""
     is_start = np.arange(len(cost)) == start
     open_cost = np.where(np.isin(far, [*closed, far[start]]) & ~is_start, np.inf, cost)
-    # The link stands in for a zone, as the root of a tree.
-    rooted = moves._replace(
-        near_zone=is_start.astype(np.int32) - 1, far_zone=np.full(len(cost), -1, dtype=np.int32)
-    )
-    (reached,), (parent,) = shortest_trees(rooted, open_cost, np.array([0]))
+    (reached,), (parent,) = tree_from_link(moves, open_cost, start)
     ends = np.flatnonzero((moves.far_zone >= 0) & allowed[moves.far_zone] & (reached < np.inf))
     ends = ends[np.argsort(reached[ends], kind="stable")]
     for end in ends[np.sort(np.unique(moves.far_zone[ends], return_index=True)[1])].tolist():

@@ -1,6 +1,7 @@
 """The shortest trees of every zone, and the trips that join them at a link or a turn."""
 
 from collections.abc import Iterator
+from itertools import zip_longest
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ from codecore.arrays import Bools, Floats, Ints
 from codecore.routes.model import PathSet
 from codecore.routes.trees import Trees, shortest_trees
 from codecore.routes.turns import TurnGraph
+from codecore.routes.way_round import tree_from_link
 from codecore.zones.model import Zones
 
 
@@ -36,11 +38,32 @@ class ZoneTrees:
         )
         self.best = _least_by(self.outward.cost, graph.onward.far_zone, np.arange(len(zones)))
         """Origins by destinations: the least cost, or inf."""
+        self._between: dict[tuple[int, int], list[int]] = {}
+
+    def between(self, first: int, last: int) -> list[int]:
+        """Return the best way between two links that do not meet, or nothing if there is none."""
+        if first == last or self.graph.head[first] == self.graph.tail[last]:
+            return []
+        if (first, last) not in self._between:
+            (reached,), (parent,) = tree_from_link(self.graph.onward, self.cost, first)
+            links = [last]
+            while reached[last] < np.inf and links[-1] != first:
+                links.append(int(parent[links[-1]]))
+            self._between[first, last] = links[-2:0:-1]
+        return self._between[first, last]
+
+    def cost_after_first(self, first: Ints, last: Ints) -> Floats:
+        """Return the cost from the end of `first` to the end of `last`."""
+        cost = self.cost[last] * (first != last)
+        for rows, links in self._steps_between(first, last):
+            cost[rows] += self.cost[links]
+        return cost
 
     def costs_around(self, first: Ints, last: Ints) -> tuple[Floats, Floats]:
         """Return, as targets by zones, the cost up to the end of `last` and the cost after it."""
         own = self.cost[last, None].astype(np.float32)
-        before = self.outward.cost[:, first].T + own * (first != last)[:, None]
+        further = self.cost_after_first(first, last)[:, None].astype(np.float32)
+        before = self.outward.cost[:, first].T + further
         return np.ascontiguousarray(before), np.ascontiguousarray(self.inward.cost[:, last].T - own)
 
     def least_into(self, nodes: Ints) -> Floats:
@@ -58,7 +81,8 @@ class ZoneTrees:
         onward = list(_steps(self.inward.parent, trips.destination, trips.last, after))
         rows = np.arange(len(trips.target))
         turns = np.flatnonzero(trips.first != trips.last)
-        steps = [*reversed(back), (rows, trips.first), (turns, trips.last[turns]), *onward]
+        middle = self._steps_between(trips.first, trips.last)
+        steps = [*reversed(back), (rows, trips.first), *middle, (turns, trips.last[turns]), *onward]
         sizes = np.bincount(np.concatenate([rows for rows, _ in steps]), minlength=len(rows))
         links, at = np.empty(sizes.sum(), dtype=np.int32), np.cumsum(sizes) - sizes
         for moving, link in steps:
@@ -84,6 +108,13 @@ class ZoneTrees:
         direct[path[early | returns]] = False
         direct[visits[1:][visits[1:] == visits[:-1]] // graph.node_count] = False
         return direct
+
+    def _steps_between(self, first: Ints, last: Ints) -> Iterator[tuple[Ints, Ints]]:
+        """Yield the rows that are still between their two links, and the next link of each."""
+        apart = np.flatnonzero((first != last) & (self.graph.head[first] != self.graph.tail[last]))
+        ways = [self.between(int(first[row]), int(last[row])) for row in apart]
+        for links in map(np.array, zip_longest(*ways, fillvalue=-1)):
+            yield apart[links >= 0], links[links >= 0]
 
 
 def _compact(trees: Trees) -> Trees:

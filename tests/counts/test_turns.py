@@ -1,13 +1,23 @@
 """Turns are checked against every loopless route through the junction, as NetworkX lists them."""
 
+from dataclasses import replace
 from itertools import pairwise, permutations
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
+from scipy.sparse import csr_array
 
+from codecore.counts.model import MatchedCounts
+from codecore.estimation.observations import site_matrix
+from codecore.export.tables import fit_table
+from codecore.figures.sites import named_sites
+from codecore.routes.model import PathSet
+from codecore.study import run_study
 from tests.counts.test_match import METRE, matched, streets
-from tests.networks import grid_network, make_network
+from tests.networks import grid_network, make_network, text
+from tests.towns import study_of
 
 HEADINGS = "NESW"
 MOVEMENTS = {"through": 0, "right": 1, "left": 3}
@@ -36,6 +46,12 @@ def slip_lane():
     )
 
 
+def merging_lanes():
+    points = [*ENDS, (0, 0), (0, -70), (90, 0), (0, -110), (45, -45)]
+    links = one_way(5, 8, 6, road_class="primary_link") + one_way(7, 8, road_class="primary_link")
+    return points, links + two_way(0, 4, 5, 7, 2, name="High") + two_way(1, 6, 4, 3, name="Mill")
+
+
 def dual_carriageway():
     links = one_way(2, 4, 0, 5, 2, name="High Street") + two_way(1, 4, 5, 3, name="Mill Lane")
     return [*ENDS, (9, 0), (-9, 0)], links
@@ -60,47 +76,78 @@ def survey(network, turned=0):
     return matched(network, "site_id,lat,lon,direction,movement,count\n" + "\n".join(rows))
 
 
+def path_set(paths, link_count):
+    zone = np.zeros(len(paths), dtype=np.int32)
+    sizes = np.array([len(path) for path in paths], dtype=int)
+    links = np.array([link for path in paths for link in path], dtype=np.int32)
+    return PathSet.of_sizes(zone, zone + 1, sizes, links, link_count)
+
+
 @pytest.mark.parametrize("turned", [0, 31, 200])
 @pytest.mark.parametrize(
-    ("layout", "alone", "sums"),
-    [
-        (crossroads, 12, 0),
-        (slip_lane, 12, 0),
-        (dual_carriageway, 10, 2),
-        (two_dual_carriageways, 8, 4),
-        (roundabout, 0, 4),
-    ],
+    "layout",
+    [crossroads, slip_lane, merging_lanes, dual_carriageway, two_dual_carriageways, roundabout],
 )
-def test_each_vehicle_making_a_movement_is_counted_once(layout, alone, sums, turned):
+def test_each_vehicle_making_a_movement_is_counted_once(layout, turned):
     points, links = layout()
     cos, sin = np.cos(np.radians(turned)), np.sin(np.radians(turned))
     found = survey(streets(np.array(points) @ [[cos, -sin], [sin, cos]], *links), turned)
-    assert (found.used[:12].sum(), found.used[12:].sum()) == (alone, sums)
-    assert set(found.sites["status"]) <= {"used", "in a sum"}
+    assert found.used.tolist() == [True] * 12
 
     number = {link[:2]: at for at, link in enumerate(links)}
-    for row, site in found.sites[found.used].iterrows():
-        way = round((float(site["direction"][:-1]) - turned) / 90) % 4
-        steps = [MOVEMENTS[name] for name in site["movement"].split(" + ")]
-        assert site["count"] == sum(100 * way + 10 * step + 1 for step in steps)
-        wanted = {((way + 2) % 4, (way + step) % 4) for step in steps}
-        turns = {(a, b) for at, a, b in found.on_turns.tolist() if at == row}
-        for ends in permutations(range(4), 2):
-            for path in nx.all_simple_paths(nx.DiGraph(list(number)), *ends):
-                # A hairpin between the slip lane and the junction makes two movements.
-                is_hairpin = layout is slip_lane and bool(
-                    {((5, 6), (6, 4)), ((4, 5), (5, 6))}.intersection(pairwise(pairwise(path)))
-                )
-                if not (set(path[1:-1]) & {0, 1, 2, 3} or is_hairpin):
-                    made = pairwise(number[step] for step in pairwise(path))
-                    assert len(turns.intersection(made)) == (ends in wanted)
+    slips = {link[:2] for link in links if link[2] == "primary_link"}
+    trips = [
+        path
+        for ends in permutations(range(4), 2)
+        for path in nx.all_simple_paths(nx.DiGraph(list(number)), *ends)
+        # A hairpin between a slip lane and the junction makes two movements.
+        if not set(path[1:-1]) & {0, 1, 2, 3} and not (4 in path and slips & set(pairwise(path)))
+    ]
+    paths = path_set([[number[step] for step in pairwise(path)] for path in trips], len(links))
+    for site, counted in zip(
+        found.sites.itertuples(), site_matrix(found, paths).toarray(), strict=True
+    ):
+        way = round((float(site.direction[:-1]) - turned) / 90) % 4
+        ends = (way + 2) % 4, (way + MOVEMENTS[site.movement]) % 4
+        assert counted.tolist() == [(path[0], path[-1]) == ends for path in trips]
+        assert counted.any()
 
 
-def test_a_lone_movement_on_a_roundabout_is_refused():
+@pytest.mark.parametrize("seed", range(20))
+def test_a_pair_of_links_counts_the_paths_that_take_one_and_later_the_other(seed):
+    rng = np.random.default_rng(seed)
+    walks = [rng.integers(8, size=rng.integers(1, 9)).tolist() for _ in range(seed * 3)]
+    turns = np.array([(rng.integers(5), *rng.permutation(8)[:2]) for _ in range(12)])
+    expected = np.zeros((5, len(walks)))
+    for site, first, second in turns:
+        for at, walk in enumerate(walks):
+            both = [link for link in walk if link in (first, second)]
+            expected[site, at] += list(pairwise(both)).count((first, second))
+    counts = MatchedCounts("c.csv", pd.DataFrame(index=range(5)), csr_array((5, 8)), turns, 1)
+    assert site_matrix(counts, path_set(walks, 8)).toarray().tolist() == expected.tolist()
+
+
+@pytest.mark.parametrize("method", ["sparse", "anchored"])
+def test_a_survey_of_a_roundabout_gives_its_trips(method):
     points, links = roundabout()
-    found = matched(streets(points, *links), "junction,direction,movement,count\n6,N,left,5")
-    assert found.sites["status"].tolist() == ["ambiguous"]
-    assert not len(found.on_turns)
+    network = streets(points, *links)
+    zone_ids = text([*"NESW", *[""] * 4])
+    network = replace(network, nodes=replace(network.nodes, zone_ids=zone_ids))
+    found = survey(network)
+    result = run_study(study_of(network, found, method=method, noise=0))
+    trips = dict(
+        zip(map(tuple, result.study.zones.ids[result.paths.pairs]), result.od_flows, strict=True)
+    )
+    assert trips == pytest.approx(
+        {
+            (HEADINGS[way - 2], HEADINGS[(way + step) % 4]): 100 * way + 10 * step + 1
+            for way in range(4)
+            for step in MOVEMENTS.values()
+        },
+        abs=0.5,
+    )
+    assert fit_table(result)["movement"].tolist() == [*MOVEMENTS] * 4
+    assert named_sites(network, found)["name"].nunique() == 12
 
 
 def test_a_junction_with_five_arms_is_refused_or_doubted():

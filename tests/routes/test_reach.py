@@ -135,12 +135,26 @@ def test_a_street_in_no_territory_belongs_to_the_nearest_zone():
     assert reacher(network, zones).paths_through(as_targets([8])).paths.origin.tolist() == [1]
 
 
+def test_links_that_do_not_meet_get_a_path_through_both():
+    network = grid_network(4)
+    zones, links = placed_zones(network, [0, 3, 12, 15]), network.links
+    steps = [((4, 5), (6, 7)), ((1, 5), (10, 14)), ((8, 9), (6, 2)), ((0, 1), (11, 15))]
+    targets = np.array([[links.between[step][0] for step in pair] for pair in steps])
+    reach = reacher(network, zones).paths_through(targets)
+    assert set(reach.target) == {0, 1, 2, 3}
+    for at, (first, last) in enumerate(targets[reach.target]):
+        path = reach.paths.links_of(at).tolist()
+        assert path.index(first) < path.index(last)
+        assert links.head[path[:-1]].tolist() == links.tail[path[1:]].tolist()
+        assert len({links.tail[path[0]], *links.head[path]}) == len(path) + 1
+
+
 def test_with_centroids_a_dead_end_is_named_and_so_is_an_impossible_turn():
     network = high_street(zones=[0, 3], banned=[(7, 6)])
-    targets = np.array([(3, -1), (8, -1), (7, 6), (0, 5), (0, 2), (0, 1)])
+    targets = np.array([(3, -1), (8, -1), (7, 6), (0, 5), (0, 4), (0, 1)])
     reach = reacher(network).paths_through(targets)
     assert reach.target.tolist() == [5]
-    for row, words in enumerate(["from it", "to it", "banned", "U-turn", "does not begin"]):
+    for row, words in enumerate(["from it", "to it", "banned", "U-turn", "to the second"]):
         assert words in reach.unreached[row]
     only_back = np.array([[False, False], [True, False]])
     assert "pair" in reacher(network, wanted=only_back).paths_through(targets).unreached[5]
