@@ -11,12 +11,23 @@ from codecore.errors import CodeError, InputError
 if TYPE_CHECKING:
     from codecore.api.checking import CountCheck, check_counts
     from codecore.api.estimating import Estimate, estimate
+    from codecore.api.suggesting import Suggestions, suggest_counts
 
-__all__ = ["CodeError", "CountCheck", "Estimate", "InputError", "check_counts", "estimate"]
+__all__ = [
+    "CodeError",
+    "CountCheck",
+    "Estimate",
+    "InputError",
+    "Suggestions",
+    "check_counts",
+    "estimate",
+    "suggest_counts",
+]
 __version__ = "0.1.0"
 _HOMES = {
     "checking": ("CountCheck", "check_counts"),
     "estimating": ("Estimate", "estimate"),
+    "suggesting": ("Suggestions", "suggest_counts"),
 }
 
 

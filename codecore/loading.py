@@ -8,6 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from codecore.counts.corrections import Correction, read_corrections
+from codecore.counts.empty import no_counts
 from codecore.counts.extent import counts_extent
 from codecore.counts.flags import count_settings
 from codecore.counts.match import match_counts
@@ -40,16 +41,20 @@ from codecore.zones.model import Zones
 from codecore.zones.read import read_zones
 
 
-def load_study(options: Options, progress: Progress = silent) -> Study:
+def load_study(
+    options: Options, progress: Progress = silent, *, needs_counts: bool = True
+) -> Study:
     """Read every input, the quick ones first so that a mistake in them shows at once."""
     path_settings, settings = options.settings(PathSettings), options.settings(EstimateSettings)
-    read = load_counts(options, options.counts)
+    read = load_counts(options, options.counts) if needs_counts or options.counts else None
     held_out = None if options.validation is None else load_counts(options, options.validation)
     corrections = load_corrections(options)
     knowledge = _knowledge(options)
     network = load_network(options, part_of(progress, 0, 0.4), read)
     progress(0.4, "Matching the counts to streets")
-    counts, validation = matched_files(options, network, corrections, read, held_out)
+    counts, validation = no_counts(len(network.links)), None
+    if read is not None:
+        counts, validation = matched_files(options, network, corrections, read, held_out)
     zones = _zones(options, network)
     paths = _paths(options, network, zones, part_of(progress, 0.5, 1))
     return Study(network, zones, paths, counts, validation, knowledge, path_settings, settings)

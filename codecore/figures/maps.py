@@ -63,7 +63,7 @@ def network_map(
         layers += routes
         keys.insert(0, Key("Routes", entries, note))
         frame = extent(route_shapes(network, paths, chosen))
-    return _assembled(network, frame, layers, keys)
+    return assembled(network, frame, layers, keys)
 
 
 def sites_map(counts: SiteCounts, bounds: Bounds) -> folium.Map:
@@ -93,7 +93,7 @@ def counts_map(
     if beyond:
         note = f"{key.note} Beyond the network (zoom out): {beyond:,}."
         key = Key(key.title, key.entries, note.strip())
-    return _assembled(network, frame, [backdrop_layer(network), *layers], [key])
+    return assembled(network, frame, [backdrop_layer(network), *layers], [key])
 
 
 def flow_map(
@@ -144,7 +144,7 @@ def flow_map(
         arcs, key = desire_layers(result, desire_lines, labelled=pair is None)
         layers += arcs
         keys.append(key)
-    return _assembled(network, frame, layers + on_top, keys)
+    return assembled(network, frame, layers + on_top, keys)
 
 
 def _pair_routes(
@@ -173,9 +173,10 @@ def _pair_routes(
     return layers, Key(title, entries, note), extent(route_shapes(study.network, paths, chosen))
 
 
-def _assembled(
+def assembled(
     network: Network, frame: Bounds, layers: Sequence[Call], keys: Sequence[Key]
 ) -> folium.Map:
+    """Return a map of these layers, opened on `frame`."""
     drawn = base_map(frame, from_osm=network.from_osm)
     # The legend goes first, so that the view can leave room for it before anything is drawn.
     for part in (legend(keys), *layers):

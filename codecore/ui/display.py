@@ -41,6 +41,8 @@ _COLUMNS = {
     "ratio": ("Counted ÷ implied", "%.2f"),
     "when_hidden": ("Estimated when hidden", "%,.0f"),
     "by_regression": ("Guess from road class", "%,.0f"),
+    "od_gain": ("OD error falls by", "percent"),
+    "link_gain": ("Street error falls by", "percent"),
     "share": ("Share of pair", "percent"),
     "geh": ("GEH", "%.1f"),
     "distance_m": ("From street (m)", "%.0f"),
@@ -52,7 +54,16 @@ _COLUMNS = {
     "lat": ("Latitude", "%.5f"),
     "lon": ("Longitude", "%.5f"),
 }
-_NAMES = ("origin_name", "destination_name", "row", "site_id", "street", "matched_to", "direction")
+_NAMES = (
+    "rank",
+    "origin_name",
+    "destination_name",
+    "row",
+    "site_id",
+    "street",
+    "matched_to",
+    "direction",
+)
 _PROSE = ("reason", "doubt")
 _IDS = ("origin", "destination", "link_id", "from_node", "to_node", "nodes")
 

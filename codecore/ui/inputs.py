@@ -8,9 +8,12 @@ from typing import Any, TypeAlias
 
 from shapely import Polygon
 
+from codecore.analysis.bounds.settings import BoundSettings
+from codecore.analysis.siting.settings import SitingSettings
 from codecore.counts.corrections import Correction
 from codecore.counts.settings import CountSettings
 from codecore.files import InputFile
+from codecore.lab.settings import LabSettings
 from codecore.network.classes import DEFAULT_ROAD_CLASSES
 from codecore.options import TOTAL_ERROR
 from codecore.settings import EstimateSettings, PathSettings
@@ -76,6 +79,9 @@ class Inputs:
     total_error: float = _called("the total's error", TOTAL_ERROR)
     route_sample_file: InputFile | None = _called("the route sample")
     od_sample_file: InputFile | None = _called("the OD sample")
+    bounds: BoundSettings = _called("the bounds' settings", BoundSettings())
+    siting: SitingSettings = _called("the budget or the streets ruled out", SitingSettings())
+    lab: LabSettings = _called("the lab's settings", LabSettings())
     truth_file: InputFile | None = _called("the true matrix")
 
     def at(self, name: str) -> Any:

@@ -1,12 +1,13 @@
 """Rank uncounted links by how much a count on each would tell."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 from scipy.sparse import csr_array, hstack
 
 from codecore.analysis.siting.belief import before_counts
 from codecore.analysis.siting.greedy import Belief, best_rows
+from codecore.analysis.siting.model import Suggestion
 from codecore.analysis.siting.settings import SitingSettings
 from codecore.arrays import Bools, Floats, Ints
 from codecore.errors import InputError
@@ -27,20 +28,6 @@ USUAL_FLOW = 500
 """Vehicles an hour on the average used link, assumed while there are no counts."""
 MISROUTED = 0.1
 """The error that a link's modelled flow has, as a share of it, for wrong routes alone."""
-
-
-@dataclass(frozen=True, eq=False)
-class Suggestion:
-    """Links to count, the most useful first. Each is chosen given those before it."""
-
-    links: Ints
-    flow: Floats
-    """The flow expected on each; NaN while there are no counts to set the scale."""
-    od_gain: Floats
-    """The share by which the expected error of OD trips falls, with this count and those before."""
-    link_gain: Floats
-    """The same for the flows on links."""
-    warnings: tuple[str, ...] = ()
 
 
 def suggest_links(
@@ -98,18 +85,15 @@ def _present_view(
             replace(problem, settings=loose), sites, final=False, progress=progress
         )
         assert found.check is not None
-        tuned = Variances(*found.variances)
-        return found.paths, found.flows, _mix(usual, tuned), sites[~found.check.suspect]
+        # Few counts fix the variances poorly, so they are met half way by the usual ones.
+        variances = Variances(*np.sqrt(np.multiply(usual, found.variances)))
+        return found.paths, found.flows, variances, sites[~found.check.suspect]
     paths = problem.paths
     cost = paths.total(problem.cost)
     shares = logit_shares(paths, cost, SPREADS[-1] * (paths.pair_least(cost).mean() or 1))
     flows = shares * np.exp(_model(problem, paths).start)[paths.pair]
     load = paths.load(flows)
     return paths, flows * USUAL_FLOW / load[load > 0].mean(), usual, sites[:0]
-
-
-def _mix(usual: Variances, tuned: Variances) -> Variances:
-    return Variances(*np.sqrt(np.multiply(usual, tuned)))
 
 
 def _model(problem: Problem, paths: PathSet) -> Gravity:

@@ -1,0 +1,63 @@
+"""`codecore.suggest_counts`."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from codecore.analysis.siting.settings import SitingSettings
+from codecore.analysis.siting.suggest import suggest_links
+from codecore.api.outputs import Outputs
+from codecore.export.siting import suggestion_table
+from codecore.loading import load_study
+from codecore.options import Options, names
+from codecore.progress import Progress, part_of, silent
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Suggestions(Outputs):
+    """What `suggest_counts` returns: each attribute is the file of the same name."""
+
+    suggested_counts: pd.DataFrame
+    suggestion_summary: dict[str, Any]
+
+
+def suggest_counts(
+    *,
+    number: int = SitingSettings.number,
+    rule_out: str | Sequence[str] = (),
+    progress: Progress = silent,
+    **options: Any,
+) -> Suggestions:
+    """Rank the links on which new counts would most reduce the uncertainty.
+
+    Parameters
+    ----------
+    number
+        How many counts there is a budget for.
+    rule_out
+        Ids of links, names or numbers of streets, or road classes, that cannot be counted.
+    progress
+        Called with the share done, from 0 to 1, and what is being done.
+    **options
+        As for `estimate`, but `counts` may be left out.
+
+    Raises
+    ------
+    InputError
+        If a file or an option cannot be used, or no link is left to count.
+    """
+    ruled_out = names(rule_out) if isinstance(rule_out, str) else tuple(map(str, rule_out))
+    settings = SitingSettings(number, ruled_out)
+    study = load_study(Options(**options), part_of(progress, 0, 0.3), needs_counts=False)
+    found = suggest_links(study.problem(), settings, part_of(progress, 0.3, 1))
+    return Suggestions(
+        suggested_counts=suggestion_table(study.network, found),
+        suggestion_summary={
+            "counts_used": int(study.counts.used.sum()),
+            "od_gain": float(found.od_gain[-1]),
+            "link_gain": float(found.link_gain[-1]),
+            "warnings": list(found.warnings),
+        },
+    )
