@@ -21,10 +21,10 @@ def paper_solution(
     problem: Problem, sites: Ints, method: str, *, certify: bool = False
 ) -> Solution:
     """Return the optimum for these sites, and with `certify` whether it is the only one."""
-    paths = _reaching(problem, sites)
+    paths = reaching_paths(problem, sites)
     weights = None if method == "sparse" else _weights(problem, paths, method)
     recovery = recover(
-        _observations(problem, sites, paths),
+        path_observations(problem, sites, paths),
         replace(problem.settings, method=method),
         fixed=problem.fixed(paths),
         weights=weights,
@@ -37,7 +37,7 @@ def paper_solution(
     return Solution(method, paths, recovery.flows, warnings, recovery.feasible.delta, unique)
 
 
-def _reaching(problem: Problem, sites: Ints) -> PathSet:
+def reaching_paths(problem: Problem, sites: Ints) -> PathSet:
     """Return the paths, with more through any count that none of them passes."""
     paths = problem.paths
     passed = problem.crossings(paths).sum(axis=0)[sites] > 0
@@ -48,7 +48,8 @@ def _reaching(problem: Problem, sites: Ints) -> PathSet:
     return PathSet.joined([paths, more], paths.link_count)
 
 
-def _observations(problem: Problem, sites: Ints, paths: PathSet) -> Observations:
+def path_observations(problem: Problem, sites: Ints, paths: PathSet) -> Observations:
+    """Return a row over the paths for each site, and for each total that can be used."""
     labels = problem.counts.sites["site_id"].to_numpy(dtype=object)
     matrix = problem.crossings(paths).T.tocsr()
     counts = Observations(matrix, problem.values, problem.sigma, labels).take(sites)
