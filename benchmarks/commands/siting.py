@@ -38,16 +38,15 @@ def run(options: Namespace) -> Iterator[str]:
         rows = []
         for seed in range(options.samples):
             say(f"{name}, sample {seed + 1}")
-            rows += _trial(case, number, options.draws, np.random.default_rng(seed))
+            rows += trial(case, number, options.draws, np.random.default_rng(seed))
         means = pd.DataFrame(rows).groupby("Added", sort=False, as_index=False).mean()
         yield f"### {name}: N = {number}, from {START:.0%} of {len(case.counts):,} sites"
         yield table([{str(k): v for k, v in row.items()} for row in means.to_dict("records")])
     yield "Link error is on the sites that no way of adding counted. The busiest are by true count."
 
 
-def _trial(
-    case: Case, number: int, draws: int, rng: np.random.Generator
-) -> list[dict[str, object]]:
+def trial(case: Case, number: int, draws: int, rng: np.random.Generator) -> list[dict[str, object]]:
+    """Return the errors after each way of adding counts to one random start."""
     order = rng.permutation(len(case.counts))
     start, rest = np.split(order, [round(START * len(order))])
     ways = [("Nothing", rest[:0]), ("N suggested", _suggested(case, start, number))]

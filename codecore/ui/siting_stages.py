@@ -13,8 +13,9 @@ from codecore.network.model import Network
 from codecore.progress import Progress
 from codecore.result import Study
 from codecore.routes.model import PathSet
+from codecore.ui.count_files import CountFile
 from codecore.ui.inputs import Inputs
-from codecore.ui.stages import COUNTS, KNOWLEDGE, NETWORK, PATHS, ZONES, CountFile, Stage
+from codecore.ui.stages import COUNTS, KNOWLEDGE, NETWORK, PATHS, ZONES, Stage
 from codecore.zones.model import Zones
 
 

@@ -5,6 +5,8 @@ import pandas as pd
 import pytest
 
 import codecore
+from benchmarks.cases import load_case
+from benchmarks.commands.siting import trial
 from codecore.analysis.siting.belief import before_counts
 from codecore.analysis.siting.greedy import Belief, best_rows
 from codecore.analysis.siting.settings import SitingSettings
@@ -14,7 +16,7 @@ from codecore.estimation.anchored.demand import WITHOUT_PRIOR
 from codecore.estimation.anchored.gravity import gravity_model
 from codecore.estimation.anchored.routing import Routing, logit_shares
 from codecore.resources import project_file
-from tests.towns import gravity_town, trips_of
+from tests.towns import gravity_town
 
 
 def loss_after(prior, rows, noise, weights):
@@ -69,18 +71,11 @@ def test_the_belief_is_that_of_the_model_written_out_in_full():
     assert belief.losses[0] == pytest.approx((of_trips.diagonal() / trips).sum())
 
 
-def test_suggested_counts_beat_as_many_random_ones():
-    town, rng = gravity_town(5), np.random.default_rng(0)
-    start, rest = np.split(rng.permutation(len(town.load)), [8])
-
-    def error(added):
-        result = replace(town, counted=np.append(start, added)).run(method="anchored")
-        return (trips_of(result) - town.trips).abs().sum()
-
-    found = suggest_links(replace(town, counted=start).study().problem(), SitingSettings(12))
-    assert not np.isin(found.links, start).any()
-    assert (np.diff(found.od_gain) >= 0).all()
-    assert error(found.links) < np.mean([error(rng.permutation(rest)[:12]) for _ in range(6)])
+def test_on_anaheim_suggested_counts_beat_random_ones_and_the_busiest(shared):
+    case = load_case(shared / "cases", "anaheim")
+    rows = pd.DataFrame(trial(case, 40, 2, np.random.default_rng(0)))
+    errors = rows.groupby("Added")["OD error %"].mean()
+    assert errors["N suggested"] < errors[["N random", "N busiest", "Nothing"]].min()
 
 
 def test_a_budget_beyond_the_links_left_is_met_with_a_warning():

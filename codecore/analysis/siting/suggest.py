@@ -107,7 +107,7 @@ def _model(problem: Problem, paths: PathSet) -> Gravity:
 
 def _with_scale_known(belief: Belief, expected: Floats) -> Belief:
     """Measure gains from a rough knowledge of the overall level, which any one count gives."""
-    busiest = expected.argmax(keepdims=True)
+    busiest = np.array([expected.argmax()])
     return belief.after(busiest, expected[busiest] ** 2)
 
 
