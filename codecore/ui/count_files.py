@@ -75,9 +75,11 @@ def has_headings(file: InputFile, settings: CountSettings, headings: Sequence[st
 
 def validation_counts(file: InputFile, inputs: Inputs, reading: Reading) -> Counts:
     """Read a validation file for the counts' period, and by their mapping if it fits."""
-    settings = inputs.count_settings
+    answers = {name: answer for name, answer in vars(inputs.validation_settings).items() if answer}
+    # One workbook may hold both the counts and, on another sheet, those held back.
+    settings = replace(inputs.count_settings, sheet=inputs.validation_settings.sheet)
     if not has_headings(file, settings, reading.headings):
-        own = preview_counts(file, CountSettings())
+        own = preview_counts(file, inputs.validation_settings)
         settings = CountSettings(
             years=settings.years if own.years else (),
             dates=settings.dates if own.dates else None,
@@ -87,5 +89,4 @@ def validation_counts(file: InputFile, inputs: Inputs, reading: Reading) -> Coun
             crs=settings.crs,
             keep_flagged=settings.keep_flagged,
         )
-    answers = {name: answer for name, answer in vars(inputs.validation_settings).items() if answer}
     return read_counts(file, settings, locations=inputs.locations_file, **answers)

@@ -26,7 +26,10 @@ def show_map(
     """
 
     def hand_over() -> None:
-        if on_request and (requests := (st.session_state[key] or {}).get("all_drawings")):
+        requests = (st.session_state[key] or {}).get("all_drawings")
+        # A map may report its last request again, and a second flip would undo the first.
+        if on_request and requests and requests != st.session_state.get(f"{key}_handled"):
+            st.session_state[f"{key}_handled"] = requests
             on_request(requests[-1]["properties"])
 
     returned = ["all_drawings"] if on_request else []

@@ -36,9 +36,13 @@ def upload_counts() -> None:
     def forget_other_mapping(file: InputFile | None) -> None:
         work = workspace()
         last, settings = work.last(READING), work.inputs.count_settings
-        if file is None or last is None or last.inputs.simulated or settings == CountSettings():
+        if file is None or last is None:
             return
-        if not has_headings(file, settings, last.value.headings):
+        if last.inputs.simulated:
+            # The hours may have been typed for the file that is coming.
+            work.change("count_settings", CountSettings(hours=settings.hours))
+            work.change("corrections", ())
+        elif settings != CountSettings() and not has_headings(file, settings, last.value.headings):
             work.change("count_settings", CountSettings())
             st.toast("This file has other headings, so its columns and period start afresh.")
 

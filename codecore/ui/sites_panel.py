@@ -1,5 +1,7 @@
 """The Counts page's sites: as they were read, and as they lie on the network."""
 
+from collections.abc import Iterable, Iterator, Sequence
+
 import pandas as pd
 import streamlit as st
 
@@ -46,9 +48,10 @@ def show_unmatched(read: Counts, found: SiteCounts) -> None:
         _not_used(unused),
         _median(used, found.hours),
     )
+    _show_warnings(read.source, read.warnings)
     if box:
         show_map(work.view("sites_map", sites_map, found, box), key="sites_map", height=480)
-    _show_notes(read.notes + found.notes, read.warnings)
+    _show_notes(read.source, read.notes + found.notes, read.warnings)
     listed = used[["site_id", "street", "direction", "count", "repeats", "lat", "lon", "row"]]
     _show_tabs(
         [
@@ -77,9 +80,11 @@ def show_matched(network: Network, counts: CountFile, validation: CountFile | No
         ("Matches to check", figure(len(doubtful)), "Used, but in some doubt."),
         _median(used, hours),
     )
-    show_map_to_correct(network, matched)
     files = [each.matched for each in (counts, validation) if each]
-    _show_notes(sum((it.notes for it in files), ()), sum((it.warnings for it in files), ()))
+    warnings = [warning for file in files for warning in file.warnings]
+    _show_warnings(matched.source, warnings)
+    show_map_to_correct(network, matched)
+    _show_notes(matched.source, (note for file in files for note in file.notes), warnings)
     tables = [
         ("Not used", "unused_counts", unused, hours),
         ("To check", "counts_to_check", doubtful, hours),
@@ -145,11 +150,23 @@ def _offer_streets(box: Box) -> None:
         )
 
 
-def _show_notes(notes: tuple[str, ...], warnings: tuple[str, ...]) -> None:
+def _show_warnings(source: str, warnings: Iterable[str]) -> None:
     with st.container():
-        status.show_notes(warnings, "Warnings", expanded=True, icon=":material/warning:")
-        others = [note for note in notes if note not in warnings]
-        status.show_notes(others, "What was done with these counts", expanded=True)
+        lines = _unprefixed(source, warnings)
+        status.show_notes(lines, "Warnings", expanded=True, icon=":material/warning:")
+
+
+def _show_notes(source: str, notes: Iterable[str], warnings: Sequence[str]) -> None:
+    with st.container():
+        lines = _unprefixed(source, (note for note in notes if note not in warnings))
+        status.show_notes(lines, "What was done with these counts", expanded=True)
+
+
+def _unprefixed(source: str, notes: Iterable[str]) -> Iterator[str]:
+    """Yield the notes without the count file's name, which the page shows already."""
+    for note in notes:
+        rest = note.removeprefix(f"{source}: ")
+        yield note if rest == note else rest[:1].upper() + rest[1:]
 
 
 def _show_tabs(tables: list[_Listing]) -> None:

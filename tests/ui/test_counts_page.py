@@ -49,6 +49,10 @@ def work(warm_pool, ring):
     return Workspace(warm_pool, Inputs(source=Upload((ring,))))
 
 
+def said_label(button):
+    return button.label.replace("\\", "")
+
+
 def counts_page(work, text):
     return upload(opened("counts", work), "counts_file", table(text))
 
@@ -70,6 +74,16 @@ def test_a_mapping_follows_the_headings_and_can_be_loaded_again(work):
     assert flows(work) == {"A": 10, "B": 20}
     press(app, "Guess again")
     assert flows(work)["A"] == 100
+
+
+def test_the_demos_choices_do_not_reach_a_users_file(warm_pool):
+    work = Workspace(warm_pool, demo_inputs())
+    app = press(opened("counts", work), "Read the counts")
+    settled(app.selectbox(key="role_direction").set_value(None))
+    work.change("corrections", (Correction("1", "", "exclude"),))
+    upload(app, "counts_file", table("site_id,lat,lon,direction,count\n1,60.17,24.94,N,5\n"))
+    assert work.current(READING).sites.sites["direction"].tolist() == ["N"]
+    assert work.inputs.corrections == ()
 
 
 def test_a_role_that_was_missed_can_be_added(work):
@@ -97,8 +111,8 @@ def test_each_file_keeps_its_own_answer(work):
     head = "site_id,from_node,to_node,count\n"
     book = workbook(am=f"{head}A,1,2,5\n", pm=f"{head}A,1,2,9\n")
     app = press(upload(opened("counts", work), "counts_file", book), "am")
-    upload(app, "validation_file", table(f"{head}V,2,3,10\nV,2,3,30\n"))
-    assert (flows(work), flows(work, VALIDATION)) == ({"A": 5}, {"V": 20})
+    press(upload(app, "validation_file", book), "pm")
+    assert (flows(work), flows(work, VALIDATION)) == ({"A": 5}, {"A": 9})
 
     head = "origin,destination,trips\n"
     book = workbook(old=f"{head}1,3,40\n", new=f"{head}1,3,70\n")
@@ -179,10 +193,6 @@ def test_a_suspect_count_is_excluded_with_one_click(warm_pool):
     settled(next(each for each in app.button if said_label(each) == label).click())
     sites = work.current(RESULT).study.counts.sites
     assert sites.loc[sites["status"] == "excluded", "count"].tolist() == [5]
-
-
-def said_label(button):
-    return button.label.replace("\\", "")
 
 
 def test_going_back_from_a_bad_file_brings_back_the_mapping(work):

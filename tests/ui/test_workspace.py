@@ -36,7 +36,7 @@ def test_the_demo_gives_the_same_numbers_as_the_pipeline(warm_pool):
     [
         ("settings.noise", 0.1, ["result"]),
         ("path_settings.k", 1, ["paths", "result"]),
-        ("count_settings.hours", 24.0, ["counts", "validation", "result"]),
+        ("count_settings.hours", 24.0, ["reading", "counts", "validation", "result"]),
         ("inner_zones", 3, ["zones", "paths", "result"]),
     ],
 )

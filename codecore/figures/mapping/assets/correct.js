@@ -5,7 +5,7 @@ codecore.correct = function (map, { names, places, picked }) {
   const requests = (window.drawnItems = L.featureGroup());
   const look = { radius: 15, color: "#d55e00", weight: 2.5, fill: false, interactive: false };
   const ring = L.circleMarker([0, 0], look);
-  const box = codecore.panel(map, "bottomleft", "div", "cc-correct");
+  const box = codecore.panel(map, "topleft", "div", "cc-correct");
   let site = null, moving = false;
   box.setAttribute("role", "group");
   box.setAttribute("aria-label", "Correct a count");
@@ -32,9 +32,10 @@ codecore.correct = function (map, { names, places, picked }) {
       offer("Exclude", () => send({ action: "exclude" }));
       offer("Flip", () => send({ action: "flip" }));
       offer("Move", () => choose(site, true));
-      const here = [...names.keys()].filter((it) => places[it] && `${places[it]}` === `${places[site]}`);
+      const spot = String(places[site]);
+      const here = [...names.keys()].filter((it) => places[it] && String(places[it]) === spot);
       const after = here[(here.indexOf(site) + 1) % here.length];
-      if (here.length > 1) offer("Next one here", () => choose(after));
+      if (here.length > 1) offer("Next here", () => choose(after));
     }
     offer("Close", () => choose(null));
   }
