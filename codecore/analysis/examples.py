@@ -41,6 +41,26 @@ def four_nodes() -> Example:
     )
 
 
+def nguyen_dupuis() -> Example:
+    """Return the network of Example 5: 38 links, and the 50 paths of 8 pairs.
+
+    The paper does not list its paths. These are all 25 along the classic 19 one-way links from
+    nodes 1 and 4 to nodes 2 and 3, and their reverses.
+    """
+    one_way = """1-5 1-12 4-5 4-9 5-6 5-9 6-7 6-10 7-8 7-11 8-2 9-10 9-13 10-11 11-2 11-3
+        12-6 12-8 13-3"""
+    links = [link.split("-") for link in one_way.split()]
+
+    def onward(path: list[str]) -> list[list[str]]:
+        heads = [head for tail, head in links if tail == path[-1]]
+        return [whole for head in heads for whole in onward([*path, head])] or [path]
+
+    def both_ways(routes: list[list[str]]) -> str:
+        return " ".join("-".join(nodes[::step]) for step in (1, -1) for nodes in routes)
+
+    return _example(both_ways(links), both_ways(onward(["1"]) + onward(["4"])))
+
+
 def _example(links: str, paths: str) -> Example:
     network = _unit_network(links.split())
     zones = default_zones(network)
