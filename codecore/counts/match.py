@@ -73,7 +73,11 @@ def match_counts(
             placements[row] = _EXCLUDED
 
     matched = _assembled(counts.source, sites.assign(correction=done), placements, network)
-    urgent = outside_notes(matched, network) + _unknown_notes(counts.source, unknown)
+    urgent = (
+        outside_notes(matched, network)
+        + _unnamed_notes(matched)
+        + _unknown_notes(counts.source, unknown)
+    )
     matched = replace(
         matched,
         hours=combined.hours,
@@ -185,11 +189,15 @@ def _notes(matched: MatchedCounts) -> tuple[str, ...]:
         notes.append(f"{len(unused):,} of {len(sites):,} sites not used ({causes}).")
     if added := len(matched.sites) - len(sites):
         notes.append(f"sites added up into screenlines: {added:,}.")
-    if sites["reason"].str.endswith(NEEDS_LOCATIONS).mean() > 0.5:
-        notes.append(f"most sites could not be found by their streets' names. {NEEDS_LOCATIONS}")
     if doubtful := sites["site_id"][sites["doubt"] != ""].unique().tolist():
         notes.append(f"check the match of {_some(doubtful)}.")
     return tuple(f"{matched.source}: {note}" for note in notes)
+
+
+def _unnamed_notes(matched: MatchedCounts) -> tuple[str, ...]:
+    note = f"{matched.source}: most sites could not be found by their streets' names."
+    is_most = matched.sites["reason"].str.endswith(NEEDS_LOCATIONS).mean() > 0.5
+    return (f"{note} {NEEDS_LOCATIONS}",) if is_most else ()
 
 
 def _unknown_notes(source: str, unknown: list[Correction]) -> tuple[str, ...]:

@@ -11,8 +11,10 @@ from codecore.arrays import Floats
 from codecore.counts import vocabulary
 from codecore.counts.columns import Sample, column_roles, located_roles
 from codecore.counts.combine import group_numbers, site_numbers
+from codecore.counts.daily import is_daily
 from codecore.counts.model import (
     DEAD,
+    INCOMPLETE,
     INVALID,
     NO_COUNT,
     NO_LOCATION,
@@ -88,7 +90,7 @@ def counts_in(table: Table, settings: CountSettings, locations: InputFile | None
     heading = table.headings.get(roles.get("direction", ""), "")
     settle_directions(rows, settings, remarks, bearings=vocabulary.key_of(heading) == "bearing")
     rows["site"] = site_numbers(rows)
-    is_assumed = _fill_hours(rows, table, values, times, settings, remarks)
+    is_assumed = _fill_hours(rows, table, roles, values, times, settings, remarks)
     if values.are_rates and not is_assumed and (rows["hours"] != 1).any():
         rows["count"] *= rows["hours"]
         remarks.note("the file gives vehicles an hour, so each was multiplied by its row's hours.")
@@ -100,8 +102,7 @@ def counts_in(table: Table, settings: CountSettings, locations: InputFile | None
         check_detectors(rows, remarks, keep=settings.keep_flagged)
     rows.loc[~wanted, ["status", "reason"]] = OTHER_PERIOD, "It is outside the period taken."
     mark_incomplete(rows)
-    # A screenline's total needs no place, and its members no count.
-    if not (in_use(rows) | ((rows["screenline"] != "") & (rows["count"] >= 0))).any():
+    if not in_use(rows).any():
         first = rows[wanted].iloc[0]
         raise InputError(
             f"{table.name} has no row that can be used. Line {first['row']}, for one: "
@@ -169,15 +170,24 @@ def _check_cells(rows: pd.DataFrame, written: "pd.Series[str]") -> None:
     set_aside(rows, np.isnan(count), NO_COUNT, "The count is empty, which is not a zero.")
     set_aside(rows, count < 0, INVALID, "The count is negative. Correct it.")
     set_aside(rows, count > _MOST_IN_A_COUNT, INVALID, "The count is too large. Correct it.")
-    by_streets = (rows[["street", "from_street", "to_street"]] != "").all(axis=1)
-    is_placed = rows["lat"].notna() | by_streets | (rows["junction"] != "") | has_ids(rows)
+    # A screenline's total lies where its members do.
+    is_placed = _has_place(rows) | _has_cross_streets(rows) | (rows["screenline"] != "")
     reason = "The row has no valid position, node pair, link id or cross streets. Give it one."
     set_aside(rows, ~is_placed.to_numpy(), NO_LOCATION, reason)
+
+
+def _has_place(rows: pd.DataFrame) -> "pd.Series[bool]":
+    return rows["lat"].notna() | (rows["junction"] != "") | has_ids(rows)
+
+
+def _has_cross_streets(rows: pd.DataFrame) -> "pd.Series[bool]":
+    return (rows[["street", "from_street", "to_street"]] != "").all(axis=1)
 
 
 def _fill_hours(
     rows: pd.DataFrame,
     table: Table,
+    roles: Mapping[str, str],
     values: Values,
     times: RowTimes,
     settings: CountSettings,
@@ -186,11 +196,6 @@ def _fill_hours(
     """Give a length to the rows that state none, and return whether nothing showed it."""
     if not (unstated := rows["hours"].isna()).any():
         return False
-    headings = [table.headings[each.column] for each in values.columns]
-    is_daily = any(
-        vocabulary.key_of(name) in vocabulary.DAILY or vocabulary.PER_DAY.search(name)
-        for name in headings
-    )
     steps: Floats = np.ones(len(rows))
     if times.has_times:
         steps = hours_from_steps(group_numbers(rows, ["site_id"]), rows["start"])
@@ -204,12 +209,8 @@ def _fill_hours(
                 f"a site's counts start {lengths} apart, yet each is said to cover "
                 f"{length_words(settings.hours)}. Check that, or leave out --hours."
             )
-    elif is_daily and not times.has_times:
+    elif is_daily(table, roles, values, times, remarks):
         rows["hours"] = rows["hours"].fillna(24)
-        remarks.note(
-            f"the column {headings[0]!r} holds daily flows, so each count is taken to cover 24 "
-            "hours. If it does not, give the hours that it covers (--hours)."
-        )
     else:
         rows["hours"] = rows["hours"].mask(unstated, steps)
         if (steps < 1).any():
@@ -232,13 +233,23 @@ def _describe_rows(
         if status in (DEAD, STUCK, TOO_LOW):
             sites = listed(alike["site_id"].unique())
             remarks.warn(f"{len(alike):,} counts at {sites} not used, as {status}. {reason}")
+        elif status == INCOMPLETE:
+            sites = listed(alike["site_id"].unique())
+            remarks.warn(f"{len(alike):,} counts at {sites} not used. {reason}")
         else:
             say = remarks.note if status == NO_COUNT else remarks.warn
             first = f" Line {lines[0]}:" if len(lines) > 1 else ""
             which = "" if len(alike) == len(lines) else f"{len(alike):,} counts on "
             say(f"{which}{listed_lines(lines)} not used.{first} {reason}")
     used = in_use(rows)
-    if len(two_way := rows["row"][used & (rows["direction"] == "") & ~has_ids(rows)].unique()):
+    has_place, by_streets = _has_place(rows), _has_cross_streets(rows)
+    if len(by_name := rows["site_id"][used & by_streets & ~has_place].unique()):
+        remarks.note(
+            f"sites given by street and cross streets alone: {len(by_name):,}. They can be placed "
+            "only on a network with those names, and otherwise need locations (--locations)."
+        )
+    undirected = used & (has_place | by_streets) & (rows["direction"] == "") & ~has_ids(rows)
+    if len(two_way := rows["row"][undirected].unique()):
         remarks.note(
             "a count with no direction is taken as the total of both directions "
             f"({listed_lines(two_way)})."

@@ -26,6 +26,8 @@ def observations(
     `direction`, `movement`, `lane`, `minute` and `minutes`.
     """
     whole = _from_columns(table, values) if values.columns else None
+    if doubt := next(filter(None, (table.point_note(c.column) for c in values.columns)), None):
+        remarks.warn(doubt)
     if "split" in roles:
         return _from_text(table, roles["split"], whole, remarks)
     assert whole is not None

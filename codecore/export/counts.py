@@ -10,7 +10,7 @@ from codecore.counts.combine import SiteCounts, unit_words
 from codecore.counts.model import PLACE_COLUMNS, USED, Counts, MatchedCounts
 
 _CLEAN = ["site_id", "lat", "lon", "direction", "start", "hours", "count", "status", "reason"]
-_MORE = ["row", "street", "part", "vehicle_class", *PLACE_COLUMNS]
+_MORE = ["row", "year", "street", "part", "vehicle_class", *PLACE_COLUMNS]
 _SITES = ["site_id", "lat", "lon", "direction", "hours", "count", "repeats", "status", "reason"]
 _MATCH = ["matched_to", "distance_m", "doubt"]
 
@@ -19,7 +19,9 @@ def clean_table(counts: Counts, matched: MatchedCounts | None) -> pd.DataFrame:
     """Return a row for each observation. One that was read well takes its match's status."""
     rows = counts.rows
     table = rows[_CLEAN + _MORE].assign(
-        direction=rows["direction"].mask(rows["side"] != "", rows["side"]), start=_starts(counts)
+        direction=rows["direction"].mask(rows["side"] != "", rows["side"]),
+        start=_starts(counts),
+        year=rows["year"].round().astype("Int64"),
     )
     if matched is not None:
         sites = matched.sites.take(rows["site"].to_numpy()).set_axis(rows.index)
@@ -46,6 +48,7 @@ def count_summary(
     counts: Counts, sites: SiteCounts | MatchedCounts, clean: pd.DataFrame
 ) -> dict[str, Any]:
     """Return the totals as read, the statuses and the notes, ready for JSON."""
+    of_matching = sites.warnings if isinstance(sites, MatchedCounts) else ()
     return {
         "observations": len(clean),
         "sites": int(clean["site_id"].nunique()),
@@ -53,7 +56,7 @@ def count_summary(
         "hours": sites.hours,
         "unit": unit_words(sites.hours),
         "statuses": {str(name): int(size) for name, size in clean["status"].value_counts().items()},
-        "warnings": list(counts.warnings),
+        "warnings": list(dict.fromkeys(counts.warnings + of_matching)),
         "notes": list(dict.fromkeys(counts.notes + sites.notes)),
         "versions": {"codecore": __version__},
     }

@@ -108,7 +108,7 @@ def summary(result: Result) -> dict[str, Any]:
         "versions": {"codecore": __version__, "python": python_version()}
         | {name: version(name) for name in LIBRARIES},
         "warnings": [
-            *(text for file in count_files if file for text in file.warnings),
+            *dict.fromkeys(text for file in count_files if file for text in file.warnings),
             *result.warnings,
         ],
         "notes": [note for stage in stages if stage is not None for note in stage.notes],

@@ -4,18 +4,16 @@ import bz2
 import codecs
 import gzip
 import io
-import lzma
 import zipfile
-import zlib
 from collections.abc import Callable
+from functools import partial
 from pathlib import PurePosixPath
 
 from codecore.errors import InputError
 from codecore.files import InputFile
+from codecore.tables.compressed import GZIP, ZIP, content, naming_damage, zipped_content
 
 MAX_UNPACKED_BYTES = 500_000_000
-
-_DAMAGED = (OSError, EOFError, ValueError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
 
 
 def check_size(name: str, size: int) -> None:
@@ -29,20 +27,13 @@ def check_size(name: str, size: int) -> None:
 
 def unpacked(file: InputFile, wanted: Callable[[str], bool]) -> list[InputFile]:
     """Return the content of a gzip or bzip2 file, the `wanted` members of a zip, or else `file`."""
-    try:
-        if file.data.startswith(b"PK\x03\x04"):
+    with naming_damage(file.name, "unpack it yourself"):
+        if file.data.startswith(ZIP):
             return _members(file, wanted)
-        if file.data.startswith((b"\x1f\x8b", b"BZh")):
+        if file.data.startswith((GZIP, b"BZh")):
             packed = io.BytesIO(file.data)
             with bz2.open(packed) if file.data[:1] == b"B" else gzip.open(packed) as stream:
-                return [InputFile(file.name, _content(file.name, stream.read, 0))]
-    except InputError:
-        raise
-    except (*_DAMAGED, RuntimeError) as error:
-        raise InputError(
-            f"{file.name} cannot be unpacked: it is damaged, cut short or locked with a password. "
-            "Fetch it again, or unpack it yourself."
-        ) from error
+                return [InputFile(file.name, content(stream.read, partial(check_size, file.name)))]
     return [file]
 
 
@@ -54,25 +45,16 @@ def text_of(file: InputFile) -> str:
 
 def _members(file: InputFile, wanted: Callable[[str], bool]) -> list[InputFile]:
     members, size = [], 0
+
+    def check(more: int) -> None:
+        check_size(file.name, size + more)
+
     with zipfile.ZipFile(io.BytesIO(file.data)) as archive:
         for entry in archive.infolist():
             name = PurePosixPath(entry.filename.replace("\\", "/")).name
             if entry.is_dir() or name.startswith(".") or not wanted(name):
                 continue
-            if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-                # zipfile unpacks the other methods without any bound on memory.
-                raise InputError(
-                    f"{file.name} uses an unusual compression. Zip it again with default settings."
-                )
-            with archive.open(entry) as stream:
-                members.append(InputFile(name, _content(file.name, stream.read, size)))
-            size += len(members[-1].data)
+            data = zipped_content(file.name, archive, entry, check)
+            members.append(InputFile(name, data))
+            size += len(data)
     return members
-
-
-def _content(name: str, read: Callable[[int], bytes], size_so_far: int) -> bytes:
-    content = io.BytesIO()
-    while chunk := read(1 << 22):
-        content.write(chunk)
-        check_size(name, size_so_far + content.tell())
-    return content.getvalue()

@@ -3,22 +3,21 @@
 import gzip
 import io
 import zipfile
-import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from pathlib import PurePosixPath
-from typing import IO
 
 from codecore.errors import InputError
 from codecore.files import InputFile
+from codecore.tables.compressed import GZIP, ZIP, SizeCheck, content, naming_damage, zipped_content
 from codecore.tables.decode import check_size
 from codecore.tables.hints import hinted_sheet, sheet_question
 
-ZIP = b"PK\x03\x04"
 MAX_MEMBERS = 10_000
 
-_GZIP = b"\x1f\x8b"
+_REMEDY = "save the table as CSV"
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 # A text file is a table only where there is nothing better, since it is usually a read-me.
 _SUFFIXES = ((".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods"), (".txt", ".tab", ".dat"))
@@ -27,9 +26,12 @@ _SUFFIXES = ((".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods"), (".txt", ".tab"
 def unpacked_table(file: InputFile) -> tuple[InputFile, tuple[str, ...]]:
     """Return the table in an archive, with any note on the choice; or else the file itself."""
     check_size(file.name, len(file.data))
-    if file.data.startswith(_GZIP):
-        with _sound(file), gzip.GzipFile(fileobj=io.BytesIO(file.data)) as stream:
-            return replace(file, data=_content(file.name, stream)), ()
+    if file.data.startswith(GZIP):
+        with (
+            naming_damage(file.name, _REMEDY),
+            gzip.GzipFile(fileobj=io.BytesIO(file.data)) as stream,
+        ):
+            return replace(file, data=content(stream.read, _limit(file))), ()
     if not file.data.startswith(ZIP):
         return file, ()
     with opened_zip(file) as archive:
@@ -60,7 +62,7 @@ def holds_table(file: InputFile) -> bool:
 @contextmanager
 def opened_zip(file: InputFile) -> Iterator[zipfile.ZipFile]:
     """Open an archive, and turn any damage that is met into a message."""
-    with _sound(file), zipfile.ZipFile(io.BytesIO(file.data)) as archive:
+    with naming_damage(file.name, _REMEDY), zipfile.ZipFile(io.BytesIO(file.data)) as archive:
         if len(archive.infolist()) > MAX_MEMBERS:
             raise InputError(
                 f"{file.name} holds more than the limit of {MAX_MEMBERS:,} files. Zip the table "
@@ -71,11 +73,7 @@ def opened_zip(file: InputFile) -> Iterator[zipfile.ZipFile]:
 
 def member(file: InputFile, archive: zipfile.ZipFile, name: str) -> bytes:
     """Return the content of one file in an archive."""
-    if archive.getinfo(name).compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-        # zipfile unpacks the other methods without any bound on memory.
-        raise InputError(f"{file.name} uses an unusual compression. Unpack it yourself.")
-    with archive.open(name) as stream:
-        return _content(file.name, stream)
+    return zipped_content(file.name, archive, archive.getinfo(name), _limit(file))
 
 
 def _tables(archive: zipfile.ZipFile) -> list[str]:
@@ -84,22 +82,5 @@ def _tables(archive: zipfile.ZipFile) -> list[str]:
     return likely or possible
 
 
-def _content(name: str, stream: IO[bytes] | gzip.GzipFile) -> bytes:
-    content = io.BytesIO()
-    while chunk := stream.read(1 << 22):
-        content.write(chunk)
-        check_size(name, content.tell(), unpacked=True)
-    return content.getvalue()
-
-
-@contextmanager
-def _sound(file: InputFile) -> Iterator[None]:
-    try:
-        yield
-    except InputError:
-        raise
-    except (OSError, EOFError, ValueError, RuntimeError, zlib.error, zipfile.BadZipFile) as error:
-        raise InputError(
-            f"{file.name} is an archive or a workbook that is damaged, cut short or locked with "
-            "a password. Fetch it again, or save the table as CSV."
-        ) from error
+def _limit(file: InputFile) -> SizeCheck:
+    return partial(check_size, file.name, unpacked=True)

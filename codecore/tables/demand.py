@@ -41,7 +41,9 @@ def read_od_flows(file: InputFile) -> pd.DataFrame:
     if _is_matrix(table):
         return _matrix_flows(table)
     ends = _ends(table)
-    trips = table.numbers(table.require(*TRIPS), required=True, minimum=0)
+    trips = table.numbers(column := table.require(*TRIPS), required=True, minimum=0)
+    if doubt := table.point_note(column):
+        table = replace(table, notes=(*table.notes, f"{table.name}: {doubt}"))
     return framed(table, ends | {"trips": trips})
 
 

@@ -156,6 +156,23 @@ class Table:
             self.refuse(values < minimum, column, f"is below {minimum:g}. Correct it.")
         return values
 
+    def point_note(self, column: str) -> str | None:
+        """Return a note if the points in a column, read as decimal, could all group thousands."""
+        if self.separator != "," or self.hints.decimal:
+            return None
+        distinct = self._distinct(column)[1]
+        if distinct.str.contains(",", regex=False).any() or not distinct.str.contains(r"\.").any():
+            return None
+        point, comma = self._readings(distinct)
+        if proven_mark(point, comma) or self._file_mark == "," or not (point < comma).any():
+            return None
+        at = int((point < comma).argmax())
+        return (
+            f"every point in the column {self.headings[column]!r} has three digits after it, and "
+            f"{distinct[at]} is read as a decimal. If it means {comma[at]:.0f}, say so "
+            "(--decimal comma)."
+        )
+
     def times(self, column: str) -> "pd.Series[pd.Timestamp]":
         """Return a column's dates and times on the local clock, with NaT for missing ones."""
         codes, distinct = self._distinct(column)

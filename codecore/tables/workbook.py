@@ -16,7 +16,8 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, Shee
 
 from codecore.errors import InputError
 from codecore.files import InputFile
-from codecore.tables.archive import ZIP, member, opened_zip
+from codecore.tables.archive import member, opened_zip
+from codecore.tables.compressed import ZIP
 from codecore.tables.decode import check_size, plain_text
 from codecore.tables.grid import check_shape
 from codecore.tables.hints import hinted_sheet, sheet_question

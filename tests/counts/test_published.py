@@ -1,13 +1,15 @@
 """Real agencies' files, against totals that the csv module works out."""
 
 import csv
+import json
 import re
 
 import pandas as pd
 import pytest
 
 import codecore
-from codecore.errors import Question
+from codecore.errors import InputError, Question
+from tests.network.maps import reply, way
 
 
 def records(path, delimiter=","):
@@ -31,6 +33,11 @@ def test_chicago(shared, column):
     text = " ".join(row["Vehicle Volume By Each Direction of Traffic"] for row in records(path))
     north = sum(map(int, re.findall(r"North Bound: (\d+)", text)))
     assert rows["count"][rows["direction"] == "N"].sum() == (0 if column else north)
+
+
+def test_chicago_is_not_taken_as_hourly_in_silence(shared):
+    path = shared / "files" / "chicago_average_daily_traffic_counts.csv"
+    assert "--hours 24" in codecore.check_counts(counts=path).counts_summary["warnings"][0]
 
 
 def test_helsinki(shared):
@@ -57,7 +64,9 @@ def test_aberdeen(shared):
     path = shared / "files" / "dft_aadf_aberdeen_old_format.csv"
     with pytest.raises(Question, match="--crs"):
         codecore.check_counts(counts=path)
-    check = codecore.check_counts(counts=path, crs="EPSG:27700", hours=24)
+    check = codecore.check_counts(counts=path, crs="EPSG:27700")
+    assert set(check.counts_clean["hours"]) == {24}
+    assert "annual average daily" in check.counts_summary["warnings"][0]
     assert (len(check.counts_clean), check.counts_clean["start"].nunique()) == (34, 17)
     sites = check.counts_by_site.set_index("site_id")
     latest = {r["CP"]: float(r["AllMotorVehicles"]) for r in records(path) if r["Year"] == "2016"}
@@ -75,6 +84,23 @@ def test_new_york(shared):
     assert rows.loc[0, ["from_street", "to_street"]].tolist() == [
         *("East 154 Street", "East 155 Street")
     ]
+
+
+@pytest.mark.parametrize("has_names", [True, False])
+def test_new_york_is_placed_only_where_the_network_has_its_streets(shared, tmp_path, has_names):
+    names = ["3rd Avenue", "East 154th Street", "East 155th Street"] if has_names else "ABC"
+    nodes = [[200, 201, 202, 203], [101, 201, 301], [102, 202, 302]]
+    ways = [way(at + 1, nodes[at], name=name) for at, name in enumerate(names)]
+    (network := tmp_path / "map.json").write_text(json.dumps(reply(*ways)))
+    path = shared / "files" / "nyc_traffic_volume_counts_2014-2018.csv"
+    check = codecore.check_counts(counts=path, network=network)
+    placed = check.counts_by_site.query("status == 'used'")
+    assert set(placed["site_id"]) == ({"70376"} if has_names else set())
+    assert placed["lat"].tolist() == pytest.approx([60.0015] * len(placed), abs=1e-5)
+    assert any("needs locations" in warning for warning in check.counts_summary["warnings"])
+    if not has_names:
+        with pytest.raises(InputError, match="needs locations"):
+            codecore.estimate(counts=path, network=network, inner_zones=0)
 
 
 def test_london_runs_as_published(shared):
