@@ -57,3 +57,10 @@ def test_counts_fetch_their_streets_and_one_is_moved_by_clicking(tab, overpass):
     tab.click("Undo")
     tab.see("Not used (1)")
     tab.page.get_by_text("moved to").wait_for(state="detached")
+
+    tab.choose("Count to correct")
+    tab.page.frame_locator("iframe").get_by_role("button", name="Flip").click()
+    tab.see("flipped")
+    tab.drawn_map()
+    tab.page.wait_for_timeout(1000)
+    assert tab.page.get_by_text("flipped").count() == 1
