@@ -1,0 +1,111 @@
+"""Solvers that maximise one objective after another over the same feasible set."""
+
+from dataclasses import replace
+
+import numpy as np
+from highspy import Highs, HighsModelStatus
+from scipy.sparse import csc_array, csr_array, diags_array
+
+from codecore.analysis.bounds.active_set import Basis, Columns, X, climb, empty_basis
+from codecore.arrays import Floats
+from codecore.errors import SolverError
+from codecore.estimation import programs
+from codecore.estimation.feasible import FeasibleSet
+from codecore.estimation.recovery import closest_flows
+
+_PRIMAL_SIMPLEX = 4
+
+
+class Conic:
+    """Any set, with a fresh program each time. No column may be empty, nor objective unbounded."""
+
+    def __init__(self, feasible: FeasibleSet) -> None:
+        self._entry = float(np.abs(feasible.matrix.data).mean())
+        self._value = float(np.abs(feasible.values).mean()) or feasible.delta or 1.0
+        self._scaled = replace(
+            feasible,
+            matrix=feasible.matrix / self._entry,
+            values=feasible.values / self._value,
+            delta=feasible.delta / self._value,
+        )
+
+    def maximise(self, gains: Floats) -> Floats:
+        """Return flows at which `gains @ flows` is greatest."""
+        cost = -gains / (np.abs(gains).max() or 1)
+        return programs.l1(self._scaled, cost).x * self._value / self._entry
+
+
+class Ball:
+    """Noisy counts alone, by the active-set method, always from the same start."""
+
+    def __init__(self, feasible: FeasibleSet) -> None:
+        self._length = np.sqrt(feasible.matrix.power(2).sum(axis=0))
+        unit = csc_array(feasible.matrix @ diags_array(1 / self._length))
+        self._columns = Columns(
+            unit.indptr.astype(np.uint64), unit.indices.astype(np.uint32), unit.data
+        )
+        self._values, self._delta = np.array(feasible.values, dtype=float), float(feasible.delta)
+        self._feasible = feasible
+        self._start = empty_basis(len(self._values))
+        self._is_sound = self._climb(np.zeros(len(self._length)), self._start, fit=True)
+
+    def closest(self) -> Floats:
+        """Return the flows that fit best, whether or not they are within δ."""
+        return self._flows(self._start) if self._is_sound else closest_flows(self._feasible)
+
+    def maximise(self, gains: Floats) -> Floats:
+        """Return flows at which `gains @ flows` is greatest."""
+        basis = Basis(*(part.copy() for part in self._start))
+        if self._is_sound and self._climb(gains / self._length, basis, fit=False):
+            return self._flows(basis)
+        return Conic(self._feasible).maximise(gains)
+
+    def _climb(self, gains: Floats, basis: Basis, *, fit: bool) -> bool:
+        return climb(self._columns, self._values, self._delta, gains, basis, fit)
+
+    def _flows(self, basis: Basis) -> Floats:
+        flows, size = np.zeros(len(self._length)), basis.size[0]
+        flows[basis.members[:size]] = np.maximum(basis.vectors[X, :size], 0)
+        return flows / self._length
+
+
+class Simplex:
+    """Rows between `low` and `high`, on one HiGHS model that keeps its basis."""
+
+    def __init__(self, matrix: csc_array | csr_array, low: Floats, high: Floats) -> None:
+        rows, count = csr_array(matrix), matrix.shape[1]
+        self._unit = float(np.abs(high).mean()) or 1.0
+        self._all = np.arange(count, dtype=np.int32)
+        self._program = program = Highs()
+        program.setOptionValue("output_flag", False)
+        program.addVars(count, np.zeros(count), np.full(count, np.inf))
+        limits = (low / self._unit, high / self._unit)
+        program.addRows(len(low), *limits, rows.nnz, rows.indptr[:-1], rows.indices, rows.data)
+
+    def maximise(self, gains: Floats) -> Floats:
+        """Return flows at which `gains @ flows` is greatest."""
+        program = self._program
+        program.changeColsCost(len(gains), self._all, -gains / (np.abs(gains).max() or 1))
+        program.run()
+        if program.getModelStatus() != HighsModelStatus.kOptimal:
+            program.clearSolver()
+            program.run()
+        if program.getModelStatus() != HighsModelStatus.kOptimal:
+            raise SolverError(
+                "The solver found no bound. Try a larger count error, or fewer paths."
+            )
+        # A new objective leaves the basis feasible, which suits the primal method.
+        program.setOptionValue("simplex_strategy", _PRIMAL_SIMPLEX)
+        return np.maximum(program.getSolution().col_value, 0) * self._unit
+
+
+def solver_for(feasible: FeasibleSet) -> Simplex | Ball | Conic:
+    """Return the quickest solver that suits the set."""
+    if not feasible.noisy_rows:
+        return Simplex(feasible.matrix, feasible.values, feasible.values)
+    return Ball(feasible) if is_ball(feasible) else Conic(feasible)
+
+
+def is_ball(feasible: FeasibleSet) -> bool:
+    """Return whether there are rows, and none of them is exact."""
+    return 0 < feasible.noisy_rows == len(feasible.values)

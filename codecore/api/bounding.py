@@ -1,0 +1,86 @@
+"""`codecore.bounds`."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import pandas as pd
+
+from codecore.analysis.bounds.flows import bound_flows
+from codecore.analysis.bounds.settings import BoundSettings
+from codecore.analysis.bounds.space import flow_space
+from codecore.api.outputs import Outputs
+from codecore.export import bounds as tables
+from codecore.loading import load_study
+from codecore.options import Options
+from codecore.progress import Progress, part_of, silent
+from codecore.study import run_study
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Bounds(Outputs):
+    """What `bounds` returns: each attribute is the file of the same name."""
+
+    bounds: dict[str, Any]
+    od_bounds: pd.DataFrame
+    link_bounds: pd.DataFrame
+    uncounted_paths: pd.DataFrame
+    alike_paths: pd.DataFrame
+
+
+def bounds(
+    *,
+    largest: int | None = None,
+    bound_pair: Sequence[Sequence[str | int]] = (),
+    bound_link: str | Sequence[str | int] = (),
+    assume_capacity: bool = False,
+    assume_prior: float | None = None,
+    progress: Progress = silent,
+    **options: Any,
+) -> Bounds:
+    """Find the lowest and highest flows that the counts allow on the given paths.
+
+    Parameters
+    ----------
+    largest
+        How many pairs to bound, those with most trips in the estimate first. By default a small
+        study has all its pairs bounded, and a large one up to 200.
+    bound_pair
+        More pairs to bound, each as the ids of an origin and a destination.
+    bound_link
+        The ids of links to bound.
+    assume_capacity
+        Also give upper bounds for which traffic that crosses no count keeps within capacity.
+    assume_prior
+        Also give upper bounds for which that traffic is at most this many times the prior.
+    progress
+        Called with the share done, from 0 to 1, and what is being done.
+    **options
+        As for `estimate`.
+
+    Raises
+    ------
+    InputError
+        If a file or an option cannot be used, or no flows meet exact counts.
+    CodeError
+        If a download or a solver fails.
+    """
+    settings = BoundSettings(
+        largest,
+        tuple((str(origin), str(destination)) for origin, destination in bound_pair),
+        (bound_link,) if isinstance(bound_link, str) else tuple(map(str, bound_link)),
+        assume_capacity,
+        assume_prior,
+    )
+    study = load_study(replace(Options(**options), holdout=False), part_of(progress, 0, 0.15))
+    result = run_study(study, part_of(progress, 0.15, 0.3))
+    space = flow_space(study.problem(), part_of(progress, 0.3, 0.5))
+    trips = space.pair_values(result.paths, result.od_flows)
+    bounded = bound_flows(space, settings, trips, part_of(progress, 0.5, 1))
+    return Bounds(
+        bounds=tables.bounds_summary(bounded, result),
+        od_bounds=tables.pair_bounds(bounded, result),
+        link_bounds=tables.link_bounds(bounded, result),
+        uncounted_paths=tables.uncounted_paths(space),
+        alike_paths=tables.alike_paths(space),
+    )

@@ -1,0 +1,142 @@
+"""Bounds as the tables and the summary that the command writes and the page offers."""
+
+import math
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from codecore import __version__
+from codecore.analysis.bounds.model import CAVEAT, Bounded, FlowSpace, Spans
+from codecore.arrays import Floats, Ints
+from codecore.counts.combine import unit_words
+from codecore.result import Result
+
+KM_PER_MILE = 1.609344
+HOLDS_FOR = "the given paths and count error"
+
+
+def pair_bounds(bounded: Bounded, result: Result) -> pd.DataFrame:
+    """Return a row for each pair that was bounded, and for no other."""
+    space, chosen = bounded.space, bounded.pairs.chosen
+    origin, destination = space.paths.pairs[chosen].T
+    unlimited = space.paths.pair_totals(space.unlimited.astype(float)).astype(int)
+    estimate = space.pair_values(result.paths, result.od_flows)
+    columns = _span_columns(bounded.pairs, estimate) | {
+        "uncounted_paths": unlimited[chosen],
+        "group": pd.Series(space.alike_pairs[chosen], dtype="Int64").replace(0, pd.NA),
+    }
+    return _between(space, origin, destination, columns).assign(holds_for=HOLDS_FOR)
+
+
+def link_bounds(bounded: Bounded, result: Result) -> pd.DataFrame:
+    """Return a row for each link that was bounded."""
+    space, chosen = bounded.space, bounded.links.chosen
+    links, nodes = space.network.links, space.network.nodes.ids
+    ends = {"from_node": nodes[links.tail[chosen]], "to_node": nodes[links.head[chosen]]}
+    more = {
+        "paths": np.bincount(space.paths.links, minlength=len(links))[chosen],
+        "uncounted_paths": space.paths.load(space.unlimited.astype(float))[chosen].astype(int),
+        "street": np.where(links.names == "", links.refs, links.names)[chosen],
+    }
+    spans = _span_columns(bounded.links, result.link_flows)
+    table = pd.DataFrame({"link_id": links.ids[chosen]} | ends | spans | more)
+    return table.assign(holds_for=HOLDS_FOR)
+
+
+def uncounted_paths(space: FlowSpace) -> pd.DataFrame:
+    """Return the paths that leave an upper bound infinite."""
+    return path_rows(space, np.flatnonzero(space.unlimited))
+
+
+def alike_paths(space: FlowSpace) -> pd.DataFrame:
+    """Return the paths that cross the same counts as another, group by group."""
+    chosen = np.flatnonzero(space.alike)
+    chosen = chosen[np.argsort(space.alike[chosen], kind="stable")]
+    table = path_rows(space, chosen)
+    table.insert(0, "group", space.alike[chosen])
+    return table
+
+
+def path_rows(space: FlowSpace, chosen: Ints) -> pd.DataFrame:
+    """Return the ends and the nodes of the chosen paths."""
+    paths, links = space.paths.take(chosen), space.network.links
+    ids = np.asarray(space.network.nodes.ids, dtype=object)
+    heads, offsets = ids[links.head[paths.links]].tolist(), paths.offsets.tolist()
+    firsts = ids[links.tail[paths.links[paths.offsets[:-1]]]]
+    nodes = [" ".join([f, *heads[offsets[i] : offsets[i + 1]]]) for i, f in enumerate(firsts)]
+    return _between(space, paths.origin, paths.destination, {"nodes": nodes})
+
+
+def bounds_summary(bounded: Bounded, result: Result) -> dict[str, Any]:
+    """Return the totals and what they rest on, ready for JSON."""
+    space, study = bounded.space, result.study
+    assumed = None
+    if bounded.trips_assumed is not None and bounded.distance_assumed is not None:
+        assumed = {"assumption": bounded.assumption} | _totals(
+            space, bounded.trips_assumed, bounded.distance_assumed
+        )
+    figures = _totals(space, space.trips.high, space.distance.high) | {
+        "assumed": assumed,
+        "estimate": {
+            "method": result.method,
+            "trips": float(result.flows.sum()),
+            "vehicle_km": result.vehicle_km,
+        },
+        "only_l1_optimum": space.only_optimum,
+        "only_flows_that_fit": space.only_flows,
+        "caveat": CAVEAT,
+        "unit": unit_words(space.hours),
+        "delta": space.feasible.delta,
+        "paths": len(space.paths),
+        "uncounted_paths": int(space.unlimited.sum()),
+        "alike_paths": int(np.count_nonzero(space.alike)),
+        "pairs": len(space.paths.pairs),
+        "pairs_bounded": len(bounded.pairs.chosen),
+        "alike_pairs": int(np.count_nonzero(space.alike_pairs)),
+        "settings": {"noise": study.settings.noise, "delta": study.settings.delta}
+        | asdict(study.path_settings),
+        "version": __version__,
+        "warnings": [*study.counts.warnings, *bound_warnings(bounded)],
+    }
+    if space.network.from_osm:
+        figures["credit"] = "Streets © OpenStreetMap contributors, ODbL"
+    return figures
+
+
+def bound_warnings(bounded: Bounded) -> list[str]:
+    """Return what a reader of the bounds should know."""
+    warnings = [*bounded.space.warnings, *bounded.warnings]
+    if bounded.space.network.km_per_unit is None:
+        warnings.append(
+            "The network does not state its unit of length, so the distance driven has no bounds. "
+            "Give the unit (--length-unit)."
+        )
+    return warnings
+
+
+def _totals(space: FlowSpace, most_trips: float, most_distance: float) -> dict[str, Any]:
+    def ends(low: float, high: float, scale: float | None) -> list[float | None]:
+        return [v * scale if scale and math.isfinite(v) else None for v in (low, high)]
+
+    km = space.network.km_per_unit
+    return {
+        "trips": ends(space.trips.low, most_trips, 1),
+        "vehicle_km": ends(space.distance.low, most_distance, km),
+        "vehicle_miles": ends(space.distance.low, most_distance, km and km / KM_PER_MILE),
+    }
+
+
+def _span_columns(spans: Spans, estimate: Floats) -> dict[str, Any]:
+    assumed = {} if spans.high_assumed is None else {"high_assumed": spans.high_assumed}
+    return {"low": spans.low, "high": spans.high} | assumed | {"estimate": estimate[spans.chosen]}
+
+
+def _between(
+    space: FlowSpace, origin: Ints, destination: Ints, columns: dict[str, Any]
+) -> pd.DataFrame:
+    ids, names = space.zones.ids, space.zones.names
+    ends = {"origin": ids[origin], "destination": ids[destination]}
+    called = {"origin_name": names[origin], "destination_name": names[destination]}
+    return pd.DataFrame(ends | columns | called)
