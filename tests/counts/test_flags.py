@@ -2,6 +2,7 @@
 
 import json
 import re
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -48,8 +49,10 @@ def test_the_network_is_fetched_around_the_counts(run, monkeypatch, command, tab
     assert pd.read_csv(f"out/{table}.csv")["status"].tolist() == ["used"] * 4
     asked = [float(number) for number in re.findall(r"\b(?:24|23|59|60)\.\d+", server.queries[0])]
     lat, lon = [n for n in asked if n > 50], [n for n in asked if n < 50]
-    assert 59.98 < min(lat) < 59.9961 and 60.0059 < max(lat) < 60.02
-    assert 23.97 < min(lon) < 23.9941 and 24.0159 < max(lon) < 24.04
+    assert 59.98 < min(lat) < 59.9961
+    assert 60.0059 < max(lat) < 60.02
+    assert 23.97 < min(lon) < 23.9941
+    assert 24.0159 < max(lon) < 24.04
 
 
 def test_counts_without_positions_show_no_area(run, capsys):
@@ -67,8 +70,7 @@ def test_corrections_reach_the_estimate(run):
     assert pd.read_csv("out/counts_fit.csv")["status"].tolist() == ["used"] * 3 + ["excluded"]
     flow = pd.read_csv("out/link_flows.csv").set_index(["from_node", "to_node"])["flow"]
     assert [flow[201, 101], flow[301, 302]] == pytest.approx([500, 200], abs=1)
-    with open("out/summary.json", encoding="utf-8") as file:
-        warnings = json.load(file)["warnings"]
+    warnings = json.loads(Path("out/summary.json").read_bytes())["warnings"]
     assert any("no site zz" in warning for warning in warnings)
     assert not any("not used" in warning for warning in warnings)
 
