@@ -17,7 +17,7 @@ from codecore.tables.hints import hinted_sheet, sheet_question
 
 MAX_MEMBERS = 10_000
 
-_REMEDY = "save the table as CSV"
+_REMEDY = "save the table as CSV or as a plain workbook"
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 # A text file is a table only where there is nothing better, since it is usually a read-me.
 _SUFFIXES = ((".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods"), (".txt", ".tab", ".dat"))
