@@ -44,7 +44,17 @@ from codecore.zones.read import read_zones
 def load_study(
     options: Options, progress: Progress = silent, *, needs_counts: bool = True
 ) -> Study:
-    """Read every input, the quick ones first so that a mistake in them shows at once."""
+    """Return the study that the options name."""
+    return load_with_rows(options, progress, needs_counts=needs_counts)[0]
+
+
+def load_with_rows(
+    options: Options, progress: Progress = silent, *, needs_counts: bool = True
+) -> tuple[Study, Counts | None, Counts | None]:
+    """Return the study, and its count and validation files as they were read.
+
+    The quick inputs are read first, so that a mistake in them shows at once.
+    """
     path_settings, settings = options.settings(PathSettings), options.settings(EstimateSettings)
     read = load_counts(options, options.counts) if needs_counts or options.counts else None
     held_out = None if options.validation is None else load_counts(options, options.validation)
@@ -57,7 +67,8 @@ def load_study(
         counts, validation = matched_files(options, network, corrections, read, held_out)
     zones = _zones(options, network)
     paths = _paths(options, network, zones, part_of(progress, 0.5, 1))
-    return Study(network, zones, paths, counts, validation, knowledge, path_settings, settings)
+    study = Study(network, zones, paths, counts, validation, knowledge, path_settings, settings)
+    return study, read, held_out
 
 
 def load_counts(options: Options, path: File | None) -> Counts:

@@ -26,13 +26,13 @@ def l1(feasible: FeasibleSet, weights: Floats) -> Optimum:
     """Minimise ‖Λx‖₁ subject to y = Ax, or to ‖y − Ax‖₂ ≤ δ, and x ≥ 0."""
     x = cp.Variable(feasible.matrix.shape[1], nonneg=True)
     # With x ≥ 0 this is ‖Λx‖₁, without the copy of x that cp.norm1 would add.
-    return _minimise(x @ weights, x, feasible, linear=not feasible.noisy_rows)
+    return minimise(x @ weights, x, feasible, linear=not feasible.noisy_rows)
 
 
 def l2(feasible: FeasibleSet, weights: Floats) -> Optimum:
     """Minimise Σ wᵢxᵢ², which for w = 1 has the optimum of ‖x‖₂, under the same constraints."""
     x = cp.Variable(feasible.matrix.shape[1], nonneg=True)
-    return _minimise(cp.sum_squares(cp.multiply(np.sqrt(weights), x)), x, feasible, linear=False)
+    return minimise(cp.sum_squares(cp.multiply(np.sqrt(weights), x)), x, feasible, linear=False)
 
 
 def closest(feasible: FeasibleSet) -> Optimum:
@@ -42,9 +42,10 @@ def closest(feasible: FeasibleSet) -> Optimum:
     return _solve(cp.Problem(cp.Minimize(cp.norm2(residual)), [meets]), x, meets, linear=False)
 
 
-def _minimise(
+def minimise(
     objective: cp.Expression, x: cp.Variable, feasible: FeasibleSet, *, linear: bool
 ) -> Optimum:
+    """Minimise any convex objective over the feasible set."""
     if feasible.noisy_rows:
         residual, meets = _residual(x, feasible)
         constraints = [meets, cp.norm2(residual) <= feasible.delta]

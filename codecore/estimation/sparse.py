@@ -22,7 +22,7 @@ def paper_solution(
 ) -> Solution:
     """Return the optimum for these sites, and with `certify` whether it is the only one."""
     paths = reaching_paths(problem, sites)
-    weights = None if method == "sparse" else _weights(problem, paths, method)
+    weights = None if method == "sparse" else path_weights(problem, paths, method)
     recovery = recover(
         path_observations(problem, sites, paths),
         replace(problem.settings, method=method),
@@ -65,7 +65,8 @@ def path_observations(problem: Problem, sites: Ints, paths: PathSet) -> Observat
     )
 
 
-def _weights(problem: Problem, paths: PathSet, method: str) -> Floats | None:
+def path_weights(problem: Problem, paths: PathSet, method: str) -> Floats | None:
+    """Return the diagonal of Λ, from the user's weights and samples or else from detours."""
     weights = problem.weights(paths)
     if weights is None and method == "weighted":
         weights = detour_weights(paths, problem.cost)

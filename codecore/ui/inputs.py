@@ -12,6 +12,7 @@ from codecore.analysis.bounds.settings import BoundSettings
 from codecore.analysis.siting.settings import SitingSettings
 from codecore.counts.corrections import Correction
 from codecore.counts.settings import CountSettings
+from codecore.dynamic.settings import DynamicSettings
 from codecore.files import InputFile
 from codecore.lab.settings import LabSettings
 from codecore.network.classes import DEFAULT_ROAD_CLASSES
@@ -79,6 +80,7 @@ class Inputs:
     total_error: float = _called("the total's error", TOTAL_ERROR)
     route_sample_file: InputFile | None = _called("the route sample")
     od_sample_file: InputFile | None = _called("the OD sample")
+    dynamic: DynamicSettings = _called("the slices of time", DynamicSettings())
     bounds: BoundSettings = _called("the bounds' settings", BoundSettings())
     siting: SitingSettings = _called("the budget or the streets ruled out", SitingSettings())
     lab: LabSettings = _called("the lab's settings", LabSettings())

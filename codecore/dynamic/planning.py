@@ -1,0 +1,190 @@
+"""From a study and its timed counts to a plan: the slices, the method, the paths and the lags."""
+
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+from scipy.sparse import csr_array, hstack
+
+from codecore.arrays import Floats, Ints
+from codecore.cautions import unused_sites
+from codecore.counts.model import NO_COUNT, Counts, MatchedCounts
+from codecore.counts.periods import length_words
+from codecore.dynamic.lags import Lagged, link_lags, site_lags
+from codecore.dynamic.model import Plan, Work
+from codecore.dynamic.series import clock_for, count_series, steady_counts, timed_rows
+from codecore.dynamic.settings import DynamicSettings
+from codecore.errors import InputError
+from codecore.estimation.problem import Problem
+from codecore.estimation.sparse import path_weights, reaching_paths
+from codecore.progress import Progress, silent
+from codecore.result import Result, Study
+from codecore.routes.model import PathSet
+from codecore.study import run_study
+
+BATCH = 24
+"""Slices that are solved and written together. Memory follows this, and not the horizon."""
+LONG_TRIP = 0.15
+"""From this share of a slice, the mean trip is long enough for lags to matter."""
+BRIDGED = 3
+"""With lags, up to this many slices in a row with no count at all are still estimated."""
+MOST_LAG = 120
+
+
+def plan_run(
+    study: Study,
+    counts: Counts,
+    settings: DynamicSettings,
+    *,
+    validation: Counts | None = None,
+    progress: Progress = silent,
+) -> Plan:
+    """Return the plan, given the files from which the study's counts were matched."""
+    if study.knowledge.known_flows is not None or study.knowledge.known_splits is not None:
+        raise InputError(
+            "Known flows and splits are for one period, and cannot be kept through the day. "
+            "Leave them out, or give the flows as a prior (--prior)."
+        )
+    clock = clock_for(counts, settings.slice_minutes)
+    counted = np.unique(clock.steps(timed_rows(counts)))
+    matched = _averaged(
+        study.counts, count_series(counts, study.counts, clock, counted), clock.hours
+    )
+    study = replace(study, counts=matched)
+    if not matched.used.any():
+        raise InputError(f"No count in {matched.source} can be used. {unused_sites(matched)}")
+    problem = study.problem()
+    method, reason, steady = _method(study, problem, progress)
+    paths, weights, flows = _paths_in_play(problem, method, steady)
+
+    slices = study.network.links.minutes * settings.slowdown / (60 * clock.hours)
+    mean_trip = float(np.average(paths.total(slices), weights=flows))
+    is_lagged = settings.lags == "on" or (settings.lags == "auto" and mean_trip >= LONG_TRIP)
+    if is_lagged and paths.total(slices).max() > MOST_LAG:
+        raise InputError(
+            f"The longest trip lasts over {MOST_LAG} slices. Choose longer ones (--slice-minutes)."
+        )
+    steps = _bridged(counted) if is_lagged else counted
+    files = [("calibration", counts, matched)]
+    if validation is not None and study.validation is not None:
+        files.append(("validation", validation, study.validation))
+    sites = pd.concat([on.sites.assign(role=role) for role, _, on in files], ignore_index=True)
+    observed = np.hstack([count_series(read, on, clock, steps) for _, read, on in files])
+    is_given = np.pad(matched.used, (0, len(sites) - len(matched.sites)))
+    work = Work(
+        settings=replace(study.settings, method=method),
+        steps=steps,
+        given=np.where(is_given, observed, np.nan),
+        error=sites["error"].fillna(study.settings.noise).to_numpy(dtype=float),
+        labels=sites["site_id"].to_numpy(dtype=object),
+        to_sites=_side_by_side(
+            [site_lags(paths, slices * is_lagged, on, study.network) for _, _, on in files]
+        ),
+        to_links=link_lags(paths, slices * is_lagged),
+        pairs=np.column_stack([paths.origin, paths.destination]),
+        weights=weights,
+        cost=paths.total(problem.cost),
+        steady=flows if method == "anchored" else None,
+        by_pair=paths.by_pair,
+        is_lagged=is_lagged,
+        smooth=settings.smooth_minutes / (60 * clock.hours),
+    )
+    warnings = steady.warnings if steady is not None else matched.warnings
+    return Plan(
+        study,
+        settings,
+        paths,
+        clock.starts(steps),
+        counts.has_dates,
+        sites,
+        observed,
+        _batches(steps, is_lagged),
+        work,
+        steady,
+        reason,
+        (*warnings, *_cautions(work, mean_trip, clock.hours)),
+    )
+
+
+def _averaged(matched: MatchedCounts, values: Floats, hours: float) -> MatchedCounts:
+    sites = matched.sites.assign(count=steady_counts(values))
+    untimed = matched.used & sites["count"].isna()
+    sites.loc[untimed, ["status", "reason"]] = (
+        NO_COUNT,
+        "Its counts do not say when they were made.",
+    )
+    return replace(matched, sites=sites, hours=hours)
+
+
+def _method(study: Study, problem: Problem, progress: Progress) -> tuple[str, str, Result | None]:
+    """Return the method that runs, why `auto` chose it, and the average slice where needed."""
+    settings = study.settings
+    if settings.method not in ("auto", "anchored"):
+        return settings.method, "", None
+    if settings.method == "auto" and settings.is_strict:
+        is_weighted = problem.evidence is not None or problem.weights(problem.paths) is not None
+        reason = "Only the paper's programs keep every slice's counts exactly, or within δ."
+        return "weighted" if is_weighted else "sparse", reason, None
+    # Trips under way at either end keep even exact counts' means from agreeing exactly.
+    loose = replace(settings, noise=settings.noise or 0.01, delta=None)
+    steady = run_study(replace(study, settings=loose), progress)
+    return steady.method, steady.reason and f"For the average slice: {steady.reason}", steady
+
+
+def _paths_in_play(
+    problem: Problem, method: str, steady: Result | None
+) -> tuple[PathSet, Floats, Floats]:
+    """Return the paths, their weights in ℓ1, and the flows by which to average their times."""
+    if steady is not None and method == "anchored":
+        used = np.flatnonzero(steady.flows > 0)
+        if not len(used):
+            raise InputError(f"Every count in {problem.counts.source} is zero.")
+        return steady.paths.take(used), np.ones(len(used)), steady.flows[used]
+    paths = reaching_paths(problem, np.flatnonzero(problem.counts.used))
+    weights = None if method == "sparse" else path_weights(problem, paths, method)
+    return paths, np.ones(len(paths)) if weights is None else weights, np.ones(len(paths))
+
+
+def _bridged(steps: Ints) -> Ints:
+    short = np.flatnonzero(np.diff(steps) <= BRIDGED + 1)
+    between = [np.arange(steps[at], steps[at + 1]) for at in short]
+    return np.unique(np.concatenate([steps, *between]))
+
+
+def _batches(steps: Ints, is_lagged: bool) -> tuple[range, ...]:
+    """Cut the slices into batches. With lags, none spans a gap."""
+    breaks = np.flatnonzero((np.diff(steps) > 1) & is_lagged) + 1
+    ends = [0, *breaks.tolist(), len(steps)]
+    return tuple(
+        range(first, min(first + BATCH, end))
+        for begin, end in pairwise(ends)
+        for first in range(begin, end, BATCH)
+    )
+
+
+def _side_by_side(parts: list[Lagged]) -> Lagged:
+    def at(part: Lagged, k: int) -> csr_array:
+        return part.by_lag[k] if k <= part.longest else csr_array(part.by_lag[0].shape)
+
+    lags = range(max(part.longest for part in parts) + 1)
+    return Lagged(tuple(csr_array(hstack([at(part, k) for part in parts])) for k in lags))
+
+
+def _cautions(work: Work, mean_trip: float, hours: float) -> list[str]:
+    cautions = []
+    if not work.is_lagged and mean_trip >= LONG_TRIP:
+        cautions.append(
+            f"Each slice of {length_words(hours)} was estimated on its own, but the mean trip takes "
+            f"{mean_trip * hours * 60:.0f} minutes, so departures will seem later and flatter than "
+            "they were. Follow vehicles between slices (--lags on), or choose longer slices."
+        )
+    if work.smooth and not work.is_lagged:
+        cautions.append("Smoothing joins slices, so it was not used. It needs --lags on.")
+    if work.steady is not None and work.settings.is_strict:
+        cautions.append(
+            "Through the day, the anchored method meets counts closely but not exactly."
+        )
+    if skipped := int(work.steps[-1] - work.steps[0] + 1 - len(work.steps)):
+        cautions.append(f"{skipped:,} slices have no count at all, and so no estimate.")
+    return cautions
