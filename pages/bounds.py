@@ -1,5 +1,67 @@
 """The lowest and highest flows that the counts allow."""
 
-from codecore.ui.navigation import heading
+import streamlit as st
+
+from codecore.analysis.bounds.model import CAVEAT
+from codecore.ui import bounds_flows, bounds_totals, status
+from codecore.ui.bounds_stages import BOUNDS
+from codecore.ui.navigation import heading, next_step
+from codecore.ui.session import workspace
+
+work = workspace()
+made = work.last(BOUNDS)
 
 heading("bounds", "See the lowest and highest flows that the counts allow.")
+if made is None:
+    status.stop_unless_ready_for(BOUNDS)
+    status.show_failures(BOUNDS.lineage, here="bounds")
+    st.markdown(
+        "An estimate is one of many sets of flows that fit the counts. The bounds cover them all: "
+        "in total, for each pair of zones and for any link.",
+        width=760,
+    )
+    st.button(
+        "Find the bounds",
+        type="primary",
+        on_click=work.request,
+        args=(BOUNDS,),
+        disabled=work.is_coming(BOUNDS),
+    )
+    st.stop()
+
+found = made.value
+with st.container():
+    status.show_failures(BOUNDS.lineage, here="bounds")
+    if not work.is_coming(BOUNDS):
+        status.mark_if_out_of_date(BOUNDS, "These bounds were")
+    status.mark_if_simulated(BOUNDS)
+    status.show_notes(
+        found.summary["warnings"], "Warnings", expanded=True, icon=":material/warning:"
+    )
+
+bounds_totals.show_totals(found)
+st.caption(CAVEAT)
+bounds_totals.show_assumptions(found)
+
+pairs, pair, link, only, uncounted = st.tabs(
+    [
+        "Pairs",
+        "One pair",
+        "One link",
+        "Is it the only answer?",
+        "Paths with no count",
+    ]
+)
+with pairs:
+    bounds_flows.show_pairs(found)
+    bounds_totals.offer_summary(found)
+with pair:
+    bounds_flows.show_one_pair(found)
+with link:
+    bounds_flows.show_one_link(found)
+with only:
+    bounds_totals.show_uniqueness(found)
+with uncounted:
+    bounds_totals.show_uncounted(found)
+
+next_step("survey", "more counts narrow the bounds. See where they would tell you most.")

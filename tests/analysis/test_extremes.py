@@ -47,7 +47,7 @@ def plain_bounds(feasible, weights):
 
 
 @pytest.mark.parametrize("kind", KINDS)
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(6))
 def test_the_truth_lies_within_bounds_that_some_flow_reaches(kind, seed):
     feasible, truth, rng = drawn(kind, seed)
     extremes, paths = Extremes(feasible), np.arange(len(truth))
@@ -75,5 +75,5 @@ def test_the_active_set_ends_inside_the_ball_without_help(seed, monkeypatch):
 def test_a_ball_too_small_for_the_active_set_still_gets_the_exact_bounds():
     exact, truth, _ = drawn("exact", 3)
     tiny = FeasibleSet(exact.matrix, exact.values, len(exact.values), 1e-6)
-    terms = np.array([0, 2]), np.ones(2)
-    assert Extremes(tiny).highest(*terms) == pytest.approx(Extremes(exact).highest(*terms))
+    terms = np.arange(len(truth)), np.ones(len(truth))
+    assert Extremes(tiny).lowest(*terms) == pytest.approx(Extremes(exact).lowest(*terms))

@@ -1,0 +1,68 @@
+"""The long work of the Bounds page. The functions run in a worker."""
+
+from dataclasses import dataclass, replace
+from functools import lru_cache, partial
+from typing import Any
+
+import pandas as pd
+
+from codecore.analysis.bounds.model import FlowSpace
+from codecore.export.bounds import bounds_summary, link_bounds, pair_bounds
+from codecore.progress import Progress
+from codecore.result import Result
+from codecore.ui.inputs import Inputs
+from codecore.ui.stages import RESULT, Stage
+
+
+@dataclass(frozen=True, eq=False)
+class Findings:
+    """The command's bounds.json and od_bounds.csv, and the flows that they bound."""
+
+    space: FlowSpace
+    summary: dict[str, Any]
+    pairs: pd.DataFrame
+
+
+def _space(inputs: Inputs, progress: Progress, result: Result) -> FlowSpace:
+    from codecore.analysis.bounds.space import flow_space
+
+    return flow_space(result.study.problem(), progress)
+
+
+def _bounds(inputs: Inputs, progress: Progress, result: Result, space: FlowSpace) -> Findings:
+    from codecore.analysis.bounds.flows import bound_flows
+
+    trips = space.pair_values(result.paths, result.od_flows)
+    bounded = bound_flows(space, inputs.bounds, trips, progress)
+    return Findings(space, bounds_summary(bounded, result), pair_bounds(bounded, result))
+
+
+def _one(
+    pair: tuple[str, str] | None,
+    link: str | None,
+    inputs: Inputs,
+    progress: Progress,
+    result: Result,
+    space: FlowSpace,
+) -> pd.DataFrame:
+    from codecore.analysis.bounds.flows import bound_flows
+
+    settings = replace(
+        inputs.bounds, largest=0, pairs=(pair,) if pair else (), links=(link,) if link else ()
+    )
+    trips = space.pair_values(result.paths, result.od_flows)
+    bounded = bound_flows(space, settings, trips, progress, totals=False)
+    return (pair_bounds if pair else link_bounds)(bounded, result)
+
+
+SPACE = Stage("space", "Bounding the totals", "flows", _space, (), (RESULT,), effort=5)
+BOUNDS = Stage(
+    "bounds", "Bounding the pairs", "bounds", _bounds, ("bounds",), (RESULT, SPACE), effort=10
+)
+
+
+@lru_cache(maxsize=4096)
+def on_demand(pair: tuple[str, str] | None, link: str | None) -> Stage[pd.DataFrame]:
+    """Return the stage that bounds one pair or one link. It is the same for the same ids."""
+    make = partial(_one, pair, link)
+    return Stage("bound", "Finding the bounds", "bounds", make, ("bounds",), (RESULT, SPACE))
