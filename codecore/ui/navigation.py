@@ -5,7 +5,7 @@ from streamlit.navigation.page import StreamlitPage
 
 from codecore.resources import project_file
 
-PAGES = ("start", "network", "counts", "flows", "diagnostics", "bounds", "survey", "lab")
+PAGES = ("start", "network", "counts", "flows", "diagnostics", "day", "bounds", "survey", "lab")
 
 
 def page(name: str) -> StreamlitPage:
