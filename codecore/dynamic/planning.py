@@ -175,7 +175,7 @@ def _cautions(work: Work, mean_trip: float, hours: float) -> list[str]:
     cautions = []
     if not work.is_lagged and mean_trip >= LONG_TRIP:
         cautions.append(
-            f"Each slice of {length_words(hours)} was estimated on its own, but the mean trip takes "
+            f"Each slice of {length_words(hours)} was estimated on its own, but the mean trip is "
             f"{mean_trip * hours * 60:.0f} minutes, so departures will seem later and flatter than "
             "they were. Follow vehicles between slices (--lags on), or choose longer slices."
         )

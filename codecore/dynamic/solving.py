@@ -17,7 +17,7 @@ def solve_batch(work: Work, rows: range) -> Slices:
     """Return the flows of these slices. One that cannot be solved is reported, not raised."""
     solver, lead = _Solver(work), max(work.to_links.longest, work.to_sites.longest)
     departures = np.full((len(work.cost), len(rows) + lead), np.nan)
-    failures = {}
+    failures: dict[int, str] = {}
     for window in [rows] if work.is_lagged else [range(row, row + 1) for row in rows]:
         at = window.start - rows.start
         try:

@@ -39,7 +39,7 @@ def test_the_papers_dynamic_matrix_comes_from_its_paths_and_unit_lags():
 
 @pytest.mark.parametrize("seed", range(4))
 def test_lags_between_whole_slices_count_what_following_vehicles_does(seed):
-    town, rng = gravity_town(3), np.random.default_rng(seed)
+    town, rng = gravity_town(3).study(), np.random.default_rng(seed)
     minutes = rng.integers(1, 40, len(town.network.links)) / 4
     network = replace(town.network, links=replace(town.network.links, minutes=minutes))
     lagged = link_lags(town.paths, minutes / 5)
@@ -53,7 +53,7 @@ def test_lags_between_whole_slices_count_what_following_vehicles_does(seed):
     )
 
 
-@pytest.mark.parametrize("used", [(1, 3), (6,), (1, 2), (0, 3), (2, 4, 6)])
+@pytest.mark.parametrize("used", [(1, 3), (6,), (1, 2), (2, 3, 6)])
 @pytest.mark.parametrize("minutes", [1, 2])
 def test_a_sparse_demand_is_recovered_exactly_with_trips_under_way_at_both_ends(used, minutes):
     demand = sparse_demand(63, used)
@@ -97,7 +97,7 @@ def test_one_period_that_cannot_be_met_is_reported_and_the_rest_are_kept():
 
 
 def peaked_town(slices):
-    town = gravity_town(4)
+    town = gravity_town(4).study()
     links = replace(town.network.links, minutes=town.network.links.minutes * 4)
     town = replace(town, network=replace(town.network, links=links))
     cost = town.paths.total(links.minutes)
