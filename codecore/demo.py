@@ -18,6 +18,7 @@ from codecore.zones.automatic import default_zones
 
 STREETS = "helsinki.osm.pbf"
 COUNTS = "helsinki_simulated_counts.csv"
+DAY_COUNTS = "helsinki_simulated_day.csv"
 TRUE_OD = "helsinki_simulated_od.csv"
 TRUE_LINK_FLOWS = "helsinki_simulated_link_flows.csv"
 
@@ -40,6 +41,11 @@ def demo_network() -> Network:
 def demo_counts_file() -> InputFile:
     """Return the simulated counts, as if a user had uploaded them."""
     return open_input(project_file("data") / COUNTS)
+
+
+def demo_day_file() -> InputFile:
+    """Return a simulated day of hourly counts at the same sites, whose mean hour is the truth."""
+    return open_input(project_file("data") / DAY_COUNTS)
 
 
 def demo_truth() -> Truth:

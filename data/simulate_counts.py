@@ -31,6 +31,8 @@ BUSY_LINK = 1000.0
 """Vehicles an hour that one link in fifty exceeds."""
 SITES = 70
 COUNT_ERROR = 0.03
+OUTAGES = 6
+"""The sites that miss four hours of the day."""
 
 
 def simulated_files(network: Network) -> dict[str, str]:
@@ -52,8 +54,12 @@ def simulated_files(network: Network) -> dict[str, str]:
 
     origin, destination = zones.ids[paths.pairs[trips > 0].T]
     od = {"origin": origin, "destination": destination, "trips": trips[trips > 0]}
+    sites, counts = _counts(network, flows, random)
+    by_hour = _profiles(network, zones, paths, random) * trips
+    at_sites = np.array([paths.load(hour[paths.pair] * share)[sites] for hour in by_hour])
     tables = {
-        demo.COUNTS: _counts(network, flows, random),
+        demo.COUNTS: counts,
+        demo.DAY_COUNTS: _day(counts, at_sites, random),
         demo.TRUE_OD: pd.DataFrame(od),
         demo.TRUE_LINK_FLOWS: pd.DataFrame({"link_id": network.links.ids, "flow": flows.round(1)}),
     }
@@ -90,8 +96,8 @@ def _demand(
     return (1 - THROUGH_SHARE) * gravity / gravity.sum() + THROUGH_SHARE * through / through.sum()
 
 
-def _counts(network: Network, flows: Floats, random: Generator) -> pd.DataFrame:
-    """Return a count at the middle of each chosen link, with Poisson and detector error."""
+def _counts(network: Network, flows: Floats, random: Generator) -> tuple[Ints, pd.DataFrame]:
+    """Return the chosen links, and a count at the middle of each with its errors."""
     links, project = network.links, to_metres(network)
     assert links.geometry is not None
     before, middle, after = (
@@ -101,7 +107,7 @@ def _counts(network: Network, flows: Floats, random: Generator) -> pd.DataFrame:
     east, north = (project(after) - project(before)).T
     bearing = np.degrees(np.arctan2(east, north)) % 360
     sites = _sites(network, flows, project(middle), bearing)
-    return pd.DataFrame(
+    return sites, pd.DataFrame(
         {
             "site_id": [f"S{number:02}" for number in range(1, len(sites) + 1)],
             "street": links.names[sites],
@@ -111,6 +117,34 @@ def _counts(network: Network, flows: Floats, random: Generator) -> pd.DataFrame:
             "count": random.poisson(flows[sites] * random.normal(1, COUNT_ERROR, len(sites))),
         }
     )
+
+
+def _profiles(network: Network, zones: Zones, paths: PathSet, random: Generator) -> Floats:
+    """Return hours by pairs, with a mean of 1: eastward in the morning, and back in the evening."""
+    assert zones.lonlat is not None
+    origin, destination = to_metres(network)(zones.lonlat)[paths.pairs.T]
+    east, north = (destination - origin).T
+    morning = 0.5 + 0.4 * east / np.maximum(np.hypot(east, north), 1)
+    hour = np.arange(24)[:, None] + 0.5
+
+    def peak(at: float, spread: float) -> Floats:
+        return np.exp(-0.5 * ((hour - at) / spread) ** 2)
+
+    shape = 0.08 + 0.8 * peak(13.5, 4.5) + 1.6 * morning * peak(8.3, 1.1)
+    shape += 1.4 * (1 - morning) * peak(16.6, 1.4)
+    shape *= random.lognormal(0, 0.1, shape.shape)
+    return shape / shape.mean(axis=0)
+
+
+def _day(counts: pd.DataFrame, flows: Floats, random: Generator) -> pd.DataFrame:
+    """Return a row for each site and hour, from hours by sites of true flows."""
+    counted = random.poisson(flows * random.normal(1, COUNT_ERROR, flows.shape))
+    working = np.ones(flows.shape, dtype=bool)
+    for site in random.choice(len(counts), OUTAGES, replace=False):
+        working[random.integers(6, 18) + np.arange(4), site] = False
+    site, hour = np.nonzero(working.T)
+    rows = counts.drop(columns="count").iloc[site]
+    return rows.assign(time=[f"{at:02}:00" for at in hour], count=counted[hour, site])
 
 
 def _sites(network: Network, flows: Floats, xy: Floats, bearing: Floats) -> Ints:

@@ -20,7 +20,7 @@ OSM_CREDIT = (
     "OpenStreetMap</a> contributors"
 )
 _ASSETS = Path(__file__).parent / "assets"
-_SCRIPTS = ("view.js", "marks.js", "legend.js", "area.js", "correct.js")
+_SCRIPTS = ("view.js", "marks.js", "legend.js", "area.js", "correct.js", "playback.js")
 
 
 def leaflet_folder() -> Path:

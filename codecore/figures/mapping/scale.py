@@ -7,9 +7,17 @@ from itertools import pairwise
 import numpy as np
 
 from codecore.arrays import Floats, Ints
-from codecore.figures.colours import FLOW_RAMP
+from codecore.figures.colours import FLOW_RAMP, themed
 
 _THINNEST, _WIDEST = 1.0, 9.0
+_FALL_TO_RISE = (
+    themed("#134a8e", "#9fd4f7"),
+    themed("#5b9fd3", "#4485c7"),
+    themed("#b4b9c0", "#59626e"),
+    themed("#eb9a3c", "#c77a28"),
+    themed("#a8400a", "#ffc078"),
+)
+"""Blue against orange, which every common colour blindness tells apart."""
 
 
 @dataclass(frozen=True)
@@ -51,6 +59,13 @@ def flow_scale(flows: Floats) -> Scale:
     step = _round_below(top / 7)
     breaks = tuple(float(f"{step * multiple:.6g}") for multiple in (1, 2, 4, 6))
     return Scale(breaks, FLOW_RAMP, top)
+
+
+def change_scale(changes: Floats) -> Scale:
+    """Return a scale that treats a rise and a fall of one size alike."""
+    sizes = flow_scale(np.abs(changes))
+    small, large = _round_below(sizes.widest / 12), _round_below(sizes.widest / 2.5)
+    return Scale((-large, -small, small, large), _FALL_TO_RISE, sizes.widest)
 
 
 def _round_below(value: float) -> float:

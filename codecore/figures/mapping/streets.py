@@ -1,5 +1,6 @@
 """The links of a network: by class, as a backdrop, or by any value."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -33,7 +34,7 @@ def class_layer(network: Network) -> tuple[Call, Key]:
         entries = [(strokes[-1], "Link")]
     shown, two_way = _streets(network)
     tips = Tips(
-        _labels(network, shown),
+        link_labels(network, shown),
         {
             "Class": links.road_class[shown],
             "Traffic": np.where(two_way, "two-way", "one-way, " + headings(network)[shown]),
@@ -51,7 +52,7 @@ def backdrop_layer(network: Network) -> Call:
     shown, _ = _streets(network)
     main = class_rank(network.links.road_class[shown]) <= 3
     strokes = [BACKDROP, Stroke(colours.QUIET_STREET, 2.5)]
-    tips = Tips(_labels(network, shown), {})
+    tips = Tips(link_labels(network, shown), {})
     return line_layer(link_shapes(network)[shown], strokes, main.astype(int), tips=tips)
 
 
@@ -65,12 +66,32 @@ def value_layer(
     side: int,
     ranges: tuple[Floats, Floats] | None = None,
     assumed: Bools | None = None,
+    more: Mapping[str, Texts] | None = None,
 ) -> tuple[Call, Key]:
     """Return every link as a band beside its street, by a value of either sign.
 
     A link whose value is nothing, or NaN, is a faint line. `side` is from `driving_side`.
     `ranges` are the ends of the 80% ranges, and `assumed` links are those on which no count bears.
+    `more` are further rows for the tooltips.
     """
+    strokes, stroke_of = band_strokes(values, scale, side)
+    rows: dict[str, Texts] = {what: [f"{amount(value)} {unit}" for value in values.tolist()]}
+    if ranges is not None:
+        ends = np.column_stack(ranges).tolist()
+        rows["80% range"] = [f"{amount(low)} to {amount(high)}" for low, high in ends]
+    rows |= {**(more or {}), "Heading": headings(network)}
+    if assumed is not None and assumed.any():
+        # The dashed strokes go first, so that they lie under the flows that have evidence.
+        strokes = [*map(as_assumed, strokes), *strokes]
+        stroke_of[~assumed] += len(strokes) // 2
+        rows["Caution"] = np.where(assumed, NO_COUNT_BEARS, "")
+    tips = Tips(link_labels(network, np.arange(len(values))), rows)
+    key = scale_key(scale, f"{what} ({unit})", side, assumed)
+    return line_layer(link_shapes(network), strokes, stroke_of, tips=tips), key
+
+
+def band_strokes(values: Floats, scale: Scale, side: int) -> tuple[list[Stroke], Ints]:
+    """Return the strokes that some values need, from the faint line up, and each value's own."""
     banded = np.abs(values) > 1e-6 * scale.widest
     looks, look_of = np.unique(
         np.column_stack([scale.widths(values[banded]), scale.classes(values[banded])]),
@@ -83,30 +104,24 @@ def value_layer(
     ]
     stroke_of = np.zeros(len(values), dtype=np.int64)
     stroke_of[banded] = look_of.ravel() + 1
-    rows: dict[str, Texts] = {what: [f"{amount(value)} {unit}" for value in values.tolist()]}
-    if ranges is not None:
-        ends = np.column_stack(ranges).tolist()
-        rows["80% range"] = [f"{amount(low)} to {amount(high)}" for low, high in ends]
-    rows["Heading"] = headings(network)
+    return strokes, stroke_of
+
+
+def scale_key(scale: Scale, title: str, side: int, assumed: Bools | None) -> Key:
+    """Return the legend of links drawn by `band_strokes`."""
     entries = [
         (Stroke(colour, float(scale.widths(np.array(typical)))), words)
         for colour, (typical, words) in zip(scale.colours, scale.ranges(), strict=True)
     ]
     entries = [*entries[::-1], (BACKDROP, "none")]
     if assumed is not None and assumed.any():
-        # The dashed strokes go first, so that they lie under the flows that have evidence.
-        strokes = [*map(_as_assumed, strokes), *strokes]
-        stroke_of[~assumed] += len(strokes) // 2
-        rows["Caution"] = np.where(assumed, NO_COUNT_BEARS, "")
         sample = Stroke(colours.ASSUMED, 2, dashed=True)
         entries.append((sample, f"{NO_COUNT_BEARS} ({assumed.sum():,})"))
-    tips = Tips(_labels(network, np.arange(len(values))), rows)
-    note = f"Drawn as if driving on the {'right' if side > 0 else 'left'}."
-    key = Key(f"{what} ({unit})", entries, note)
-    return line_layer(link_shapes(network), strokes, stroke_of, tips=tips), key
+    return Key(title, entries, f"Drawn as if driving on the {'right' if side > 0 else 'left'}.")
 
 
-def _as_assumed(stroke: Stroke) -> Stroke:
+def as_assumed(stroke: Stroke) -> Stroke:
+    """Return a stroke as it is drawn where no count bears."""
     colour = stroke.colour if stroke == BACKDROP else colours.ASSUMED
     return replace(stroke, colour=colour, arrows=False, dashed=True)
 
@@ -120,7 +135,8 @@ def _streets(network: Network) -> tuple[Ints, Bools]:
     return shown, reverse[shown] >= 0
 
 
-def _labels(network: Network, links: Ints) -> Strings:
+def link_labels(network: Network, links: Ints) -> Strings:
+    """Return what to call each of these links."""
     labels = network.links.names[links]
     for position in np.flatnonzero(labels == "").tolist():
         link = int(links[position])

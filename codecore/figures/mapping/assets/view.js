@@ -21,6 +21,14 @@ codecore.panel = function (map, position, tag, className) {
   return box;
 };
 
+codecore.memory = function (use) {
+  try {
+    return use(sessionStorage);
+  } catch {
+    return null; // A sandboxed page has no storage.
+  }
+};
+
 // A canvas cannot read CSS's light-dark(), so choose for it.
 codecore.colour = function (map, colour) {
   const both = /^light-dark\((.+),(.+)\)$/.exec(colour);
@@ -29,7 +37,7 @@ codecore.colour = function (map, colour) {
 
 codecore.view = function (map, view) {
   const container = map.getContainer();
-  map.cc = { dark: undefined, marks: [], legend: null, tiles: null };
+  map.cc = { dark: undefined, marks: [], legend: null, tiles: null, foot: 0 };
   map.setMaxZoom(19);
   map.attributionControl.setPrefix("Leaflet");
   if (view.credit) map.attributionControl.addAttribution(view.credit);
@@ -71,13 +79,7 @@ codecore.view = function (map, view) {
   function keepView() {
     const name = "codecore view " + view.bounds;
     let moved = false;
-    const memory = (use) => {
-      try {
-        return use(sessionStorage);
-      } catch {
-        return null; // A sandboxed page has no storage.
-      }
-    };
+    const { memory } = codecore;
     map.cc.firstZoom = () => Math.min(17, map.getBoundsZoom(view.bounds) || 0);
     map.cc.frame = () => {
       const size = map.getSize();
@@ -85,7 +87,7 @@ codecore.view = function (map, view) {
       const kept = memory((store) => JSON.parse(store.getItem(name)));
       if (kept) return void map.setView(kept.centre, kept.zoom, { animate: false });
       const beside = map.cc.legend && map.cc.legend.open ? map.cc.legend.offsetWidth : 0;
-      const room = { paddingTopLeft: [56, 28], paddingBottomRight: [30 + beside, 24] };
+      const room = { paddingTopLeft: [56, 28], paddingBottomRight: [30 + beside, 24 + map.cc.foot] };
       map.fitBounds(view.bounds, { ...room, maxZoom: 17, animate: false });
     };
     for (const use of ["pointerdown", "wheel", "keydown"]) {
@@ -112,18 +114,21 @@ codecore.view = function (map, view) {
   function showTips() {
     const tip = codecore.element("div", "cc-panel cc-tip", container);
     tip.hidden = true;
+    let shown = null;
+    map.on("retip", () => tip.hidden || show(...shown));
     map.on("movestart mouseout", () => (tip.hidden = true));
     map.on("mousemove click", (event) => {
       tip.hidden = true;
-      if (map.dragging.moving() || event.originalEvent.target.closest(".leaflet-control")) return;
+      const isOnControl = event.originalEvent.target.closest(".leaflet-control, .cc-player");
+      if (map.dragging.moving() || isOnControl) return;
       for (const layer of [...map.cc.marks].reverse()) {
         const item = layer.data.tips ? layer.itemAt(event.layerPoint) : -1;
-        if (item >= 0) return show(layer.data.tips, item, event.containerPoint);
+        if (item >= 0) return show(...(shown = [layer.data.tips, item, event.containerPoint]));
       }
     });
 
     function show([title, ...rows], item, at) {
-      const text = (column) => column.texts[column.index[item]];
+      const text = (column) => column.text?.(item) ?? column.texts[column.index[item]];
       tip.replaceChildren();
       codecore.element("strong", "", tip, text(title));
       for (const row of rows.filter(text)) {
