@@ -9,22 +9,26 @@ from typing import TYPE_CHECKING, Any
 from codecore.errors import CodeError, InputError
 
 if TYPE_CHECKING:
+    from codecore.api.bounding import Bounds, bounds
     from codecore.api.checking import CountCheck, check_counts
     from codecore.api.estimating import Estimate, estimate
     from codecore.api.suggesting import Suggestions, suggest_counts
 
 __all__ = [
+    "Bounds",
     "CodeError",
     "CountCheck",
     "Estimate",
     "InputError",
     "Suggestions",
+    "bounds",
     "check_counts",
     "estimate",
     "suggest_counts",
 ]
 __version__ = "0.1.0"
 _HOMES = {
+    "bounding": ("Bounds", "bounds"),
     "checking": ("CountCheck", "check_counts"),
     "estimating": ("Estimate", "estimate"),
     "suggesting": ("Suggestions", "suggest_counts"),

@@ -1,7 +1,6 @@
 """From the files that options name to a study."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -130,8 +129,7 @@ def matched_files(
         theirs = set(other.rows["site_id"].unique()) if other else set()
         theirs -= set(read.rows["site_id"].unique())
         own = [each for each in corrections if each.site_id not in theirs]
-        found = match_counts(read, network, max_distance_m=options.max_distance, corrections=own)
-        return replace(found, warnings=read.warnings + found.warnings)
+        return match_counts(read, network, max_distance_m=options.max_distance, corrections=own)
 
     return matched(counts, validation), matched(validation, counts) if validation else None
 

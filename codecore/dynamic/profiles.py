@@ -11,8 +11,9 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.sparse import csr_array
 
-from codecore.arrays import Floats, Ints
+from codecore.arrays import Bools, Floats, Ints
 from codecore.dynamic.lags import Lagged
+from codecore.estimation.observations import count_sigma
 
 ZONE_SD, PAIR_SD = 0.25, 0.3
 LEVEL_STEP = 0.3
@@ -35,21 +36,42 @@ class Steady:
 
 
 def fitted_trips(
-    steady: Steady, values: Floats, sigma: Floats, smooth: float, start: Floats | None = None
+    steady: Steady, values: Floats, error: Floats, smooth: float, start: Floats | None = None
 ) -> tuple[Floats, Floats]:
     """Return pairs by slices, from `lagged.longest` slices before `values`, which is sites by them.
 
     The second value may be given as the `start` of a like problem.
     """
+    is_seen, values = np.isfinite(values), np.nan_to_num(values)
+    level, lead = _first_level(steady, values, is_seen), steady.lagged.longest
+    # An error taken from the count itself would trust low counts more, and so lose trips.
+    expected = steady.lagged.seen(np.outer(steady.trips, np.exp(level)), lead)
+    weight = is_seen / count_sigma(expected, error[:, None])
+    trips, effects = _fitted(steady, values, weight, level, smooth, start)
+    missed = np.abs((steady.lagged.seen(trips, lead) - values) * weight)[is_seen]
+    # Drivers who change route from slice to slice scatter the counts more than a counter does.
+    scatter = np.quantile(missed, 0.68) if len(missed) else 1
+    if scatter > 1:
+        trips, effects = _fitted(steady, values, weight / (2 * scatter), level, smooth, effects)
+    return trips, effects
+
+
+def _fitted(
+    steady: Steady,
+    values: Floats,
+    weight: Floats,
+    first_level: Floats,
+    smooth: float,
+    start: Floats | None,
+) -> tuple[Floats, Floats]:
     lead, pairs = steady.lagged.longest, len(steady.trips)
     width, zones = values.shape[1] + lead, max(steady.origin.max(), steady.destination.max()) + 1
-    weight, values = np.where(np.isfinite(values), 1 / sigma, 0), np.nan_to_num(values)
     ends = np.concatenate([steady.origin, zones + steady.destination, 2 * zones + np.arange(pairs)])
     sds = np.repeat([ZONE_SD, ZONE_SD, PAIR_SD], pairs)
     terms = csr_array((sds, (np.tile(np.arange(pairs), 3), ends)), (pairs, 2 * zones + pairs))
     apart = np.abs(np.subtract.outer(np.arange(width), np.arange(width)))
     in_time = np.linalg.cholesky(np.exp(-apart / (MEMORY + 3 * smooth)))
-    first_level, stiffness = _first_level(steady, values, weight), (1 + smooth) ** 2 / LEVEL_STEP**2
+    stiffness = (1 + smooth) ** 2 / LEVEL_STEP**2
     # The counts fix the level far more firmly than the rest, so it is scaled down to match.
     firmness = np.sum((values * weight) ** 2, axis=0)
     scale = 1 / np.sqrt(1 + stiffness * (width > 1) + np.pad(firmness, (lead, 0), "edge"))
@@ -80,10 +102,10 @@ def fitted_trips(
     return trips_at(x)[0], x[width:]
 
 
-def _first_level(steady: Steady, values: Floats, weight: Floats) -> Floats:
+def _first_level(steady: Steady, values: Floats, is_seen: Bools) -> Floats:
     """Return the log of each slice's counts over their steady sum, moved back by the mean lag."""
     by_lag = np.array([matrix.T @ steady.trips for matrix in steady.lagged.by_lag])
-    expected = by_lag.sum(axis=0) @ (weight > 0)
+    expected = by_lag.sum(axis=0) @ is_seen
     seen = np.flatnonzero(expected > 0)
     lead, width = steady.lagged.longest, values.shape[1] + steady.lagged.longest
     if not len(seen):

@@ -55,18 +55,16 @@ class _Solver:
         begin = min(work.steps[near[0]], first - lead + reach)
         values = np.full((work.given.shape[1], work.steps[near[-1]] - begin + 1), np.nan)
         values[:, work.steps[near] - begin] = work.given[near].T
-        sigma = count_sigma(np.nan_to_num(values), work.error[:, None])
-        flows = (
-            self._sparse(values, sigma) if work.steady is None else self._anchored(values, sigma)
-        )
+        flows = self._sparse(values) if work.steady is None else self._anchored(values)
         at = first - lead - (begin - reach)
         return flows[:, at : at + lead + len(rows)]
 
-    def _anchored(self, values: Floats, sigma: Floats) -> Floats:
-        trips, self._last = fitted_trips(self._steady, values, sigma, self._work.smooth, self._last)
+    def _anchored(self, values: Floats) -> Floats:
+        work = self._work
+        trips, self._last = fitted_trips(self._steady, values, work.error, work.smooth, self._last)
         return self._split.T @ trips
 
-    def _sparse(self, values: Floats, sigma: Floats) -> Floats:
+    def _sparse(self, values: Floats) -> Floats:
         # Imported here so that a worker for the anchored method never loads cvxpy.
         from codecore.dynamic.sparse import sparse_departures
 
@@ -76,7 +74,7 @@ class _Solver:
         self._last, warnings = sparse_departures(
             work.to_sites,
             values,
-            sigma,
+            count_sigma(np.nan_to_num(values), work.error[:, None]),
             work.labels,
             work.settings,
             weights=work.weights,
