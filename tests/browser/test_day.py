@@ -1,0 +1,32 @@
+from playwright.sync_api import expect
+
+from tests.browser.dashboard import INKED_PIXELS
+
+
+def test_the_simulated_day_plays_through_without_the_server(tab):
+    page, sent = tab.page, []
+    page.on("websocket", lambda socket: socket.on("framesent", lambda frame: sent.append(frame)))
+    tab.open("day")
+    tab.click("Try a simulated day")
+    assert tab.figure("Slices") == 24
+    tab.see("Simulated counts on real streets")
+    frame = tab.drawn_map()
+    slider, clock = frame.get_by_label("Time"), frame.locator("output")
+    legend, peak = frame.locator(".cc-legend").inner_text(), frame.evaluate(INKED_PIXELS)
+
+    sent.clear()
+    slider.fill("3")
+    expect(clock).to_have_text("03:00–04:00")
+    frame.wait_for_function(f"({INKED_PIXELS})() < {0.8 * peak}")
+    frame.get_by_label("Speed").select_option("Fast")
+    frame.get_by_role("button", name="Play").click()
+    expect(clock).to_have_text("23:00–00:00", timeout=30_000)
+    frame.get_by_role("button", name="Play").wait_for()
+    assert frame.locator(".cc-legend").inner_text() == legend
+    assert sent == []
+
+    frame.evaluate("window.isSameMap = true")
+    tab.fill("Smooth over (minutes)", 30)
+    tab.see("Out of date")
+    assert tab.drawn_map().evaluate("window.isSameMap")
+    assert sent

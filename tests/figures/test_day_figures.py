@@ -1,0 +1,79 @@
+import shutil
+
+import numpy as np
+import pandas as pd
+import pytest
+from playwright.sync_api import sync_playwright
+
+from codecore.figures.day.charts import link_profile, site_profile
+from codecore.figures.day.maps import change_map, playback_map
+from codecore.figures.day.model import Day
+from codecore.figures.day.tables import distance_table, link_changes, link_flow_table, pair_changes
+from codecore.figures.mapping.scale import change_scale
+from tests.browser.dashboard import Tab
+from tests.figures.results import HOSTILE, square_result
+from tests.figures.test_in_browser import open_alone, tip_at
+
+
+def square_day(levels, steps=None, hours=1.0):
+    """The links carry 900, 400, 900, 300 and 300 times each level: 2,660 vehicle-km."""
+    result, levels = square_result(), np.array(levels, dtype=np.float32)[:, None]
+    steps = np.arange(len(levels)) if steps is None else np.array(steps)
+    return Day(
+        network=result.study.network,
+        zones=result.study.zones,
+        starts=pd.Timestamp("2024-03-04 07:00") + pd.to_timedelta(steps * hours, unit="h"),
+        hours=hours,
+        has_dates=True,
+        pairs=result.paths.pairs,
+        trips=levels * result.od_flows,
+        link_flows=levels * result.link_flows,
+        sites=pd.DataFrame({"role": ["validation"]}),
+        observed=levels * [880],
+        site_flows=levels * [900],
+    )
+
+
+def test_quarter_hours_add_up_to_hours_and_an_incomplete_hour_is_left_empty():
+    table = distance_table(square_day([1, 2, 3, 4, 1, 1, np.nan, 1, 5], hours=0.25))
+    assert table["start"].tolist() == [f"2024-03-04 0{hour}:00" for hour in (7, 8, 9)]
+    np.testing.assert_allclose(table["vehicle_km"], [26_600, np.nan, np.nan])
+
+
+def test_a_profile_breaks_at_a_missing_count_and_at_slices_that_were_skipped():
+    figure = site_profile(square_day([1, np.nan, 2, 3], steps=[0, 1, 2, 9]), 0, HOSTILE)
+    np.testing.assert_array_equal(figure.data[1].y, [880, np.nan, 1760, np.nan, 2640])
+    assert "<" not in figure.layout.title.text + link_profile(square_day([1]), 0).layout.title.text
+
+
+def test_periods_are_compared_by_their_mean_slices():
+    day = square_day([1, 3, 0.5])
+    assert link_changes(day, (0, 1), (2,))["change"].tolist() == [-1350, -600, -1350, -450, -450]
+    assert pair_changes(day, (0, 1), (2,))["change"].tolist() == [-1800, -600]
+    assert link_flow_table(day)["2024-03-04 08:00"].tolist() == [2700, 1200, 2700, 900, 900]
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_rise_and_a_fall_of_one_size_look_alike_but_for_their_hue(seed):
+    random = np.random.default_rng(seed)
+    changes = random.normal(1, 1, 200) * 10 ** random.uniform(-2, 4)
+    scale = change_scale(changes)
+    assert (np.diff(scale.breaks) > 0).all()
+    assert (scale.classes(changes) + scale.classes(-changes) == len(scale.colours) - 1).all()
+
+
+def test_tooltips_follow_the_slider(monkeypatch):
+    if not (program := shutil.which("chromium")):
+        pytest.skip("needs chromium")
+    monkeypatch.setenv("CODECORE_TILES_URL", "")
+    day = square_day([0.001, 20, np.nan, 0, 1])
+    with sync_playwright() as playwright:
+        page = Tab(playwright.chromium.launch(executable_path=program), "").page
+        frame = open_alone(page, playback_map(day))
+        tip = tip_at(frame, 24.01, 60, down=3)
+        assert tip[:5] == [HOSTILE, "Flow", "18,000 veh/h", "When", "Mon 4 Mar 2024, 08:00–09:00"]
+        for row, flow in enumerate(["0.9 veh/h", "18,000 veh/h", "No estimate", "0 veh/h"]):
+            frame.get_by_label("Time").fill(str(row))
+            assert frame.locator(".cc-tip:visible > *").all_text_contents()[2] == flow
+        frame = open_alone(page, change_map(day, link_changes(day, (4,), (3,))))
+        assert tip_at(frame, 24.01, 60, down=3)[2:7:2] == ["-900 veh/h", "900 veh/h", "0 veh/h"]
