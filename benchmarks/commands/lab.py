@@ -1,5 +1,6 @@
 """The time that `codecore lab` takes at the paper's numbers of trials."""
 
+import os
 import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
@@ -21,9 +22,17 @@ def run(options: Namespace) -> Iterator[str]:
     rows = []
     for chosen in [*names * options.each, ",".join(names)]:
         say(chosen)
+        before = _processor_seconds()
         with TemporaryDirectory() as folder:
             flags = ["--experiments", chosen, "--out", folder]
             cost = timed([sys.executable, "-m", "codecore", "lab", *flags])
-        rows.append({"Experiments": chosen, "Seconds": cost.seconds, "MiB": cost.peak_bytes >> 20})
+        row = {"Experiments": chosen, "Seconds": cost.seconds, "MiB": cost.peak_bytes >> 20}
+        rows.append(row | {"Processor seconds": _processor_seconds() - before})
     yield table(rows)
     yield "Each figure is of a new process, from its start until its files are written."
+
+
+def _processor_seconds() -> float:
+    """Return the time that finished children have used, which other work does not stretch."""
+    times = os.times()
+    return times.children_user + times.children_system

@@ -6,6 +6,7 @@ from typing import Any
 
 from codecore.cli.console import show_progress, show_warnings
 from codecore.cli.parsing import Commands, add_command
+from codecore.cli.workers import add_worker_flags
 from codecore.lab.settings import DEMANDS, LabSettings
 from codecore.options import ABOUT_COUNTS, METHOD, PATHS, ZONES, names
 
@@ -35,13 +36,18 @@ def add_to(commands: Commands) -> None:
         default=LabSettings.demand,
         help="the kind to draw on your network (default: %(default)s)",
     )
+    add_worker_flags(parser)
 
 
-def _run(out: str, **options: Any) -> None:
+def _run(
+    out: str, workers: int | None = None, scheduler: str | None = None, **options: Any
+) -> None:
     from codecore.api.lab import lab
+    from codecore.parallel.pool import Pool
 
     settings = LabSettings(**{each.name: options.pop(each.name) for each in fields(LabSettings)})
-    done = lab(settings, progress=show_progress, **options)
+    with Pool(workers, scheduler) as pool:
+        done = lab(settings, progress=show_progress, mapper=pool.map, **options)
     done.write(out)
     show_warnings(())  # Wipes the line of progress.
     for findings in done.findings:

@@ -67,5 +67,5 @@ OF_THE_PAPER = (WORKED, RATES, NOISE, COMPRESSIBLE, DISTANCE)
 
 CERTAIN_OR_LUCKY = (
     "Recovered means that the solver returned the truth. Certified means that it had to, because "
-    "no other flows meet the counts with as few trips. The difference is luck in a tie."
+    "no other flows that meet the counts do as well by its measure. The rest is luck in a tie."
 )

@@ -171,8 +171,8 @@ def _example_5_ratios(table: pd.DataFrame) -> go.Figure:
 def _own_errors(table: pd.DataFrame) -> go.Figure:
     errors = {
         "od_error": "OD flows",
-        "link_error": "All links",
-        "uncounted_link_error": "Uncounted links",
+        "link_error": "All links (RMSE)",
+        "uncounted_link_error": "Uncounted links (RMSE)",
         "total_error": "Number of trips",
     }
     finding = "A bar is the median, and a dot is one demand. Lower is better"
