@@ -1,18 +1,20 @@
 """`codecore.estimate`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Any
 
 import pandas as pd
 
 from codecore.api.outputs import Outputs
+from codecore.dynamic.settings import DynamicSettings
+from codecore.errors import InputError
 from codecore.export.tables import fit_table, link_table, od_table, path_table, summary
-from codecore.loading import (
-    load_study,
-)
-from codecore.options import Options
+from codecore.loading import load_study
+from codecore.options import File, Options
 from codecore.progress import Progress, part_of, silent
 from codecore.study import run_study
+
+_ONLY_DYNAMIC = (*(each.name for each in fields(DynamicSettings)), "workers", "scheduler", "format")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -26,11 +28,28 @@ class Estimate(Outputs):
     summary: dict[str, Any]
 
 
-def estimate(*, progress: Progress = silent, **options: Any) -> Estimate:
+@dataclass(frozen=True, eq=False, kw_only=True)
+class DynamicEstimate(Estimate):
+    """An estimate through the day, whose tables have a column `start`."""
+
+    slices: pd.DataFrame
+    paths: pd.DataFrame | None
+    """None unless the run is so long that `path_flows` has `path_id` for `nodes`."""
+
+    def write(self, folder: File) -> None:
+        """Write the files into `folder`, which is made if need be."""
+        present = Outputs()
+        vars(present).update({name: it for name, it in vars(self).items() if it is not None})
+        present.write(folder)
+
+
+def estimate(*, dynamic: bool = False, progress: Progress = silent, **options: Any) -> Estimate:
     """Estimate OD, path and link flows from counts.
 
     Parameters
     ----------
+    dynamic
+        Estimate each slice of time, from counts that say when they were made.
     progress
         Called with the share done, from 0 to 1, and what is being done.
     **options
@@ -40,10 +59,20 @@ def estimate(*, progress: Progress = silent, **options: Any) -> Estimate:
     Raises
     ------
     InputError
-        If a file or an option cannot be used, or no flows meet exact counts.
+        If a file or an option cannot be used, or no flows meet exact counts. Also if a
+        dynamic run is too long to hold in memory.
     CodeError
         If a download or a solver fails.
     """
+    if dynamic:
+        from codecore.api.dynamic import estimate_in_memory
+
+        return DynamicEstimate(**estimate_in_memory(progress, **options))
+    for name in _ONLY_DYNAMIC:
+        if name in options:
+            raise InputError(
+                f"--{name.replace('_', '-')} is for flows through the day. Add --dynamic."
+            )
     study = load_study(Options(**options), part_of(progress, 0, 0.3))
     result = run_study(study, part_of(progress, 0.3, 1))
     return Estimate(

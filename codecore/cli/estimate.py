@@ -1,24 +1,53 @@
 """`codecore estimate`."""
 
+import argparse
 from typing import Any
 
 from codecore.cli.console import show_progress, show_warnings
 from codecore.cli.parsing import EVERYTHING, Commands, add_command
+from codecore.cli.workers import add_worker_flags
+from codecore.dynamic.settings import LAGS
 
 
 def add_to(commands: Commands) -> None:
     """Add the command."""
-    add_command(commands, _run, "estimate", "estimate OD, path and link flows", EVERYTHING)
+    parser = add_command(commands, _run, "estimate", "estimate OD, path and link flows", EVERYTHING)
+    # Absent unless given, so that one given without --dynamic can be refused.
+    group = parser.add_argument_group("through the day", argument_default=argparse.SUPPRESS)
+    group.add_argument("--dynamic", action="store_true", help="estimate each slice of time")
+    for flag, metavar, text in (
+        ("--slice-minutes", "M", "length of a slice (default: that of the counts)"),
+        ("--smooth-minutes", "M", "how long demand stays steady, with lags (default: 0)"),
+        ("--slowdown", "R", "real travel times over free-flow ones (default: 1)"),
+    ):
+        group.add_argument(flag, metavar=metavar, type=float, help=text)
+    group.add_argument(
+        "--lags",
+        choices=tuple(LAGS),
+        help="follow vehicles from one slice to the next (default: auto, where trips are long)",
+    )
+    group.add_argument("--format", choices=("csv", "parquet"), help="of the tables (default: csv)")
+    add_worker_flags(parser)
 
 
-def _run(out: str, **options: Any) -> None:
-    from codecore.api.estimating import estimate
+def _run(out: str, *, dynamic: bool = False, **options: Any) -> None:
+    if dynamic:
+        from codecore.api.dynamic import estimate_to_folder
 
-    result = estimate(progress=show_progress, **options)
-    result.write(out)
-    summary = result.summary
+        ending = options.pop("format", "csv")
+        summary = estimate_to_folder(out, ending, progress=show_progress, say=_say, **options)
+    else:
+        from codecore.api.estimating import estimate
+
+        result = estimate(progress=show_progress, **options)
+        result.write(out)
+        summary = result.summary
     show_warnings(summary["warnings"])
     fit = summary["fit"]["calibration"]
+    if dynamic:
+        solved = summary["slices"] - len(summary["failed_slices"])
+        how = "following vehicles between them" if summary["lags_used"] else "each on its own"
+        print(f"{solved:,} of {summary['slices']:,} slices were estimated, {how}.")
     print(
         f"{summary['trips']:,.0f} trips on {summary['paths_used']:,} paths, by the "
         f"{summary['method']} method. {fit['geh_under_5']:.0%} of {fit['sites']:,} counts have a "
@@ -28,7 +57,13 @@ def _run(out: str, **options: Any) -> None:
         print(summary["method_reason"])
     if (hidden := summary["hidden"]) and hidden["percent_rmse"] is not None:
         print(
-            f"On hidden counts the error is {hidden['percent_rmse']:.0f}%, against "
+            f"On hidden counts{' of the average slice' * dynamic} the error is "
+            f"{hidden['percent_rmse']:.0f}%, against "
             f"{hidden['regression_percent_rmse']:.0f}% for a regression on road class. "
             f"{hidden['verdict']}"
         )
+
+
+def _say(text: str) -> None:
+    show_warnings(())  # Wipes the line of progress.
+    print(text, flush=True)
