@@ -78,7 +78,7 @@ def test_flows_are_the_only_fit_when_the_counts_pin_each_path(tmp_path, paths, n
     options = example_files(tmp_path)
     path_rows(paths).to_csv(options["paths"], index=False)
     write_counts(options["counts"], {"3-2": 100, "3-4": 50})
-    assert bounds(**options, noise=noise).bounds["only_flows_that_fit"] is only
+    assert bounds(**options, noise=noise, method="sparse").bounds["only_flows_that_fit"] is only
 
 
 def test_paths_and_pairs_that_cross_the_same_counts_are_grouped(tmp_path):
@@ -96,7 +96,7 @@ def test_paths_and_pairs_that_cross_the_same_counts_are_grouped(tmp_path):
 def test_the_fewest_trips_are_those_of_the_sparse_estimate(tmp_path, error):
     options = example_files(tmp_path, LINKS) | error
     sparse = codecore.estimate(**options, method="sparse", holdout=False).summary
-    low, high = bounds(**options).bounds["trips"]
+    low, high = bounds(**options, method="sparse").bounds["trips"]
     assert low == pytest.approx(sparse["trips"], rel=1e-6)
     assert low < TRUTH.sum() < high
 
@@ -105,11 +105,11 @@ def test_counts_that_conflict_widen_the_error_unless_it_was_fixed(tmp_path):
     options = example_files(tmp_path)
     write_counts(options["counts"], {link: link_flow(link) for link in LINKS} | {"2-4": 5000})
     sparse = codecore.estimate(**options, method="sparse", holdout=False).summary
-    summary = bounds(**options).bounds
+    summary = bounds(**options, method="sparse").bounds
     assert summary["delta"] == pytest.approx(sparse["delta"], rel=1e-5)
     assert any("missed by most: S2-4" in warning for warning in summary["warnings"])
     with pytest.raises(codecore.InputError, match="smallest δ"):
-        bounds(**options, delta=5)
+        bounds(**options, delta=5, method="sparse")
 
 
 @pytest.mark.parametrize(("capacity", "hours", "limit"), [(900, 1, 900), (900, 24, 12600)])

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from codecore.analysis.bounds.flows import bound_flows
+from codecore.analysis.bounds.flows import bound_flows, check_request
 from codecore.analysis.bounds.settings import BoundSettings
 from codecore.analysis.bounds.space import flow_space
 from codecore.api.outputs import Outputs
@@ -73,8 +73,10 @@ def bounds(
         assume_prior,
     )
     study = load_study(replace(Options(**options), holdout=False), part_of(progress, 0, 0.15))
+    problem = study.problem()
+    check_request(settings, problem)
     result = run_study(study, part_of(progress, 0.15, 0.3))
-    space = flow_space(study.problem(), part_of(progress, 0.3, 0.5))
+    space = flow_space(problem, part_of(progress, 0.3, 0.5))
     trips = space.pair_values(result.paths, result.od_flows)
     bounded = bound_flows(space, settings, trips, part_of(progress, 0.5, 1))
     return Bounds(

@@ -61,7 +61,7 @@ def show_pairs(found: Findings) -> None:
         )
     numbers = {name: words for name, words in _NUMBERS.items() if name in table}
     st.dataframe(
-        table.sort_values("estimate", ascending=False),
+        table.sort_values("estimate", ascending=False).round(),
         hide_index=True,
         placeholder="",
         column_order=["origin_name", "destination_name", *numbers],

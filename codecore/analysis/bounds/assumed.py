@@ -13,6 +13,10 @@ from codecore.arrays import Floats, Ints
 from codecore.errors import InputError
 from codecore.estimation.anchored.congestion import busy_hours
 
+NO_PRIOR = (
+    "A limit from the prior (--assume-prior) needs a prior matrix. Give one (--prior), or assume "
+    "link capacity instead."
+)
 PLACEHOLDER = 1
 """A capacity of at most this many vehicles an hour only scales a network's cost function."""
 
@@ -35,10 +39,7 @@ class Ceiling:
                 )
         if settings.assume_prior is not None:
             if space.prior is None:
-                raise InputError(
-                    "A limit from the prior (--assume-prior) needs a prior matrix. Give one "
-                    "(--prior), or assume link capacity instead."
-                )
+                raise InputError(NO_PRIOR)
             rows.append(space.paths.by_pair)
             limits.append(settings.assume_prior * space.prior)
         self._matrix, self._limits = csc_array(vstack(rows)), np.concatenate(limits)

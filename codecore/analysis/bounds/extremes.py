@@ -34,7 +34,9 @@ class Extremes:
         self._endless = _endless(self._distinct)
         self.unlimited: Bools = self.unseen | np.append(self._endless, False)[self.column]
         """The paths whose flow has no limit."""
-        self._witnesses = [] if fitting is None else [np.bincount(labels, fitting[seen])]
+        self._witnesses: list[Floats] = []
+        if fitting is not None:
+            self._witnesses.append(np.bincount(labels, fitting[seen]).astype(float))
         self._solved: dict[bytes, float] = {}
 
     def lowest(self, paths: Ints, weights: Floats) -> float:

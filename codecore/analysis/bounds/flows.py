@@ -5,19 +5,20 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.sparse import csr_array
 
-from codecore.analysis.bounds.assumed import Ceiling
+from codecore.analysis.bounds.assumed import NO_PRIOR, Ceiling
 from codecore.analysis.bounds.extremes import Extremes
 from codecore.analysis.bounds.model import Bounded, FlowSpace, Spans
 from codecore.analysis.bounds.settings import BoundSettings
 from codecore.arrays import Floats, Ints
 from codecore.errors import InputError
+from codecore.estimation.problem import Problem
 from codecore.progress import Progress, part_of, silent
 
 ALL_PAIRS = 5000
 """A study with up to this many pairs has them all bounded, unless its programs are large."""
 SOME_PAIRS = 200
 FEW_PAIRS = 10
-EFFORT = 3e8
+EFFORT = 1.5e8
 """The most pairs times entries of the matrix that are bounded unasked: about a minute's work."""
 CONIC_EFFORT = 100
 """How many times longer a bound takes where known flows or splits meet noisy counts."""
@@ -36,7 +37,7 @@ def bound_flows(
     count = _affordable(space) if settings.largest is None else settings.largest
     largest = np.argsort(-trips, kind="stable")[:count]
     pairs = np.union1d(largest, _named_pairs(space, settings.pairs))
-    links = _named_links(space, settings.links)
+    links = np.unique([space.network.links.index[link] for link in settings.links]).astype(int)
     ceiling = Ceiling(space, settings) if settings.assumption else None
     extremes = Extremes(space.feasible, space.fewest)
 
@@ -80,14 +81,25 @@ def _affordable(space: FlowSpace) -> int:
     return pairs if pairs <= min(count, ALL_PAIRS) else min(max(count, FEW_PAIRS), SOME_PAIRS)
 
 
-def _named_pairs(space: FlowSpace, named: Sequence[tuple[str, str]]) -> Ints:
-    zones = space.zones
-    for zone in (end for pair in named for end in pair if end not in zones.index):
+def check_request(settings: BoundSettings, problem: Problem) -> None:
+    """Refuse settings that name what the study lacks, before any long work."""
+    zones, links = problem.zones, problem.network.links
+    for zone in (end for pair in settings.pairs for end in pair if end not in zones.index):
         raise InputError(
             f"A pair to bound (--bound-pair) names {zone!r}, which is not a zone. Use the zones' "
             f"ids, such as {', '.join(zones.ids[:3])}."
         )
-    ends = np.array([[zones.index[end] for end in pair] for pair in named], dtype=np.int64)
+    for link in (link for link in settings.links if link not in links.index):
+        raise InputError(
+            f"A link to bound (--bound-link) is {link!r}, which is not in the network. Use a "
+            f"link_id of link_flows.csv, such as {links.ids[0]}."
+        )
+    if settings.assume_prior is not None and problem.knowledge.prior is None:
+        raise InputError(NO_PRIOR)
+
+
+def _named_pairs(space: FlowSpace, named: Sequence[tuple[str, str]]) -> Ints:
+    ends = np.array([[space.zones.index[end] for end in pair] for pair in named], dtype=np.int64)
     rows = space.paths.pair_rows(ends.reshape(-1, 2))
     for origin, destination in (pair for pair, row in zip(named, rows, strict=True) if row < 0):
         raise InputError(
@@ -95,13 +107,3 @@ def _named_pairs(space: FlowSpace, named: Sequence[tuple[str, str]]) -> Ints:
             "trips to bound. Choose another."
         )
     return rows
-
-
-def _named_links(space: FlowSpace, named: Sequence[str]) -> Ints:
-    links = space.network.links
-    for link in (link for link in named if link not in links.index):
-        raise InputError(
-            f"A link to bound (--bound-link) is {link!r}, which is not in the network. Use a "
-            f"link_id of link_flows.csv, such as {links.ids[0]}."
-        )
-    return np.unique(np.array([links.index[link] for link in named], dtype=np.int64))

@@ -1,5 +1,6 @@
 """Solvers that maximise one objective after another over the same feasible set."""
 
+from copy import deepcopy
 from dataclasses import replace
 
 import numpy as np
@@ -55,7 +56,7 @@ class Ball:
 
     def maximise(self, gains: Floats) -> Floats:
         """Return flows at which `gains @ flows` is greatest."""
-        basis = Basis(*(part.copy() for part in self._start))
+        basis = deepcopy(self._start)
         if self._is_sound and self._climb(gains / self._length, basis, fit=False):
             return self._flows(basis)
         return Conic(self._feasible).maximise(gains)
@@ -79,7 +80,7 @@ class Simplex:
         self._program = program = Highs()
         program.setOptionValue("output_flag", False)
         program.addVars(count, np.zeros(count), np.full(count, np.inf))
-        limits = (low / self._unit, high / self._unit)
+        limits = (low.astype(float) / self._unit, high.astype(float) / self._unit)
         program.addRows(len(low), *limits, rows.nnz, rows.indptr[:-1], rows.indices, rows.data)
 
     def maximise(self, gains: Floats) -> Floats:
