@@ -12,7 +12,7 @@ def levels(slices):
     return 1 + np.arange(slices) % 7 / 4
 
 
-def timed_files(folder, slices=50, minutes=60, counted=EXAMPLE_1, change=lambda counts: counts):
+def timed_files(folder, slices=5, minutes=60, counted=EXAMPLE_1, change=lambda counts: counts):
     """Write the files, and return them as options."""
     files = example_files(folder)
     starts = pd.date_range("2024-03-04", periods=slices, freq=f"{minutes}min")

@@ -13,6 +13,11 @@ from codecore.export.dynamic_tables import Layout
 from codecore.export.tables import summary
 from codecore.result import Result
 
+_OF_THE_AVERAGE = (
+    "What is said of means and of averaged repeats is about the average slice, which prepares the "
+    "run. Each slice is estimated from its own counts."
+)
+
 
 @dataclass(frozen=True, eq=False)
 class Tally:
@@ -116,6 +121,7 @@ class Totals:
             "vehicle_km": float(slices["vehicle_km"].sum()) if has_km else None,
             "settings": figures["settings"] | asdict(plan.settings),
             "warnings": list(dict.fromkeys(figures["warnings"])),
+            "notes": [_OF_THE_AVERAGE, *figures["notes"]],
             "slices": len(slices),
             "slice_minutes": plan.study.counts.hours * 60,
             "lags_used": bool(plan.work.is_lagged),

@@ -8,6 +8,7 @@ import pytest
 import codecore
 from codecore.api import dynamic
 from codecore.cli import main
+from codecore.dynamic import planning
 from codecore.dynamic.solving import solve_batch
 from codecore.export import dynamic_tables
 from codecore.export.dynamic_parts import UNFINISHED
@@ -19,6 +20,11 @@ QUICK = {"method": "anchored", "workers": 1}
 TABLES = ("link_flows", "od_matrix", "path_flows", "counts_fit", "slices")
 
 
+@pytest.fixture(autouse=True)
+def small_batches(monkeypatch):
+    monkeypatch.setattr(planning, "BATCH", 2)
+
+
 def summary_in(out):
     return json.loads((out / "summary.json").read_text())
 
@@ -28,7 +34,7 @@ def watch(monkeypatch, raises=None):
     solved = []
 
     def solve(work, rows):
-        if raises and rows.start == 24:
+        if raises and rows.start == 2:
             raise raises
         solved.append(rows.start)
         return solve_batch(work, rows)
@@ -39,13 +45,13 @@ def watch(monkeypatch, raises=None):
 
 def test_the_files_hold_each_slices_true_flows(tmp_path):
     out = tmp_path / "out"
-    assert run(out, **timed_files(tmp_path, 26), **EXACT) == 0
+    assert run(out, **timed_files(tmp_path, 7), **EXACT) == 0
     assert set(contents(out)) == {"summary.json", *(f"{name}.csv" for name in TABLES)}
     links, od, paths, _, slices = (pd.read_csv(out / f"{name}.csv") for name in TABLES)
-    truth = np.outer(levels(26), TRUTH)
+    truth = np.outer(levels(7), TRUTH)
     found = paths.pivot_table("flow", "start", "nodes").reindex(columns=PATHS).fillna(0)
     assert found.to_numpy() == pytest.approx(truth)
-    assert found.index[25] == "2024-03-05T01:00:00"
+    assert found.index[6] == "2024-03-04T06:00:00"
     on_links = np.array([[link_flow(link, flows) for link in LINKS] for flows in truth])
     assert links.pivot_table("flow", "start", "link_id")[LINKS].to_numpy() == pytest.approx(
         on_links
@@ -56,7 +62,7 @@ def test_the_files_hold_each_slices_true_flows(tmp_path):
     assert slices.vehicle_km.tolist() == pytest.approx(on_links.sum(axis=1))
     summary = summary_in(out)
     assert (summary["trips"], summary["vehicle_km"]) == pytest.approx((truth.sum(), on_links.sum()))
-    assert (summary["slices"], summary["lags_used"], summary["method"]) == (26, False, "sparse")
+    assert (summary["slices"], summary["lags_used"], summary["method"]) == (7, False, "sparse")
 
 
 @pytest.mark.parametrize("ending", ["csv", "parquet"])
@@ -79,7 +85,9 @@ def test_python_returns_what_the_command_writes(tmp_path, ending):
 def test_the_fit_has_hourly_geh_empty_gaps_and_validation_sites(tmp_path):
     held_out = timed_files(tmp_path, 4, 15, ["4-1"])["counts"].rename(tmp_path / "held.csv")
     files = timed_files(tmp_path, 4, 15, change=lambda counts: counts.drop(index=7))
-    fit = codecore.estimate(dynamic=True, method="sparse", validation=held_out, **files).counts_fit
+    fit = codecore.estimate(
+        dynamic=True, method="sparse", workers=1, validation=held_out, **files
+    ).counts_fit
     assert fit.role.value_counts().to_dict() == {"calibration": 24, "validation": 4}
     (gap,) = fit[fit.observed.isna()].itertuples()
     assert (gap.site_id, gap.start, gap.status) == ("S1-3", "2024-03-04T00:15:00", "no count")
@@ -94,12 +102,12 @@ def test_text_stays_text_and_times_without_dates_stay_times(tmp_path):
         names = counts.site_id.replace({"S1-2": "=1+1", "S1-3": 'Süd, "alt"'})
         return counts.assign(site_id=names, start=counts.start.dt.strftime("%H:%M"))
 
-    assert run(tmp_path / "out", **timed_files(tmp_path, 30, 15, change=change), **QUICK) == 0
+    assert run(tmp_path / "out", **timed_files(tmp_path, 4, 15, change=change), **QUICK) == 0
     file = tmp_path / "out" / "counts_fit.csv"
     assert file.read_bytes().rfind(codecs.BOM_UTF8) == 0
     fit = pd.read_csv(file)
     assert {"'=1+1", 'Süd, "alt"'} < set(fit.site_id)
-    assert fit.start.iloc[-1] == "07:15:00"
+    assert fit.start.iloc[-1] == "00:45:00"
 
 
 def test_a_huge_run_lists_each_paths_nodes_once(tmp_path, monkeypatch, capsys):
@@ -139,9 +147,9 @@ def test_an_interrupted_run_resumes_unless_something_changed(
         monkeypatch.setattr("codecore.export.dynamic_parts.__version__", "99")
     solved = watch(monkeypatch)
     assert run(out, **files) == 0
-    assert solved == ([24, 48] if meanwhile == "renamed" else [0, 24, 48])
+    assert solved == ([2, 4] if meanwhile == "renamed" else [0, 2, 4])
     said = capsys.readouterr().out
-    assert ("Resuming: 24 of 50" in said) == (meanwhile == "renamed")
+    assert ("Resuming: 2 of 5" in said) == (meanwhile == "renamed")
     assert ("afresh" in said) == (meanwhile in ("counts", "settings", "version"))
     assert run(tmp_path / "whole", **files) == 0
     assert contents(out) == contents(tmp_path / "whole")
@@ -152,15 +160,15 @@ def test_a_batch_that_stops_is_reported_and_alone_is_solved_again(tmp_path, monk
     watch(monkeypatch, MemoryError)
     assert run(out, **files) == 0
     failed = summary_in(out)["failed_slices"]
-    assert (len(failed), failed[0]["start"]) == (24, "2024-03-05T00:00:00")
+    assert (len(failed), failed[0]["start"]) == (2, "2024-03-04T02:00:00")
     assert "MemoryError" in failed[0]["reason"]
     for name in TABLES[:3]:
-        assert pd.read_csv(out / f"{name}.csv").start.nunique() == 26
+        assert pd.read_csv(out / f"{name}.csv").start.nunique() == 3
     fit = pd.read_csv(out / "counts_fit.csv")
-    assert fit.estimated.isna().sum() == (fit.status == "no estimate").sum() == 24 * 6
+    assert fit.estimated.isna().sum() == (fit.status == "no estimate").sum() == 2 * 6
     solved = watch(monkeypatch)
     assert run(out, **files) == 0
-    assert (solved, summary_in(out)["failed_slices"]) == ([24], [])
+    assert (solved, summary_in(out)["failed_slices"]) == ([2], [])
 
 
 @pytest.mark.parametrize(("spoilt", "status"), [(1, 0), (3, 2)])

@@ -9,6 +9,7 @@ from functools import partial
 
 import pytest
 
+from codecore.dynamic import planning
 from codecore.errors import InputError
 from codecore.parallel import cluster
 from codecore.parallel.pool import Pool
@@ -60,7 +61,8 @@ def test_workers_of_another_version_are_refused(dask, monkeypatch):
 
 def test_a_cluster_writes_the_same_files_even_when_a_worker_is_ended(dask, tmp_path, monkeypatch):
     address, workers = dask
-    files = timed_files(tmp_path, 100) | {"method": "anchored"}
+    monkeypatch.setattr(planning, "BATCH", 2)
+    files = timed_files(tmp_path, 12) | {"method": "anchored"}
     assert run(tmp_path / "local", **files, workers=2) == 0
     local = contents(tmp_path / "local")
     assert json.loads(local["summary.json"])["failed_slices"] == []
