@@ -13,6 +13,7 @@ from scipy.sparse import csc_array, eye_array, hstack
 from codecore.arrays import Floats, Ints
 from codecore.errors import InfeasibleError, SolverError
 from codecore.estimation import programs
+from codecore.estimation.ball import ActiveSet, is_ball
 from codecore.estimation.feasible import FeasibleSet
 from codecore.estimation.programs import Optimum
 
@@ -39,8 +40,11 @@ def recover_l1(
     reduced, unit = _near_one(feasible.columns(kept))
     if len(kept):
         cost = weights[kept] / np.median(weights[kept])
-        x = _l1_optimum(reduced, cost).x
-        flows[kept] = unit * (_vertex(reduced, cost, x) if reduced.noisy_rows else x)
+        x = _by_active_set(reduced, cost)
+        if x is None:
+            x = _l1_optimum(reduced, cost).x
+            x = _vertex(reduced, cost, x) if reduced.noisy_rows else x
+        flows[kept] = unit * x
     else:
         _check_met_by_nothing(feasible)
     return _swept(flows)
@@ -85,6 +89,9 @@ def closest_flows(feasible: FeasibleSet) -> Floats:
         _check_met_by_nothing(replace(feasible, delta=np.inf))
         return flows
     reduced, unit = _near_one(feasible.columns(kept))
+    if _suits_active_set(reduced) and (x := ActiveSet(reduced).closest()) is not None:
+        flows[kept] = unit * x
+        return flows
     in_exact_rows = np.flatnonzero(abs(reduced.matrix[reduced.noisy_rows :]).sum(axis=0))
     optimum = _priced(
         lambda working: programs.closest(reduced.columns(working)),
@@ -122,6 +129,25 @@ def _near_one(feasible: FeasibleSet) -> tuple[FeasibleSet, float]:
         feasible.delta / value,
     )
     return scaled, value / entry
+
+
+def _suits_active_set(feasible: FeasibleSet) -> bool:
+    # A small problem is solved sooner than that method is compiled.
+    return is_ball(feasible) and feasible.matrix.shape[1] > DIRECT_COLUMNS
+
+
+def _by_active_set(feasible: FeasibleSet, cost: Floats) -> Floats | None:
+    """Return the optimum, or None where a general solver must find it."""
+    if not _suits_active_set(feasible):
+        return None
+    if np.linalg.norm(feasible.values) <= feasible.delta:
+        return np.zeros(len(cost))
+    solver = ActiveSet(feasible)
+    if (x := solver.closest()) is not None and (
+        np.linalg.norm(feasible.matrix @ x - feasible.values) > feasible.delta
+    ):
+        raise InfeasibleError("No flows on these paths meet the counts.")
+    return solver.maximise(-cost)
 
 
 def _l1_optimum(feasible: FeasibleSet, cost: Floats) -> Optimum:

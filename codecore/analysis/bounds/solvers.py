@@ -1,16 +1,15 @@
 """Solvers that maximise one objective after another over the same feasible set."""
 
-from copy import deepcopy
 from dataclasses import replace
 
 import numpy as np
 from highspy import Highs, HighsModelStatus
-from scipy.sparse import csc_array, csr_array, diags_array
+from scipy.sparse import csc_array, csr_array
 
-from codecore.analysis.bounds.active_set import Basis, Columns, X, climb, empty_basis
 from codecore.arrays import Floats
 from codecore.errors import SolverError
 from codecore.estimation import programs
+from codecore.estimation.ball import ActiveSet, is_ball
 from codecore.estimation.feasible import FeasibleSet
 from codecore.estimation.recovery import closest_flows
 
@@ -40,34 +39,17 @@ class Ball:
     """Noisy counts alone, by the active-set method, always from the same start."""
 
     def __init__(self, feasible: FeasibleSet) -> None:
-        self._length = np.sqrt(feasible.matrix.power(2).sum(axis=0))
-        unit = csc_array(feasible.matrix @ diags_array(1 / self._length))
-        self._columns = Columns(
-            unit.indptr.astype(np.uint64), unit.indices.astype(np.uint32), unit.data
-        )
-        self._values, self._delta = np.array(feasible.values, dtype=float), float(feasible.delta)
-        self._feasible = feasible
-        self._start = empty_basis(len(self._values))
-        self._is_sound = self._climb(np.zeros(len(self._length)), self._start, fit=True)
+        self._feasible, self._quick = feasible, ActiveSet(feasible)
 
     def closest(self) -> Floats:
         """Return the flows that fit best, whether or not they are within δ."""
-        return self._flows(self._start) if self._is_sound else closest_flows(self._feasible)
+        flows = self._quick.closest()
+        return closest_flows(self._feasible) if flows is None else flows
 
     def maximise(self, gains: Floats) -> Floats:
         """Return flows at which `gains @ flows` is greatest."""
-        basis = deepcopy(self._start)
-        if self._is_sound and self._climb(gains / self._length, basis, fit=False):
-            return self._flows(basis)
-        return Conic(self._feasible).maximise(gains)
-
-    def _climb(self, gains: Floats, basis: Basis, *, fit: bool) -> bool:
-        return climb(self._columns, self._values, self._delta, gains, basis, fit)
-
-    def _flows(self, basis: Basis) -> Floats:
-        flows, size = np.zeros(len(self._length)), basis.size[0]
-        flows[basis.members[:size]] = np.maximum(basis.vectors[X, :size], 0)
-        return flows / self._length
+        flows = self._quick.maximise(gains)
+        return Conic(self._feasible).maximise(gains) if flows is None else flows
 
 
 class Simplex:
@@ -105,8 +87,3 @@ def solver_for(feasible: FeasibleSet) -> Simplex | Ball | Conic:
     if not feasible.noisy_rows:
         return Simplex(feasible.matrix, feasible.values, feasible.values)
     return Ball(feasible) if is_ball(feasible) else Conic(feasible)
-
-
-def is_ball(feasible: FeasibleSet) -> bool:
-    """Return whether there are rows, and none of them is exact."""
-    return 0 < feasible.noisy_rows == len(feasible.values)

@@ -7,8 +7,9 @@ import numpy as np
 
 from codecore.analysis.bounds.extremes import Extremes
 from codecore.analysis.bounds.model import FlowSpace, Span
-from codecore.analysis.bounds.solvers import Ball, is_ball
+from codecore.analysis.bounds.solvers import Ball
 from codecore.arrays import Floats, Ints
+from codecore.estimation.ball import is_ball
 from codecore.estimation.conflicts import listed
 from codecore.estimation.feasible import FeasibleSet, Fixed, feasible_set
 from codecore.estimation.observations import Observations
