@@ -86,8 +86,8 @@ with main:
     show_streets("day_map", day.network, playback_map, day)
     day_profiles.download("link_flows_by_slice", lambda: link_flow_table(day))
     st.info(
-        f"**The errors above are those of the average slice.** One slice is less certain, most of "
-        f"all at night. {run.verdict}"
+        "**The errors above are those of the average slice.** Single slices were not tested. "
+        f"{run.verdict}"
         if run.hidden_errors
         else "**Not tested on uncounted roads.** A good fit to the counts does not show that the "
         "rest is right.",

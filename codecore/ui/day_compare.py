@@ -12,6 +12,8 @@ from codecore.ui.day_profiles import download
 from codecore.ui.display import show_streets, show_table
 from codecore.ui.session import workspace
 
+_MOST_PAIRS = 50
+
 
 @st.fragment
 def show_comparison(day: Day) -> None:
@@ -40,7 +42,9 @@ def show_comparison(day: Day) -> None:
     show_streets("change_map", day.network, lambda *_: change_map(day, links), day, first, second)
     download("link_changes", lambda: links)
     st.markdown(f"**The pairs that change most** ({day.unit})")
-    show_table(work.view("day_pair_changes", pair_changes, day, first, second), "pair_changes")
+    pairs = work.view("day_pair_changes", pair_changes, day, first, second)
+    show_table(pairs.head(_MOST_PAIRS).round(1), "largest_pair_changes")
+    download("all_pair_changes", lambda: pairs)
 
 
 def _peaks(day: Day) -> tuple[int, int]:

@@ -107,6 +107,9 @@ def _day(
         observed=plan.observed,
         site_flows=site_flows,
         counted_links=steady.counted_links if steady else None,
+        counted_pairs=(
+            steady.counted_pairs[steady.paths.pair_rows(plan.paths.pairs)] if steady else None
+        ),
     )
     hidden = steady.hidden if steady else None
     return DayRun(

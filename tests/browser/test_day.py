@@ -2,6 +2,8 @@ from playwright.sync_api import expect
 
 from tests.browser.dashboard import INKED_PIXELS
 
+STREET_INK = INKED_PIXELS.replace("'canvas'", "'.leaflet-overlay-pane canvas'")
+
 
 def test_the_simulated_day_plays_through_without_the_server(tab):
     page, sent = tab.page, []
@@ -11,13 +13,14 @@ def test_the_simulated_day_plays_through_without_the_server(tab):
     assert tab.figure("Slices") == 24
     tab.see("Simulated counts on real streets")
     frame = tab.drawn_map()
+    frame.wait_for_function(f"({STREET_INK})() > 5000", timeout=20_000)
     slider, clock = frame.get_by_label("Time"), frame.locator("output")
-    legend, peak = frame.locator(".cc-legend").inner_text(), frame.evaluate(INKED_PIXELS)
+    legend, peak = frame.locator(".cc-legend").inner_text(), frame.evaluate(STREET_INK)
 
     sent.clear()
     slider.fill("3")
     expect(clock).to_have_text("03:00–04:00")
-    frame.wait_for_function(f"({INKED_PIXELS})() < {0.8 * peak}")
+    frame.wait_for_function(f"({STREET_INK})() < {0.8 * peak}", timeout=20_000)
     frame.get_by_label("Speed").select_option("Fast")
     frame.get_by_role("button", name="Play").click()
     expect(clock).to_have_text("23:00–00:00", timeout=30_000)

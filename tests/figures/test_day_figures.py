@@ -1,11 +1,12 @@
 import shutil
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
 from playwright.sync_api import sync_playwright
 
-from codecore.figures.day.charts import link_profile, site_profile
+from codecore.figures.day.charts import link_profile, pair_profile, site_profile
 from codecore.figures.day.maps import change_map, playback_map
 from codecore.figures.day.model import Day
 from codecore.figures.day.tables import distance_table, link_changes, link_flow_table, pair_changes
@@ -51,6 +52,13 @@ def test_periods_are_compared_by_their_mean_slices():
     assert link_changes(day, (0, 1), (2,))["change"].tolist() == [-1350, -600, -1350, -450, -450]
     assert pair_changes(day, (0, 1), (2,))["change"].tolist() == [-1800, -600]
     assert link_flow_table(day)["2024-03-04 08:00"].tolist() == [2700, 1200, 2700, 900, 900]
+
+
+def test_a_pair_on_which_no_count_bears_says_so():
+    day = replace(square_day([1, 2]), counted_pairs=np.array([True, False]))
+    findings = [pair_profile(day, pair).layout.title.subtitle.text for pair in (0, 1)]
+    assert ["No count bears" in finding for finding in findings] == [False, True]
+    assert pair_changes(day, (0,), (1,))["counts_bear"].tolist() == [True, False]
 
 
 @pytest.mark.parametrize("seed", range(10))

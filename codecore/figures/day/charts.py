@@ -21,6 +21,8 @@ _LONGEST_TITLE = 80
 def pair_profile(day: Day, pair: int) -> go.Figure:
     """Return the trips of one row of `day.pairs`."""
     finding = "By when they set out. Counts fix one pair's trips far less well than a street's."
+    if day.counted_pairs is not None and not day.counted_pairs[pair]:
+        finding = "No count bears on this pair, so its trips are assumed."
     figure = _over_time(day, pair_name(day.zones, *day.pairs[pair]), finding, f"Trips ({day.unit})")
     return _with_line(figure, day, day.trips[:, pair], "Estimated", colours.CHART_BLUE)
 

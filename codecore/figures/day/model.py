@@ -28,7 +28,8 @@ class Day:
     observed: Floats
     site_flows: Floats
     counted_links: Bools | None = None
-    """The links on which a count bears, where that is known."""
+    counted_pairs: Bools | None = None
+    """The links and the pairs on which a count bears, where that is known."""
 
     @property
     def unit(self) -> str:

@@ -55,6 +55,8 @@ def pair_changes(day: Day, first: Rows, second: Rows) -> pd.DataFrame:
     ends = {"origin": zones.ids[origin], "destination": zones.ids[destination]}
     names = {"origin_name": zones.names[origin], "destination_name": zones.names[destination]}
     table = pd.DataFrame(ends | _compared(day.trips, first, second) | names)
+    if day.counted_pairs is not None:
+        table["counts_bear"] = day.counted_pairs
     return table.sort_values("change", key=np.abs, ascending=False, kind="stable")
 
 
@@ -65,7 +67,7 @@ def _compared(values: Floats, first: Rows, second: Rows) -> dict[str, Floats]:
 
 def _links(day: Day) -> pd.DataFrame:
     links, node_ids = day.network.links, day.network.nodes.ids
-    return pd.DataFrame(
+    table = pd.DataFrame(
         {
             "link_id": links.ids,
             "from_node": node_ids[links.tail],
@@ -73,6 +75,7 @@ def _links(day: Day) -> pd.DataFrame:
             "street": np.where(links.names == "", links.refs, links.names),
         }
     )
+    return table if day.counted_links is None else table.assign(counts_bear=day.counted_links)
 
 
 def _written(day: Day, starts: pd.DatetimeIndex) -> list[str]:
