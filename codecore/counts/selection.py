@@ -17,6 +17,7 @@ from codecore.errors import InputError
 _NEW_YEAR_GAP = pd.Timedelta(days=14)
 _UNLIKE = 1.25
 _TOGETHER = 0.75
+UNLIKE_MEANS = "their means are not comparable"
 
 
 def chosen_period(
@@ -125,7 +126,7 @@ def describe_period(
     if len(unlike := _unrepresentative(used.dropna(subset="start"))):
         remarks.warn(
             f"the times counted at {listed(unlike)} are much busier or quieter than those of the "
-            "other sites, so their means are not comparable. Choose times that all sites have "
+            f"other sites, so {UNLIKE_MEANS}. Choose times that all sites have "
             "(--times), or exclude them (--corrections)."
         )
 

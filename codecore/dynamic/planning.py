@@ -11,6 +11,7 @@ from codecore.arrays import Floats, Ints
 from codecore.cautions import unused_sites
 from codecore.counts.model import NO_COUNT, Counts, MatchedCounts
 from codecore.counts.periods import length_words
+from codecore.counts.selection import UNLIKE_MEANS
 from codecore.dynamic.lags import Lagged, link_lags, site_lags
 from codecore.dynamic.model import Plan, Work
 from codecore.dynamic.series import clock_for, count_series, steady_counts, timed_rows
@@ -72,6 +73,8 @@ def plan_run(
     sites = pd.concat([on.sites.assign(role=role) for role, _, on in files], ignore_index=True)
     observed = np.hstack([count_series(read, on, clock, steps) for _, read, on in files])
     is_given = np.pad(matched.used, (0, len(sites) - len(matched.sites)))
+    if steady is not None:
+        is_given[steady.fit.index[steady.fit["suspect"]]] = False
     work = Work(
         settings=replace(study.settings, method=method),
         steps=steps,
@@ -114,7 +117,12 @@ def _averaged(matched: MatchedCounts, values: Floats, hours: float) -> MatchedCo
         NO_COUNT,
         "Its counts do not say when they were made.",
     )
-    return replace(matched, sites=sites, hours=hours)
+    # These means allow for the times that each site missed, so that warning no longer holds.
+    notes, warnings = (
+        tuple(text for text in texts if UNLIKE_MEANS not in text)
+        for texts in (matched.notes, matched.warnings)
+    )
+    return replace(matched, sites=sites, hours=hours, notes=notes, warnings=warnings)
 
 
 def _method(study: Study, problem: Problem, progress: Progress) -> tuple[str, str, Result | None]:

@@ -101,9 +101,10 @@ class Inputs:
     @property
     def simulated(self) -> bool:
         """Whether the counts are the demo's."""
-        from codecore.demo import demo_counts_file
+        from codecore.demo import demo_counts_file, demo_day_file
 
-        return self.counts_file is not None and self.counts_file == demo_counts_file()
+        file = self.counts_file
+        return file is not None and file in (demo_counts_file(), demo_day_file())
 
 
 def demo_inputs() -> Inputs:
