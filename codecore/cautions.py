@@ -7,7 +7,7 @@ from codecore.analysis.fit import ON_NO_PATH
 from codecore.analysis.holdout import HoldOut
 from codecore.analysis.verdict import FEWEST_PLACES
 from codecore.counts.model import EXCLUDED, IN_A_SUM, USED, MatchedCounts
-from codecore.estimation.conflicts import listed
+from codecore.estimation.labels import listed
 from codecore.estimation.problem import Problem
 from codecore.estimation.solution import Solution
 from codecore.estimation.totals import total_rows

@@ -37,7 +37,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> Iterator[str]:
     """Yield the mean errors over the simulated mornings."""
-    rows, minutes = [], []
+    rows: list[dict[str, object]] = []
+    minutes = []
     for seed in range(options.samples):
         say(f"Morning {seed + 1}")
         rng = np.random.default_rng(seed)

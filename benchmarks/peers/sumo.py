@@ -14,7 +14,7 @@ SIDE, LINK_M, SPEED_KMH = 5, 2000, 50
 SLICE_S, SLICES = 300, 42
 LEAST_LINKS = 5
 """Twelve minutes at the speed limit."""
-ROUTING = {
+ROUTING: dict[str, tuple[str, ...]] = {
     "habit": ("--weights.random-factor", "1.3", "--device.rerouting.adaptation-interval", "0"),
     "live": (),
 }
@@ -71,13 +71,9 @@ def simulate(
     timed(
         [tools / "netconvert", "-n", file["nodes"], "-e", file["edges"], "-o", file["net"], *quiet]
     )
-    timed(
-        [
-            *(tools / "sumo", "-n", file["net"], "-r", file["routes"], "-a", file["additional"]),
-            *("--junction-taz", "--tripinfo-output", file["trips"], "--seed", "1", *quiet),
-            *ROUTING[routing],
-        ]
-    )
+    given: list[str | Path] = ["-n", file["net"], "-r", file["routes"], "-a", file["additional"]]
+    asked = ["--junction-taz", f"--tripinfo-output={file['trips']}", "--seed=1", *ROUTING[routing]]
+    timed([tools / "sumo", *given, *asked, *quiet])
     departures = [
         (
             trip.attrib["departLane"].split("_")[0],

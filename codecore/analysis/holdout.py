@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from codecore.analysis.baseline import class_regression
 from codecore.analysis.fit import passes, percent_rmse
@@ -39,9 +40,11 @@ def held_out(problem: Problem, sites: Ints, method: str, progress: Progress) -> 
     said = np.empty((4, len(sites)))
     guesses = in_threads(lambda fold: _guessed(problem, sites, fold, method), parts)
     progress(0, "Hiding counts to test the estimate")
-    for done, (fold, guess) in enumerate(zip(parts, guesses, strict=True)):
-        said[:, fold] = guess
-        progress((done + 1) / len(parts), "Hiding counts to test the estimate")
+    # The folds already fill the cores, and BLAS's own threads would only fight them.
+    with threadpool_limits(1):
+        for done, (fold, guess) in enumerate(zip(parts, guesses, strict=True)):
+            said[:, fold] = guess
+            progress((done + 1) / len(parts), "Hiding counts to test the estimate")
     estimated, regression, low, high = said
 
     shape = usual_scatter(estimated, values)

@@ -8,7 +8,6 @@ from codecore.estimation.anchored.estimator import anchored_solution
 from codecore.estimation.places import folds
 from codecore.estimation.problem import Problem
 from codecore.estimation.solution import Solution
-from codecore.estimation.sparse import paper_solution
 from codecore.progress import Progress, part_of, silent
 
 FOLDS = 10
@@ -23,6 +22,9 @@ def solution_by(
     """Run a named method. Only a `final` solution is worth its certificate and its gap."""
     if method == "anchored":
         return anchored_solution(problem, sites, final=final, progress=progress)
+    # Imported here because cvxpy is slow to load, and the anchored method does without it.
+    from codecore.estimation.sparse import paper_solution
+
     progress(0.1, "Recovering the flows")
     return paper_solution(problem, sites, method, certify=final)
 
@@ -74,7 +76,7 @@ def _race(
     tried, theirs = np.empty(0, dtype=np.int64), np.empty(0)
     for fold in folds(problem.places[sites], FOLDS, SEED):
         try:
-            solution = paper_solution(problem, np.delete(sites, fold), rival)
+            solution = solution_by(rival, problem, np.delete(sites, fold), final=False)
             predicted = (problem.crossings(solution.paths).T @ solution.flows)[sites[fold]]
         except (InfeasibleError, SolverError):
             predicted = np.zeros(len(fold))

@@ -5,13 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from codecore.arrays import Floats, Strings
+from codecore.arrays import Floats
 from codecore.errors import InfeasibleError
 from codecore.estimation.feasible import FeasibleSet
+from codecore.estimation.labels import listed
 from codecore.estimation.observations import Observations
 from codecore.estimation.recovery import closest_flows
-
-MOST_NAMED = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,12 +43,6 @@ def rounded_up(value: float) -> float:
     """Return four significant figures, rounded up with some room, so that it can be typed back."""
     step = 10.0 ** (math.floor(math.log10(max(value, 1e-12))) - 3)
     return float(f"{math.ceil(value / step + 0.1) * step:.4g}")
-
-
-def listed(labels: Strings | list[str]) -> str:
-    """Return the first few labels, and how many more there are."""
-    more = f" and {len(labels) - MOST_NAMED:,} more" if len(labels) > MOST_NAMED else ""
-    return ", ".join(labels[:MOST_NAMED]) + more
 
 
 def _description(observations: Observations, nearest: Floats, miss: Floats) -> str:

@@ -7,8 +7,8 @@ import pandas as pd
 
 from codecore.arrays import Bools, Floats, Ints
 from codecore.errors import InputError
-from codecore.estimation.conflicts import listed
 from codecore.estimation.knowledge import Knowledge
+from codecore.estimation.labels import listed
 from codecore.routes.model import PathSet
 from codecore.zones.model import Zones
 

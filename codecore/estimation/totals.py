@@ -7,8 +7,8 @@ import pandas as pd
 from scipy.sparse import csr_array, vstack
 
 from codecore.arrays import Floats, Strings
-from codecore.estimation.conflicts import listed
 from codecore.estimation.knowledge import Knowledge
+from codecore.estimation.labels import listed
 from codecore.estimation.observations import Observations, count_sigma
 from codecore.options import TOTAL_ERROR
 from codecore.routes.model import PathSet

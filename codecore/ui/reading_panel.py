@@ -171,7 +171,8 @@ def _answers(reading: Reading) -> None:
 
 def _choice(label: str, name: str, choices: dict[str, str]) -> None:
     given = getattr(workspace().inputs.count_settings, name)
-    offered = {given: str(given), **choices, **_FROM_FILE}
+    offered: dict[object, str] = {given: str(given)}
+    offered.update([*choices.items(), *_FROM_FILE.items()])
     controls.choice(label, f"count_settings.{name}", offered, then=COUNT_STAGES)
 
 

@@ -10,8 +10,8 @@ from codecore.analysis.bounds.model import FlowSpace, Span
 from codecore.analysis.bounds.solvers import Ball
 from codecore.arrays import Floats, Ints
 from codecore.estimation.ball import is_ball
-from codecore.estimation.conflicts import listed
 from codecore.estimation.feasible import FeasibleSet, Fixed, feasible_set
+from codecore.estimation.labels import listed
 from codecore.estimation.observations import Observations
 from codecore.estimation.paper import Recovery, recover
 from codecore.estimation.problem import Problem
