@@ -23,6 +23,7 @@ def distinct_paths(
     node_count: int,
     link_cost: Floats,
     link_length: Floats,
+    tree_of: Ints,
     out_cost: Floats,
     out_parent: Ints,
     to_go: Floats,
@@ -50,7 +51,7 @@ def distinct_paths(
             last_count += 1
 
     for origin in origins:
-        reach, previous = out_cost[origin], out_parent[origin]
+        reach, previous = out_cost[tree_of[origin]], out_parent[tree_of[origin]]
         best, best_last = np.inf, -1
         for at in range(last_count):
             if reach[last_links[at]] + beyond[last_links[at]] < best:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from codecore.progress import Progress, silent
 from codecore.routes.alternatives import distinct_paths
 from codecore.routes.compiled import in_threads
 from codecore.routes.model import PathSet
+from codecore.routes.size import check_size
 from codecore.routes.trees import shortest_trees
 from codecore.routes.turns import TurnGraph, turn_graph
 from codecore.routes.yen import k_shortest
@@ -39,7 +41,9 @@ def find_paths(
     np.fill_diagonal(wanted, False)
     cost = link_costs(network, settings)
     graph = turn_graph(network, zones)
-    paths = search_paths(graph, cost, network.links.length, wanted, settings, progress=progress)
+    search = partial(search_paths, graph, cost, network.links.length, settings=settings)
+    check_size(wanted, settings.k, len(cost), search)
+    paths = search(wanted, progress=progress)
     if not len(paths):
         raise InputError(
             "No road leads from one zone to another. Choose a larger area, more road classes, "
@@ -90,11 +94,13 @@ def search_paths(
             return k_shortest(*streets, inward.cost[0], origins, zone, *limits)
 
     else:
-        outward = shortest_trees(graph.onward, cost, np.arange(len(wanted)), turn_cost=turn_cost)
+        is_origin = wanted.any(axis=1)
+        outward = shortest_trees(graph.onward, cost, np.flatnonzero(is_origin), turn_cost=turn_cost)
+        tree_of = np.cumsum(is_origin) - 1
 
         def paths_into(zone: int, origins: Ints) -> tuple[Ints, Ints, Ints]:
             inward = shortest_trees(graph.back, cost, np.array([zone]), turn_cost=turn_cost)
-            trees = (*outward, inward.cost[0], inward.parent[0])
+            trees = (tree_of, outward.cost, outward.parent, inward.cost[0], inward.parent[0])
             return distinct_paths(*streets, length, *trees, origins, zone, *limits, float(overlap))
 
     destinations = np.flatnonzero(wanted.any(axis=0)).tolist()

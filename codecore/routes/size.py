@@ -1,0 +1,56 @@
+"""Refuse a search whose paths would not fit in this machine's memory."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+import psutil
+
+from codecore.arrays import Bools
+from codecore.errors import InputError
+from codecore.routes.model import PathSet
+
+BYTES_A_STEP = 32
+"""For each link of each path: 4 in the path, 12 in its incidence matrix, and a copy of both."""
+BYTES_A_PATH = 100
+BYTES_A_TREE_LINK = 12
+SAMPLED_ZONES = 12
+CONTAINER_LIMIT = Path("/sys/fs/cgroup/memory.max")
+
+
+def free_bytes() -> int:
+    """Return the memory that this process can still take."""
+    free = psutil.virtual_memory().available
+    with suppress(OSError, ValueError):  # There is no such file, or it says "max".
+        free = min(free, int(CONTAINER_LIMIT.read_text()) - psutil.Process().memory_info().rss)
+    return max(int(free), 0)
+
+
+def check_size(wanted: Bools, k: int, link_count: int, search: Callable[[Bools], PathSet]) -> None:
+    """Raise `InputError` if the wanted pairs are too many, to judge by a search for a few."""
+    pairs, free = int(wanted.sum()), free_bytes()
+    trees = int(wanted.any(axis=1).sum()) * link_count * BYTES_A_TREE_LINK
+    if trees + pairs * k * (link_count * BYTES_A_STEP + BYTES_A_PATH) <= free or not pairs:
+        return
+    sample = _sample(wanted)
+    found, scale = search(sample), pairs / int(sample.sum())
+    needed = trees + scale * (len(found.links) * BYTES_A_STEP + len(found) * BYTES_A_PATH)
+    if needed > free:
+        fewer_paths = f"lower the number of paths a pair (--k, now {k}), " if k > 1 else ""
+        raise InputError(
+            f"{pairs:,} pairs of {len(wanted):,} zones would have about "
+            f"{int(float(f'{scale * len(found):.2g}')):,} paths and need {needed / 1e9:,.1f} GB of "
+            f"memory, but {free / 1e9:,.1f} GB is free. To make them fit, {fewer_paths}use fewer "
+            "zones (--inner-zones or --zones), or choose the pairs that matter (--pairs)."
+        )
+
+
+def _sample(wanted: Bools) -> Bools:
+    """Return a few of the pairs, with few ends, because each end costs a tree."""
+    rng, sample = np.random.default_rng(0), np.zeros(wanted.shape, dtype=bool)
+    origins = rng.permutation(np.flatnonzero(wanted.any(axis=1)))[:SAMPLED_ZONES]
+    destinations = rng.permutation(np.flatnonzero(wanted[origins].any(axis=0)))[:SAMPLED_ZONES]
+    block = np.ix_(origins, destinations)
+    sample[block] = wanted[block]
+    return sample
