@@ -16,12 +16,12 @@ from codecore.estimation import programs
 from codecore.estimation.ball import ActiveSet, is_ball
 from codecore.estimation.feasible import FeasibleSet
 from codecore.estimation.programs import Optimum
+from codecore.estimation.simplex import PRICE_TOLERANCE, cheapest
 
 DIRECT_COLUMNS = 3000
 """Up to this size a working set saves nothing."""
 SLACK_COST = 1e3
 """Of missing a row by one vehicle while the working set is too small, in greatest weights."""
-PRICE_TOLERANCE = 1e-6
 DUST = 1e-7
 """A flow below this share of the largest is the solver's rounding."""
 REWEIGHTINGS = 4
@@ -42,7 +42,7 @@ def recover_l1(
         cost = weights[kept] / np.median(weights[kept])
         x = _by_active_set(reduced, cost)
         if x is None:
-            x = _l1_optimum(reduced, cost).x
+            x = _l1_optimum(reduced, cost)
             x = _vertex(reduced, cost, x) if reduced.noisy_rows else x
         flows[kept] = unit * x
     else:
@@ -150,16 +150,29 @@ def _by_active_set(feasible: FeasibleSet, cost: Floats) -> Floats | None:
     return solver.maximise(-cost)
 
 
-def _l1_optimum(feasible: FeasibleSet, cost: Floats) -> Optimum:
+def _l1_optimum(feasible: FeasibleSet, cost: Floats) -> Floats:
     rows, columns = feasible.matrix.shape
     if columns <= DIRECT_COLUMNS:
-        return programs.l1(feasible, cost)
+        return programs.l1(feasible, cost).x
 
     # Costly slack keeps every working set feasible.
     row_size = abs(feasible.matrix).max(axis=1).toarray().ravel()
     one_vehicle = eye_array(rows).multiply(np.where(row_size > 0, row_size, 1))
-    slack = hstack([one_vehicle, -one_vehicle])
-    slack_cost = np.full(2 * rows, SLACK_COST * cost.max())
+    slack, penalty = csc_array(hstack([one_vehicle, -one_vehicle])), SLACK_COST * cost.max()
+    start = _starting_set(feasible)
+    if feasible.noisy_rows:
+        x = _by_cones(feasible, cost, start, slack, penalty)
+    else:
+        x = cheapest(feasible.matrix, feasible.values, cost, start, slack, penalty)
+    # Slack that is left means that the counts conflict, or that it was too cheap.
+    return programs.l1(feasible, cost).x if x is None else x
+
+
+def _by_cones(
+    feasible: FeasibleSet, cost: Floats, start: Ints, slack: csc_array, penalty: float
+) -> Floats | None:
+    """Return the optimum, from a fresh program for each working set, or None if slack is left."""
+    slack_cost = np.full(slack.shape[1], penalty)
     needs_slack = True
 
     def solve(working: Ints) -> Optimum:
@@ -175,9 +188,8 @@ def _l1_optimum(feasible: FeasibleSet, cost: Floats) -> Optimum:
         # The slack's great cost blunts the solver's tolerances, so it goes as soon as it can.
         return programs.l1(feasible.columns(working), cost[working])
 
-    optimum = _priced(solve, feasible, cost, _starting_set(feasible))
-    # Slack that is left means that the counts conflict, or that it was too cheap.
-    return programs.l1(feasible, cost) if needs_slack else optimum
+    optimum = _priced(solve, feasible, cost, start)
+    return None if needs_slack else optimum.x
 
 
 def _starting_set(feasible: FeasibleSet) -> Ints:

@@ -7,7 +7,7 @@ from scipy.optimize import linprog, nnls
 from scipy.sparse import csc_array
 
 from codecore.errors import InfeasibleError
-from codecore.estimation import recovery
+from codecore.estimation import programs, recovery
 from codecore.estimation.feasible import FeasibleSet
 from codecore.estimation.recovery import closest_flows, recover_l1, recover_l2, recover_reweighted
 
@@ -70,3 +70,35 @@ def test_counts_of_zero_give_no_flow():
     matrix, counts, _ = problem(7, 0)
     assert not recover_l1(FeasibleSet(csc_array(matrix), counts)).any()
     assert not recover_l1(FeasibleSet(csc_array(matrix), counts + 0.1, 30, 5.0)).any()
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_warm_model_alone_reaches_the_optimum_of_all_columns(seed, monkeypatch):
+    monkeypatch.setattr(recovery, "DIRECT_COLUMNS", 10)
+    monkeypatch.delattr(programs, "l1")
+    matrix, _, weights = problem(seed, 0)
+    rng = np.random.default_rng(seed)
+    # Ties in the weights, a row that repeats another, and rows of both signs, as splits have.
+    weights = np.ones(1400) if seed % 2 else weights**8
+    matrix[0], matrix[1] = matrix[2], matrix[1] - 0.3 * matrix[3]
+    counts = matrix @ (rng.exponential(100, 1400) * (rng.random(1400) < 0.01 * (1 + seed) ** 2))
+    flows = recover_l1(FeasibleSet(csc_array(matrix), counts), weights)
+    assert matrix @ flows == pytest.approx(counts, abs=1e-6)
+    assert weights @ flows == pytest.approx(linprog(weights, A_eq=matrix, b_eq=counts).fun)
+    assert np.count_nonzero(flows) <= 30
+
+
+def test_slack_that_is_too_cheap_does_not_reach_the_answer(monkeypatch):
+    monkeypatch.setattr(recovery, "SLACK_COST", 1e-3)
+    matrix, counts, weights = problem(8, 40)
+    flows = recover_l1(FeasibleSet(csc_array(matrix), counts), weights)
+    assert matrix @ flows == pytest.approx(counts, abs=1e-6)
+
+
+def test_noisy_and_exact_rows_together_have_the_objective_of_the_plain_statement():
+    matrix, counts, weights = problem(9, 100)
+    delta, x = 0.05 * np.linalg.norm(counts), cp.Variable(1400, nonneg=True)
+    miss = counts - matrix @ x
+    plain = cp.Problem(cp.Minimize(weights @ x), [cp.norm2(miss[:25]) <= delta, miss[25:] == 0])
+    flows = recover_l1(FeasibleSet(csc_array(matrix), counts, 25, delta), weights)
+    assert weights @ flows == pytest.approx(plain.solve(cp.CLARABEL), rel=1e-5)
