@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from codecore.analysis.bearing import borne_on
-from codecore.analysis.verdict import HiddenFigures
 from codecore.analysis.prior_change import PriorChange
+from codecore.analysis.verdict import HiddenFigures
 from codecore.arrays import Bools, Floats
 from codecore.counts.model import MatchedCounts
 from codecore.estimation.knowledge import Knowledge
@@ -72,6 +72,8 @@ class Result:
     link_ranges: tuple[Floats, Floats] | None = None
     """The low and high ends of each link's 80% range."""
     prior_change: PriorChange | None = None
+    awaits_test: bool = False
+    """Whether the hold-out has yet to run. It will change no flow."""
 
     @property
     def counted_links(self) -> Bools:

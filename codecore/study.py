@@ -1,12 +1,15 @@
 """The one pipeline behind the pages, the commands and the Python API."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from codecore.analysis.fit import site_fit
-from codecore.analysis.holdout import HoldOut, held_out, usual_scatter
+from codecore.analysis.holdout import held_out, usual_scatter
 from codecore.analysis.prior_change import PriorChange, prior_change
-from codecore.arrays import Floats, Ints
+from codecore.analysis.verdict import FEWEST_PLACES
+from codecore.arrays import Ints
 from codecore.cautions import study_warnings, unused_sites
 from codecore.errors import InputError
 from codecore.estimation.auto import chosen_solution
@@ -18,16 +21,39 @@ from codecore.result import Result, Study
 
 def run_study(study: Study, progress: Progress = silent) -> Result:
     """Return the flows that the study's counts and settings give."""
+    problem, first_share = study.problem(), 0.4 if study.settings.holdout else 1
+    first = _estimate(study, problem, part_of(progress, 0, first_share))
+    return _tested(first, problem, part_of(progress, first_share, 1))
+
+
+def first_estimate(study: Study, progress: Progress = silent) -> Result:
+    """Return the final flows, without waiting for the hold-out, which takes most of the time."""
+    return _estimate(study, study.problem(), progress)
+
+
+def with_hold_out(first: Result, progress: Progress = silent) -> Result:
+    """Return what `run_study` would, given what `first_estimate` did."""
+    return _tested(first, first.study.problem(), progress)
+
+
+def warm_up() -> None:
+    """Compile, or load from disk, the code that a first estimate needs."""
+    from codecore.demo import demo_study
+
+    first_estimate(demo_study())
+
+
+def _estimate(study: Study, problem: Problem, progress: Progress) -> Result:
     progress(0.02, "Placing the counts on the paths")
-    problem, sites = study.problem(), np.flatnonzero(study.counts.used)
+    sites = np.flatnonzero(study.counts.used)
     _check_usable(problem, sites)
-    first_share = 0.4 if study.settings.holdout else 0.95
-    solution, reason = chosen_solution(problem, sites, part_of(progress, 0.05, first_share))
-    hidden = None
-    if study.settings.holdout:
-        hidden = held_out(problem, sites, solution.method, part_of(progress, first_share, 0.95))
+    solution, reason = chosen_solution(problem, sites, part_of(progress, 0.05, 0.95))
     progress(0.95, "Comparing with the counts")
-    fit = _fit(study, sites, solution, hidden)
+    fit = _fit(study, sites, solution)
+    awaits_test = study.settings.holdout and len(np.unique(problem.places[sites])) >= FEWEST_PLACES
+    # A hold-out that is still to come is no cause for a warning.
+    so_far = replace(study, settings=replace(study.settings, holdout=False))
+    links = np.arange(solution.paths.link_count)
     return Result(
         study,
         solution.paths,
@@ -36,21 +62,31 @@ def run_study(study: Study, progress: Progress = silent) -> Result:
         fit,
         delta=solution.delta,
         unique=solution.unique,
-        warnings=study_warnings(study, problem, solution, fit, hidden),
+        warnings=study_warnings(so_far if awaits_test else study, problem, solution, fit, None),
         reason=reason,
         chosen=dict(solution.chosen),
         gap=solution.gap,
-        hidden=None if hidden is None else hidden.figures,
-        link_ranges=_link_ranges(problem, sites, solution, hidden),
+        link_ranges=None if solution.ranges is None else solution.ranges(links),
         prior_change=_prior_change(problem, solution),
+        awaits_test=awaits_test,
     )
 
 
-def warm_up() -> None:
-    """Compile, or load from disk, the code that a first estimate needs."""
-    from codecore.demo import demo_study
-
-    run_study(demo_study())
+def _tested(first: Result, problem: Problem, progress: Progress) -> Result:
+    if not first.awaits_test:
+        return first
+    sites = np.flatnonzero(first.study.counts.used)
+    hidden = held_out(problem, sites, first.method, progress)
+    assert hidden is not None
+    fit, rows = first.fit.copy(), sites.tolist()
+    fit.loc[rows, "when_hidden"] = hidden.estimated
+    fit.loc[rows, "by_regression"] = hidden.regression
+    ranges = first.link_ranges
+    if ranges is None:
+        flow = first.link_flows
+        reach = hidden.scatter * usual_scatter(flow, problem.values[sites])
+        ranges = np.maximum(flow - reach, 0), flow + reach
+    return replace(first, fit=fit, hidden=hidden.figures, link_ranges=ranges, awaits_test=False)
 
 
 def _check_usable(problem: Problem, sites: Ints) -> None:
@@ -69,7 +105,7 @@ def _check_usable(problem: Problem, sites: Ints) -> None:
         )
 
 
-def _fit(study: Study, sites: Ints, solution: Solution, hidden: HoldOut | None) -> pd.DataFrame:
+def _fit(study: Study, sites: Ints, solution: Solution) -> pd.DataFrame:
     roles = {"calibration": study.counts, "validation": study.validation}
     parts = [
         site_fit(counts, solution.paths, solution.flows, role=role, flow_hours=study.counts.hours)
@@ -81,22 +117,7 @@ def _fit(study: Study, sites: Ints, solution: Solution, hidden: HoldOut | None) 
     if (check := solution.check) is not None:
         fit.loc[rows, "expected"], fit.loc[rows, "expected_sd"] = check.expected, check.sd
         fit.loc[rows, "suspect"] = check.suspect
-    if hidden is not None:
-        fit.loc[rows, "when_hidden"] = hidden.estimated
-        fit.loc[rows, "by_regression"] = hidden.regression
     return fit
-
-
-def _link_ranges(
-    problem: Problem, sites: Ints, solution: Solution, hidden: HoldOut | None
-) -> tuple[Floats, Floats] | None:
-    if solution.ranges is not None:
-        return solution.ranges(np.arange(solution.paths.link_count))
-    if hidden is None:
-        return None
-    flow = solution.paths.load(solution.flows)
-    reach = hidden.scatter * usual_scatter(flow, problem.values[sites])
-    return np.maximum(flow - reach, 0), flow + reach
 
 
 def _prior_change(problem: Problem, solution: Solution) -> PriorChange | None:

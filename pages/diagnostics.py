@@ -6,17 +6,17 @@ from codecore.export.tables import fit_table
 from codecore.figures import charts
 from codecore.figures.text import flow_unit
 from codecore.ui import listings, status
-from codecore.ui.display import show_chart, show_table
+from codecore.ui.display import open_tab, show_chart, show_table
 from codecore.ui.headline import fit_rows, show_fit, show_trust
 from codecore.ui.method_panel import show_method
 from codecore.ui.navigation import heading, link_to, next_step
 from codecore.ui.session import workspace
-from codecore.ui.stages import COMPARISON, RESULT
+from codecore.ui.stages import COMPARISON, ESTIMATE, RESULT
 from codecore.ui.trust_panel import show_acceptance, show_hidden, show_prior_change, show_suspects
 from codecore.ui.truth_panel import show_truth
 
 work = workspace()
-made = work.last(RESULT)
+made = work.newest_result()
 
 heading("diagnostics", "See how far to trust the estimate, and what kind of answer it is.")
 if made is None:
@@ -31,12 +31,12 @@ if made is None:
 result = made.value
 with st.container():
     status.show_failures(COMPARISON.lineage, here="diagnostics")
-    status.mark_if_out_of_date(RESULT, "These charts were")
-    status.mark_if_simulated(RESULT)
+    status.mark_if_out_of_date(ESTIMATE, "These charts were", goal=RESULT)
+    status.mark_if_simulated(ESTIMATE)
 
 show_trust(result)
 
-hidden, acceptance, suspects, fit, trips, methods, truth = st.tabs(
+title, tab = open_tab(
     [
         "Hidden counts",
         "Acceptance",
@@ -45,70 +45,68 @@ hidden, acceptance, suspects, fit, trips, methods, truth = st.tabs(
         "Trips and routes",
         "Method",
         "True against recovered",
-    ]
+    ],
+    key="diagnostics_tab",
 )
 
-with hidden:
-    show_hidden(result)
-
-with acceptance:
-    show_acceptance(result)
-    show_prior_change(result)
-
-with suspects:
-    show_suspects(result)
-
-with fit:
-    show_fit(fit_rows(result, "calibration"))
-    if len(held_back := fit_rows(result, "validation")):
-        st.markdown("**Validation counts**, which the estimate never saw")
-        show_fit(held_back)
-    else:
-        st.caption(
-            "The estimate was made to fit these counts, so a good fit does not show that it is "
-            "right elsewhere. Hidden counts test that, and so do validation counts."
+with tab:
+    if title == "Hidden counts":
+        show_hidden(result)
+    elif title == "Acceptance":
+        show_acceptance(result)
+        show_prior_change(result)
+    elif title == "Suspect counts":
+        show_suspects(result)
+    elif title == "Fit to counts":
+        show_fit(fit_rows(result, "calibration"))
+        if len(held_back := fit_rows(result, "validation")):
+            st.markdown("**Validation counts**, which the estimate never saw")
+            show_fit(held_back)
+        else:
+            st.caption(
+                "The estimate was made to fit these counts, so a good fit does not show that it is "
+                "right elsewhere. Hidden counts test that, and so do validation counts."
+            )
+        left, right = st.columns(2, gap="medium")
+        with left:
+            show_chart(charts.observed_vs_estimated, result)
+        with right:
+            show_chart(charts.geh_chart, result)
+        show_chart(charts.residual_chart, result)
+        unit = flow_unit(result.study.counts.hours)
+        show_table(
+            work.view("counts_fit", fit_table, result), "counts_fit", unit=unit, largest="geh"
         )
-    left, right = st.columns(2, gap="medium")
-    with left:
-        show_chart(charts.observed_vs_estimated, result)
-    with right:
-        show_chart(charts.geh_chart, result)
-    show_chart(charts.residual_chart, result)
-    unit = flow_unit(result.study.counts.hours)
-    show_table(work.view("counts_fit", fit_table, result), "counts_fit", unit=unit, largest="geh")
-
-with trips:
-    st.markdown(listings.bearing_words(result), width=760)
-    show_chart(charts.od_heatmap, result)
-    left, right = st.columns(2, gap="medium")
-    with left:
-        show_chart(charts.sorted_path_flows, result)
-    with right:
-        show_chart(charts.trip_lengths, result)
-
-with methods:
-    with st.container(width=760):
-        show_method(result)
-    st.subheader("Sparse or spread (ℓ1 and ℓ2)", anchor=False)
-    st.markdown(
-        "Many sets of trips fit the same counts. The sparse method (ℓ1) picks one with few "
-        "routes, and least squares (ℓ2) spreads trips over many. Where they differ, it is the "
-        "method that decides and not the counts.",
-        width=760,
-    )
-    if compared := work.last(COMPARISON):
-        status.mark_if_out_of_date(COMPARISON, "This comparison was")
-        show_chart(charts.l1_beside_l2, *compared.value)
-    else:
-        st.button(
-            "Solve both ways",
-            type="primary",
-            on_click=work.request,
-            args=(COMPARISON,),
-            disabled=work.is_coming(COMPARISON) or not work.can_make(COMPARISON),
+    elif title == "Trips and routes":
+        st.markdown(listings.bearing_words(result), width=760)
+        show_chart(charts.od_heatmap, result)
+        left, right = st.columns(2, gap="medium")
+        with left:
+            show_chart(charts.sorted_path_flows, result)
+        with right:
+            show_chart(charts.trip_lengths, result)
+    elif title == "Method":
+        with st.container(width=760):
+            show_method(result)
+        st.subheader("Sparse or spread (ℓ1 and ℓ2)", anchor=False)
+        st.markdown(
+            "Many sets of trips fit the same counts. The sparse method (ℓ1) picks one with few "
+            "routes, and least squares (ℓ2) spreads trips over many. Where they differ, it is the "
+            "method that decides and not the counts.",
+            width=760,
         )
-
-with truth:
-    show_truth(made)
+        if compared := work.last(COMPARISON):
+            status.mark_if_out_of_date(COMPARISON, "This comparison was")
+            show_chart(charts.l1_beside_l2, *compared.value)
+        else:
+            st.button(
+                "Solve both ways",
+                type="primary",
+                on_click=work.request,
+                args=(COMPARISON,),
+                disabled=work.is_coming(COMPARISON) or not work.can_make(COMPARISON),
+            )
+    else:
+        show_truth(made)
 
 next_step("flows", "download the tables, or change the settings and estimate again.")

@@ -7,14 +7,14 @@ from codecore.figures.maps import flow_map
 from codecore.figures.text import flow_unit
 from codecore.settings import METHODS
 from codecore.ui import controls, listings, status
-from codecore.ui.display import show_streets, show_table
+from codecore.ui.display import open_tab, show_streets, show_table
 from codecore.ui.headline import show_totals
 from codecore.ui.knowledge_panel import show_knowledge
 from codecore.ui.method_panel import show_method
 from codecore.ui.navigation import heading, next_step
 from codecore.ui.pair_picker import pick_pair
 from codecore.ui.session import workspace
-from codecore.ui.stages import RESULT
+from codecore.ui.stages import ESTIMATE, RESULT
 from codecore.ui.text import method_name
 
 TABLES = {
@@ -25,7 +25,7 @@ TABLES = {
 }
 
 work = workspace()
-made = work.last(RESULT)
+first, made = work.last(ESTIMATE), work.newest_result()
 
 heading("flows", "Estimate the trips between zones, their routes, and the flow on every street.")
 if made is None:
@@ -33,7 +33,7 @@ if made is None:
 side, main = st.columns([3, 8], gap="medium")
 with main.container():
     status.show_failures(RESULT.lineage, here="flows")
-    status.mark_if_out_of_date(RESULT, "These flows were")
+    status.mark_if_out_of_date(ESTIMATE, "These flows were", goal=RESULT)
 
 with side:
     controls.choice(
@@ -95,7 +95,7 @@ with side:
         disabled=work.is_coming(RESULT) or not work.can_make(RESULT),
     )
 
-if made is None:
+if first is None or made is None:
     with main:
         status.show_placeholder(
             "Working. The map will appear here."
@@ -105,6 +105,8 @@ if made is None:
     st.stop()
 
 result = made.value
+# The test on hidden counts changes the map only where it supplies the ranges.
+mapped = result if first.value.link_ranges is None else first.value
 network, unit = result.study.network, flow_unit(result.study.counts.hours)
 
 with side:
@@ -127,7 +129,7 @@ with side:
 
 with main:
     with st.container(horizontal=True, vertical_alignment="center"):
-        status.mark_if_simulated(RESULT)
+        status.mark_if_simulated(ESTIMATE)
         st.badge(METHODS[result.method], color="gray", help=result.reason or None)
         if result.warnings:
             st.badge("See the cautions under the map", color="yellow", icon=":material/warning:")
@@ -135,8 +137,8 @@ with main:
     show_streets(
         "flow_map",
         network,
-        lambda *_: flow_map(result, show_sites=sites, desire_lines=lines, pair=pair),
-        result,
+        lambda *_: flow_map(mapped, show_sites=sites, desire_lines=lines, pair=pair),
+        mapped,
         sites,
         lines,
         pair,
@@ -151,6 +153,7 @@ with main:
     status.show_notes(result.warnings, "Cautions", expanded=True)
     with st.container(border=True):
         show_method(result)
-    for tab, (name, build, largest) in zip(st.tabs(list(TABLES)), TABLES.values(), strict=True):
-        with tab:
-            show_table(work.view(name, build, result), name, unit=unit, largest=largest)
+    title, tab = open_tab(list(TABLES), key="flows_tab")
+    name, build, largest = TABLES[title]
+    with tab:
+        show_table(work.view(name, build, result), name, unit=unit, largest=largest)

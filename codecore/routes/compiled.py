@@ -7,6 +7,7 @@ longer, and a new installation pays for that on its first run.
 import os
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -29,6 +30,15 @@ def kernel(function: Function) -> Function:
         return cast(Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # Neither the package's folder nor the user's cache is writable.
         return cast(Function, numba.njit(**options)(function))
+
+
+def awaits_caching(compiled: Any) -> bool:
+    """Return whether a kernel can be kept on disk, and has not been since its source changed."""
+    if (folder := getattr(getattr(compiled, "stats", None), "cache_path", None)) is None:
+        return False
+    source = Path(compiled.py_func.__code__.co_filename)
+    indexes = Path(folder).glob(f"{source.stem}.{compiled.__name__}-*.nbi")
+    return all(index.stat().st_mtime < source.stat().st_mtime for index in indexes)
 
 
 def unsigned(indices: Ints) -> Ints:

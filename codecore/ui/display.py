@@ -1,10 +1,11 @@
 """Tables, maps and headline figures, each built once for the values that it shows."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import pandas as pd
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from codecore.export.tables import csv_bytes
 from codecore.network.model import Network
@@ -139,6 +140,16 @@ def show_chart(draw: Callable[..., Any], *arguments: object) -> None:
     """Show the chart that `draw(*arguments)` returns."""
     chart = workspace().view(draw.__name__, draw, *arguments)
     st.plotly_chart(chart, key=draw.__name__, config={"displaylogo": False})
+
+
+def open_tab(labels: Sequence[str], *, key: str) -> tuple[str, DeltaGenerator]:
+    """Show tabs, and return the open one's name and body, so that no other need be drawn."""
+    # A label may end in a number in brackets, and the tab stays open when that changes.
+    names = {label.partition(" (")[0]: label for label in labels}
+    if (last := st.session_state.get(key)) and last not in labels:
+        st.session_state[key] = names.get(last.partition(" (")[0], labels[0])
+    tabs = st.tabs(labels, key=key, on_change="rerun")
+    return next((name, tab) for name, tab in zip(names, tabs, strict=True) if tab.open)
 
 
 def show_figures(*figures: tuple[str, str, str]) -> None:

@@ -9,6 +9,8 @@ from codecore.analysis.fit import fit_figures
 from codecore.analysis.verdict import FEWEST_PLACES
 from codecore.result import Result
 from codecore.ui.display import show_figures
+from codecore.ui.session import workspace
+from codecore.ui.stages import RESULT
 from codecore.ui.text import figure, period
 
 _PASSING = (
@@ -69,6 +71,19 @@ def show_trust(result: Result) -> None:
     _show_verdict(result)
 
 
+def _untested_words() -> str:
+    """Return what stands in for a test on hidden counts that has not finished."""
+    if workspace().is_in_hand(RESULT):
+        return (
+            "**Testing on hidden counts…** The flows are final. How far to trust them on "
+            "uncounted roads will appear here."
+        )
+    return (
+        "**Not tested on uncounted roads.** The test on hidden counts did not finish. Choose "
+        "**Estimate flows** on the Flows page to run it."
+    )
+
+
 def _hidden_errors(result: Result) -> list[tuple[str, str, str]]:
     hidden = result.hidden
     ours, simple = (hidden.percent_rmse, hidden.regression_percent_rmse) if hidden else (None, None)
@@ -87,6 +102,8 @@ def _show_verdict(result: Result) -> None:
                 f"**{hidden.percent_rmse:.0f}%**; a guess from road class missed them by "
                 f"**{hidden.regression_percent_rmse:.0f}%**. {words}"
             )
+    elif result.awaits_test:
+        words = _untested_words()
     elif result.study.settings.holdout:
         words = (
             f"**Not tested on uncounted roads.** That needs counts at {FEWEST_PLACES} places or "

@@ -77,7 +77,8 @@ class _Worker:
 class Pool:
     """Runs jobs in the order given, on at most `size` processes.
 
-    One worker starts at once, and more when jobs would otherwise wait. Each first calls the
+    One worker starts at once, and more when jobs would otherwise wait. A second starts as soon as
+    the first is idle, so that the job after a cancel finds a warm one. Each first calls the
     function that `warm_up` names as `module:function`.
     """
 
@@ -154,6 +155,8 @@ class Pool:
         One that never started is given the job and fails it, so as not to restart without end.
         """
         with self._changed:
+            if replaceable and not self._waiting and self._slots < min(self._size, 2):
+                self._add_slot()
             self._changed.wait_for(lambda: self._waiting or self._closed)
             if self._closed or (replaceable and worker.process.poll() is not None):
                 return None

@@ -13,7 +13,7 @@ _MOST_WORKERS = 4
 @st.cache_resource(show_spinner=False, on_release=Pool.close)
 def shared_pool() -> Pool:
     """Return the server's workers, the first of which starts to warm up at once."""
-    return Pool(min(_MOST_WORKERS, os.cpu_count() or 1), warm_up="codecore.study:warm_up")
+    return Pool(min(_MOST_WORKERS, os.cpu_count() or 1), warm_up="codecore.ui.warming:warm_up")
 
 
 def workspace() -> Workspace:

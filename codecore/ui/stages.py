@@ -37,6 +37,8 @@ class Stage(Generic[T]):
     """The field of `Inputs` that has no default to work from."""
     effort: float = 1
     """Its part of a progress bar."""
+    shown_at_once: bool = False
+    """Whether the page is redrawn as soon as it is made, while the job goes on."""
 
     @property
     def lineage(self) -> list["Stage[Any]"]:
@@ -153,7 +155,7 @@ def _knowledge(inputs: Inputs, progress: Progress) -> Knowledge:
     )
 
 
-def _result(
+def _estimate(
     inputs: Inputs,
     progress: Progress,
     knowledge: Knowledge,
@@ -163,7 +165,7 @@ def _result(
     zones: Zones,
     paths: PathSet,
 ) -> Result:
-    from codecore.study import run_study
+    from codecore.study import first_estimate
 
     study = Study(
         network=network,
@@ -175,7 +177,13 @@ def _result(
         path_settings=inputs.path_settings,
         settings=inputs.settings,
     )
-    return run_study(study, progress)
+    return first_estimate(study, progress)
+
+
+def _result(inputs: Inputs, progress: Progress, first: Result) -> Result:
+    from codecore.study import with_hold_out
+
+    return with_hold_out(first, progress)
 
 
 def _comparison(inputs: Inputs, progress: Progress, result: Result) -> tuple[Result, Result]:
@@ -258,15 +266,17 @@ KNOWLEDGE = Stage(
     ),
     effort=0.1,
 )
-RESULT = Stage(
-    "result",
+ESTIMATE = Stage(
+    "estimate",
     "Estimating flows",
     "flows",
-    _result,
+    _estimate,
     reads=("settings",),
     needs=(KNOWLEDGE, NETWORK, COUNTS, VALIDATION, ZONES, PATHS),
-    effort=10,
+    effort=4,
+    shown_at_once=True,
 )
+RESULT = Stage("result", "Testing on hidden counts", "flows", _result, (), (ESTIMATE,), effort=6)
 COMPARISON = Stage(
     "comparison",
     "Solving by ℓ1 and by ℓ2",

@@ -14,7 +14,7 @@ from codecore.ui.stages import READING, Stage
 from codecore.ui.text import listed, plain
 from codecore.ui.wording import for_page
 
-_POLL_SECONDS = 0.4
+_POLL_SECONDS = 0.25
 _FIRST_NEEDS = {
     "network": "There is no street network yet. Download or upload one first.",
     "counts": "There are no counts yet. Upload a file of them first.",
@@ -32,7 +32,7 @@ def show_job() -> None:
 def _follow_job() -> None:
     work = workspace()
     running = work.running
-    if running is None or running.job.ended.is_set():
+    if running is None or running.has_news:
         st.rerun()
     job = running.job
     ahead = work.pool.jobs_ahead(job)

@@ -20,6 +20,9 @@ _MOST_BUTTONS = 40
 
 def show_hidden(result: Result) -> None:
     """Show how the estimate did on hidden counts, and how that was found."""
+    if result.awaits_test:
+        st.markdown("The chart appears when the test on hidden counts has finished.")
+        return
     if (hidden := result.hidden) is None:
         st.markdown("No counts were hidden, so there is nothing to chart.")
         return

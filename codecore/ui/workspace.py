@@ -7,9 +7,10 @@ from typing import Any, Generic, TypeVar
 
 from codecore.counts.settings import CountSettings
 from codecore.errors import CodeError
+from codecore.result import Result
 from codecore.ui.inputs import Inputs, Source
 from codecore.ui.jobs import Job, Pool
-from codecore.ui.stages import Stage, made_in_turn
+from codecore.ui.stages import ESTIMATE, RESULT, Stage, made_in_turn
 
 T = TypeVar("T")
 
@@ -34,8 +35,9 @@ class Running:
 
     @property
     def has_news(self) -> bool:
-        """Whether there is anything for `Workspace.advance` to take in."""
-        return self.job.ended.is_set() or len(self.job.outputs) > self.collected
+        """Whether there is anything for `Workspace.advance` to take in and a page to show."""
+        fresh = self.plan[self.collected : len(self.job.outputs)]
+        return self.job.ended.is_set() or any(stage.shown_at_once for stage in fresh)
 
 
 @dataclass(eq=False)
@@ -55,6 +57,14 @@ class Workspace:
     def last(self, stage: Stage[T]) -> Made[T] | None:
         """Return what a stage last made, even if the inputs have changed since."""
         return self._made.get(stage)
+
+    def newest_result(self) -> Made[Result] | None:
+        """Return the last estimate, with its test on hidden counts once that has been made."""
+        first, tested = self.last(ESTIMATE), self.last(RESULT)
+        if first is None or tested is None:
+            return first
+        is_its_test = all(first.inputs.at(n) == tested.inputs.at(n) for n in RESULT.depends_on)
+        return tested if is_its_test else first
 
     def current(self, stage: Stage[T]) -> T | None:
         """Return a stage's value, if it was made from the inputs as they are now."""
@@ -91,8 +101,15 @@ class Workspace:
 
     def is_coming(self, stage: Stage[Any]) -> bool:
         """Return whether a stage is being made, or is waiting its turn."""
-        goals = self._goals + ([self.running.goal] if self.running else [])
+        running, goals = self.running, list(self._goals)
+        if running and not self._differences(stage, running.inputs):
+            goals.append(running.goal)
         return not self.is_current(stage) and any(stage in goal.lineage for goal in goals)
+
+    def is_in_hand(self, stage: Stage[Any]) -> bool:
+        """Return whether the job has reached a stage, though the inputs may have changed since."""
+        running = self.running
+        return running is not None and running.plan[running.collected :][:1] == [stage]
 
     def change(self, name: str, value: object) -> None:
         """Set one input. Whatever depends on it is then out of date."""

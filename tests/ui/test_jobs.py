@@ -79,6 +79,22 @@ def test_a_second_worker_starts_only_up_to_the_limit():
     assert all(is_gone(job.outputs[0]) for job in jobs[:2])
 
 
+def test_a_spare_worker_is_there_before_a_cancel_needs_it():
+    others = set(psutil.Process().children())
+    pool = Pool(2)
+    try:
+        until(lambda: len(set(psutil.Process().children()) - others) == 2)
+        pids = {worker.pid for worker in set(psutil.Process().children()) - others}
+        job = pool.submit(tasks.spin)
+        until(lambda: job.outputs)
+        (spare,) = finished(pool.submit(tasks.own_process)).outputs
+        pool.cancel(job)
+        assert {job.outputs[0], spare} == pids
+        assert finished(pool.submit(tasks.own_process)).outputs == [spare]
+    finally:
+        pool.close()
+
+
 def test_bad_input_comes_back_as_it_was_raised(pool):
     job = finished(pool.submit(tasks.refuse))
     assert isinstance(job.error, InputError)

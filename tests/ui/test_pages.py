@@ -8,8 +8,9 @@ from codecore.files import InputFile
 from codecore.resources import project_file
 from codecore.ui.acceptance import pass_criteria
 from codecore.ui.inputs import Inputs, Upload, demo_inputs
-from codecore.ui.stages import NETWORK, PATHS, RESULT
-from codecore.ui.workspace import Workspace
+from codecore.ui.jobs import Job
+from codecore.ui.stages import ESTIMATE, NETWORK, PATHS, RESULT
+from codecore.ui.workspace import Running, Workspace
 from tests.ui.waiting import finish
 
 SHELL = Path(codecore.ui.__file__).with_name("shell.py")
@@ -42,6 +43,11 @@ def upload(app, name, file):
 def press(app, label):
     (button,) = (each for each in app.button if each.label == label)
     return settled(button.click())
+
+
+def in_tab(app, key, label):
+    app.session_state[key] = label
+    return settled(app)
 
 
 def figures(app):
@@ -99,13 +105,19 @@ def test_a_network_without_coordinates_goes_through_every_page(warm_pool, ring, 
     press(settled(app.selectbox(key="settings-method").select("Sparse (ℓ1)")), "Estimate flows")
     assert "You chose: Sparse" in said(app.markdown)
     assert (figures(app)["Trips an hour"], figures(app)["Vehicle-km an hour"]) == ("500", "1,600")
-    tables = [each for each in app.get("download_button") if each.label.endswith(".csv")]
-    assert len(tables) == len(app.dataframe) == 4
+    tables = set()
+    for label in [tab.label for tab in app.tabs]:
+        assert len(in_tab(app, "flows_tab", label).dataframe) == 1
+        tables |= {each.label for each in app.get("download_button") if ".csv" in each.label}
+    assert len(tables) == 4
 
-    charts = len(visit(app, "diagnostics").get("plotly_chart"))
-    press(app, "Solve both ways")
+    labels = [tab.label for tab in visit(app, "diagnostics").tabs]
+    charts = [len(in_tab(app, "diagnostics_tab", each).get("plotly_chart")) for each in labels]
+    assert charts == [0, 0, 0, 3, 3, 0, 0]
     upload(app, "truth_file", InputFile("true.csv", b"origin,destination,trips\n1,3,300\n"))
-    assert (charts, len(app.get("plotly_chart"))) == (6, 8)
+    assert len(in_tab(app, "diagnostics_tab", labels[-1]).get("plotly_chart")) == 1
+    press(in_tab(app, "diagnostics_tab", "Method"), "Solve both ways")
+    assert len(in_tab(app, "diagnostics_tab", "Method").get("plotly_chart")) == 1
 
 
 def test_both_pages_say_when_there_are_too_few_counts_to_hide(solved):
@@ -125,6 +137,7 @@ def test_both_pages_give_the_hidden_error_or_say_that_it_was_skipped(warm_pool):
         assert shown["Hidden-count error"] == f"{hidden.percent_rmse:.0f}%"
         assert shown["Road-class error"] == f"{hidden.regression_percent_rmse:.0f}%"
         assert hidden.verdict in said(app.info)
+        in_tab(app, "diagnostics_tab", "Method")
         assert result.reason in said(app.markdown)
         assert f"Equilibrium gap: {result.gap:.1%}" in said(app.markdown)
     assert pass_criteria(result)[1].value.startswith(f"{hidden.pass_rate:.1%}")
@@ -133,6 +146,31 @@ def test_both_pages_give_the_hidden_error_or_say_that_it_was_skipped(warm_pool):
     for name in ("flows", "diagnostics"):
         assert figures(visit(app, name))["Hidden-count error"] == "–"
         assert "was skipped" in said(app.info)
+
+
+def test_the_flows_are_shown_while_the_test_on_hidden_counts_is_to_come(warm_pool):
+    work = Workspace(warm_pool, demo_inputs())
+    work.request(ESTIMATE)
+    app = opened("flows", finish(work))
+    trips = figures(app)["Trips an hour"]
+    assert (figures(app)["Hidden-count error"], len(app.warning)) == ("–", 0)
+    assert "did not finish" in said(app.info)
+
+    work.running = Running(Job(b""), RESULT, [RESULT], work.inputs)
+    assert "Testing on hidden counts" in said(app.run().info)
+    app.number_input(key="settings-noise").set_value(10).run()
+    assert not app.button(key="update_estimate").disabled
+    work.restore(ESTIMATE)
+    work.cancel()
+
+    press(settled(app), "Estimate flows")
+    assert figures(app)["Trips an hour"] == trips
+    assert figures(app)["Hidden-count error"].endswith("%")
+
+
+def test_a_tab_stays_open_when_the_number_in_its_label_changes(solved):
+    app = in_tab(opened("diagnostics", solved), "diagnostics_tab", "Suspect counts (7)")
+    assert "checked against the others" in said(app.markdown)
 
 
 def test_settings_and_files_outlast_a_change_of_page(solved):
@@ -184,5 +222,6 @@ def test_validation_counts_are_judged_and_change_no_flow(solved):
     app = upload(opened("counts", solved), "validation_file", held_back)
     assert app.tabs[-1].label == "Validation, used (1)"
     press(visit(app, "diagnostics"), "Update")
+    in_tab(app, "diagnostics_tab", "Fit to counts")
     assert [each.value for each in app.metric if each.label == "Counts that pass"] == ["100%", "0%"]
     assert solved.current(RESULT).flows == pytest.approx(flows)

@@ -7,7 +7,7 @@ from codecore.demo import demo_study
 from codecore.files import InputFile
 from codecore.study import run_study
 from codecore.ui.inputs import Inputs, Upload, demo_inputs
-from codecore.ui.stages import COMPARISON, COUNTS, NETWORK, PATHS, RESULT, ZONES
+from codecore.ui.stages import COMPARISON, COUNTS, ESTIMATE, NETWORK, PATHS, RESULT, ZONES
 from codecore.ui.workspace import Workspace
 from tests.ui.waiting import finish
 
@@ -20,24 +20,36 @@ def work(warm_pool, ring, ring_counts):
     return work
 
 
-def test_every_input_but_the_truth_puts_the_result_out_of_date():
-    assert {field.name for field in fields(Inputs)} - RESULT.depends_on == {"truth_file"}
+def test_every_input_but_those_of_later_pages_puts_the_result_out_of_date():
+    later = {"truth_file", "bounds", "dynamic", "siting", "lab"}
+    assert {field.name for field in fields(Inputs)} - RESULT.depends_on == later
 
 
 def test_the_demo_gives_the_same_numbers_as_the_pipeline(warm_pool):
     work = Workspace(warm_pool, demo_inputs())
     work.request(RESULT)
-    expected = run_study(demo_study()).link_flows
-    np.testing.assert_allclose(finish(work).current(RESULT).link_flows, expected)
+    expected, found = run_study(demo_study()), finish(work).current(RESULT)
+    np.testing.assert_allclose(work.current(ESTIMATE).link_flows, expected.link_flows)
+    np.testing.assert_allclose(found.link_flows, expected.link_flows)
+    np.testing.assert_allclose(found.link_ranges, expected.link_ranges)
+    np.testing.assert_allclose(found.fit["when_hidden"], expected.fit["when_hidden"])
+    assert work.current(ESTIMATE).warnings == found.warnings == expected.warnings
+
+
+def test_a_new_estimate_is_not_shown_with_the_last_ones_test(work):
+    assert work.newest_result() is work.last(RESULT)
+    work.change("settings.noise", 0.1)
+    work.request(ESTIMATE)
+    assert finish(work).newest_result().value.study.settings.noise == 0.1
 
 
 @pytest.mark.parametrize(
     ("name", "value", "remade"),
     [
-        ("settings.noise", 0.1, ["result"]),
-        ("path_settings.k", 1, ["paths", "result"]),
-        ("count_settings.hours", 24.0, ["reading", "counts", "validation", "result"]),
-        ("inner_zones", 3, ["zones", "paths", "result"]),
+        ("settings.noise", 0.1, ["estimate", "result"]),
+        ("path_settings.k", 1, ["paths", "estimate", "result"]),
+        ("count_settings.hours", 24.0, ["reading", "counts", "validation", "estimate", "result"]),
+        ("inner_zones", 3, ["zones", "paths", "estimate", "result"]),
     ],
 )
 def test_a_change_remakes_only_what_lies_downstream(work, name, value, remade):
