@@ -100,8 +100,10 @@ def search_paths(
 
         def paths_into(zone: int, origins: Ints) -> tuple[Ints, Ints, Ints]:
             inward = shortest_trees(graph.back, cost, np.array([zone]), turn_cost=turn_cost)
-            trees = (tree_of, outward.cost, outward.parent, inward.cost[0], inward.parent[0])
-            return distinct_paths(*streets, length, *trees, origins, zone, *limits, float(overlap))
+            trees = (*outward, inward.cost[0], inward.parent[0])
+            return distinct_paths(
+                *streets, length, tree_of, *trees, origins, zone, *limits, float(overlap)
+            )
 
     destinations = np.flatnonzero(wanted.any(axis=0)).tolist()
     searches = in_threads(lambda d: paths_into(d, np.flatnonzero(wanted[:, d])), destinations)
