@@ -14,7 +14,7 @@ from codecore.ui.stages import READING, Stage
 from codecore.ui.text import listed, plain
 from codecore.ui.wording import for_page
 
-_POLL_SECONDS = 0.25
+_POLL_SECONDS = 0.4
 _FIRST_NEEDS = {
     "network": "There is no street network yet. Download or upload one first.",
     "counts": "There are no counts yet. Upload a file of them first.",
