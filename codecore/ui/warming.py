@@ -6,24 +6,33 @@ estimator. The worker then finds the searches on disk.
 
 import subprocess
 import sys
-from contextlib import nullcontext
+from importlib import import_module
 
 import numpy as np
 from scipy.sparse import csr_array
 
+from codecore.network.model import Network
 from codecore.routes.alternatives import distinct_paths
 from codecore.routes.compiled import awaits_caching
 from codecore.routes.model import PathSet
+from codecore.routes.quickest import new_best_paths
+from codecore.routes.search import find_paths, link_costs
+from codecore.routes.turns import turn_graph
+from codecore.settings import PathSettings
+from codecore.zones.model import Zones
 
 
 def warm_up() -> None:
-    """Estimate the demo's flows, and throw them away."""
-    command = [sys.executable, "-P", "-m", __name__]
-    with subprocess.Popen(command) if awaits_caching(distinct_paths) else nullcontext():
+    """Make the first estimate as quick as the next."""
+    if not awaits_caching(distinct_paths):
         from codecore import study
 
+        study.warm_up()
+        return
+    # No trial run follows, because by then a user is waiting for this worker.
+    with subprocess.Popen([sys.executable, "-P", "-m", __name__]):
+        import_module("codecore.study")
         compile_estimator()
-    study.warm_up()
 
 
 def compile_estimator() -> None:
@@ -31,21 +40,22 @@ def compile_estimator() -> None:
     from codecore.estimation.anchored.gram import gram
     from codecore.estimation.anchored.swaps import LinkCosts, balanced
 
-    one, first = np.ones(1), np.zeros(1, np.int32)
-    path = PathSet.of_sizes(first, first + 1, first + 1, first, 1)
-    balanced(path, one, LinkCosts(one, one, one, one, one), spread=1.0, sweeps=1)
+    network, zones = _demo_streets()
+    cost, one, first = link_costs(network, PathSettings()), np.ones(1), np.zeros(1, np.int32)
+    path = PathSet.of_sizes(first, first + 1, first + 1, first, len(cost))
+    balanced(path, one, LinkCosts(cost, cost, cost, cost, cost), spread=1.0, sweeps=1)
     gram(csr_array(np.ones((1, 1))), one)
+    # Last, so that the other process has compiled the trees that this needs.
+    new_best_paths(turn_graph(network, zones), cost, path, np.arange(1))
 
 
-def _compile_searches() -> None:
+def _demo_streets() -> tuple[Network, Zones]:
     from codecore.demo import demo_network
-    from codecore.routes.search import find_paths
-    from codecore.settings import PathSettings
     from codecore.zones.automatic import default_zones
 
     network = demo_network()
-    find_paths(network, default_zones(network), PathSettings())
+    return network, default_zones(network)
 
 
 if __name__ == "__main__":
-    _compile_searches()
+    find_paths(*_demo_streets(), PathSettings())

@@ -12,11 +12,12 @@ USE = (
 )
 SIGNATURES = """
 from codecore.estimation.anchored import gram, swaps
+from codecore.routes import quickest
 from codecore.study import warm_up
 from codecore.ui.warming import compile_estimator
 for step in compile_estimator, warm_up:
     step()
-    print(len(swaps._sweep.signatures), len(gram._add_half.signatures))
+    print(*(len(k.signatures) for k in (swaps._sweep, gram._add_half, quickest._traced)))
 """
 
 
@@ -38,4 +39,4 @@ def test_compiled_code_is_kept_though_the_package_cannot_be_written_to(tmp_path)
 
 
 def test_the_warm_up_compiles_for_the_types_that_a_study_uses():
-    assert printed(SIGNATURES, dict(os.environ)) == [b"1"] * 4
+    assert printed(SIGNATURES, dict(os.environ)) == [b"1"] * 6
