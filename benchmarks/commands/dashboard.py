@@ -1,0 +1,127 @@
+"""How long the dashboard keeps its user waiting, in Chromium.
+
+It starts a server with no compiled code, runs the demo, and then works on a case.
+"""
+
+import json
+import shutil
+import time
+from argparse import ArgumentParser, Namespace
+from collections.abc import Callable, Iterator
+from functools import partial
+from importlib import import_module
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from benchmarks.cases import case_names
+from benchmarks.report import say, table
+from codecore.errors import CodeError
+
+_LOOPBACK_ONLY = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
+_SEEN = "data-seen"
+_PAGES = ("Diagnostics", "Counts", "Network", "Flows")
+Row = dict[str, object]
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    """Add this benchmark's flags."""
+    parser.add_argument("--case", default="berlin", help="one with OpenStreetMap streets")
+
+
+def run(options: Namespace) -> Iterator[str]:
+    """Yield the table."""
+    from playwright.sync_api import sync_playwright
+
+    case = options.cases / case_names(options.cases, [options.case])[0]
+    if (chromium := shutil.which("chromium") or shutil.which("chromium-browser")) is None:
+        raise CodeError("This benchmark needs chromium on the PATH.")
+    # By name, because the tests have no annotations for mypy to check.
+    driver = import_module("tests.browser.dashboard")
+    with TemporaryDirectory() as folder, sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium, args=[_LOOPBACK_ONLY])
+        command = ("-m", "codecore", "app", "--logger.hideWelcomeMessage=true")
+        empty = str(Path(folder) / "compiled")
+        with driver.serving(folder, command=command, NUMBA_CACHE_DIR=empty) as server:
+            tab = driver.Tab(browser, server.url)
+            # Screening requests turns the browser's cache off, which no user's is.
+            tab.context.unroute_all()
+            painted = partial(_wait_for_new_map, tab, driver.INKED_PIXELS)
+            rows = [_demo(tab, painted), *_case(tab, painted, case)]
+    yield table(rows)
+    yield (
+        "Each wait runs from the click until a new map is painted, or until a new page is whole. "
+        "The demo is clicked as soon as its button appears."
+    )
+
+
+def _demo(tab: Any, painted: Callable[[], None]) -> Row:
+    tab.open()
+    row = _timed(tab, "The demo, on a new installation", 10, "Run the demo", painted)
+    tab.settle()
+    return row
+
+
+def _case(tab: Any, painted: Callable[[], None], case: Path) -> Iterator[Row]:
+    say(f"Loading {case.name}")
+    tab.go_to("Network")
+    tab.way("Upload")
+    tab.upload("network_files", case / json.loads((case / "case.json").read_text())["network"])
+    tab.job.wait_for()
+    tab.settle()
+    tab.go_to("Counts")
+    tab.upload("counts_file", case / "sites.csv")
+    tab.figure("Counts used")
+    tab.settle()
+    tab.go_to("Flows")
+    tab.click("Estimate flows")
+    tab.job.wait_for()
+    tab.drawn_map()
+
+    for what, noise in (("A new count error", 10), ("Another, during the hold-out", 15)):
+        tab.fill("Count error (%)", noise)
+        tab.see("Out of date")
+        yield _timed(tab, what, 3, "Update", painted)
+    tab.settle()
+
+    tab.go_to("Counts")
+    tab.choose("Count to correct")
+    tab.click("Exclude")
+    tab.see(": excluded")
+    tab.settle()
+    tab.go_to("Flows")
+    tab.drawn_map()
+    yield _timed(tab, "A count excluded", 3, "Update", painted)
+    tab.settle()
+
+    for title in _PAGES:
+        yield _timed(tab, f"To the {title} page", 1, None, partial(tab.go_to, title))
+    tab.drawn_map()
+    for what, place in (("A pair", 0), ("Another pair", 1)):
+        tab.page.get_by_role("combobox", name="From").click()
+        option = tab.page.get_by_role("option").nth(place)
+        option.wait_for()
+        yield _timed(tab, what, 1, None, option.click, painted)
+        tab.settle()
+
+
+def _timed(tab: Any, what: str, guide: int, button: str | None, *steps: Callable[[], None]) -> Row:
+    tab.page.evaluate(
+        f"document.querySelectorAll('iframe').forEach(old => old.setAttribute('{_SEEN}', ''))"
+    )
+    start = time.perf_counter()
+    if button:
+        tab.click(button)
+    for step in steps:
+        step()
+    seconds = time.perf_counter() - start
+    say(f"{what}: {seconds:.1f} s")
+    return {"Wait": what, "Seconds": seconds, "Guide": guide}
+
+
+def _wait_for_new_map(tab: Any, inked_pixels: str) -> None:
+    # Not a locator's `wait_for`, which looks only twice a second.
+    found = tab.page.wait_for_function(
+        f"document.querySelector('iframe:not([{_SEEN}])')", polling=50
+    )
+    found.as_element().content_frame().wait_for_function(f"({inked_pixels})() > 5000", polling=50)
