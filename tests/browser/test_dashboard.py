@@ -59,6 +59,8 @@ def test_the_demo_takes_one_click_and_looking_round_solves_nothing(tab):
     assert pane.get_attribute("style") != before
     assert len(sent) == messages
 
+    tab.page.get_by_role("tab", name="Streets").click()
+    tab.see("Download link_flows.csv")
     tab.choose("From")
     tab.see("Download pair_routes.csv")
     origin = tab.page.get_by_role("combobox", name="From").input_value()
