@@ -6,7 +6,7 @@ from codecore.files import InputFile, open_input
 from codecore.ui.inputs import Inputs, Upload
 from codecore.ui.stages import KNOWLEDGE, RESULT
 from codecore.ui.workspace import Workspace
-from tests.ui.test_pages import opened, press, said, settled, upload, visit
+from tests.ui.test_pages import in_tab, opened, press, said, settled, upload, visit
 from tests.ui.waiting import finish
 
 FILES = {
@@ -46,7 +46,8 @@ def test_every_input_puts_the_flows_out_of_date_and_reaches_the_study(work):
     assert known.zone_totals["trips_out"].tolist() == [500]
     assert known.route_sample["nodes"].tolist() == ["1 2 3"]
     assert known.od_sample["seen"].tolist() == [7]
-    assert "Cells: slope" in visit(app, "diagnostics").table[-1].value["Measure"].tolist()
+    in_tab(visit(app, "diagnostics"), "diagnostics_tab", "Acceptance")
+    assert "Cells: slope" in app.table[-1].value["Measure"].tolist()
 
 
 def test_a_matrix_is_chosen_from_omx_and_forgotten_with_its_file(work, tmp_path):
