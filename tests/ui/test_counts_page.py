@@ -16,7 +16,7 @@ from codecore.ui.inputs import Inputs, Upload, demo_inputs
 from codecore.ui.stages import COUNTS, KNOWLEDGE, READING, RESULT, VALIDATION, ZONES
 from codecore.ui.wording import for_page
 from codecore.ui.workspace import Workspace
-from tests.ui.test_pages import figures, opened, press, said, settled, upload, visit
+from tests.ui.test_pages import figures, in_tab, opened, press, said, settled, upload, visit
 from tests.ui.waiting import finish
 
 CLASSES = "site_id,from_node,to_node,cars,buses,count\nA,1,2,90,10,100\nB,2,3,280,20,300\n"
@@ -187,7 +187,7 @@ def test_a_suspect_count_is_excluded_with_one_click(warm_pool):
     rows.loc[faulty, "count"] = 5
     work = Workspace(warm_pool, inputs.changed("counts_file", table(rows.to_csv(index=False))))
     work.request(RESULT)
-    app = opened("diagnostics", finish(work))
+    app = in_tab(opened("diagnostics", finish(work)), "diagnostics_tab", "Suspect counts")
     site = rows.loc[faulty]
     label = f"Exclude {site['site_id']} {site['direction']}"
     settled(next(each for each in app.button if said_label(each) == label).click())
