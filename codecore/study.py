@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+from threadpoolctl import threadpool_limits
 
 from codecore.analysis.fit import site_fit
 from codecore.analysis.holdout import held_out, usual_scatter
@@ -47,13 +48,16 @@ def _estimate(study: Study, problem: Problem, progress: Progress) -> Result:
     progress(0.02, "Placing the counts on the paths")
     sites = np.flatnonzero(study.counts.used)
     _check_usable(problem, sites)
-    solution, reason = chosen_solution(problem, sites, part_of(progress, 0.05, 0.95))
+    with threadpool_limits(1):
+        # NumPy and SciPy each bring a BLAS, and their two pools of threads only slow each other.
+        solution, reason = chosen_solution(problem, sites, part_of(progress, 0.05, 0.95))
+        links = np.arange(solution.paths.link_count)
+        ranges = None if solution.ranges is None else solution.ranges(links)
     progress(0.95, "Comparing with the counts")
     fit = _fit(study, sites, solution)
     awaits_test = study.settings.holdout and len(np.unique(problem.places[sites])) >= FEWEST_PLACES
     # A hold-out that is still to come is no cause for a warning.
     so_far = replace(study, settings=replace(study.settings, holdout=False))
-    links = np.arange(solution.paths.link_count)
     return Result(
         study,
         solution.paths,
@@ -66,7 +70,7 @@ def _estimate(study: Study, problem: Problem, progress: Progress) -> Result:
         reason=reason,
         chosen=dict(solution.chosen),
         gap=solution.gap,
-        link_ranges=None if solution.ranges is None else solution.ranges(links),
+        link_ranges=ranges,
         prior_change=_prior_change(problem, solution),
         awaits_test=awaits_test,
     )

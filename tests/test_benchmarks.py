@@ -46,7 +46,7 @@ def test_accuracy_scores_a_count_that_it_hid(cases, capsys, monkeypatch):
 def test_bad_counts_finds_the_one_fault(cases, capsys, monkeypatch):
     monkeypatch.setattr("benchmarks.commands.bad_counts.SHARE", 0.1)
     assert main(["bad-counts", "chain", "--cases", str(cases), "--samples", "1"]) == 0
-    assert cells(capsys.readouterr().out, "Draw 1")[3:] == ["9", "1", "1", "0", "0", "0"]
+    assert cells(capsys.readouterr().out, "Draw 1")[4:] == ["9", "1", "1", "0", "0", "0"]
 
 
 def test_absent_cases_are_explained(tmp_path, capsys):
