@@ -125,10 +125,8 @@ def _fit(study: Study, sites: Ints, solution: Solution) -> pd.DataFrame:
 
 
 def _prior_change(problem: Problem, solution: Solution) -> PriorChange | None:
-    if problem.prior is None or solution.method != "anchored":
-        return None
     paths = solution.paths
-    prior = np.zeros(len(paths.pairs))
-    prior[paths.pair_rows(problem.paths.pairs)] = problem.prior.trips
+    if solution.method != "anchored" or (prior := problem.prior_on(paths)) is None:
+        return None
     length = paths.pair_least(paths.total(problem.network.links.length))
     return prior_change(paths.pairs, prior, paths.pair_totals(solution.flows), length)

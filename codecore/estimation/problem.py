@@ -97,6 +97,14 @@ class Problem:
         """Return paths by sites: how many times the site counts a vehicle on the path."""
         return self._crossings if paths is self.paths else site_matrix(self.counts, paths).T.tocsr()
 
+    def prior_on(self, paths: PathSet) -> Floats | None:
+        """Return the prior for each of `paths.pairs`, among which an estimator may have added."""
+        if self.prior is None:
+            return None
+        trips = np.zeros(len(paths.pairs))
+        trips[paths.pair_rows(self.paths.pairs)] = self.prior.trips
+        return trips
+
     def fixed(self, paths: PathSet) -> Fixed | None:
         """Return the known flows and splits, over these paths."""
         return fixed_rows(self.knowledge, paths, self.network, self.zones)

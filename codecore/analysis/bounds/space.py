@@ -48,10 +48,7 @@ def flow_space(problem: Problem, progress: Progress = silent) -> FlowSpace:
     probe = np.random.default_rng(0).uniform(0, 1, len(paths))
     only_flows = _meets(trips) and _meets(_total(extremes, probe))
 
-    prior = None
-    if problem.prior is not None:
-        prior = np.zeros(len(paths.pairs))
-        prior[paths.pair_rows(problem.paths.pairs)] = problem.prior.trips
+    prior = problem.prior_on(paths)
     return FlowSpace(
         network=problem.network,
         zones=problem.zones,

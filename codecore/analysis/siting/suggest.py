@@ -97,10 +97,7 @@ def _present_view(
 
 
 def _model(problem: Problem, paths: PathSet) -> Gravity:
-    prior = None
-    if problem.prior is not None:
-        prior = np.zeros(len(paths.pairs))
-        prior[paths.pair_rows(problem.paths.pairs)] = problem.prior.trips
+    prior = problem.prior_on(paths)
     minutes = paths.pair_least(paths.total(problem.network.links.minutes))
     return gravity_model(problem.network, problem.zones, paths.pairs, minutes, prior)
 

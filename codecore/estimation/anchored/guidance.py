@@ -13,9 +13,8 @@ from codecore.estimation.solution import CrossCheck
 from codecore.estimation.streets.model import predict_streets
 from codecore.network.classes import class_rank
 from codecore.network.model import Network
+from codecore.zones.gates import LEAST_MAIN_RANK
 
-LEAST_MAIN_RANK = 4
-"""Tertiary roads and bigger are guided."""
 FIRMNESS = 0.2
 """A guide's standard error, as a share of the prediction's. It is small because the prediction
 already allows for the flow model, and the trips have only to carry it."""
