@@ -19,11 +19,13 @@ from codecore.routes.compiled import in_threads
 FOLDS = 5
 SEED = 2
 """Not that of the folds on which `auto` chooses."""
+ENOUGH = 750
+"""Once this many counts have been hidden, the error is known well and no more folds are fitted."""
 
 
 @dataclass(frozen=True, eq=False)
 class HoldOut:
-    """For each site that was used, what was said of it while it was hidden."""
+    """For each site that was used, what was said of it while it was hidden, or NaN."""
 
     estimated: Floats
     regression: Floats
@@ -37,13 +39,15 @@ def held_out(problem: Problem, sites: Ints, method: str, progress: Progress) -> 
     if len(np.unique(problem.places[sites])) < FEWEST_PLACES:
         return None
     parts, values = folds(problem.places[sites], FOLDS, SEED), problem.values[sites]
-    said = np.empty((4, len(sites)))
+    needed = np.searchsorted(np.cumsum([len(fold) for fold in parts]), ENOUGH) + 1
+    parts = parts[: max(needed, 2)]
+    said, is_tried = np.full((4, len(sites)), np.nan), np.zeros(len(sites), dtype=bool)
     guesses = in_threads(lambda fold: _guessed(problem, sites, fold, method), parts)
     progress(0, "Hiding counts to test the estimate")
     # The folds already fill the cores, and BLAS's own threads would only fight them.
     with threadpool_limits(1):
         for done, (fold, guess) in enumerate(zip(parts, guesses, strict=True)):
-            said[:, fold] = guess
+            said[:, fold], is_tried[fold] = guess, True
             progress((done + 1) / len(parts), "Hiding counts to test the estimate")
     estimated, regression, low, high = said
 
@@ -51,22 +55,23 @@ def held_out(problem: Problem, sites: Ints, method: str, progress: Progress) -> 
     misses = np.abs(values - estimated) / shape
     for fold in parts:
         # The paper's programs give no range, so theirs is sized on the other folds' misses.
-        reach = np.quantile(np.delete(misses, fold), COVERAGE) * shape[fold]
+        reach = np.nanquantile(np.delete(misses, fold), COVERAGE) * shape[fold]
         is_given = np.isfinite(low[fold])
         low[fold] = np.where(is_given, low[fold], estimated[fold] - reach)
         high[fold] = np.where(is_given, high[fold], estimated[fold] + reach)
-    error, yardstick = percent_rmse(estimated, values), percent_rmse(regression, values)
+    (guessed, by_class, low, high), values = said[:, is_tried], values[is_tried]
+    error, yardstick = percent_rmse(guessed, values), percent_rmse(by_class, values)
     hours = problem.counts.hours
     figures = HiddenFigures(
-        len(sites),
+        len(values),
         len(parts),
         error,
         yardstick,
-        float(passes(estimated / hours, values / hours).mean()),
+        float(passes(guessed / hours, values / hours).mean()),
         float(np.mean((low <= values) & (values <= high))),
         verdict(error, yardstick),
     )
-    return HoldOut(estimated, regression, figures, float(np.quantile(misses, COVERAGE)))
+    return HoldOut(estimated, regression, figures, float(np.nanquantile(misses, COVERAGE)))
 
 
 def usual_scatter(flow: Floats, counts: Floats) -> Floats:

@@ -1,5 +1,10 @@
 """Run the method that was asked for, or choose one from the given counts alone."""
 
+from collections.abc import Iterator
+from concurrent.futures import Executor, ThreadPoolExecutor
+from itertools import chain
+from typing import TypeAlias
+
 import numpy as np
 
 from codecore.arrays import Floats, Ints
@@ -14,6 +19,9 @@ FOLDS = 10
 SEED = 1
 """Not that of the folds on which the error is reported."""
 FEWEST_PLACES = 3
+FEWEST_TRIED = 10
+Trial: TypeAlias = tuple[Ints, Floats]
+"""A fold, and the rival's predictions for it."""
 
 
 def solution_by(
@@ -31,8 +39,20 @@ def solution_by(
 
 def chosen_solution(problem: Problem, sites: Ints, progress: Progress) -> tuple[Solution, str]:
     """Return the solution by the settings' method, and why `auto` chose it, if it did."""
-    if (method := problem.settings.method) != "auto":
+    method, aside = problem.settings.method, ThreadPoolExecutor(1)
+    try:
+        if method in ("auto", "anchored"):
+            aside.submit(problem.prepare)
+        if method == "auto":
+            return _best(problem, sites, aside, progress)
         return solution_by(method, problem, sites, final=True, progress=progress), ""
+    finally:
+        aside.shutdown(cancel_futures=True)
+
+
+def _best(
+    problem: Problem, sites: Ints, aside: Executor, progress: Progress
+) -> tuple[Solution, str]:
     is_weighted = problem.evidence is not None or problem.weights(problem.paths) is not None
     rival = "weighted" if is_weighted else "sparse"
     sparse = None
@@ -46,16 +66,18 @@ def chosen_solution(problem: Problem, sites: Ints, progress: Progress) -> tuple[
                 f"explain {len(sites):,} counts."
             )
 
+    is_testable = len(np.unique(problem.places[sites])) >= FEWEST_PLACES
+    trials = _trials(problem, sites, rival, aside) if is_testable and not problem.prior else None
     anchored = anchored_solution(problem, sites, final=True, progress=part_of(progress, 0.2, 0.8))
     if problem.prior is not None:
         return anchored, "Only the anchored estimator can use the prior matrix."
-    if len(np.unique(problem.places[sites])) < FEWEST_PLACES or anchored.check is None:
+    if trials is None or anchored.check is None:
         return anchored, (
             "There are too few count sites to test one estimator against the other, and the "
             "anchored one is the safer."
         )
     progress(0.8, "Testing the sparse estimator against the anchored one")
-    tried, ours, theirs = _race(problem, sites, rival, anchored.check.from_elsewhere)
+    tried, ours, theirs = _race(problem.values[sites], anchored.check.from_elsewhere, trials)
     scale = 100 / max(problem.values[sites][tried].mean(), 1e-9)
     errors = [f"{scale * np.sqrt(np.mean(squares)):.0f}%" for squares in (ours, theirs)]
     test = f"In a trial of the two on {len(tried):,} left-out counts, the"
@@ -65,25 +87,33 @@ def chosen_solution(problem: Problem, sites: Ints, progress: Progress) -> tuple[
     return anchored, f"{test} anchored estimator erred by {errors[0]}, the sparse by {errors[1]}."
 
 
-def _race(
-    problem: Problem, sites: Ints, rival: str, anchored: Floats
-) -> tuple[Ints, Floats, Floats]:
+def _trials(problem: Problem, sites: Ints, rival: str, aside: Executor) -> Iterator[Trial]:
+    """Return the rival's trial on each fold. Those that no race can skip start at once."""
+
+    def trial(fold: Ints) -> Trial:
+        try:
+            solution = solution_by(rival, problem, np.delete(sites, fold), final=False)
+        except (InfeasibleError, SolverError):
+            return fold, np.zeros(len(fold))
+        return fold, (problem.crossings(solution.paths).T @ solution.flows)[sites[fold]]
+
+    parts = folds(problem.places[sites], FOLDS, SEED)
+    sure = np.searchsorted(np.cumsum([len(fold) for fold in parts]), FEWEST_TRIED) + 1
+    return chain(aside.map(trial, parts[:sure]), map(trial, parts[sure:]))
+
+
+def _race(values: Floats, anchored: Floats, trials: Iterator[Trial]) -> tuple[Ints, Floats, Floats]:
     """Return the sites tried and both estimators' squared errors, stopping once the rival trails.
 
     The anchored estimator's left-out predictions come with its fit; the rival's cost a solve each.
     """
-    values = problem.values[sites]
     tried, theirs = np.empty(0, dtype=np.int64), np.empty(0)
-    for fold in folds(problem.places[sites], FOLDS, SEED):
-        try:
-            solution = solution_by(rival, problem, np.delete(sites, fold), final=False)
-            predicted = (problem.crossings(solution.paths).T @ solution.flows)[sites[fold]]
-        except (InfeasibleError, SolverError):
-            predicted = np.zeros(len(fold))
+    for fold, predicted in trials:
         tried, theirs = np.append(tried, fold), np.append(theirs, (predicted - values[fold]) ** 2)
         ours = (anchored - values)[tried] ** 2
         lead = np.sqrt(theirs) - np.sqrt(ours)
-        is_clear = len(lead) >= 10 and lead.mean() > lead.std(ddof=1) / np.sqrt(len(lead))
-        if is_clear and theirs.sum() > ours.sum():
+        if len(lead) < FEWEST_TRIED or theirs.sum() <= ours.sum():
+            continue
+        if lead.mean() > lead.std(ddof=1) / np.sqrt(len(lead)):
             break
     return tried, ours, theirs

@@ -93,6 +93,11 @@ class Problem:
         """What the map says of each street."""
         return street_features(self.network)
 
+    def prepare(self) -> None:
+        """Make what only the end of a fit on a street map needs. Another thread can, meanwhile."""
+        if self.network.from_osm and not self.paths.supplied:
+            self.streets, self._reacher  # noqa: B018 - reading them makes them
+
     def crossings(self, paths: PathSet) -> csr_array:
         """Return paths by sites: how many times the site counts a vehicle on the path."""
         return self._crossings if paths is self.paths else site_matrix(self.counts, paths).T.tocsr()

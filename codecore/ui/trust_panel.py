@@ -31,7 +31,7 @@ def show_hidden(result: Result) -> None:
         show_chart(charts.hidden_chart, result)
     words.markdown(
         "**How this was tested**\n\n"
-        f"The {hidden.sites:,} counts were dealt into {hidden.folds} groups, with both directions "
+        f"{hidden.sites:,} counts were dealt into {hidden.folds} groups, with both directions "
         "of a site together. Each group was hidden in turn, the flows were estimated afresh from "
         "the rest, and the hidden counts were compared with them.\n\n"
         "The yardstick is a **guess from road class**: a regression on the class and size of the "

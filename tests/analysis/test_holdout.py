@@ -74,3 +74,15 @@ def test_too_few_places_give_a_warning_and_no_figure():
 )
 def test_the_verdict_follows_the_error_and_its_yardstick(error, yardstick, words):
     assert words in verdict.verdict(error, yardstick)
+
+
+def test_with_counts_to_spare_only_some_folds_are_hidden(monkeypatch):
+    every = with_holdout("anchored").fit["when_hidden"]
+    monkeypatch.setattr(holdout, "ENOUGH", 0.55 * len(VALUES))
+    result = TOWN.run(method="anchored", holdout=True)
+    said = result.fit["when_hidden"].dropna()
+    assert (result.hidden.folds, result.hidden.sites) == (3, len(said))
+    assert said.equals(every[said.index])
+    missed = said - VALUES[said.index]
+    expected = 100 * (missed**2).mean() ** 0.5 / VALUES[said.index].mean()
+    assert result.hidden.percent_rmse == pytest.approx(expected)

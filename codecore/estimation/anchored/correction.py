@@ -4,15 +4,19 @@ Minimise Σ (x·ln(x/s) − x + s) / give + ½ Σ (y − Aᵀx)² / variance. At
 x = s·exp(give·Aλ), so Newton's method needs only one unknown for each observation.
 """
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 from scipy.linalg import cho_factor, cho_solve
 from scipy.sparse import csr_array
 from scipy.sparse.linalg import LinearOperator, cg
 
 from codecore.arrays import Floats
-from codecore.estimation.anchored.gram import gram
+from codecore.estimation.anchored.gram import gram, largest
 
-LOOSE_STEPS = 15
+ROUGH_STEPS = 80
+CURVATURE_KEPT = 0.98
 REUSES = 8
 """Conjugate-gradient steps that cost about as much as a new factor."""
 
@@ -34,72 +38,74 @@ def corrected(
     its seed is `seed * give`. `tolerance` is in standard errors of an observation. The last `loose`
     observations are guesses, which need only be met roughly.
     """
-
-    def dual(prices: Floats) -> tuple[float, Floats]:
-        flows = seed * np.exp(np.minimum(give * (crossings @ prices), 60))
-        return float(np.sum(flows / give) + prices @ (0.5 * variance * prices - values)), flows
-
-    prices = np.zeros(len(values))
-    objective, flows = dual(prices)
     firm = len(values) - loose
-    curvature = _Curvature(crossings, variance, firm)
+    prices, exponents, flows = np.zeros(len(values)), np.zeros(len(seed)), seed
+    objective = float(np.sum(seed / give))
+    newton = _rough_step if loose else _FactoredSteps()
     for _ in range(steps):
         slope = crossings.T @ flows + variance * prices - values
         misses = slope**2 / variance
         if np.all(misses[:firm] <= tolerance**2) and misses[firm:].sum() <= loose:
             break
-        step = curvature.step(flows * give, slope)
+        step = newton(crossings, flows * give, variance, slope)
+        growth = give * (crossings @ step)
         for length in 0.5 ** np.arange(40):
-            trial, trial_flows = dual(prices + length * step)
-            if trial <= objective + 1e-4 * length * (slope @ step) + 1e-14 * abs(objective):
+            tried = prices + length * step
+            tried_flows = seed * np.exp(np.minimum(exponents + length * growth, 60))
+            dual = float(np.sum(tried_flows / give) + tried @ (0.5 * variance * tried - values))
+            if dual <= objective + 1e-4 * length * (slope @ step) + 1e-14 * abs(objective):
                 break
         else:
             break
-        prices, objective, flows = prices + length * step, trial, trial_flows
+        prices, exponents, flows, objective = tried, exponents + length * growth, tried_flows, dual
     return flows
 
 
-class _Curvature:
-    """Solves for Newton steps by conjugate gradients.
+class _FactoredSteps:
+    """Newton steps from a Cholesky factor, which is kept as a preconditioner while it serves."""
 
-    The first `firm` rows are preconditioned by a Cholesky factor, which is kept while it serves,
-    and any others by their diagonal. So thousands of loose rows cost no dense algebra.
-    """
+    def __init__(self) -> None:
+        self._inverse: Callable[[Floats], Floats] | None = None
 
-    def __init__(self, crossings: csr_array, variance: Floats, firm: int) -> None:
-        self._crossings, self._variance, self._firm = crossings, variance, firm
-        self._all_firm = firm == len(variance)
-        self._first = crossings if self._all_firm else crossings[:, :firm]
-        self._factor: tuple[Floats, bool] | None = None
-
-    def step(self, weights: Floats, slope: Floats) -> Floats:
-        """Return the Newton step at flows with these variances."""
-        if self._all_firm and self._factor is not None:
-            step, failed = self._iterated(weights, slope, np.empty(0), REUSES)
+    def __call__(self, matrix: csr_array, weights: Floats, own: Floats, slope: Floats) -> Floats:
+        if self._inverse is not None:
+            step, failed = _iterated(matrix, weights, own, slope, self._inverse, REUSES)
             if not failed:
                 return step
-        dense = gram(self._first, weights)
+        dense = gram(matrix, weights)
         # The small multiple keeps dependent rows with next to no variance solvable.
-        dense[np.diag_indices_from(dense)] += (
-            self._variance[: self._firm] + 1e-11 * dense.diagonal()
-        )
-        self._factor = cho_factor(dense.T, lower=True, overwrite_a=True, check_finite=False)
-        if self._all_firm:
-            return -cho_solve(self._factor, slope, check_finite=False)
-        diagonal = (self._crossings.T @ weights + self._variance)[self._firm :]
-        return self._iterated(weights, slope, diagonal, LOOSE_STEPS)[0]
+        dense[np.diag_indices_from(dense)] += own + 1e-11 * dense.diagonal()
+        factor = cho_factor(dense.T, lower=True, overwrite_a=True, check_finite=False)
+        self._inverse = partial(cho_solve, factor, check_finite=False)
+        return -self._inverse(slope)
 
-    def _iterated(
-        self, weights: Floats, slope: Floats, diagonal: Floats, most: int
-    ) -> tuple[Floats, int]:
-        crossings, shape = self._crossings, (len(slope), len(slope))
 
-        def product(prices: Floats) -> Floats:
-            return crossings.T @ (weights * (crossings @ prices)) + self._variance * prices
+def _rough_step(matrix: csr_array, weights: Floats, own: Floats, slope: Floats) -> Floats:
+    """Return a Newton step with no dense algebra, which thousands of rows would make slow.
 
-        def guess(rest: Floats) -> Floats:
-            firm = cho_solve(self._factor, rest[: self._firm], check_finite=False)
-            return np.append(firm, rest[self._firm :] / diagonal)
+    A few flows give nearly all the curvature. The rest add only to its diagonal, which changes the
+    way to the optimum but not the optimum.
+    """
+    diagonal = matrix.T @ weights + own
+    major = np.flatnonzero(largest(weights * (matrix @ (1 / diagonal)), CURVATURE_KEPT))
+    matrix, weights = matrix[major], weights[major]
+    rest = np.maximum(diagonal - matrix.T @ weights, own)
+    return _iterated(matrix, weights, rest, slope, lambda miss: miss / diagonal, ROUGH_STEPS)[0]
 
-        operator, inverse = (LinearOperator(shape, f, dtype=float) for f in (product, guess))
-        return cg(operator, -slope, rtol=0.05, maxiter=most, M=inverse)
+
+def _iterated(
+    matrix: csr_array,
+    weights: Floats,
+    own: Floats,
+    slope: Floats,
+    guess: Callable[[Floats], Floats],
+    most: int,
+) -> tuple[Floats, int]:
+    """Solve (matrixᵀ·diag(weights)·matrix + diag(own))·step = −slope by conjugate gradients."""
+    across, shape = matrix.T, (len(slope), len(slope))
+
+    def product(prices: Floats) -> Floats:
+        return across @ (weights * (matrix @ prices)) + own * prices
+
+    operator, inverse = (LinearOperator(shape, f, dtype=float) for f in (product, guess))
+    return cg(operator, -slope, rtol=0.05, maxiter=most, M=inverse)

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg.blas import daxpy
 from scipy.sparse import csr_array
 
 from codecore.arrays import Floats
@@ -126,13 +127,15 @@ def fitted(demand: Demand, routing: Routing, targets: Targets, *, tunings: int =
         gram(routing.pair_crossings, major * typical(seed)),
         road_scatter(demand.level, targets) * targets.on_road,
     ]
-    fixed = trend @ trend.T
 
     variances, doubts = np.array(demand.variances), demand.distrust
     for tuning in range(tunings + 1):
-        covariance = fixed + np.diag(targets.variance + doubts + variances[-1] * parts[-1])
+        covariance = trend @ trend.T
+        own = targets.variance + doubts + variances[-1] * parts[-1]
+        covariance[np.diag_indices_from(covariance)] += own
         for variance, part in zip(variances[:-1], parts, strict=False):
-            covariance += variance * part
+            # In place: with thousands of counts, a copy costs more than the sum.
+            daxpy(part.ravel(), covariance.ravel(), a=variance)
         solution = solved(covariance, residuals)
         if tuning < tunings:
             variances = retuned(variances, np.array(demand.usual), parts, solution)

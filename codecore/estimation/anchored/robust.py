@@ -6,7 +6,6 @@ factor. Each count pulls on the result in proportion to the chance that it is so
 """
 
 import numpy as np
-from scipy.linalg.blas import dger
 from scipy.special import stdtr
 
 from codecore.arrays import Bools, Floats
@@ -31,8 +30,9 @@ def fault_odds(values: Floats, missed: Floats, sd: Floats) -> Floats:
     factor = np.abs(np.log(counted / expected)) / np.log(LEAST_FACTOR)
     if_faulty = factor**8 / (1 + factor**8) / (LOG_FACTORS * (counted + 0.1 * expected))
     if_sound = 0.394 * (1 + z**2 / TAILS) ** (-(TAILS + 1) / 2) / sd
-    dead = 1 / np.maximum(stdtr(TAILS, z), 1e-12)
-    return FAULTY * np.where(values <= 0.02 * expected, dead, if_faulty / if_sound)
+    odds, is_dead = if_faulty / if_sound, values <= 0.02 * expected
+    odds[is_dead] = 1 / np.maximum(stdtr(TAILS, z[is_dead]), 1e-12)
+    return FAULTY * odds
 
 
 def revised_distrust(
@@ -42,10 +42,12 @@ def revised_distrust(
 
     The worst go first, one at a time, so that a bad count does not drag its neighbours down too.
     """
-    inverse, prices = np.array(model.inverse, order="F"), model.prices.copy()
+    diagonal, prices = model.inverse.diagonal().copy(), model.prices.copy()
     distrust, waiting = distrust.copy(), is_count.copy()
+    # Each revision takes gain·column·columnᵀ from the inverse, of which only one row is then read.
+    columns, gains = np.empty(model.inverse.shape), np.empty(0)
     while True:
-        scatter = 1 / inverse.diagonal()
+        scatter = 1 / diagonal
         honest = np.maximum(scatter - distrust, own)
         odds = fault_odds(values, prices * scatter, np.sqrt(honest))
         due = np.flatnonzero(waiting & ((odds > LEAST_ODDS) | (distrust > 0)))
@@ -54,9 +56,11 @@ def revised_distrust(
         row = due[((prices * scatter) ** 2 / honest)[due].argmax()]
         revised = honest[row] * min(odds[row] ** 2, 1e4) * (odds[row] > LEAST_ODDS)
         change = revised - distrust[row]
-        gain, column = change / max(1 + change / scatter[row], 1e-9), inverse[:, row].copy()
+        gain, earlier = change / max(1 + change / scatter[row], 1e-9), columns[: len(gains)]
+        column = model.inverse[row] - (gains * earlier[:, row]) @ earlier
         prices -= gain * prices[row] * column
-        inverse = dger(-gain, column, column, a=inverse, overwrite_a=True)
+        diagonal -= gain * column**2
+        columns[len(gains)], gains = column, np.append(gains, gain)
         distrust[row], waiting[row] = revised, False
 
 

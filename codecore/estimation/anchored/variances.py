@@ -33,12 +33,13 @@ class Solved:
 
 def solved(covariance: Floats, residuals: Floats) -> Solved:
     """Invert the covariance."""
-    steadied = covariance + np.diag(1e-10 * covariance.diagonal())
-    factor, failed = lapack.dpotrf(steadied, lower=True, overwrite_a=True)
+    steadied = covariance.copy()
+    steadied[np.diag_indices_from(steadied)] *= 1 + 1e-10
+    factor, failed = lapack.dpotrf(steadied.T, lower=True, overwrite_a=True)
     if failed:
         raise SolverError("The demand model could not be fitted. Check the counts for huge values.")
     lower = lapack.dpotri(factor, lower=True, overwrite_c=True)[0]
-    inverse = lower + lower.T
+    inverse = np.add(lower.T, lower, order="C")
     inverse[np.diag_indices_from(inverse)] *= 0.5
     return Solved(inverse, inverse @ residuals)
 
