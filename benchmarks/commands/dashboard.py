@@ -4,7 +4,6 @@ It starts a server with no compiled code, runs the demo, and then works on a cas
 """
 
 import json
-import shutil
 import time
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Iterator
@@ -14,13 +13,14 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+from benchmarks.browser import chromium
 from benchmarks.cases import case_names
 from benchmarks.report import say, table
-from codecore.errors import CodeError
 
-_LOOPBACK_ONLY = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
 _SEEN = "data-seen"
 _PAGES = ("Diagnostics", "Counts", "Network", "Flows")
+_IS_WHOLE = """title => document.querySelector('h1')?.textContent === title
+    && document.querySelector('[data-test-script-state=notRunning]')"""
 Row = dict[str, object]
 
 
@@ -31,15 +31,10 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> Iterator[str]:
     """Yield the table."""
-    from playwright.sync_api import sync_playwright
-
     case = options.cases / case_names(options.cases, [options.case])[0]
-    if (chromium := shutil.which("chromium") or shutil.which("chromium-browser")) is None:
-        raise CodeError("This benchmark needs chromium on the PATH.")
     # By name, because the tests have no annotations for mypy to check.
     driver = import_module("tests.browser.dashboard")
-    with TemporaryDirectory() as folder, sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium, args=[_LOOPBACK_ONLY])
+    with TemporaryDirectory() as folder, chromium() as browser:
         command = ("-m", "codecore", "app", "--logger.hideWelcomeMessage=true")
         empty = str(Path(folder) / "compiled")
         with driver.serving(folder, command=command, NUMBA_CACHE_DIR=empty) as server:
@@ -50,8 +45,8 @@ def run(options: Namespace) -> Iterator[str]:
             rows = [_demo(tab, painted), *_case(tab, painted, case)]
     yield table(rows)
     yield (
-        "Each wait runs from the click until a new map is painted, or until a new page is whole. "
-        "The demo is clicked as soon as its button appears."
+        "Each wait runs from the click until a new map is painted, or until a new page is whole "
+        "and its map painted. The demo is clicked as soon as its button appears."
     )
 
 
@@ -95,7 +90,9 @@ def _case(tab: Any, painted: Callable[[], None], case: Path) -> Iterator[Row]:
     tab.settle()
 
     for title in _PAGES:
-        yield _timed(tab, f"To the {title} page", 1, None, partial(tab.go_to, title))
+        maps = [] if title == "Diagnostics" else [painted]
+        yield _timed(tab, f"To the {title} page", 1, None, partial(_turn_to, tab, title), *maps)
+        tab.settle()
     tab.drawn_map()
     for what, place in (("A pair", 0), ("Another pair", 1)):
         tab.page.get_by_role("combobox", name="From").click()
@@ -109,14 +106,20 @@ def _timed(tab: Any, what: str, guide: int, button: str | None, *steps: Callable
     tab.page.evaluate(
         f"document.querySelectorAll('iframe').forEach(old => old.setAttribute('{_SEEN}', ''))"
     )
-    start = time.perf_counter()
+    # From the press itself, since Playwright first takes a while to find and check what to press.
+    tab.page.evaluate("addEventListener('pointerdown', () => window.pressed = Date.now(), true)")
     if button:
         tab.click(button)
     for step in steps:
         step()
-    seconds = time.perf_counter() - start
+    seconds = time.time() - tab.page.evaluate("pressed") / 1000
     say(f"{what}: {seconds:.1f} s")
     return {"Wait": what, "Seconds": seconds, "Guide": guide}
+
+
+def _turn_to(tab: Any, title: str) -> None:
+    tab.page.get_by_test_id("stTopNavLink").filter(has_text=title).click()
+    tab.page.wait_for_function(_IS_WHOLE, arg=title, polling=50)
 
 
 def _wait_for_new_map(tab: Any, inked_pixels: str) -> None:

@@ -3,10 +3,13 @@
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
 import shapely
 from playwright.sync_api import expect, sync_playwright
 
+from codecore.figures.mapping.base import base_map
+from codecore.figures.mapping.layers import Stroke, Tips, line_layer
 from codecore.figures.maps import counts_map, flow_map, network_map
 from tests.browser.dashboard import INKED_PIXELS, Tab, serving
 from tests.figures.results import HOSTILE, ZONE, checked_result, square_result
@@ -99,6 +102,28 @@ def test_a_link_gives_its_range_and_is_dashed_if_no_count_bears_on_it(page):
     assert tip_at(frame, 24.01, 60, down=3)[2:5] == ["900 veh/h", "80% range", "450 to 1,800"]
     assert has_gaps(60.006)
     assert tip_at(frame, 24.01, 60.006, down=3)[-1] == "No count bears on it"
+
+
+def test_a_large_layer_catches_up_with_a_move_and_loses_no_line(page):
+    starts = np.mgrid[:110, :110].reshape(2, -1).T / 1000
+    lines = shapely.linestrings(np.stack([starts, starts + np.array([0.0006, 0])], axis=1))
+    names = Tips([f"{lon:.3f} {lat:.3f}" for lon, lat in starts], {})
+    drawn = base_map((0, 0, 0.11, 0.11))
+    drawn.add_child(line_layer(lines, [Stroke("red", 2)], np.zeros(len(lines), int), tips=names))
+    frame = open_alone(page, drawn)
+    # The second place is outside the picture of the first.
+    for lon, lat in ((0.02, 0.03), (0.1, 0.09)):
+        frame.evaluate("at => void map.setView(at, 17, {animate: false})", [lat, lon])
+        x, y = pixel(frame, lon + 0.0001, lat)
+        sharp = [255, 0, 0, 255] * 2 + [0] * 4
+        frame.wait_for_function(
+            f"""([at, sharp]) => {{
+                const strip = ({STRIP})(document.querySelector('.leaflet-overlay-pane canvas'), at);
+                return String([...strip.slice(0, 8), ...strip.slice(260, 264)]) === String(sharp);
+            }}""",
+            arg=[[x, y], sharp],
+        )
+        assert tip_at(frame, lon + 0.0003, lat) == [f"{lon:.3f} {lat:.3f}"]
 
 
 def test_names_stay_text_in_saved_maps(page):

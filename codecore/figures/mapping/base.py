@@ -20,7 +20,7 @@ OSM_CREDIT = (
     "OpenStreetMap</a> contributors"
 )
 _ASSETS = Path(__file__).parent / "assets"
-_SCRIPTS = ("view.js", "marks.js", "legend.js", "area.js", "correct.js", "playback.js")
+_SCRIPTS = ("view", "picture", "marks", "legend", "area", "correct", "playback")
 
 
 def leaflet_folder() -> Path:
@@ -103,6 +103,6 @@ def base_map(bounds: Bounds, *, from_osm: bool = False, outline: bool = False) -
         "credit": OSM_CREDIT if tiles or from_osm else "",
     }
     drawn = OfflineMap()
-    drawn.add_child(_Script("\n".join(_source(_ASSETS / name) for name in _SCRIPTS)))
+    drawn.add_child(_Script("\n".join(_source(_ASSETS / f"{name}.js") for name in _SCRIPTS)))
     drawn.add_child(Call("view", view))
     return drawn

@@ -4,6 +4,7 @@
   const INK = "light-dark(#1f2933,#f1f3f5)";
   const ARROW_SPACING = 90;
   const REACH = 4;
+  const MOST_AT_ONCE = 10000;
   const OUTLINES = {
     square: [[-0.9, -0.9], [0.9, -0.9], [0.9, 0.9], [-0.9, 0.9]],
     diamond: [[0, -1.25], [1.25, 0], [0, 1.25], [-1.25, 0]],
@@ -130,6 +131,7 @@
       Marks.prototype.initialize.call(this, data);
       this.starts = new Uint32Array(data.sizes.length + 1);
       data.sizes.forEach((size, item) => (this.starts[item + 1] = this.starts[item] + 2 * size));
+      if (data.sizes.length > MOST_AT_ONCE) this.draw = codecore.pictured(this);
     },
 
     // A line in pixels, without detail finer than `grain`; null where it is out of sight.
@@ -152,6 +154,11 @@
     },
 
     draw(map, pen, view) {
+      Array.from(this.strokes(map, pen, view, this.shown));
+    },
+
+    // Draw the lines in view and add them to `shown`, with a pause after every few.
+    *strokes(map, pen, view, shown) {
       const magnify = codecore.magnification(map), rim = codecore.colour(map, RIM);
       const stroke = (colour, width) => {
         pen.strokeStyle = colour;
@@ -160,14 +167,14 @@
       };
       pen.lineJoin = "round";
       const arrowed = [];
-      this.data.styles.forEach((style, index) => {
+      for (const [index, style] of this.data.styles.entries()) {
         const width = style.width * magnify, offset = style.offset * magnify, lines = [];
         for (const item of this.byStyle[index]) {
           let line = this.pixels(item, view, Math.max(1.5, 1.5 * Math.abs(offset)));
           if (!line) continue;
           if (offset) line = shifted(line, offset);
           lines.push(line);
-          this.shown.push({ item, line, width });
+          if (shown.push({ item, line, width }) % 1000 === 0) yield;
         }
         codecore.dash(pen, style.dashed, width);
         // One path of many thousand lines is slower to stroke than several short ones.
@@ -179,18 +186,20 @@
           }
           if (style.cased) stroke(rim, width + 1.5);
           stroke(codecore.colour(map, style.colour), width);
+          yield;
         }
         // An arrow inside a thin line would look like a break, so a lone line wears it outside.
         if (style.arrows && width >= 4) arrowed.push([lines, 0.34 * width, rim, width / 5]);
         else if (style.arrows && style.cased && !offset) {
           arrowed.push([lines, 4, codecore.colour(map, style.colour), 1.6]);
         }
-      });
+      }
       codecore.dash(pen, false);
       for (const [lines, size, colour, width] of arrowed) {
         pen.beginPath();
         for (const line of lines) traceArrows(pen, line, size);
         stroke(colour, width);
+        yield;
       }
     },
 
@@ -200,6 +209,7 @@
         for (let at = 0; at + 2 < line.length; at += 2) {
           const px = x - line[at], py = y - line[at + 1];
           const dx = line[at + 2] - line[at], dy = line[at + 3] - line[at + 1];
+          if (Math.abs(px) > Math.abs(dx) + width + REACH) continue;
           const along = Math.max(0, Math.min(1, (px * dx + py * dy) / (dx * dx + dy * dy || 1)));
           const apart = Math.sqrt((px - along * dx) ** 2 + (py - along * dy) ** 2);
           const gap = Math.max(0, apart - width / 2);
