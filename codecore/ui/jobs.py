@@ -9,11 +9,12 @@ import sys
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
 from codecore.errors import CodeError
+from codecore.ui.packing import packed, unpacked
 from codecore.ui.worker import kill_with_offspring
 
 Task: TypeAlias = Callable[..., Iterable[Any]]
@@ -30,6 +31,7 @@ class Job:
     """One run of a task. The pool writes these fields, and any thread may read them."""
 
     request: bytes = field(repr=False)
+    shared: Sequence[object] = field(default=(), repr=False)
     share: float = 0.0
     doing: str = "Starting up. The first run takes longest"
     outputs: list[Any] = field(default_factory=list, repr=False)
@@ -55,10 +57,10 @@ class _Worker:
             pickle.dump(request, self.process.stdin)
             self.process.stdin.flush()
 
-    def receive(self) -> tuple[str, Any]:
+    def receive(self, shared: Sequence[object] = ()) -> tuple[str, Any]:
         assert self.process.stdout is not None
         try:
-            return pickle.load(self.process.stdout)
+            return unpacked(self.process.stdout, shared)
         except (EOFError, OSError, MemoryError, pickle.UnpicklingError):
             self.kill()
             return "end", CodeError(WORKER_DIED)
@@ -93,9 +95,13 @@ class Pool:
         self._add_slot()
         atexit.register(self.close)
 
-    def submit(self, task: Task, *arguments: object) -> Job:
-        """Queue a task, and return the job by which to follow it."""
-        job = Job(pickle.dumps((task, arguments), pickle.HIGHEST_PROTOCOL))
+    def submit(self, task: Task, *arguments: object, shared: Sequence[object] = ()) -> Job:
+        """Queue a task, and return the job by which to follow it.
+
+        `shared` are parts of the arguments that the task leaves unchanged. Where an output holds
+        one of them, or an earlier output, that is not sent back.
+        """
+        job = Job(packed((task, arguments, shared)), shared)
         with self._changed:
             self._waiting.append(job)
             if self._slots < min(self._size, len(self._waiting) + len(self._running)):
@@ -166,7 +172,7 @@ class Pool:
 
     def _run(self, job: Job, worker: _Worker) -> None:
         worker.send(job.request)
-        while (reply := worker.receive())[0] != "end":
+        while (reply := worker.receive([*job.shared, *job.outputs]))[0] != "end":
             if reply[0] == "progress":
                 job.share, job.doing = reply[1]
             else:

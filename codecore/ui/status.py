@@ -1,7 +1,8 @@
 """What a page says about the state of the work: running, failed, missing or out of date."""
 
+import itertools
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import streamlit as st
@@ -15,6 +16,7 @@ from codecore.ui.text import listed, plain
 from codecore.ui.wording import for_page
 
 _POLL_SECONDS = 0.4
+_GLANCE_SECONDS, _GLANCES = 0.02, 15
 _FIRST_NEEDS = {
     "network": "There is no street network yet. Download or upload one first.",
     "counts": "There are no counts yet. Upload a file of them first.",
@@ -25,11 +27,11 @@ def show_job() -> None:
     """Show the progress of the job in hand at the foot of the window, whatever the page."""
     if workspace().running:
         with st.bottom:
-            _follow_job()
+            _follow_job(itertools.count())
 
 
 @st.fragment(run_every=_POLL_SECONDS)
-def _follow_job() -> None:
+def _follow_job(polls: Iterator[int]) -> None:
     work = workspace()
     running = work.running
     if running is None or running.has_news:
@@ -41,6 +43,11 @@ def _follow_job() -> None:
     with st.container(border=True, horizontal=True, vertical_alignment="center", key="job"):
         st.progress(min(max(job.share, 0.0), 1.0), f"{plain(doing)} :gray[· {seconds:.0f} s]")
         st.button("Cancel", icon=":material/close:", on_click=work.cancel, key="cancel")
+    # A poll lingers, so that news need not wait for the next. The first would hold up the page.
+    for _ in range(_GLANCES if next(polls) else 0):
+        time.sleep(_GLANCE_SECONDS)
+        if running.has_news:
+            st.rerun()
 
 
 def show_failures(stages: Iterable[Stage[Any]], *, here: str) -> bool:

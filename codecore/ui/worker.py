@@ -13,12 +13,13 @@ import queue
 import signal
 import sys
 import threading
-from collections.abc import Callable
-from typing import IO, Any
+from collections.abc import Callable, Sequence
+from typing import IO
 
 import psutil
 
 from codecore.errors import CodeError
+from codecore.ui.packing import packed
 
 OUT_OF_MEMORY = (
     "The calculation ran out of memory. Try a smaller area, fewer zones or fewer paths a pair."
@@ -39,8 +40,8 @@ def serve(warm_up: str | None) -> None:
     threading.Thread(target=_listen, args=(incoming, requests), daemon=True).start()
     writing = threading.Lock()
 
-    def reply(kind: str, content: object = None) -> None:
-        message = pickle.dumps((kind, content), pickle.HIGHEST_PROTOCOL)
+    def reply(kind: str, content: object = None, shared: Sequence[object] = ()) -> None:
+        message = packed((kind, content), shared)
         with writing:
             outgoing.write(message)
             outgoing.flush()
@@ -81,11 +82,12 @@ def _listen(incoming: IO[bytes], requests: queue.SimpleQueue[bytes]) -> None:
         kill_with_offspring(os.getpid())
 
 
-def _run(request: bytes, reply: Callable[[str, Any], None]) -> None:
+def _run(request: bytes, reply: Callable[..., None]) -> None:
     try:
-        task, arguments = pickle.loads(request)
+        task, arguments, shared = pickle.loads(request)
         for output in task(*arguments, lambda share, doing: reply("progress", (share, doing))):
-            reply("output", output)
+            reply("output", output, shared)
+            shared = [*shared, output]
     except CodeError as error:
         reply("end", error)
     except MemoryError:

@@ -179,7 +179,7 @@ class Workspace:
         if goal not in plan or not self.can_make(goal) or any(map(self.failure, plan)):
             return
         known = {s.name: self._made[s].value for s in goal.lineage if s not in plan}
-        job = self.pool.submit(made_in_turn, plan, known, self.inputs)
+        job = self.pool.submit(made_in_turn, plan, known, self.inputs, shared=[*known.values()])
         self.running = Running(job, goal, plan, self.inputs)
 
     def _collect(self, running: Running) -> None:
