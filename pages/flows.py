@@ -7,7 +7,7 @@ from codecore.figures.maps import flow_map
 from codecore.figures.text import flow_unit
 from codecore.settings import METHODS
 from codecore.ui import controls, listings, status
-from codecore.ui.display import open_tab, show_streets, show_table
+from codecore.ui.display import open_tab, show_streets, show_table, unfolded
 from codecore.ui.headline import show_totals
 from codecore.ui.knowledge_panel import show_knowledge
 from codecore.ui.method_panel import show_method
@@ -52,39 +52,41 @@ with side:
         "counts seldom allow.",
     )
     show_knowledge()
-    with st.expander("Expert settings"):
-        controls.opt_out(
-            "Skip the test on hidden counts",
-            "settings.holdout",
-            help="Quicker, but nothing then shows how far to trust the flows on uncounted roads.",
-        )
-        controls.number(
-            "Total misfit allowed, δ (vehicles)",
-            "settings.delta",
-            min_value=0.0,
-            step=10.0,
-            format="%g",
-            placeholder="From the count error",
-            help="A bound on the root of the summed squared differences from the counts. "
-            "It replaces the count error.",
-        )
-        controls.upload(
-            "Path weights",
-            "weights_file",
-            help="For the weighted method: origin, destination, nodes and weight. "
-            "A low weight favours a path. A path that is not listed has weight 1.",
-        )
-        controls.upload(
-            "Known OD flows",
-            "known_flows_file",
-            help="Flows that the estimate must keep: origin, destination and trips.",
-        )
-        controls.upload(
-            "Known splits",
-            "known_splits_file",
-            help="Shares of a pair's trips that paths must keep: origin, destination, nodes "
-            "and share (0 to 1).",
-        )
+    if panel := unfolded("Expert settings", key="expert_settings"):
+        with panel:
+            controls.opt_out(
+                "Skip the test on hidden counts",
+                "settings.holdout",
+                help="Quicker, but nothing then shows how far to trust the flows on uncounted "
+                "roads.",
+            )
+            controls.number(
+                "Total misfit allowed, δ (vehicles)",
+                "settings.delta",
+                min_value=0.0,
+                step=10.0,
+                format="%g",
+                placeholder="From the count error",
+                help="A bound on the root of the summed squared differences from the counts. "
+                "It replaces the count error.",
+            )
+            controls.upload(
+                "Path weights",
+                "weights_file",
+                help="For the weighted method: origin, destination, nodes and weight. "
+                "A low weight favours a path. A path that is not listed has weight 1.",
+            )
+            controls.upload(
+                "Known OD flows",
+                "known_flows_file",
+                help="Flows that the estimate must keep: origin, destination and trips.",
+            )
+            controls.upload(
+                "Known splits",
+                "known_splits_file",
+                help="Shares of a pair's trips that paths must keep: origin, destination, nodes "
+                "and share (0 to 1).",
+            )
     st.button(
         "Estimate flows",
         type="secondary" if work.is_current(RESULT) else "primary",

@@ -4,7 +4,7 @@ import streamlit as st
 
 from codecore.figures.maps import network_map
 from codecore.ui import controls, listings, status
-from codecore.ui.display import show_figures, show_streets, show_table
+from codecore.ui.display import open_tab, show_figures, show_streets, show_table, unfolded
 from codecore.ui.navigation import heading, next_step
 from codecore.ui.pair_picker import pick_pair
 from codecore.ui.session import workspace
@@ -42,67 +42,71 @@ with side:
 
     source_settings()
 
-    with st.expander("Zones"):
-        controls.number(
-            "Zones inside the area",
-            "inner_zones",
-            then=[ZONES],
-            min_value=0,
-            max_value=1000,
-            step=5,
-            placeholder="Automatic",
-            disabled=work.inputs.zones_file is not None,
-            help="Besides these, a gate is made wherever a road crosses the edge of the area.",
-        )
-        controls.upload(
-            "Or your own zones",
-            "zones_file",
-            then=[ZONES],
-            help="Points or polygons: GeoJSON, GeoPackage, a zipped shapefile, or a table "
-            "with zone_id and either lat and lon or node_id.",
-        )
-        if work.inputs.zones_file:
-            controls.coordinate_system("Zones' coordinate system", "zones_crs", then=[ZONES])
+    if panel := unfolded("Zones", key="zone_settings"):
+        with panel:
+            controls.number(
+                "Zones inside the area",
+                "inner_zones",
+                then=[ZONES],
+                min_value=0,
+                max_value=1000,
+                step=5,
+                placeholder="Automatic",
+                disabled=work.inputs.zones_file is not None,
+                help="Besides these, a gate is made wherever a road crosses the edge of the area.",
+            )
+            controls.upload(
+                "Or your own zones",
+                "zones_file",
+                then=[ZONES],
+                help="Points or polygons: GeoJSON, GeoPackage, a zipped shapefile, or a table "
+                "with zone_id and either lat and lon or node_id.",
+            )
+            if work.inputs.zones_file:
+                controls.coordinate_system("Zones' coordinate system", "zones_crs", then=[ZONES])
 
-    with st.expander("Path settings"):
-        controls.number("Most paths a pair", "path_settings.k", min_value=1, max_value=100)
-        controls.choice("Shortest by", "path_settings.cost", {"time": "Time", "length": "Length"})
-        controls.percentage(
-            "Longest detour",
-            "path_settings.max_detour",
-            step=5.0,
-            placeholder="No limit",
-            help="How much longer than the pair's best path another may be.",
-        )
-        controls.number(
-            "Most extra turns",
-            "path_settings.max_extra_turns",
-            min_value=0,
-            placeholder="No limit",
-            help="How many more turns than the pair's best path another may make.",
-        )
-        controls.percentage(
-            "Most overlap",
-            "path_settings.max_overlap",
-            max_value=100.0,
-            step=5.0,
-            placeholder="No limit",
-            help="How much of its length a path may share with a better one.",
-        )
-        controls.upload(
-            "Only these pairs",
-            "pairs_file",
-            then=[PATHS],
-            help="A table with origin and destination, as zone ids. You can download the "
-            "table of pairs and delete rows from it.",
-        )
-        controls.upload(
-            "Your own paths",
-            "paths_file",
-            then=[PATHS],
-            help="A table with origin, destination, nodes (separated by spaces) and an "
-            "optional weight. These paths are used and no others, whatever is set above.",
-        )
+    if panel := unfolded("Path settings", key="path_settings"):
+        with panel:
+            controls.number("Most paths a pair", "path_settings.k", min_value=1, max_value=100)
+            controls.choice(
+                "Shortest by", "path_settings.cost", {"time": "Time", "length": "Length"}
+            )
+            controls.percentage(
+                "Longest detour",
+                "path_settings.max_detour",
+                step=5.0,
+                placeholder="No limit",
+                help="How much longer than the pair's best path another may be.",
+            )
+            controls.number(
+                "Most extra turns",
+                "path_settings.max_extra_turns",
+                min_value=0,
+                placeholder="No limit",
+                help="How many more turns than the pair's best path another may make.",
+            )
+            controls.percentage(
+                "Most overlap",
+                "path_settings.max_overlap",
+                max_value=100.0,
+                step=5.0,
+                placeholder="No limit",
+                help="How much of its length a path may share with a better one.",
+            )
+            controls.upload(
+                "Only these pairs",
+                "pairs_file",
+                then=[PATHS],
+                help="A table with origin and destination, as zone ids. You can download the "
+                "table of pairs and delete rows from it.",
+            )
+            controls.upload(
+                "Your own paths",
+                "paths_file",
+                then=[PATHS],
+                help="A table with origin, destination, nodes (separated by spaces) and an "
+                "optional weight. These paths are used and no others, whatever is set above.",
+            )
 
 with main:
     if drawing:
@@ -149,14 +153,14 @@ with main:
     notes = [note for stage in (network, zones, paths) if stage for note in stage.notes]
     status.show_notes(notes, "Notes on this network")
 
-    zone_tab, link_tab, pair_tab = st.tabs(["Zones", "Links", "Pairs"])
-    with link_tab:
-        show_table(work.view("links", listings.link_listing, network), "links")
-    if zones:
-        with zone_tab:
-            show_table(listings.zone_listing(zones), "zones")
-    with pair_tab:
-        if zones and paths:
+    title, tab = open_tab(["Zones", "Links", "Pairs"], key="network_tab")
+    with tab:
+        if title == "Links":
+            show_table(work.view("links", listings.link_listing, network), "links")
+        elif title == "Zones":
+            if zones:
+                show_table(listings.zone_listing(zones), "zones")
+        elif zones and paths:
             show_table(work.view("pairs", listings.pair_listing, paths, zones), "pairs")
         else:
             st.caption("Choose **Find paths** to list the pairs of zones that can be driven.")

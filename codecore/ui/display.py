@@ -152,6 +152,20 @@ def open_tab(labels: Sequence[str], *, key: str) -> tuple[str, DeltaGenerator]:
     return next((name, tab) for name, tab in zip(names, tabs, strict=True) if tab.open)
 
 
+def unfolded(
+    label: str, *, key: str, expanded: bool = False, **options: Any
+) -> DeltaGenerator | None:
+    """Show an expander, and return its body once it has been opened.
+
+    A browser takes as long over widgets that are folded away as over those in sight.
+    """
+    opened = st.session_state.setdefault("unfolded", set())
+    body = st.expander(label, expanded, key=key, on_change="rerun", **options)
+    if body.open or expanded:
+        opened.add(key)
+    return body if key in opened else None
+
+
 def show_figures(*figures: tuple[str, str, str]) -> None:
     """Show a row of headline figures, each a label, a value and an explanation."""
     for column, (label, value, meaning) in zip(st.columns(len(figures)), figures, strict=True):

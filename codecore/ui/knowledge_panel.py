@@ -9,6 +9,7 @@ from codecore.files import InputFile
 from codecore.options import TOTAL_ERROR
 from codecore.tables.omx import is_omx, matrix_names
 from codecore.ui import controls
+from codecore.ui.display import unfolded
 from codecore.ui.session import workspace
 from codecore.ui.stages import KNOWLEDGE, ZONES
 from codecore.ui.text import listed
@@ -25,8 +26,8 @@ _GIVEN = {
 
 def show_knowledge() -> None:
     """Show the inputs folded away, and under them which ones are given."""
-    with st.expander("What else you know"):
-        matrix, totals, samples = st.tabs(["Matrix", "Totals", "Samples"])
+    if panel := unfolded("What else you know", key="knowledge"):
+        matrix, totals, samples = panel.tabs(["Matrix", "Totals", "Samples"])
         with matrix:
             _prior()
         with totals:

@@ -19,6 +19,7 @@ from codecore.files import InputFile
 from codecore.tables.hints import DATE_ORDERS, DECIMALS
 from codecore.ui import controls
 from codecore.ui.count_files import Reading, has_headings
+from codecore.ui.display import unfolded
 from codecore.ui.questions import direction_pairs
 from codecore.ui.session import workspace
 from codecore.ui.stages import COUNT_STAGES, READING
@@ -60,9 +61,10 @@ def show_columns(reading: Reading) -> None:
     """Show the first rows and each column's role, folded away unless they need attention."""
     problem = reading.preview.problem
     is_stuck = problem is not None and not isinstance(problem, Question)
-    with st.expander(
-        "Columns, and how the file is read", expanded=is_stuck, icon=":material/table:"
-    ):
+    title = "Columns, and how the file is read"
+    if not (body := unfolded(title, key="columns", expanded=is_stuck, icon=":material/table:")):
+        return
+    with body:
         if reading.headings:
             _first_rows(reading)
             _roles(reading)

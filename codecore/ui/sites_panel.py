@@ -15,7 +15,7 @@ from codecore.network.model import Network
 from codecore.ui import listings, status
 from codecore.ui.correction_panel import show_map_to_correct
 from codecore.ui.count_files import CountFile
-from codecore.ui.display import show_figures, show_table
+from codecore.ui.display import open_tab, show_figures, show_table
 from codecore.ui.inputs import Download
 from codecore.ui.map_view import show_map
 from codecore.ui.navigation import link_to
@@ -172,7 +172,8 @@ def _unprefixed(source: str, notes: Iterable[str]) -> Iterator[str]:
 def _show_tabs(tables: list[_Listing]) -> None:
     if not (tables := [entry for entry in tables if len(entry[2])]):
         return
-    tabs = st.tabs([f"{title} ({len(table):,})" for title, _, table, _ in tables])
-    for tab, (_, name, table, hours) in zip(tabs, tables, strict=True):
-        with tab:
-            show_table(table, name, unit=flow_unit(hours))
+    labels = [f"{title} ({len(table):,})" for title, _, table, _ in tables]
+    chosen, tab = open_tab(labels, key="counts_tab")
+    _, name, table, hours = next(entry for entry in tables if entry[0] == chosen)
+    with tab:
+        show_table(table, name, unit=flow_unit(hours))

@@ -14,11 +14,13 @@ from codecore.ui.workspace import Running, Workspace
 from tests.ui.waiting import finish
 
 SHELL = Path(codecore.ui.__file__).with_name("shell.py")
+PANELS = ("columns", "zone_settings", "path_settings", "expert_settings", "knowledge")
 
 
 def opened(name, work):
     app = AppTest.from_file(SHELL, default_timeout=120)
     app.session_state["workspace"] = work
+    app.session_state["unfolded"] = set(PANELS)
     return visit(app.run(), name)
 
 
@@ -225,3 +227,21 @@ def test_validation_counts_are_judged_and_change_no_flow(solved):
     in_tab(app, "diagnostics_tab", "Fit to counts")
     assert [each.value for each in app.metric if each.label == "Counts that pass"] == ["100%", "0%"]
     assert solved.current(RESULT).flows == pytest.approx(flows)
+
+
+def test_a_result_holds_the_servers_own_network_and_paths(solved):
+    for _ in ("made in the same job", "sent to the worker"):
+        study = solved.current(RESULT).study
+        assert study.network is solved.current(NETWORK)
+        assert study.paths is solved.current(PATHS)
+        solved.change("settings.noise", 0.2)
+        solved.request(RESULT)
+        finish(solved)
+
+
+def test_folded_settings_are_drawn_once_they_are_opened(solved):
+    app = opened("network", solved)
+    app.session_state["unfolded"] = set()
+    assert not settled(app).number_input
+    app.session_state["zone_settings"] = True
+    assert [each.key for each in settled(app).number_input] == ["inner_zones"]
