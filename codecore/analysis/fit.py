@@ -8,7 +8,7 @@ import pandas as pd
 
 from codecore.arrays import Bools, Floats
 from codecore.counts.model import MatchedCounts
-from codecore.estimation.observations import site_matrix
+from codecore.estimation.observations import path_crossings
 from codecore.routes.model import PathSet
 
 ON_NO_PATH = "on no path"
@@ -47,10 +47,10 @@ def site_fit(
     counts: MatchedCounts, paths: PathSet, flows: Floats, *, role: str, flow_hours: float
 ) -> pd.DataFrame:
     """Return the rows of `Result.fit` for one count file, in that file's unit."""
-    matrix = site_matrix(counts, paths)
+    counted = flows @ path_crossings(counts, paths)
     is_placed = np.diff(counts.on_links.indptr) > 0
     is_placed[counts.on_turns[:, 0]] = True
-    estimated = np.where(is_placed, matrix @ flows * counts.hours / flow_hours, np.nan)
+    estimated = np.where(is_placed, counted * counts.hours / flow_hours, np.nan)
     fit = counts.sites.rename(columns={"count": "observed"}).assign(role=role, estimated=estimated)
     hourly = (estimated / counts.hours, fit["observed"].to_numpy(dtype=float) / counts.hours)
     fit["geh"] = np.where(counts.used, geh(*hourly), np.nan)

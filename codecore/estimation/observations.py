@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array
 
-from codecore.arrays import Floats, Ints, Strings
+from codecore.arrays import Floats, Ints, Strings, narrow
 from codecore.counts.model import MatchedCounts
 from codecore.routes.model import PathSet
 
@@ -39,20 +39,15 @@ def count_sigma(values: Floats, relative_error: Floats | float) -> Floats:
 
 def site_matrix(counts: MatchedCounts, paths: PathSet) -> csr_array:
     """Return how many times each site, used or not, counts a vehicle on each path."""
-    matrix = (paths.incidence @ csr_array(counts.on_links.T, dtype=float)).T.tocsr()
+    return path_crossings(counts, paths).T.tocsr()
+
+
+def path_crossings(counts: MatchedCounts, paths: PathSet) -> csr_array:
+    """Return the same with a row for each path."""
+    matrix = paths.incidence @ narrow(counts.on_links.T)
     if len(counts.on_turns):
-        matrix = matrix + _turn_matrix(counts.on_turns, paths, len(counts.sites))
+        matrix = matrix + narrow(_turn_matrix(counts.on_turns, paths, len(counts.sites)).T)
     return csr_array(matrix)
-
-
-def count_observations(counts: MatchedCounts, paths: PathSet, noise: float) -> Observations:
-    """Return the sites that are used, in order."""
-    used = np.flatnonzero(counts.used)
-    sites = counts.sites.iloc[used]
-    values = sites["count"].to_numpy(dtype=float)
-    sigma = count_sigma(values, sites["error"].fillna(noise).to_numpy(dtype=float))
-    labels = sites["site_id"].to_numpy(dtype=object)
-    return Observations(site_matrix(counts, paths)[used], values, sigma, labels)
 
 
 def _turn_matrix(turns: Ints, paths: PathSet, site_count: int) -> csr_array:

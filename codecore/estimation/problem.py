@@ -11,7 +11,7 @@ from codecore.counts.model import MatchedCounts
 from codecore.estimation.feasible import Fixed
 from codecore.estimation.knowledge import Knowledge
 from codecore.estimation.known import fixed_rows, given_weights
-from codecore.estimation.observations import count_sigma, site_matrix
+from codecore.estimation.observations import count_sigma, path_crossings
 from codecore.estimation.places import site_places
 from codecore.estimation.prior import PriorTrips, prior_trips
 from codecore.estimation.samples import Evidence, sample_evidence
@@ -100,7 +100,7 @@ class Problem:
 
     def crossings(self, paths: PathSet) -> csr_array:
         """Return paths by sites: how many times the site counts a vehicle on the path."""
-        return self._crossings if paths is self.paths else site_matrix(self.counts, paths).T.tocsr()
+        return self._crossings if paths is self.paths else path_crossings(self.counts, paths)
 
     def prior_on(self, paths: PathSet) -> Floats | None:
         """Return the prior for each of `paths.pairs`, among which an estimator may have added."""
@@ -131,7 +131,7 @@ class Problem:
 
     @cached_property
     def _crossings(self) -> csr_array:
-        return site_matrix(self.counts, self.paths).T.tocsr()
+        return path_crossings(self.counts, self.paths)
 
     @cached_property
     def _reacher(self) -> Reacher:

@@ -1,5 +1,7 @@
 """Fit the demand and assign it to congested routes, in turns."""
 
+from functools import partial
+
 import numpy as np
 
 from codecore.arrays import Floats
@@ -13,6 +15,7 @@ from codecore.estimation.anchored.swaps import LinkCosts, balanced
 from codecore.estimation.anchored.targets import Targets
 from codecore.estimation.problem import Problem
 from codecore.progress import Progress
+from codecore.routes.compiled import in_threads
 from codecore.routes.model import PathSet
 from codecore.routes.quickest import least_costs, new_best_paths
 
@@ -78,7 +81,7 @@ def assigned(
         if is_last:
             costs = _tolled(costs, targets, demand, mean_trip)
         if turn == max(rounds - 2, 1):
-            rivals = [settled(routing, costs, each) for each in SPREADS]
+            rivals = [*in_threads(partial(settled, routing, costs), SPREADS)]
             errors = [
                 _left_out_error(fitted(demand, r, targets, tunings=1), targets) for r in rivals
             ]

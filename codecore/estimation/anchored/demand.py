@@ -11,7 +11,7 @@ import numpy as np
 from scipy.linalg.blas import daxpy
 from scipy.sparse import csr_array
 
-from codecore.arrays import Floats
+from codecore.arrays import Floats, narrow
 from codecore.estimation.anchored.correction import corrected
 from codecore.estimation.anchored.gram import gram, largest
 from codecore.estimation.anchored.gravity import Gravity
@@ -178,7 +178,7 @@ def sensitivities(model: Gravity, seed: Floats, crossings: csr_array) -> tuple[F
     """Return how each column of `crossings` changes with each of the three sets of coefficients."""
     shape = (len(model.nearness), len(seed))
     by_end = (
-        csr_array((seed, (end, np.arange(len(seed)))), shape=shape)
+        narrow(csr_array((seed, (end, np.arange(len(seed)))), shape=shape))
         for end in (model.origin, model.destination)
     )
     trend = crossings.T @ (seed[:, None] * model.trends)

@@ -8,7 +8,7 @@ from typing import TypeAlias
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
-from codecore.arrays import Floats
+from codecore.arrays import Floats, narrow
 from codecore.routes.model import PathSet
 
 Crossings: TypeAlias = Callable[[PathSet], csr_array]
@@ -32,7 +32,8 @@ class Routing:
         """Return the mean of the rows of each pair's paths, weighted by their shares."""
         used = np.flatnonzero(self.shares > 1e-6)
         shape = (len(self.paths.pairs), len(self.paths))
-        return csr_array((self.shares[used], (self.paths.pair[used], used)), shape=shape) @ by_path
+        mean = csr_array((self.shares[used], (self.paths.pair[used], used)), shape=shape)
+        return narrow(mean) @ by_path
 
     def flows(self, trips: Floats) -> Floats:
         """Return the flow on each path, given the trips of each pair."""
