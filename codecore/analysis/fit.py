@@ -47,7 +47,8 @@ def site_fit(
     counts: MatchedCounts, paths: PathSet, flows: Floats, *, role: str, flow_hours: float
 ) -> pd.DataFrame:
     """Return the rows of `Result.fit` for one count file, in that file's unit."""
-    counted = flows @ path_crossings(counts, paths)
+    crossings = path_crossings(counts, paths)
+    counted = flows @ crossings
     is_placed = np.diff(counts.on_links.indptr) > 0
     is_placed[counts.on_turns[:, 0]] = True
     estimated = np.where(is_placed, counted * counts.hours / flow_hours, np.nan)
@@ -55,7 +56,7 @@ def site_fit(
     hourly = (estimated / counts.hours, fit["observed"].to_numpy(dtype=float) / counts.hours)
     fit["geh"] = np.where(counts.used, geh(*hourly), np.nan)
     fit["passes"] = counts.used & passes(*hourly)
-    stranded = counts.used & (np.diff(matrix.indptr) == 0)
+    stranded = counts.used & (crossings.sum(axis=0) == 0)
     fit.loc[stranded, ["status", "reason"]] = ON_NO_PATH, "No path between zones passes this site."
     unknown = dict.fromkeys(("expected", "expected_sd", "when_hidden", "by_regression"), np.nan)
     return fit.assign(suspect=False, **unknown)
