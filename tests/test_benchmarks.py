@@ -49,6 +49,17 @@ def test_bad_counts_finds_the_one_fault(cases, capsys, monkeypatch):
     assert cells(capsys.readouterr().out, "Draw 1")[4:] == ["9", "1", "1", "0", "0", "0"]
 
 
+def test_paths_agree_with_both_peers(cases, capsys):
+    assert main(["paths", "--case", "chain", "--cases", str(cases)]) == 0
+    output = capsys.readouterr().out
+    assert cells(output, "SciPy")[-1] == cells(output, "osmnx")[-1] == "1 paths"
+
+
+def test_solving_agrees_with_the_plain_statement(cases, capsys):
+    assert main(["solving", "--case", "chain", "--cases", str(cases)]) == 0
+    assert float(cells(capsys.readouterr().out, "Exact")[-1]) < 1e-5
+
+
 def test_absent_cases_are_explained(tmp_path, capsys):
     assert main(["accuracy", "--cases", str(tmp_path / "nowhere")]) == 2
     assert "--cases" in capsys.readouterr().err

@@ -21,15 +21,25 @@ Value = TypeVar("Value")
 
 wide = cast(Callable[[Any], int], np.int64)
 """Gives a literal or a 32-bit index the usual type, so that a callee is compiled only once."""
+index = cast(Callable[[Any], int], np.uint64)
+"""Spares an index that is never negative the check for it."""
+_ONE = index(1)
+_LEAN: dict[str, Any] = {"no_cfunc_wrapper": True, "error_model": "numpy"}
 
 
 def kernel(function: Function) -> Function:
     """Compile on first use, keep the machine code on disk, and let other threads run."""
-    options: dict[str, Any] = {"nogil": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
+    options: dict[str, Any] = {"nogil": True, **_LEAN}
     try:
         return cast(Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # Neither the package's folder nor the user's cache is writable.
         return cast(Function, numba.njit(**options)(function))
+
+
+def inner(function: Function) -> Function:
+    """Compile as a part of the kernels that call it, which is quicker. Python must not call it."""
+    options: dict[str, Any] = {"no_cpython_wrapper": True, **_LEAN}
+    return cast(Function, numba.njit(**options)(function))
 
 
 def awaits_caching(compiled: Any) -> bool:
@@ -55,36 +65,38 @@ def in_threads(work: Callable[[Item], Value], items: Iterable[Item]) -> Iterator
         pool.shutdown(cancel_futures=True)
 
 
-@kernel
+@inner
 def push(keys: Floats, items: Ints, size: int, key: float, item: int) -> int:
     """Add an item to a binary min-heap, and return its new size."""
-    at = size
-    while at > 0 and keys[(at - 1) >> 1] > key:
-        parent = (at - 1) >> 1
+    at = index(size)
+    while at > 0:
+        parent = (at - _ONE) >> _ONE
+        if keys[parent] <= key:
+            break
         keys[at], items[at] = keys[parent], items[parent]
         at = parent
     keys[at], items[at] = key, item
     return size + 1
 
 
-@kernel
+@inner
 def drop_top(keys: Floats, items: Ints, size: int) -> int:
     """Remove the least item of a binary min-heap, and return its new size."""
     size -= 1
     key, item = keys[size], items[size]
-    at, child = 0, 1
-    while child < size:
-        if child + 1 < size and keys[child + 1] < keys[child]:
-            child += 1
+    at, child, end = index(0), _ONE, index(size)
+    while child < end:
+        # A sum, because the processor could not predict a branch.
+        child += index((child + _ONE < end) & (keys[child + _ONE] < keys[child]))
         if keys[child] >= key:
             break
         keys[at], items[at] = keys[child], items[child]
-        at, child = child, 2 * child + 1
+        at, child = child, child + child + _ONE
     keys[at], items[at] = key, item
     return size
 
 
-@kernel
+@inner
 def with_room(buffer: Any, needed: int) -> Any:
     """Return the buffer, or a longer copy if it holds fewer than `needed` items."""
     if needed <= len(buffer):

@@ -3,12 +3,15 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from weakref import WeakValueDictionary
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from codecore.arrays import Bools, Floats, Ints
 from codecore.network.model import Network
+
+_ONES: WeakValueDictionary[int, Floats] = WeakValueDictionary()
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,21 +88,26 @@ class PathSet:
         # A copy, because SciPy may sort the indices in place and their order is the route.
         return self._matrix(np.ones(len(self.links)), self.links.copy())
 
+    @cached_property
+    def _summing(self) -> csr_array:
+        """The incidence in next to no memory. Only for products with a vector, which never sort."""
+        return self._matrix(_shared_ones(len(self.links)), self.links)
+
     def _matrix(self, values: Floats | Bools, links: Ints) -> csr_array:
         offsets = self.offsets.astype(np.int32) if len(links) < 2**31 else self.offsets
         return csr_array((values, links, offsets), shape=(len(self), self.link_count))
 
     def __getstate__(self) -> dict[str, object]:
-        # The cached matrix is three times the size of the paths, and quick to make again.
-        return {name: value for name, value in vars(self).items() if name != "incidence"}
+        # The cached matrices are three times the size of the paths, and quick to make again.
+        return {name: kept for name, kept in vars(self).items() if not isinstance(kept, csr_array)}
 
     def total(self, link_values: Floats) -> Floats:
         """Return each path's sum of a value given for each link, such as its length."""
-        return self.incidence @ link_values
+        return self._summing @ link_values
 
     def load(self, flows: Floats) -> Floats:
         """Return the flow on each link that the given path flows make."""
-        return self.incidence.T @ flows
+        return self._summing.T @ flows
 
     @property
     def pairs(self) -> Ints:
@@ -140,6 +148,15 @@ class PathSet:
             self.origin.astype(np.int64) * width + self.destination, return_inverse=True
         )
         return np.column_stack(np.divmod(keys, width)), pair
+
+
+def _shared_ones(size: int) -> Floats:
+    """Return ones that all path sets of about this size have in common."""
+    room = 1 << size.bit_length()
+    # Memory beyond `size` is not touched, so the system does not hand it over.
+    ones = _ONES.setdefault(room, np.empty(room))[:size]
+    ones.fill(1)
+    return ones
 
 
 def without_repeats(paths: PathSet, flows: Floats) -> tuple[PathSet, Floats]:

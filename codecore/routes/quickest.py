@@ -17,7 +17,8 @@ def new_best_paths(graph: TurnGraph, cost: Floats, paths: PathSet, pairs: Ints) 
     last = _last_links(graph, trees.cost, tree, ends[:, 1])
     best = trees.cost[tree, last]
     is_new = np.isfinite(best) & (best < paths.pair_least(paths.total(cost))[pairs] * (1 - 1e-10))
-    sizes, links = _traced(trees.parent, tree[is_new], last[is_new], graph.tail, graph.node_count)
+    seen = np.zeros(graph.node_count, np.int64)
+    sizes, links = _traced(trees.parent, tree[is_new], last[is_new], graph.tail, seen)
     origin, destination = ends[is_new][sizes > 0].T.astype(np.int32)
     return PathSet.of_sizes(origin, destination, sizes[sizes > 0], links, len(cost))
 
@@ -39,10 +40,9 @@ def _last_links(graph: TurnGraph, reached: Floats, tree: Ints, destination: Ints
 
 
 @kernel
-def _traced(parent: Ints, tree: Ints, last: Ints, tail: Ints, node_count: int) -> tuple[Ints, Ints]:
+def _traced(parent: Ints, tree: Ints, last: Ints, tail: Ints, seen: Ints) -> tuple[Ints, Ints]:
     """Return the size of each path, 0 where it would pass a node twice, and their links."""
-    sizes, links = np.zeros(len(tree), np.int64), np.empty(1024, np.int32)
-    seen = np.zeros(node_count, np.int64)
+    sizes, links = np.empty(len(tree), np.int32), np.empty(1024, np.int32)
     used = 0
     for path in range(len(tree)):
         size, link = 0, last[path]
@@ -50,6 +50,7 @@ def _traced(parent: Ints, tree: Ints, last: Ints, tail: Ints, node_count: int) -
             seen[tail[link]] = path + 1
             size, link = size + 1, parent[tree[path], link]
         if link >= 0:
+            sizes[path] = 0
             continue
         links = with_room(links, used + size)
         link = last[path]

@@ -11,7 +11,7 @@ from codecore.network.model import Network
 from codecore.routes.model import PathSet
 from codecore.routes.turns import TurnGraph
 from codecore.routes.way_round import ways_round
-from codecore.routes.zone_trees import Trips, ZoneTrees
+from codecore.routes.zone_trees import Trips, zone_trees
 from codecore.settings import PathSettings
 from codecore.zones.automatic import nearest_zone
 from codecore.zones.model import Zones
@@ -65,7 +65,7 @@ class Reacher:
         settings: PathSettings,
         wanted: Bools,
     ) -> None:
-        self._trees = trees = ZoneTrees(zones, graph, np.array(cost, dtype=np.float64))
+        self._trees = trees = zone_trees(zones, graph, np.array(cost, dtype=np.float64))
         self._wanted = wanted & ~np.eye(len(zones), dtype=bool)
         self._max_ratio = (
             1 + 1e-5 + (np.inf if settings.max_detour is None else settings.max_detour)

@@ -14,6 +14,7 @@ from codecore.routes.alternatives import distinct_paths
 from codecore.routes.compiled import in_threads
 from codecore.routes.model import PathSet
 from codecore.routes.size import check_size
+from codecore.routes.stems import stems_of
 from codecore.routes.trees import shortest_trees
 from codecore.routes.turns import TurnGraph, turn_graph
 from codecore.routes.yen import k_shortest
@@ -21,6 +22,8 @@ from codecore.settings import PathSettings
 from codecore.zones.model import Zones
 
 NO_LIMIT = 1 << 30
+NEAR = 1.05
+"""Most pairs find their paths within this ratio of the best cost, so that is searched first."""
 
 
 def find_paths(
@@ -73,13 +76,9 @@ def search_paths(
     wanted: Bools,
     settings: PathSettings,
     *,
-    turn_cost: float = 0,
     progress: Progress = silent,
 ) -> PathSet:
-    """Return the paths of the pairs marked in `wanted`, by origin, destination and cost.
-
-    `turn_cost` is charged for each turn, and only in the search with an overlap limit.
-    """
+    """Return the paths of the pairs marked in `wanted`, by origin, destination and cost."""
     max_ratio = math.inf if settings.max_detour is None else 1.0 + settings.max_detour
     extra_turns = NO_LIMIT if settings.max_extra_turns is None else int(settings.max_extra_turns)
     limits = (int(settings.k), max_ratio, extra_turns)
@@ -95,15 +94,14 @@ def search_paths(
 
     else:
         is_origin = wanted.any(axis=1)
-        outward = shortest_trees(graph.onward, cost, np.flatnonzero(is_origin), turn_cost=turn_cost)
-        tree_of = np.cumsum(is_origin) - 1
+        outward = shortest_trees(graph.onward, cost, np.flatnonzero(is_origin))
+        tree_of, stems = np.cumsum(is_origin) - 1, stems_of(outward, cost)
 
         def paths_into(zone: int, origins: Ints) -> tuple[Ints, Ints, Ints]:
-            inward = shortest_trees(graph.back, cost, np.array([zone]), turn_cost=turn_cost)
-            trees = (*outward, inward.cost[0], inward.parent[0])
-            return distinct_paths(
-                *streets, length, tree_of, *trees, origins, zone, *limits, float(overlap)
-            )
+            inward = shortest_trees(graph.back, cost, np.array([zone]))
+            trees = (outward.cost, outward.parent, stems, inward.cost[0], inward.parent[0])
+            inputs = (*streets, length, tree_of, *trees, origins, zone, *limits)
+            return distinct_paths(*inputs, float(overlap), NEAR)
 
     destinations = np.flatnonzero(wanted.any(axis=0)).tolist()
     searches = in_threads(lambda d: paths_into(d, np.flatnonzero(wanted[:, d])), destinations)
@@ -111,6 +109,6 @@ def search_paths(
     for done, (origin, sizes, links) in enumerate(searches):
         progress((done + 1) / len(destinations), "Finding paths between zones")
         destination = np.full(len(origin), destinations[done], dtype=np.int32)
-        parts.append(PathSet.of_sizes(origin, destination, sizes, links, len(cost)))
+        parts.append(PathSet.of_sizes(origin, destination, sizes, links.copy(), len(cost)))
     paths = PathSet.joined(parts, len(cost))
     return paths.take(np.argsort(paths.origin, kind="stable"))

@@ -14,7 +14,7 @@ from codecore.routes.model import PathSet
 BYTES_A_STEP = 32
 """For each link of each path: 4 in the path, 12 in its incidence matrix, and a copy of both."""
 BYTES_A_PATH = 100
-BYTES_A_TREE_LINK = 12
+BYTES_A_TREE_LINK = 20
 SAMPLED_ZONES = 12
 CONTAINER_LIMIT = Path("/sys/fs/cgroup/memory.max")
 

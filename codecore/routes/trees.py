@@ -5,8 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from codecore.arrays import Floats, Ints
-from codecore.routes.compiled import drop_top, in_threads, kernel, push, wide
+from codecore.routes.compiled import drop_top, in_threads, inner, kernel, push, wide
 from codecore.routes.turns import Moves
+from codecore.routes.waves import grow_in_waves
+
+MANY_LINKS = 10_000
+"""The size of network from which the kernels for large ones repay their compiling."""
 
 
 class Trees(NamedTuple):
@@ -18,14 +22,14 @@ class Trees(NamedTuple):
     """The link next to it on that way, towards the zone, or -1."""
 
 
-def shortest_trees(moves: Moves, link_cost: Floats, zones: Ints, *, turn_cost: float = 0) -> Trees:
+def shortest_trees(moves: Moves, link_cost: Floats, zones: Ints) -> Trees:
     """Return the trees out of the zones (`onward` moves) or into them (`back` moves)."""
     shape = (len(zones), len(link_cost))
-    trees = Trees(np.full(shape, np.inf), np.full(shape, -1, dtype=np.int32))
+    trees = Trees(np.empty(shape), np.empty(shape, dtype=np.int32))
 
     def grow(rows: slice) -> None:
-        roots = zones[rows].astype(np.int32)
-        _grow(moves, link_cost, float(turn_cost), roots, trees.cost[rows], trees.parent[rows])
+        grower = grow_in_waves if len(link_cost) >= MANY_LINKS else _grow
+        grower(moves, link_cost, zones[rows].astype(np.int32), trees.cost[rows], trees.parent[rows])
 
     batches = [slice(first, first + 8) for first in range(0, len(zones), 8)]
     if len(batches) == 1:
@@ -36,16 +40,15 @@ def shortest_trees(moves: Moves, link_cost: Floats, zones: Ints, *, turn_cost: f
 
 
 @kernel
-def _grow(
-    moves: Moves, link_cost: Floats, turn_cost: float, zones: Ints, costs: Floats, parents: Ints
-) -> None:
-    starts, neighbours, is_turn, near_zone, far_zone = moves
+def _grow(moves: Moves, link_cost: Floats, zones: Ints, costs: Floats, parents: Ints) -> None:
+    starts, neighbours, _, near_zone, far_zone = moves
     room = len(neighbours) + len(link_cost) + 1
     keys, items = np.empty(room, np.float64), np.empty(room, np.int32)
     for row in range(len(zones)):
         zone, cost, parent = zones[row], costs[row], parents[row]
         size = wide(0)
         for link in range(len(link_cost)):
+            cost[link], parent[link] = np.inf, -1
             if near_zone[link] == zone and far_zone[link] != zone:
                 cost[link] = link_cost[link]
                 size = push(keys, items, size, cost[link], link)
@@ -56,13 +59,13 @@ def _grow(
                 continue
             for move in range(starts[link], starts[link + 1]):
                 other = wide(neighbours[move])
-                total = so_far + link_cost[other] + (turn_cost if is_turn[move] else 0.0)
+                total = so_far + link_cost[other]
                 if total < cost[other] and far_zone[other] != zone:
                     cost[other], parent[other] = total, link
                     size = push(keys, items, size, total, other)
 
 
-@kernel
+@inner
 def turn_count(moves: Moves, links: Ints, first: int, end: int) -> int:
     """Return how many turns the path `links[first:end]` makes."""
     turns = 0

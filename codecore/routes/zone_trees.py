@@ -1,7 +1,9 @@
 """The shortest trees of every zone, and the trips that join them at a link or a turn."""
 
 from collections.abc import Iterator
+from hashlib import sha256
 from itertools import zip_longest
+from threading import Lock
 from typing import NamedTuple
 
 import numpy as np
@@ -115,6 +117,23 @@ class ZoneTrees:
         ways = [self.between(int(first[row]), int(last[row])) for row in apart]
         for links in map(np.array, zip_longest(*ways, fillvalue=-1)):
             yield apart[links >= 0], links[links >= 0]
+
+
+_latest: dict[bytes, ZoneTrees] = {}
+_growing = Lock()
+
+
+def zone_trees(zones: Zones, graph: TurnGraph, cost: Floats) -> ZoneTrees:
+    """Return the trees, which are kept until other streets, zones or costs are asked for."""
+    # By content, because each solve makes its own graph.
+    digest = sha256(np.array([len(zones), graph.node_count, len(cost)]).tobytes())
+    for array in (cost, graph.tail, graph.head, *graph.onward):
+        digest.update(array.tobytes())
+    with _growing:
+        if (key := digest.digest()) not in _latest:
+            _latest.clear()
+            _latest[key] = ZoneTrees(zones, graph, cost)
+        return _latest[key]
 
 
 def _compact(trees: Trees) -> Trees:
