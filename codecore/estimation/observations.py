@@ -44,7 +44,7 @@ def site_matrix(counts: MatchedCounts, paths: PathSet) -> csr_array:
 
 def path_crossings(counts: MatchedCounts, paths: PathSet) -> csr_array:
     """Return the same with a row for each path."""
-    matrix = paths.incidence @ narrow(counts.on_links.T)
+    matrix = paths.totals(counts.on_links.T)
     if len(counts.on_turns):
         matrix = matrix + narrow(_turn_matrix(counts.on_turns, paths, len(counts.sites)).T)
     return csr_array(matrix)

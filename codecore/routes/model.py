@@ -6,9 +6,9 @@ from functools import cached_property
 from weakref import WeakValueDictionary
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, eye_array, sparray
 
-from codecore.arrays import Bools, Floats, Ints
+from codecore.arrays import Bools, Floats, Ints, narrow
 from codecore.network.model import Network
 
 _ONES: WeakValueDictionary[int, Floats] = WeakValueDictionary()
@@ -82,7 +82,7 @@ class PathSet:
         """Return the paths of one OD pair."""
         return np.flatnonzero((self.origin == origin) & (self.destination == destination))
 
-    @cached_property
+    @property
     def incidence(self) -> csr_array:
         """Paths by links: the transpose of the paper's A, were every link counted."""
         # A copy, because SciPy may sort the indices in place and their order is the route.
@@ -90,7 +90,7 @@ class PathSet:
 
     @cached_property
     def _summing(self) -> csr_array:
-        """The incidence in next to no memory. Only for products with a vector, which never sort."""
+        """The incidence in next to no memory. Only for products, which never sort it."""
         return self._matrix(_shared_ones(len(self.links)), self.links)
 
     def _matrix(self, values: Floats | Bools, links: Ints) -> csr_array:
@@ -98,8 +98,8 @@ class PathSet:
         return csr_array((values, links, offsets), shape=(len(self), self.link_count))
 
     def __getstate__(self) -> dict[str, object]:
-        # The cached matrices are three times the size of the paths, and quick to make again.
-        return {name: kept for name, kept in vars(self).items() if not isinstance(kept, csr_array)}
+        # Pickled, the matrix would be three times the size of the paths.
+        return {name: kept for name, kept in vars(self).items() if name != "_summing"}
 
     def total(self, link_values: Floats) -> Floats:
         """Return each path's sum of a value given for each link, such as its length."""
@@ -108,6 +108,14 @@ class PathSet:
     def load(self, flows: Floats) -> Floats:
         """Return the flow on each link that the given path flows make."""
         return self._summing.T @ flows
+
+    def totals(self, by_link: sparray) -> csr_array:
+        """Return `total` for each column of a sparse matrix with a row for each link."""
+        return self._summing @ narrow(by_link)
+
+    def through(self, links: Ints) -> csr_array:
+        """Return paths by these links: how many times each path takes each."""
+        return self.totals(eye_array(self.link_count, format="csc")[:, links])
 
     @property
     def pairs(self) -> Ints:

@@ -12,7 +12,7 @@ from codecore.errors import InputError
 from codecore.routes.model import PathSet
 
 BYTES_A_STEP = 32
-"""For each link of each path: 4 in the path, 12 in its incidence matrix, and a copy of both."""
+"""For each link of each path: 4 in the path, and its share of the copies that a fit makes."""
 BYTES_A_PATH = 100
 BYTES_A_TREE_LINK = 20
 SAMPLED_ZONES = 12

@@ -30,7 +30,7 @@ class Ceiling:
         if settings.assume_capacity:
             capacity = space.network.links.capacity
             known = np.flatnonzero(np.isfinite(capacity) & (capacity > PLACEHOLDER))
-            rows.append(space.paths.incidence[:, known].T)
+            rows.append(space.paths.through(known).T)
             limits.append(capacity[known] * busy_hours(space.hours))
             if unknown := len(capacity) - len(known):
                 self.warnings.append(

@@ -59,7 +59,7 @@ def bound_flows(
 
     share = 0.9 * len(pairs) / max(len(pairs) + len(links), 1)
     on_pairs = spans(pairs, paths.by_pair[pairs], "pair", part_of(progress, 0, share))
-    through = csr_array(paths.incidence[:, links].T)
+    through = csr_array(paths.through(links).T)
     through.sum_duplicates()
     on_links = spans(links, through, "link", part_of(progress, share, 0.9))
     most_trips = most_distance = None

@@ -47,9 +47,7 @@ def suggest_links(
     links = _worth_comparing(paths, flows, allowed)
     trips = paths.pair_totals(flows)
     shares = flows / np.maximum(trips, 1e-300)[paths.pair]
-    crossings = hstack(
-        [problem.crossings(paths)[:, sound], paths.incidence[:, links]], format="csr"
-    )
+    crossings = hstack([problem.crossings(paths)[:, sound], paths.through(links)], format="csr")
     routing = Routing(paths, csr_array(crossings), shares)
     expected = routing.crossings.T @ flows
     noise = count_sigma(expected, problem.settings.noise) ** 2 + (MISROUTED * expected) ** 2

@@ -1,7 +1,7 @@
 """How far each link's flow could be from its estimate, given the counts."""
 
 import numpy as np
-from scipy.sparse import csr_array, diags_array
+from scipy.sparse import diags_array
 
 from codecore.arrays import Floats, Ints
 from codecore.estimation.anchored.demand import Demand, road_scatter, sensitivities
@@ -33,7 +33,7 @@ def _posterior(demand: Demand, routing: Routing, targets: Targets, links: Ints) 
     assert demand.solved is not None
     assert demand.solved_at is not None
     model, seed, v = demand.model, demand.solved_at, demand.variances
-    by_path = csr_array(routing.paths.incidence[:, links])
+    by_path = routing.paths.through(links)
     by_pair = routing.by_pair(by_path)
     trend, leaving, arriving = sensitivities(model, seed, by_pair)
     seen_trend, seen_leaving, seen_arriving = sensitivities(model, seed, routing.pair_crossings)

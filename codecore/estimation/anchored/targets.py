@@ -44,7 +44,7 @@ class Targets:
             pair = self.problem.paths.pair_rows(ends)
             parts.append(diags_array(1.0 * (pair >= 0)) @ totals.matrix.T.tocsr()[pair])
         if len(self.guides):
-            parts.append(paths.incidence[:, self.guides])
+            parts.append(paths.through(self.guides))
         return csr_array(hstack(parts, format="csr")) if len(parts) > 1 else parts[0]
 
     def guided(self, links: Ints, values: Floats, variance: Floats) -> "Targets":
