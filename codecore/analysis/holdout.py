@@ -40,7 +40,7 @@ def held_out(problem: Problem, sites: Ints, method: str, progress: Progress) -> 
         return None
     parts, values = folds(problem.places[sites], FOLDS, SEED), problem.values[sites]
     needed = np.searchsorted(np.cumsum([len(fold) for fold in parts]), ENOUGH) + 1
-    parts = parts[: max(needed, 2)]
+    parts = parts[: max(int(needed), 2)]
     said, is_tried = np.full((4, len(sites)), np.nan), np.zeros(len(sites), dtype=bool)
     guesses = in_threads(lambda fold: _guessed(problem, sites, fold, method), parts)
     progress(0, "Hiding counts to test the estimate")
