@@ -87,15 +87,7 @@ with side:
                 help="Shares of a pair's trips that paths must keep: origin, destination, nodes "
                 "and share (0 to 1).",
             )
-    st.button(
-        "Estimate flows",
-        type="secondary" if work.is_current(RESULT) else "primary",
-        width="stretch",
-        icon=":material/play_arrow:",
-        on_click=work.request,
-        args=(RESULT,),
-        disabled=work.is_coming(RESULT) or not work.can_make(RESULT),
-    )
+    controls.run_button("Estimate flows", RESULT)
 
 if first is None or made is None:
     with main:

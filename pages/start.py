@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from codecore.ui.inputs import Demo, demo_inputs
+from codecore.inputs import Demo, demo_inputs
 from codecore.ui.navigation import link_to, page
 from codecore.ui.session import workspace
 from codecore.ui.stages import RESULT

@@ -48,15 +48,7 @@ with side:
             stored=lambda text: tuple(filter(None, names(text.replace("\n", ",")))),
         ),
     )
-    st.button(
-        "Suggest sites",
-        type="secondary" if work.is_current(stage) else "primary",
-        width="stretch",
-        icon=":material/play_arrow:",
-        on_click=work.request,
-        args=(stage,),
-        disabled=work.is_coming(stage) or not work.can_make(stage),
-    )
+    controls.run_button("Suggest sites", stage)
     if stage is FIRST_SURVEY:
         st.caption("There are no counts yet, so these are the best places to begin.")
 

@@ -8,9 +8,9 @@ import pandas as pd
 
 from codecore.analysis.bounds.model import FlowSpace
 from codecore.export.bounds import bounds_summary, link_bounds, pair_bounds
+from codecore.inputs import Inputs
 from codecore.progress import Progress
 from codecore.result import Result
-from codecore.ui.inputs import Inputs
 from codecore.ui.stages import RESULT, Stage
 
 

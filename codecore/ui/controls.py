@@ -71,6 +71,20 @@ def coordinate_system(label: str, name: str, *, then: Then) -> None:
     )
 
 
+def run_button(label: str, goal: Stage[Any], *, disabled: bool = False) -> None:
+    """Show the button that has a page's stage made. It stands out until the stage is current."""
+    work = workspace()
+    st.button(
+        label,
+        type="secondary" if work.is_current(goal) else "primary",
+        width="stretch",
+        icon=":material/play_arrow:",
+        on_click=work.request,
+        args=(goal,),
+        disabled=disabled or work.is_coming(goal) or not work.can_make(goal),
+    )
+
+
 def upload(
     label: str,
     name: str,

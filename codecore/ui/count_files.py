@@ -11,8 +11,8 @@ from codecore.counts.read import count_table, read_counts
 from codecore.counts.settings import CountSettings
 from codecore.errors import InputError
 from codecore.files import InputFile
+from codecore.inputs import Inputs
 from codecore.network.model import Network
-from codecore.ui.inputs import Inputs
 from codecore.ui.wording import for_page
 
 

@@ -6,9 +6,9 @@ from codecore.demo import demo_day_file
 from codecore.dynamic.series import timed_rows
 from codecore.dynamic.settings import LAGS
 from codecore.errors import InputError
+from codecore.inputs import Demo, Inputs
 from codecore.ui import controls
 from codecore.ui.day_stages import DAY, too_large
-from codecore.ui.inputs import Demo, Inputs
 from codecore.ui.navigation import link_to
 from codecore.ui.session import workspace
 from codecore.ui.stages import NETWORK, READING
@@ -113,15 +113,7 @@ def show_settings(*, is_refused: bool) -> None:
             help="For following vehicles. 1.5 means that trips take half as long again as on "
             "empty roads.",
         )
-    st.button(
-        "Estimate the day",
-        type="secondary" if work.is_current(DAY) else "primary",
-        width="stretch",
-        icon=":material/play_arrow:",
-        on_click=work.request,
-        args=(DAY,),
-        disabled=is_refused or work.is_coming(DAY) or not work.can_make(DAY),
-    )
+    controls.run_button("Estimate the day", DAY, disabled=is_refused)
     settings = work.inputs.settings
     st.caption(
         f"The method ({method_name(settings.method)}) and the count error are those on Flows. "

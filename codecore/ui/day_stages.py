@@ -10,12 +10,12 @@ from codecore.dynamic.settings import DynamicSettings
 from codecore.errors import InputError
 from codecore.estimation.knowledge import Knowledge
 from codecore.figures.day.model import Day
+from codecore.inputs import Inputs
 from codecore.network.model import Network
 from codecore.progress import Progress, part_of
 from codecore.result import Study
 from codecore.routes.model import PathSet
 from codecore.ui.count_files import CountFile
-from codecore.ui.inputs import Inputs
 from codecore.ui.stages import COUNTS, KNOWLEDGE, NETWORK, PATHS, VALIDATION, ZONES, Stage
 from codecore.zones.model import Zones
 

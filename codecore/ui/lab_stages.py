@@ -3,13 +3,13 @@
 from functools import partial
 
 from codecore.estimation.knowledge import Knowledge
+from codecore.inputs import Inputs
 from codecore.lab.catalogue import OF_THE_PAPER, OWN, WORKED, Experiment, Findings
 from codecore.network.model import Network
 from codecore.progress import Progress
 from codecore.result import Study
 from codecore.routes.model import PathSet
 from codecore.ui.count_files import CountFile
-from codecore.ui.inputs import Inputs
 from codecore.ui.stages import COUNTS, NETWORK, PATHS, ZONES, Stage
 from codecore.zones.model import Zones
 

@@ -5,7 +5,10 @@ from streamlit.navigation.page import StreamlitPage
 
 from codecore.resources import project_file
 
-PAGES = ("start", "network", "counts", "flows", "diagnostics", "day", "bounds", "survey", "lab")
+PAGES = (
+    *("start", "network", "counts", "flows", "diagnostics", "explore", "compare"),
+    *("bounds", "survey", "day", "lab", "export"),
+)
 
 
 def page(name: str) -> StreamlitPage:

@@ -11,12 +11,12 @@ from codecore.counts.model import USED, Counts
 from codecore.errors import InputError
 from codecore.figures.maps import sites_map
 from codecore.figures.text import flow_unit
+from codecore.inputs import Download
 from codecore.network.model import Network
 from codecore.ui import listings, status
 from codecore.ui.correction_panel import show_map_to_correct
 from codecore.ui.count_files import CountFile
 from codecore.ui.display import open_tab, show_figures, show_table
-from codecore.ui.inputs import Download
 from codecore.ui.map_view import show_map
 from codecore.ui.navigation import link_to
 from codecore.ui.session import workspace

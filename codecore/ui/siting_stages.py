@@ -9,12 +9,12 @@ from codecore.analysis.siting.model import Suggestion
 from codecore.arrays import Ints
 from codecore.counts.empty import no_counts
 from codecore.estimation.knowledge import Knowledge
+from codecore.inputs import Inputs
 from codecore.network.model import Network
 from codecore.progress import Progress
 from codecore.result import Study
 from codecore.routes.model import PathSet
 from codecore.ui.count_files import CountFile
-from codecore.ui.inputs import Inputs
 from codecore.ui.stages import COUNTS, KNOWLEDGE, NETWORK, PATHS, ZONES, Stage
 from codecore.zones.model import Zones
 

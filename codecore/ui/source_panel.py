@@ -5,10 +5,10 @@ import streamlit as st
 from codecore.errors import DownloadError
 from codecore.figures.mapping.placing import extent
 from codecore.files import InputFile
+from codecore.inputs import Download, Source, Upload
 from codecore.network.classes import ROAD_CLASSES
 from codecore.network.units import KM_PER_UNIT
 from codecore.ui import controls
-from codecore.ui.inputs import Download, Source, Upload
 from codecore.ui.map_view import pick_area
 from codecore.ui.session import workspace
 from codecore.ui.stages import NETWORK, ZONES

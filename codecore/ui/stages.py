@@ -10,12 +10,12 @@ from typing import Any, Generic, TypeVar
 from codecore.errors import InputError
 from codecore.estimation.knowledge import Knowledge
 from codecore.files import InputFile
+from codecore.inputs import Demo, Download, Inputs, Upload
 from codecore.network.model import Network
 from codecore.progress import Progress, part_of
 from codecore.result import Result, Study
 from codecore.routes.model import PathSet
 from codecore.ui.count_files import CountFile, Reading, on_network, reading_of, validation_counts
-from codecore.ui.inputs import Demo, Download, Inputs, Upload
 from codecore.zones.model import Zones
 
 T = TypeVar("T")
@@ -215,7 +215,7 @@ ZONES = Stage(
     "Making zones",
     "network",
     _zones,
-    reads=("zones_file", "zones_crs", "inner_zones"),
+    reads=("zones_file", "zones_crs", "inner_zones", "zone_edits"),
     needs=(NETWORK,),
 )
 PATHS = Stage(

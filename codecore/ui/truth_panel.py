@@ -7,10 +7,10 @@ from codecore.errors import InputError, Question
 from codecore.figures.charts import true_vs_recovered
 from codecore.figures.text import flow_unit
 from codecore.files import InputFile
+from codecore.inputs import Demo
 from codecore.result import Result
 from codecore.tables.demand import read_od_flows
 from codecore.ui import controls
-from codecore.ui.inputs import Demo
 from codecore.ui.listings import Recovery, link_recovery, od_recovery
 from codecore.ui.questions import ask
 from codecore.ui.session import workspace

@@ -1,14 +1,15 @@
 """One user's work: their inputs, what has been made of them, and the job in hand."""
 
 import threading
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, fields, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any, Generic, TypeVar
 
 from codecore.counts.settings import CountSettings
 from codecore.errors import CodeError
+from codecore.inputs import Inputs, Source, in_words
 from codecore.result import Result
-from codecore.ui.inputs import Inputs, Source
+from codecore.runs import Run
 from codecore.ui.jobs import Job, Pool
 from codecore.ui.stages import ESTIMATE, RESULT, Stage, made_in_turn
 
@@ -46,6 +47,7 @@ class Workspace:
 
     pool: Pool
     inputs: Inputs = field(default_factory=Inputs)
+    runs: tuple[Run, ...] = ()
     running: Running | None = None
     _goals: list[Stage[Any]] = field(default_factory=list)
     _made: dict[Stage[Any], Made[Any]] = field(default_factory=dict)
@@ -87,8 +89,8 @@ class Workspace:
 
     def changes_since(self, stage: Stage[Any]) -> list[str]:
         """Return, in a user's words, what has changed since a stage was last made."""
-        changed = self._differences(stage, self._made[stage].inputs) if stage in self._made else []
-        return [each.metadata["called"] for each in fields(Inputs) if each.name in changed]
+        made = self._made.get(stage)
+        return in_words(self._differences(stage, made.inputs)) if made else []
 
     def failure(self, stage: Stage[Any]) -> CodeError | None:
         """Return why a stage could not be made from the inputs as they are now."""
@@ -116,9 +118,9 @@ class Workspace:
         self.inputs = self.inputs.changed(name, value)
 
     def choose_source(self, source: Source) -> None:
-        """Set the network's source. The last one's units, and the demo's counts, do not follow."""
+        """Set the network's source. Units, zone edits and the demo's counts do not follow."""
         if source != self.inputs.source:
-            self.inputs = replace(self.inputs, network_crs=None, length_unit=None)
+            self.inputs = replace(self.inputs, network_crs=None, length_unit=None, zone_edits=())
         if self.inputs.simulated:
             self.inputs = replace(
                 self.inputs, counts_file=None, count_settings=CountSettings(), corrections=()
@@ -127,14 +129,19 @@ class Workspace:
 
     def restore(self, stage: Stage[Any]) -> None:
         """Put back the inputs from which a stage was last made."""
-        then = self._made[stage].inputs
-        self.inputs = replace(self.inputs, **{name: then.at(name) for name in stage.depends_on})
+        self.inputs = self.inputs.with_values_of(self._made[stage].inputs, stage.depends_on)
 
-    def start_again(self, inputs: Inputs) -> None:
-        """Discard all the work, and begin from the given inputs."""
-        self.cancel()
-        self.inputs = inputs
-        self._made, self._failed, self._views = {}, {}, {}
+    def start_again(
+        self,
+        inputs: Inputs,
+        made: Mapping[Stage[Any], Made[Any]] | None = None,
+        runs: Sequence[Run] = (),
+    ) -> None:
+        """Discard all the work, and begin from the given inputs and what was made of them."""
+        with self._turn:
+            self.cancel()
+            self.inputs, self.runs = inputs, tuple(runs)
+            self._made, self._failed, self._views = dict(made or {}), {}, {}
 
     def request(self, goal: Stage[Any]) -> None:
         """Have a stage made, with whatever it needs that is missing or out of date."""

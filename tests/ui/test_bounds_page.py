@@ -1,8 +1,8 @@
 import pytest
 
 from codecore.analysis.bounds.settings import BoundSettings
+from codecore.inputs import Inputs, Upload
 from codecore.settings import EstimateSettings
-from codecore.ui.inputs import Inputs, Upload
 from codecore.ui.workspace import Workspace
 from tests.ui.test_pages import figures, opened, press, said, settled
 

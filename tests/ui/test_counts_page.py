@@ -11,8 +11,8 @@ import pytest
 from codecore.counts.corrections import Correction, corrections_csv
 from codecore.counts.settings import CountSettings, mapping_bytes
 from codecore.files import InputFile
+from codecore.inputs import Inputs, Upload, demo_inputs
 from codecore.resources import project_file
-from codecore.ui.inputs import Inputs, Upload, demo_inputs
 from codecore.ui.stages import COUNTS, KNOWLEDGE, READING, RESULT, VALIDATION, ZONES
 from codecore.ui.wording import for_page
 from codecore.ui.workspace import Workspace

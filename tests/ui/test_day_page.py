@@ -5,11 +5,11 @@ from codecore.dynamic import solving
 from codecore.dynamic.settings import DynamicSettings
 from codecore.errors import InfeasibleError, InputError
 from codecore.files import InputFile
+from codecore.inputs import Inputs, Upload
 from codecore.progress import silent
 from codecore.settings import EstimateSettings
 from codecore.ui import day_stages
 from codecore.ui.day_stages import DAY
-from codecore.ui.inputs import Inputs, Upload
 from codecore.ui.stages import COUNTS, made_in_turn
 from codecore.ui.workspace import Workspace
 from tests.ui.test_pages import figures, opened, press, said, settled

@@ -3,7 +3,7 @@ import openmatrix
 import pytest
 
 from codecore.files import InputFile, open_input
-from codecore.ui.inputs import Inputs, Upload
+from codecore.inputs import Inputs, Upload
 from codecore.ui.stages import KNOWLEDGE, RESULT
 from codecore.ui.workspace import Workspace
 from tests.ui.test_pages import in_tab, opened, press, said, settled, upload, visit

@@ -1,5 +1,5 @@
+from codecore.inputs import Inputs, Upload
 from codecore.lab.settings import LabSettings
-from codecore.ui.inputs import Inputs, Upload
 from codecore.ui.workspace import Workspace
 from tests.ui.test_pages import opened, settled
 

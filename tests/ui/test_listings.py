@@ -2,10 +2,10 @@ import pytest
 
 from codecore.errors import InputError
 from codecore.files import InputFile
+from codecore.inputs import Inputs, Upload
 from codecore.settings import EstimateSettings
 from codecore.tables.demand import read_od_flows
 from codecore.ui import listings
-from codecore.ui.inputs import Inputs, Upload
 from codecore.ui.stages import RESULT, made_in_turn
 from tests.figures.results import HOSTILE, checked_result, square_result
 

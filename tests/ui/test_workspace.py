@@ -5,8 +5,8 @@ import pytest
 
 from codecore.demo import demo_study
 from codecore.files import InputFile
+from codecore.inputs import Inputs, Upload, demo_inputs
 from codecore.study import run_study
-from codecore.ui.inputs import Inputs, Upload, demo_inputs
 from codecore.ui.stages import COMPARISON, COUNTS, ESTIMATE, NETWORK, PATHS, RESULT, ZONES
 from codecore.ui.workspace import Workspace
 from tests.ui.waiting import finish

@@ -2,7 +2,9 @@
 
 # ruff: noqa: RUF009 - `_called` returns a dataclass field
 
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterable
+from dataclasses import dataclass, field, fields, replace
+from functools import reduce
 from operator import attrgetter
 from typing import Any, TypeAlias
 
@@ -18,6 +20,7 @@ from codecore.lab.settings import LabSettings
 from codecore.network.classes import DEFAULT_ROAD_CLASSES
 from codecore.options import TOTAL_ERROR
 from codecore.settings import EstimateSettings, PathSettings
+from codecore.zones.edits import ZoneEdit
 
 
 @dataclass(frozen=True)
@@ -58,6 +61,7 @@ class Inputs:
     zones_file: InputFile | None = _called("the zone file")
     zones_crs: str | None = _called("the zones' coordinate system")
     inner_zones: int | None = _called("the number of zones")
+    zone_edits: tuple[ZoneEdit, ...] = _called("the zones", ())
     path_settings: PathSettings = _called("the path settings", PathSettings())
     pairs_file: InputFile | None = _called("the list of pairs")
     paths_file: InputFile | None = _called("the path file")
@@ -98,6 +102,10 @@ class Inputs:
         }
         return replace(self, **changes)
 
+    def with_values_of(self, other: "Inputs", names: Iterable[str]) -> "Inputs":
+        """Return these inputs with the other's values wherever `at` finds one of `names`."""
+        return reduce(lambda so_far, name: so_far.changed(name, other.at(name)), names, self)
+
     @property
     def simulated(self) -> bool:
         """Whether the counts are the demo's."""
@@ -105,6 +113,12 @@ class Inputs:
 
         file = self.counts_file
         return file is not None and file in (demo_counts_file(), demo_day_file())
+
+
+def in_words(names: Iterable[str]) -> list[str]:
+    """Return what a page calls the named inputs, in the order of the work."""
+    outer = {name.partition(".")[0] for name in names}
+    return [each.metadata["called"] for each in fields(Inputs) if each.name in outer]
 
 
 def demo_inputs() -> Inputs:

@@ -1,0 +1,15 @@
+"""A user's changes to the zones, kept as a list so that they can be undone and saved."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+
+@dataclass(frozen=True)
+class ZoneEdit:
+    """One change. `add` and `move` have a position, and `add` and `rename` a name."""
+
+    action: Literal["add", "move", "rename", "remove"]
+    zone_id: str
+    lon: float | None = None
+    lat: float | None = None
+    name: str = ""

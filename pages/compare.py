@@ -1,0 +1,5 @@
+"""Compare."""
+
+from codecore.ui.navigation import heading
+
+heading("compare", "")

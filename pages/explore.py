@@ -1,0 +1,5 @@
+"""Explore."""
+
+from codecore.ui.navigation import heading
+
+heading("explore", "")

@@ -1,0 +1,5 @@
+"""Export."""
+
+from codecore.ui.navigation import heading
+
+heading("export", "")
