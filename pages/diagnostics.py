@@ -5,9 +5,10 @@ import streamlit as st
 from codecore.export.tables import fit_table
 from codecore.figures import charts
 from codecore.figures.text import flow_unit
-from codecore.ui import listings, status
+from codecore.report.findings import FIT_IS_NO_PROOF, bearing_words, fit_rows
+from codecore.ui import status
 from codecore.ui.display import open_tab, show_chart, show_table
-from codecore.ui.headline import fit_rows, show_fit, show_trust
+from codecore.ui.headline import show_fit, show_trust
 from codecore.ui.method_panel import show_method
 from codecore.ui.navigation import heading, link_to, next_step
 from codecore.ui.session import workspace
@@ -63,10 +64,7 @@ with tab:
             st.markdown("**Validation counts**, which the estimate never saw")
             show_fit(held_back)
         else:
-            st.caption(
-                "The estimate was made to fit these counts, so a good fit does not show that it is "
-                "right elsewhere. Hidden counts test that, and so do validation counts."
-            )
+            st.caption(FIT_IS_NO_PROOF)
         left, right = st.columns(2, gap="medium")
         with left:
             show_chart(charts.observed_vs_estimated, result)
@@ -78,7 +76,7 @@ with tab:
             work.view("counts_fit", fit_table, result), "counts_fit", unit=unit, largest="geh"
         )
     elif title == "Trips and routes":
-        st.markdown(listings.bearing_words(result), width=760)
+        st.markdown(bearing_words(result), width=760)
         show_chart(charts.od_heatmap, result)
         left, right = st.columns(2, gap="medium")
         with left:

@@ -5,6 +5,7 @@ import streamlit as st
 from codecore.export.tables import fit_table, link_table, od_table, path_table
 from codecore.figures.maps import flow_map
 from codecore.figures.text import flow_unit
+from codecore.report.findings import bearing_words
 from codecore.settings import METHODS
 from codecore.ui import controls, listings, status
 from codecore.ui.display import open_tab, show_streets, show_table, unfolded
@@ -143,7 +144,7 @@ with main:
                 network, result.paths, result.paths.between(*pair), result.flows
             )
             show_table(routes, "pair_routes", unit=unit)
-    st.markdown(listings.bearing_words(result))
+    st.markdown(bearing_words(result))
     status.show_notes(result.warnings, "Cautions", expanded=True)
     with st.container(border=True):
         show_method(result)

@@ -1,8 +1,10 @@
 """Units, numbers and names as a reader sees them."""
 
 import math
+from collections.abc import Sequence
 
 from codecore.network.model import Network
+from codecore.settings import METHODS
 from codecore.zones.model import Zones
 
 NO_COUNT_BEARS = "No count bears on it"
@@ -44,3 +46,23 @@ def distance_text(network: Network, length: float) -> str:
         return f"{amount(length)} length units"
     km = length * network.km_per_unit
     return f"{km:,.1f} km" if km >= 1 else f"{km:.2f} km"
+
+
+def listed(things: Sequence[str]) -> str:
+    """Return "a, b and c"."""
+    return " and ".join(filter(None, [", ".join(things[:-1]), *things[-1:]]))
+
+
+def figure(value: float | None, form: str = "{:,.0f}") -> str:
+    """Return a number in the given form, or a dash where it is not known."""
+    return "–" if value is None or not math.isfinite(value) else form.format(value)
+
+
+def period(hours: float) -> str:
+    """Return the time that flows cover, as it follows "trips"."""
+    return {1.0: "an hour", 24.0: "a day"}.get(hours, f"in {hours:g} hours")
+
+
+def method_name(method: str) -> str:
+    """Return a method's name without its explanation."""
+    return METHODS.get(method, method).partition(":")[0]

@@ -13,9 +13,9 @@ from codecore.export.bounds import path_rows
 from codecore.export.tables import csv_bytes
 from codecore.figures.charts.bounds import bounds_chart, span_words
 from codecore.figures.text import amount, flow_unit, pair_name
+from codecore.report.bounds import WHY_OUTSIDE, is_outside
 from codecore.ui import controls, status
 from codecore.ui.bounds_stages import BOUNDS, Findings, on_demand
-from codecore.ui.bounds_totals import is_outside
 from codecore.ui.display import show_chart, show_table
 from codecore.ui.pair_picker import pick_pair
 from codecore.ui.session import workspace
@@ -32,10 +32,6 @@ _NUMBERS = {
     "uncounted_paths": "Paths with no count",
     "group": "Look-alike group",
 }
-_WHY_OUTSIDE = (
-    "An estimate can lie outside its bounds: it may use more routes than these paths, set a "
-    "suspect count aside, or fit the counts less closely than their stated error."
-)
 
 
 def show_pairs(found: Findings) -> None:
@@ -44,7 +40,7 @@ def show_pairs(found: Findings) -> None:
     if len(table):
         show_chart(largest_pairs, found)
     if any(map(is_outside, table["estimate"], table["low"], table["high"])):
-        st.caption(_WHY_OUTSIDE)
+        st.caption(WHY_OUTSIDE)
     if len(table) < summary["pairs"] or workspace().inputs.bounds.largest is not None:
         st.markdown(
             f"**{len(table):,} of {summary['pairs']:,} pairs are bounded**, those with most trips. "
@@ -165,7 +161,7 @@ def _show_one(table: pd.DataFrame, name: str, space: FlowSpace, paths: Ints, wha
         words += f" Under your assumption it is at most {amount(assumed)}."
     st.markdown(f"{words} The estimate is {amount(row['estimate'])}.")
     if is_outside(row["estimate"], row["low"], row["high"]):
-        st.caption(_WHY_OUTSIDE)
+        st.caption(WHY_OUTSIDE)
     figure = bounds_chart(table, [name], unit, f"This {what}")
     st.plotly_chart(figure, key=f"one_{what}", config={"displaylogo": False})
     if len(at_fault := paths[space.unlimited[paths]]):

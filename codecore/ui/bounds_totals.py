@@ -7,41 +7,24 @@ import pandas as pd
 import streamlit as st
 
 from codecore.analysis.bounds.model import FlowSpace
-from codecore.export.bounds import KM_PER_MILE, alike_paths, uncounted_paths
+from codecore.export.bounds import alike_paths, uncounted_paths
 from codecore.export.folder import json_bytes
-from codecore.figures.charts.bounds import span_words
-from codecore.figures.text import amount
+from codecore.report.bounds import bounded_totals, unlimited_words
 from codecore.ui import controls
 from codecore.ui.bounds_stages import BOUNDS, Findings
 from codecore.ui.display import show_table
 from codecore.ui.session import workspace
-from codecore.ui.text import period, plain
+from codecore.ui.text import plain
 
 
 def show_totals(found: Findings) -> None:
     """Show the bounds on trips and distance, each with the estimate."""
-    summary, estimate = found.summary, found.summary["estimate"]
-    km, span = estimate["vehicle_km"], period(found.space.hours)
-    figures = [("trips", "Trips", estimate["trips"])]
-    if km is not None:
-        figures += [("vehicle_km", "Vehicle-km", km)]
-        figures += [("vehicle_miles", "Vehicle-miles", km / KM_PER_MILE)]
-    for column, (key, name, value) in zip(st.columns(3), figures, strict=False):
+    for column, total in zip(st.columns(3), bounded_totals(found), strict=False):
         with column.container(border=True, gap="xsmall"):
-            low, high = summary[key]
-            st.metric(f"{name} {span}", span_words(low, high))
-            outside = ", outside these bounds" if is_outside(value, low, high) else ""
-            st.markdown(f"The estimate is {amount(value)}{outside}.")
-            if summary["assumed"] and high is None:
-                most = summary["assumed"][key][1]
-                words = "Still no upper limit" if most is None else f"At most {amount(most)}"
-                st.markdown(f":orange[{words} under your assumption.]")
-
-
-def is_outside(value: float, low: float, high: float | None) -> bool:
-    """Return whether an estimate misses its bounds by more than rounding."""
-    slack = 1e-5 * (1 + value)
-    return value < low - slack or (high is not None and value > high + slack)
+            st.metric(total.label, total.span)
+            st.markdown(total.estimate)
+            if total.assumed:
+                st.markdown(f":orange[{total.assumed} under your assumption.]")
 
 
 def show_assumptions(found: Findings) -> None:
@@ -50,10 +33,7 @@ def show_assumptions(found: Findings) -> None:
     if not summary["uncounted_paths"] and not work.inputs.bounds.assumption:
         return
     with st.container(border=True):
-        st.markdown(
-            f"**{summary['uncounted_paths']:,} of {summary['paths']:,} paths cross no count.** Any "
-            "number of vehicles could use them unseen, so only an assumption can limit them."
-        )
+        st.markdown(unlimited_words(found))
         left, right = st.columns(2, vertical_alignment="bottom")
         left.checkbox(
             "Assume that they keep within each link's capacity",

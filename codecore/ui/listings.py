@@ -8,7 +8,6 @@ import pandas as pd
 from codecore.arrays import Floats, Ints
 from codecore.counts.model import IN_A_SUM, OTHER_CLASS, OTHER_PERIOD, USED, Counts
 from codecore.errors import InputError
-from codecore.figures.sites import judged_sites
 from codecore.figures.text import pair_name
 from codecore.network.model import Network
 from codecore.result import Result
@@ -109,31 +108,6 @@ def left_out_listing(read: Counts) -> pd.DataFrame:
     kinds = rows.groupby(["site", "site_id", "direction", "status"], sort=False, as_index=False)
     table = kinds.agg(row=("row", "first"), left_out=("row", "size"), reason=("reason", "first"))
     return table.assign(reason=table["reason"].map(for_page))
-
-
-def suspect_listing(result: Result) -> pd.DataFrame:
-    """Return the suspect counts beside what the others imply, the furthest out first."""
-    sites = judged_sites(result).query("suspect")
-    label = result.study.network.link_label
-    streets = [own or label(on) for own, on in zip(sites["street"], sites["link"], strict=True)]
-    apart = (sites["observed"] - sites["expected"]).abs() / sites["expected_sd"]
-    evidence = sites[["site_id", "street", "direction", "observed", "expected", "expected_sd"]]
-    ratio = sites["observed"] / sites["expected"].where(sites["expected"] > 0)
-    table = evidence.assign(street=streets, standard_errors=apart, ratio=ratio)
-    return table.sort_values("standard_errors", ascending=False)
-
-
-def bearing_words(result: Result) -> str:
-    """Return how many links and pairs no count bears on, and their share of the trips."""
-    links, pairs, trips = ~result.counted_links, ~result.counted_pairs, result.od_flows
-    if not links.any() and not pairs.any():
-        return "Some count bears on every link and every pair of zones."
-    share = trips[pairs].sum() / (trips.sum() or 1)
-    return (
-        f"No count bears on {links.sum():,} of the {len(links):,} links, or on {pairs.sum():,} of "
-        f"the {len(pairs):,} pairs of zones. Those pairs make {share:.0%} of the trips. No "
-        "traffic on these links and pairs passes a count, so the counts cannot confirm it."
-    )
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,6 +3,8 @@ import pytest
 from codecore.errors import InputError
 from codecore.files import InputFile
 from codecore.inputs import Inputs, Upload
+from codecore.report.acceptance import suspect_listing
+from codecore.report.findings import bearing_words
 from codecore.settings import EstimateSettings
 from codecore.tables.demand import read_od_flows
 from codecore.ui import listings
@@ -38,17 +40,17 @@ def test_the_truth_is_compared_over_pairs_that_either_side_has(made):
 
 
 def test_a_suspect_is_listed_with_its_street_and_evidence():
-    (row,) = listings.suspect_listing(checked_result()).itertuples()
+    (row,) = suspect_listing(checked_result()).itertuples()
     assert (row.observed, row.expected, row.expected_sd, row.standard_errors) == (880, 280, 50, 12)
     assert row.ratio == pytest.approx(880 / 280)
     assert HOSTILE in row.street
 
 
 def test_what_no_count_bears_on_is_counted_with_its_share_of_trips():
-    words = listings.bearing_words(checked_result())
+    words = bearing_words(checked_result())
     assert "3 of the 5 links, or on 1 of the 2 pairs" in words
     assert "25% of the trips" in words
-    assert listings.bearing_words(square_result()).startswith("Some count bears on every")
+    assert bearing_words(square_result()).startswith("Some count bears on every")
 
 
 def test_a_true_matrix_with_another_zone_names_its_row(made):

@@ -6,8 +6,8 @@ from streamlit.testing.v1 import AppTest
 import codecore.ui
 from codecore.files import InputFile
 from codecore.inputs import Inputs, Upload, demo_inputs
+from codecore.report.acceptance import pass_criteria
 from codecore.resources import project_file
-from codecore.ui.acceptance import pass_criteria
 from codecore.ui.jobs import Job
 from codecore.ui.stages import ESTIMATE, NETWORK, PATHS, RESULT
 from codecore.ui.workspace import Running, Workspace
