@@ -277,6 +277,8 @@ ESTIMATE = Stage(
     shown_at_once=True,
 )
 RESULT = Stage("result", "Testing on hidden counts", "flows", _result, (), (ESTIMATE,), effort=6)
+KEPT_TEST = replace(RESULT, name="kept_test", page="compare", needs=())
+"""Stands for `RESULT` while that is made for a kept run, on which the inputs now have no effect."""
 COMPARISON = Stage(
     "comparison",
     "Solving by ℓ1 and by ℓ2",

@@ -9,9 +9,9 @@ from codecore.counts.settings import CountSettings
 from codecore.errors import CodeError
 from codecore.inputs import Inputs, Source, in_words
 from codecore.result import Result
-from codecore.runs import Run
+from codecore.runs import Run, with_test
 from codecore.ui.jobs import Job, Pool
-from codecore.ui.stages import ESTIMATE, RESULT, Stage, made_in_turn
+from codecore.ui.stages import ESTIMATE, KEPT_TEST, RESULT, Stage, made_in_turn
 
 T = TypeVar("T")
 
@@ -143,6 +143,24 @@ class Workspace:
             self.inputs, self.runs = inputs, tuple(runs)
             self._made, self._failed, self._views = dict(made or {}), {}, {}
 
+    def take_up(self, inputs: Inputs, values: Mapping[Stage[Any], object]) -> None:
+        """Stop the job, and go on from other inputs and what was made of them. The rest is kept."""
+        with self._turn:
+            self.cancel()
+            self.inputs = inputs
+            for stage, value in values.items():
+                self._made[stage] = Made(value, inputs)
+                self._failed.pop(stage, None)
+
+    def finish_test(self, run: Run) -> None:
+        """Have a kept run tested on hidden counts, unless a job is in hand."""
+        with self._turn:
+            if self.running is None:
+                self._failed.pop(KEPT_TEST, None)
+                known = {ESTIMATE.name: run.result}
+                job = self.pool.submit(made_in_turn, [RESULT], known, run.inputs)
+                self.running = Running(job, KEPT_TEST, [KEPT_TEST], run.inputs)
+
     def request(self, goal: Stage[Any]) -> None:
         """Have a stage made, with whatever it needs that is missing or out of date."""
         for stage in goal.lineage:
@@ -194,6 +212,8 @@ class Workspace:
         ended = running.job.ended.is_set()
         for value in running.job.outputs[running.collected :]:
             self._made[running.plan[running.collected]] = Made(value, running.inputs)
+            if running.plan[running.collected] in (RESULT, KEPT_TEST):
+                self.runs = with_test(self.runs, running.inputs, value, RESULT.depends_on)
             running.collected += 1
         if ended:
             self.running = None
