@@ -17,7 +17,7 @@ import shapely
 
 from codecore.config import config
 from codecore.errors import DownloadError, InputError
-from codecore.network.cache import cached, store
+from codecore.network.cache import cached, downloads_folder, store
 from codecore.network.classes import highway_values
 from codecore.network.geometry import in_degree_range
 from codecore.network.model import Network
@@ -26,8 +26,6 @@ from codecore.network.osm.extract import Extract
 from codecore.network.osm.files import elements_extract, failure_remark
 from codecore.network.unpack import MAX_UNPACKED_BYTES
 from codecore.progress import Progress, part_of, silent
-
-MAX_AREA_KM2 = 2500
 
 _UPLOAD = "upload a network file instead, such as an .osm.pbf extract"
 _RETRY = f"Try again later or with a smaller area, or {_UPLOAD}."
@@ -42,7 +40,7 @@ def download_network(
     """Return the roads in a named place, a box of (west, south, east, north) or a polygon."""
     settings, highways = config(), sorted(highway_values(road_classes))
     deadline = time.monotonic() + settings.download_seconds
-    folder, notes = settings.cache_dir / "downloads", []
+    folder, notes = downloads_folder(), []
     if isinstance(area, str):
         name = " ".join(area.split())
         found, outline = _place(name, folder, deadline, part_of(progress, 0, 0.1))
@@ -96,9 +94,9 @@ def _outline(area: tuple[float, float, float, float] | shapely.Geometry) -> shap
 def _refuse_if_too_large(outline: shapely.Geometry, name: str) -> None:
     equal_area = pyproj.Proj(proj="cea", ellps="WGS84")
     hull = shapely.transform(outline.convex_hull, lambda xy: np.column_stack(equal_area(*xy.T)))
-    if (km2 := hull.area / 1e6) > MAX_AREA_KM2:
+    if (km2 := hull.area / 1e6) > (most := config().download_km2):
         raise DownloadError(
-            f"{name} spans {km2:,.0f} km², and the limit for a download is {MAX_AREA_KM2:,} km². "
+            f"{name} spans {km2:,.0f} km², and the limit for a download is {most:,.0f} km². "
             f"Choose a smaller area, or {_UPLOAD}."
         )
 

@@ -1,13 +1,13 @@
-"""Refuse a search whose paths would not fit in this machine's memory."""
+"""Refuse a search whose paths would not fit in the memory that it may use."""
 
+import os
 from collections.abc import Callable
-from contextlib import suppress
-from pathlib import Path
 
 import numpy as np
 import psutil
 
 from codecore.arrays import Bools
+from codecore.config import JOB_BYTES_VARIABLE, machine_bytes
 from codecore.errors import InputError
 from codecore.routes.model import PathSet
 
@@ -16,14 +16,12 @@ BYTES_A_STEP = 32
 BYTES_A_PATH = 100
 BYTES_A_TREE_LINK = 20
 SAMPLED_ZONES = 12
-CONTAINER_LIMIT = Path("/sys/fs/cgroup/memory.max")
 
 
 def free_bytes() -> int:
     """Return the memory that this process can still take."""
-    free = psutil.virtual_memory().available
-    with suppress(OSError, ValueError):  # There is no such file, or it says "max".
-        free = min(free, int(CONTAINER_LIMIT.read_text()) - psutil.Process().memory_info().rss)
+    most = min(machine_bytes(), float(os.environ.get(JOB_BYTES_VARIABLE, "inf")))
+    free = min(psutil.virtual_memory().available, most - psutil.Process().memory_info().rss)
     return max(int(free), 0)
 
 
@@ -41,8 +39,8 @@ def check_size(wanted: Bools, k: int, link_count: int, search: Callable[[Bools],
         raise InputError(
             f"{pairs:,} pairs of {len(wanted):,} zones would have about "
             f"{int(float(f'{scale * len(found):.2g}')):,} paths and need {needed / 1e9:,.1f} GB of "
-            f"memory, but {free / 1e9:,.1f} GB is free. To make them fit, {fewer_paths}use fewer "
-            "zones (--inner-zones or --zones), or choose the pairs that matter (--pairs)."
+            f"memory, but {free / 1e9:,.1f} GB is free for it. To make them fit, {fewer_paths}use "
+            "fewer zones (--inner-zones or --zones), or choose the pairs that matter (--pairs)."
         )
 
 

@@ -1,11 +1,7 @@
 """Long work, queued for a few worker processes so that it can really be stopped."""
 
 import atexit
-import contextlib
-import os
-import pickle
-import subprocess
-import sys
+import logging
 import threading
 import time
 from collections import deque
@@ -14,16 +10,20 @@ from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
 from codecore.errors import CodeError
-from codecore.ui.packing import packed, unpacked
-from codecore.ui.worker import kill_with_offspring
+from codecore.ui import scratch
+from codecore.ui.allowance import UNLIMITED, Allowance, Meter
+from codecore.ui.packing import packed
+from codecore.ui.worker_handle import WORKER_DIED, Worker
 
 Task: TypeAlias = Callable[..., Iterable[Any]]
 """A module's function that takes its arguments and then a `Progress`, and yields its outputs."""
 
-WORKER_DIED = (
-    "The calculation ended unexpectedly, most likely because the computer ran out of memory. "
-    "Your inputs are kept. Try again, or try a smaller area, fewer zones or fewer paths a pair."
-)
+IDLE_SECONDS = 3600.0
+"""After so long, a worker is replaced, and with it whatever it remembers of its last job."""
+_MOST_GROWTH_BYTES = 1.5e9
+_LOOK_SECONDS = 0.2
+
+_log = logging.getLogger(__name__)
 
 
 @dataclass(eq=False)
@@ -41,58 +41,28 @@ class Job:
     ended: threading.Event = field(default_factory=threading.Event)
 
 
-class _Worker:
-    def __init__(self, warm_up: str | None) -> None:
-        self.process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "codecore.ui.worker", *([warm_up] if warm_up else [])],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
-        )
-
-    def send(self, request: bytes) -> None:
-        assert self.process.stdin is not None
-        # A dead worker is noticed by `receive`.
-        with contextlib.suppress(OSError):
-            pickle.dump(request, self.process.stdin)
-            self.process.stdin.flush()
-
-    def receive(self, shared: Sequence[object] = ()) -> tuple[str, Any]:
-        assert self.process.stdout is not None
-        try:
-            return unpacked(self.process.stdout, shared)
-        except (EOFError, OSError, MemoryError, pickle.UnpicklingError):
-            self.kill()
-            return "end", CodeError(WORKER_DIED)
-
-    def kill(self) -> None:
-        if self.process.poll() is None:
-            kill_with_offspring(self.process.pid)
-            self.process.kill()
-            self.process.wait()
-
-    def close(self) -> None:
-        with contextlib.suppress(OSError), self.process:
-            self.kill()
-
-
 class Pool:
     """Runs jobs in the order given, on at most `size` processes.
 
     One worker starts at once, and more when jobs would otherwise wait. A second starts as soon as
     the first is idle, so that the job after a cancel finds a warm one. Each first calls the
-    function that `warm_up` names as `module:function`.
+    function that `warm_up` names as `module:function`. A job that overruns its allowance is
+    stopped, with an error.
     """
 
-    def __init__(self, size: int, *, warm_up: str | None = None) -> None:
-        self._size, self._warm_up = size, warm_up
+    def __init__(
+        self, size: int, *, warm_up: str | None = None, allowance: Allowance = UNLIMITED
+    ) -> None:
+        self._size, self._warm_up, self._allowance = size, warm_up, allowance
         self._changed = threading.Condition()
         self._waiting: deque[Job] = deque()
-        self._running: dict[Job, _Worker] = {}
-        self._workers: set[_Worker] = set()
+        self._running: dict[Job, tuple[Worker, Meter]] = {}
+        self._workers: set[Worker] = set()
         self._slots = 0
         self._closed = False
+        scratch.remove_abandoned()
         self._add_slot()
+        threading.Thread(target=self._watch, daemon=True).start()
         atexit.register(self.close)
 
     def submit(self, task: Task, *arguments: object, shared: Sequence[object] = ()) -> Job:
@@ -106,7 +76,7 @@ class Pool:
             self._waiting.append(job)
             if self._slots < min(self._size, len(self._waiting) + len(self._running)):
                 self._add_slot()
-            self._changed.notify()
+            self._changed.notify_all()
         return job
 
     def cancel(self, job: Job) -> None:
@@ -114,8 +84,9 @@ class Pool:
         with self._changed:
             if job in self._waiting:
                 self._waiting.remove(job)
-            elif worker := self._running.pop(job, None):
-                worker.kill()
+            elif job in self._running:
+                self._running.pop(job)[0].kill()
+            job.request = b""
             job.ended.set()
 
     def jobs_ahead(self, job: Job) -> int:
@@ -134,28 +105,50 @@ class Pool:
             for worker in self._workers:
                 worker.kill()
             self._changed.notify_all()
+        atexit.unregister(self.close)
 
     def _add_slot(self) -> None:
         self._slots += 1
         threading.Thread(target=self._keep_slot_filled, daemon=True).start()
 
     def _keep_slot_filled(self) -> None:
-        while True:
-            with self._changed:
-                if self._closed:
-                    return
-                worker = _Worker(self._warm_up)
-                self._workers.add(worker)
-            started = worker.receive()[0] == "ready"
-            while job := self._next_job(worker, replaceable=started):
-                self._run(job, worker)
-                if worker.process.poll() is not None:
-                    break
+        while not self._closed:
+            try:
+                with self._changed:
+                    if self._closed:
+                        return
+                    worker = Worker(self._warm_up, self._allowance.job_bytes)
+                    self._workers.add(worker)
+            except OSError:
+                _log.exception("A worker could not be started")
+                self._fail_next_job()
+                continue
+            self._use(worker)
             with self._changed:
                 self._workers.remove(worker)
             worker.close()
 
-    def _next_job(self, worker: _Worker, *, replaceable: bool) -> Job | None:
+    def _fail_next_job(self) -> None:
+        with self._changed:
+            self._changed.wait_for(lambda: self._waiting or self._closed)
+            if self._waiting:
+                self._stop(self._waiting[0], WORKER_DIED)
+
+    def _use(self, worker: Worker) -> None:
+        """Give a worker jobs until it should be replaced."""
+        started, patience = worker.receive()[0] == "ready", None
+        # What one job leaves behind must not use up the allowance of the next.
+        growth = min(_MOST_GROWTH_BYTES, self._allowance.job_bytes / 3)
+        meter = worker.meter()
+        most = meter.resident_bytes() + growth
+        while job := self._next_job(worker, patience, replaceable=started):
+            self._run(job, worker)
+            del job  # Or this thread would keep a user's results while it waits.
+            if not worker.is_alive() or meter.resident_bytes() > most:
+                return
+            patience = IDLE_SECONDS
+
+    def _next_job(self, worker: Worker, patience: float | None, *, replaceable: bool) -> Job | None:
         """Wait for a job, or return None if the worker should be replaced first.
 
         One that never started is given the job and fails it, so as not to restart without end.
@@ -163,21 +156,45 @@ class Pool:
         with self._changed:
             if replaceable and not self._waiting and self._slots < min(self._size, 2):
                 self._add_slot()
-            self._changed.wait_for(lambda: self._waiting or self._closed)
-            if self._closed or (replaceable and worker.process.poll() is not None):
+            self._changed.wait_for(lambda: self._waiting or self._closed, patience)
+            if self._closed or not self._waiting or (replaceable and not worker.is_alive()):
                 return None
             job = self._waiting.popleft()
-            self._running[job] = worker
+            self._running[job] = worker, worker.meter()
+            self._changed.notify_all()
             return job
 
-    def _run(self, job: Job, worker: _Worker) -> None:
-        worker.send(job.request)
+    def _run(self, job: Job, worker: Worker) -> None:
+        folder = scratch.new_name()
+        worker.send(job.request, folder)
+        job.request = b""
         while (reply := worker.receive([*job.shared, *job.outputs]))[0] != "end":
             if reply[0] == "progress":
                 job.share, job.doing = reply[1]
             else:
                 job.outputs.append(reply[1])
+        scratch.remove(folder)
         with self._changed:
             if self._running.pop(job, None):
                 job.error = reply[1]
             job.ended.set()
+
+    def _watch(self) -> None:
+        while not self._closed:
+            with self._changed:
+                self._changed.wait_for(lambda: self._running or self._closed)
+            self._stop_overruns()
+            time.sleep(_LOOK_SECONDS)
+
+    def _stop_overruns(self) -> None:
+        with self._changed:
+            meters = {job: meter for job, (_, meter) in self._running.items()}
+        for job, reason in self._allowance.overruns(meters).items():
+            _log.warning("A job was stopped: %s", reason)
+            self._stop(job, reason)
+
+    def _stop(self, job: Job, reason: str) -> None:
+        with self._changed:
+            if not job.ended.is_set():
+                job.error = CodeError(reason)
+                self.cancel(job)

@@ -14,16 +14,17 @@ import signal
 import sys
 import threading
 from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import IO
 
 import psutil
 
 from codecore.errors import CodeError
+from codecore.ui import scratch
+from codecore.ui.allowance import SMALLER
 from codecore.ui.packing import packed
 
-OUT_OF_MEMORY = (
-    "The calculation ran out of memory. Try a smaller area, fewer zones or fewer paths a pair."
-)
+OUT_OF_MEMORY = f"The calculation ran out of memory. Your inputs are kept. {SMALLER}."
 FAULT = (
     "The calculation stopped on a fault in this program. Your inputs are kept. "
     "The details are in the server's log."
@@ -35,8 +36,11 @@ _log = logging.getLogger(__name__)
 def serve(warm_up: str | None) -> None:
     """Call the function named `module:function`, if any, then answer requests for ever."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # Should Linux run out of memory, it then ends this process or its children, not the server.
+    with contextlib.suppress(OSError):
+        Path("/proc/self/oom_score_adj").write_text("1000")
     incoming, outgoing = _private_pipes()
-    requests: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+    requests: queue.SimpleQueue[tuple[bytes, Path]] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(incoming, requests), daemon=True).start()
     writing = threading.Lock()
 
@@ -53,16 +57,22 @@ def serve(warm_up: str | None) -> None:
             _log.exception("The warm-up failed, so the first job will be slower")
     reply("ready")
     while True:
-        _run(requests.get(), reply)
+        _run(*requests.get(), reply)
 
 
 def kill_with_offspring(pid: int) -> None:
     """End a worker and whatever it has started, such as a download."""
+    family = []
     with contextlib.suppress(psutil.Error):
         worker = psutil.Process(pid)
-        for process in [*worker.children(recursive=True), worker]:
-            with contextlib.suppress(psutil.Error):
-                process.kill()
+        family = [*worker.children(recursive=True), worker]
+    # The group also holds those whose parent has died, and any started since they were listed.
+    if sys.platform != "win32":
+        with contextlib.suppress(OSError):
+            os.killpg(pid, signal.SIGKILL)
+    for process in family:
+        with contextlib.suppress(psutil.Error):
+            process.kill()
 
 
 def _private_pipes() -> tuple[IO[bytes], IO[bytes]]:
@@ -73,23 +83,25 @@ def _private_pipes() -> tuple[IO[bytes], IO[bytes]]:
     return incoming, outgoing
 
 
-def _listen(incoming: IO[bytes], requests: queue.SimpleQueue[bytes]) -> None:
+def _listen(incoming: IO[bytes], requests: queue.SimpleQueue[tuple[bytes, Path]]) -> None:
     try:
         while True:
             requests.put(pickle.load(incoming))
     finally:
         # The pipe closes however the server ends, and this process must not outlive it.
+        scratch.remove_adopted()
         kill_with_offspring(os.getpid())
 
 
-def _run(request: bytes, reply: Callable[..., None]) -> None:
+def _run(request: bytes, folder: Path, reply: Callable[..., None]) -> None:
     try:
+        scratch.adopt(folder)
         task, arguments, shared = pickle.loads(request)
         for output in task(*arguments, lambda share, doing: reply("progress", (share, doing))):
             reply("output", output, shared)
             shared = [*shared, output]
     except CodeError as error:
-        reply("end", error)
+        reply("end", _without_folders(error, folder))
     except MemoryError:
         reply("end", CodeError(OUT_OF_MEMORY))
     except Exception:
@@ -97,6 +109,16 @@ def _run(request: bytes, reply: Callable[..., None]) -> None:
         reply("end", CodeError(FAULT))
     else:
         reply("end", None)
+
+
+def _without_folders(error: CodeError, folder: Path) -> CodeError:
+    """Cut this computer's folders from a message, which may quote a library's own."""
+    message = str(error)
+    for known in (folder, Path(__file__).parents[2], sys.prefix):
+        if Path(known).name:
+            message = message.replace(f"{known}{os.sep}", "")
+    error.args = (message,)
+    return error
 
 
 if __name__ == "__main__":

@@ -4,6 +4,7 @@ import numpy as np
 import psutil
 import pytest
 
+from codecore import config
 from codecore.errors import InputError
 from codecore.routes import size
 from codecore.routes.search import find_paths
@@ -55,8 +56,8 @@ def test_chosen_pairs_get_the_paths_that_they_have_among_all():
 
 
 def test_the_limit_of_a_container_counts(monkeypatch, tmp_path):
-    monkeypatch.setattr(size, "CONTAINER_LIMIT", tmp_path / "memory.max")
-    size.CONTAINER_LIMIT.write_text(f"{psutil.Process().memory_info().rss + 50_000_000}\n")
+    monkeypatch.setattr(config, "CONTAINER_LIMIT", tmp_path / "memory.max")
+    config.CONTAINER_LIMIT.write_text(f"{psutil.Process().memory_info().rss + 50_000_000}\n")
     assert size.free_bytes() == pytest.approx(50_000_000, rel=0.5)
-    size.CONTAINER_LIMIT.write_text("max\n")
+    config.CONTAINER_LIMIT.write_text("max\n")
     assert size.free_bytes() == pytest.approx(psutil.virtual_memory().available, rel=0.5)

@@ -7,8 +7,9 @@ import psutil
 import pytest
 
 from codecore.errors import InputError
-from codecore.ui.jobs import WORKER_DIED, Pool
+from codecore.ui.jobs import Pool
 from codecore.ui.worker import FAULT
+from codecore.ui.worker_handle import WORKER_DIED
 from tests.ui import tasks
 
 
