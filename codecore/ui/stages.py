@@ -92,13 +92,15 @@ def _network(inputs: Inputs, progress: Progress) -> Network:
 
 
 def _zones(inputs: Inputs, progress: Progress, network: Network) -> Zones:
-    if inputs.zones_file:
-        from codecore.zones.read import read_zones
-
-        return read_zones(inputs.zones_file, network, crs=inputs.zones_crs)
     from codecore.zones.automatic import default_zones
+    from codecore.zones.editing import edited_zones
+    from codecore.zones.read import read_zones
 
-    return default_zones(network, inner=inputs.inner_zones)
+    if inputs.zones_file:
+        zones = read_zones(inputs.zones_file, network, crs=inputs.zones_crs)
+    else:
+        zones = default_zones(network, inner=inputs.inner_zones)
+    return edited_zones(zones, network, inputs.zone_edits)
 
 
 def _paths(inputs: Inputs, progress: Progress, network: Network, zones: Zones) -> PathSet:

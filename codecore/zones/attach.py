@@ -7,11 +7,11 @@ from codecore.arrays import Bools, Floats, Ints, Shapes
 from codecore.errors import InputError
 from codecore.network.geometry import to_metres
 from codecore.network.model import Network
-from codecore.zones.automatic import middles, nearest_zone
+from codecore.zones.automatic import middles, nearest_territory, with_own_nodes
 from codecore.zones.gates import LEAST_MAIN_RANK, Gate, find_gates
 from codecore.zones.inner import inner_nodes
 from codecore.zones.model import Zones
-from codecore.zones.names import distinct_names, listed, street_names
+from codecore.zones.names import distinct_names, junction_name, listed, street_names
 from codecore.zones.places import Places
 from codecore.zones.streets import Streets, survey_streets
 
@@ -29,7 +29,7 @@ def attached_zones(source: str, places: Places, network: Network) -> Zones:
         )
     project, streets = to_metres(network), survey_streets(network, lonlat)
     shapes = shapely.transform(places.shapes, project)
-    gap = _gaps(shapes, shapely.transform(geometry, project))
+    gap = street_gaps(shapes, shapely.transform(geometry, project))
     near = gap <= FURTHEST_M
     gates = find_gates(network, streets, wanted=len(lonlat))
     nodes_of, kind_of, area_of = _attachments(shapes, np.flatnonzero(near), streets, gates)
@@ -48,19 +48,17 @@ def attached_zones(source: str, places: Places, network: Network) -> Zones:
     kinds = np.array([_kind({kind_of[r] for r in rows}) for rows in rows_of.values()], dtype=object)
     nearby = street_names(network, np.array([own[0] for own in nodes]))
     names = [
-        next(filter(None, places.names[rows]), " / ".join(here[:2]) or f"Zone {zone_id}")
+        next(filter(None, places.names[rows]), junction_name(here) or f"Zone {zone_id}")
         for (zone_id, rows), here in zip(rows_of.items(), nearby, strict=True)
     ]
 
-    inner = tuple(
-        own[: len(own) * (kind == "inner")] for own, kind in zip(nodes, kinds, strict=True)
-    )
-    territory = np.full(len(lonlat), -1) if area_of else nearest_zone(network, inner)
+    drawn = np.full(len(lonlat), -1)
     for zone, rows in enumerate(rows_of.values()):
         for row in rows:
-            territory[area_of.get(row, [])] = zone if kinds[zone] == "inner" else -1
-    for zone, own in enumerate(nodes):
-        territory[own] = zone if kinds[zone] == "inner" else -1
+            drawn[area_of.get(row, [])] = zone if kinds[zone] == "inner" else -1
+    territory = (
+        with_own_nodes(drawn, nodes, kinds) if area_of else nearest_territory(network, nodes, kinds)
+    )
     return Zones(
         ids=np.array(list(rows_of), dtype=object),
         names=distinct_names(names),
@@ -72,7 +70,7 @@ def attached_zones(source: str, places: Places, network: Network) -> Zones:
     )
 
 
-def _gaps(shapes: Shapes, lines: Shapes) -> Floats:
+def street_gaps(shapes: Shapes, lines: Shapes) -> Floats:
     """Return the metres from each shape to a street; infinite where the projection gives out."""
     gap = np.full(len(shapes), np.inf)
     finite = np.flatnonzero(np.isfinite(shapely.bounds(shapes)).all(axis=1))

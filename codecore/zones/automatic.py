@@ -1,6 +1,8 @@
 """Zones for a network when the user gives none."""
 
 import math
+from collections.abc import Sequence
+from itertools import zip_longest
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -13,7 +15,13 @@ from codecore.settings import check_range
 from codecore.zones.gates import Gate, find_gates
 from codecore.zones.inner import inner_nodes
 from codecore.zones.model import Zones
-from codecore.zones.names import compass_point, distinct_names, natural_order, street_names
+from codecore.zones.names import (
+    distinct_names,
+    gate_name,
+    junction_name,
+    natural_order,
+    street_names,
+)
 from codecore.zones.streets import survey_streets
 
 ZONES_PER_ROOT_JUNCTION = 3.1
@@ -56,24 +64,54 @@ def nearest_zone(network: Network, zone_nodes: tuple[Ints, ...]) -> Ints:
     return territory
 
 
+def nearest_territory(network: Network, zone_nodes: tuple[Ints, ...], kinds: Strings) -> Ints:
+    """Return `Zones.territory` for zones with no outline: each node goes to the nearest inside."""
+    inner = (
+        own if kind == "inner" else own[:0] for own, kind in zip(zone_nodes, kinds, strict=True)
+    )
+    return with_own_nodes(nearest_zone(network, tuple(inner)), zone_nodes, kinds)
+
+
+def has_outlines(zones: Zones, network: Network) -> bool:
+    """Return whether the territories were drawn, and so do not follow from the zones' nodes."""
+    return not np.array_equal(zones.territory, nearest_territory(network, zones.nodes, zones.kinds))
+
+
+def with_own_nodes(territory: Ints, zone_nodes: tuple[Ints, ...], kinds: Strings) -> Ints:
+    """Return a territory in which inner zones hold their own nodes, and gates hold none."""
+    territory = territory.copy()
+    for zone, own in enumerate(zone_nodes):
+        territory[own] = zone if kinds[zone] == "inner" else -1
+    return territory
+
+
 def middles(lonlat: Floats, zone_nodes: tuple[Ints, ...]) -> Floats:
     """Return the mean position of each zone's nodes."""
     return np.array([lonlat[nodes].mean(axis=0) for nodes in zone_nodes])
 
 
 def zones_at_nodes(
-    network: Network, zone_at: Strings, *, ids: list[str], notes: tuple[str, ...]
+    network: Network,
+    ids: Sequence[str],
+    nodes: tuple[Ints, ...],
+    *,
+    names: Sequence[str] = (),
+    kinds: Sequence[str] = (),
+    outlines: Ints | None = None,
+    notes: tuple[str, ...] = (),
 ) -> Zones:
-    """Return the zones `ids`, in that order, given the id of the zone at each node."""
-    nodes = tuple(np.flatnonzero(zone_at == zone_id) for zone_id in ids)
+    """Return zones at the given nodes. `outlines` is the zone drawn around each node, or -1."""
     lonlat = network.nodes.lonlat
+    kind_of = np.array(kinds or ["inner"] * len(ids), dtype=object)
     return Zones(
         ids=np.array(ids, dtype=object),
-        names=np.array([f"Zone {zone_id}" for zone_id in ids], dtype=object),
-        kinds=np.full(len(ids), "inner", dtype=object),
+        names=distinct_names(name or f"Zone {id_}" for id_, name in zip_longest(ids, names)),
+        kinds=kind_of,
         nodes=nodes,
         lonlat=None if lonlat is None else middles(lonlat, nodes),
-        territory=nearest_zone(network, nodes),
+        territory=nearest_territory(network, nodes, kind_of)
+        if outlines is None
+        else with_own_nodes(outlines, nodes, kind_of),
         notes=notes,
     )
 
@@ -85,7 +123,8 @@ def _own_zones(network: Network, zone_at: Strings, notes: tuple[str, ...]) -> Zo
             f"{network.name} has only one zone, {ids[0]}, and a trip needs two. Give more of its "
             "nodes a zone_id, or give a zone file."
         )
-    return zones_at_nodes(network, zone_at, ids=ids, notes=notes)
+    nodes = tuple(np.flatnonzero(zone_at == zone_id) for zone_id in ids)
+    return zones_at_nodes(network, ids, nodes, notes=notes)
 
 
 def _automatic_zones(network: Network, lonlat: Floats, inner: int | None) -> Zones:
@@ -103,36 +142,33 @@ def _automatic_zones(network: Network, lonlat: Floats, inner: int | None) -> Zon
         )
 
     ids = [f"G{n + 1}" for n in range(len(gates))] + [f"Z{n + 1}" for n in range(len(inside))]
-    names = [
-        f"{streets_here[0] if streets_here else 'Gate'} ({compass_point(bearing)})"
-        for streets_here, bearing in zip(
-            street_names(network, np.array([gate.nodes[0] for gate in gates])),
-            bearings,
-            strict=True,
-        )
+    nodes = (*(np.array(gate.nodes) for gate in gates), *inside[:, None])
+    kinds = np.array([gate.kind for gate in gates] + ["inner"] * len(inside), dtype=object)
+    here = street_names(network, np.array([own[0] for own in nodes]))
+    names = [*map(gate_name, here, bearings)] + [
+        junction_name(streets_here) or f"Zone {number}"
+        for number, streets_here in enumerate(here[len(gates) :], start=1)
     ]
-    names += [
-        " / ".join(streets_here[:2]) or f"Zone {number}"
-        for number, streets_here in enumerate(street_names(network, inside), start=1)
-    ]
-    inner_zones = tuple(np.array([node]) for node in inside)
-    nodes = tuple(np.array(gate.nodes) for gate in gates) + inner_zones
-    nearest = nearest_zone(network, inner_zones)
     short = inner is not None and len(inside) < inner
     return Zones(
         ids=np.array(ids, dtype=object),
         names=distinct_names(names),
-        kinds=np.array([gate.kind for gate in gates] + ["inner"] * len(inside), dtype=object),
+        kinds=kinds,
         nodes=nodes,
         lonlat=middles(lonlat, nodes),
-        territory=np.where(free & (nearest >= 0), nearest + len(gates), -1),
+        territory=nearest_territory(network, nodes, kinds),
         notes=(f"The streets have room for {len(inside)} inner zones, not {inner}.",) * short,
     )
 
 
+def from_the_middle(xy: Floats, nodes: list[int]) -> Floats:
+    """Return the bearing of some nodes from the middle of the area."""
+    east, north = (xy[nodes] - xy.mean(axis=0)).T
+    return np.degrees(np.arctan2(east, north)) % 360
+
+
 def _clockwise(gates: list[Gate], xy: Floats) -> tuple[list[Gate], Floats]:
     """Return the gates in order from north, and their bearings from the middle of the area."""
-    east, north = (xy[[gate.nodes[0] for gate in gates]] - xy.mean(axis=0)).T
-    bearings = np.degrees(np.arctan2(east, north)) % 360
+    bearings = from_the_middle(xy, [gate.nodes[0] for gate in gates])
     order = np.argsort(bearings, kind="stable")
     return [gates[place] for place in order], bearings[order]

@@ -6,7 +6,11 @@ from typing import Literal
 
 @dataclass(frozen=True)
 class ZoneEdit:
-    """One change. `add` and `move` have a position, and `add` and `rename` a name."""
+    """One change. `add` and `move` have a position, and `add` and `rename` a name.
+
+    A field that the action does not need may hold the zone's own position or name at the time.
+    Other zones can have the same ids, and the change is then not made to a stranger.
+    """
 
     action: Literal["add", "move", "rename", "remove"]
     zone_id: str

@@ -5,6 +5,8 @@ from functools import cached_property
 
 from codecore.arrays import Floats, Ints, Strings
 
+KINDS = ("inner", "gate", "entry", "exit")
+
 
 @dataclass(frozen=True, eq=False)
 class Zones:

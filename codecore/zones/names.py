@@ -31,6 +31,16 @@ def street_names(network: Network, nodes: Ints) -> list[list[str]]:
     return found
 
 
+def junction_name(streets: list[str]) -> str:
+    """Return what an inner zone is called, given the streets at its node. It may be empty."""
+    return " / ".join(streets[:2])
+
+
+def gate_name(streets: list[str], bearing: float) -> str:
+    """Return what a gate is called, given its streets and its bearing from the area's middle."""
+    return f"{streets[0] if streets else 'Gate'} ({compass_point(bearing)})"
+
+
 def compass_point(bearing: float) -> str:
     """Return the nearest of the eight points of the compass."""
     return COMPASS[round(bearing / 45) % 8]

@@ -1,9 +1,6 @@
 """Zones from a user's file: a table of points or nodes, or a GIS file of points or polygons."""
 
-from dataclasses import replace
-
 import numpy as np
-import pandas as pd
 import shapely
 
 from codecore.arrays import Strings
@@ -12,9 +9,8 @@ from codecore.files import InputFile
 from codecore.network.model import Network
 from codecore.tables.read import Table, read_table
 from codecore.zones.attach import attached_zones
-from codecore.zones.automatic import zones_at_nodes
 from codecore.zones.model import Zones
-from codecore.zones.names import distinct_names
+from codecore.zones.node_table import node_zones
 from codecore.zones.places import (
     ID_COLUMNS,
     NAME_COLUMNS,
@@ -45,22 +41,8 @@ def read_zones(file: InputFile, network: Network, *, crs: str | None = None) -> 
     names = table.text(table.find(*NAME_COLUMNS))
     node = table.find(*NODE)
     if node and not table.missing(node).all():
-        return _node_zones(table, node, ids, names, network)
+        return node_zones(table, node, ids, names, network)
     return attached_zones(file.name, _places(table, ids, names, crs), network)
-
-
-def _node_zones(table: Table, column: str, ids: Strings, names: Strings, network: Network) -> Zones:
-    node_ids = table.text(column, required=True)
-    nodes = np.array([network.nodes.index.get(node_id, -1) for node_id in node_ids])
-    table.refuse(nodes < 0, column, f"is not a node of {network.name}. Correct it.")
-    rows = pd.DataFrame({"zone": ids, "node": nodes})
-    shared = (rows.duplicated("node") & ~rows.duplicated()).to_numpy()
-    table.refuse(shared, column, "is in another zone too. Give each node to one zone.")
-    zone_at = np.full(len(network.nodes), "", dtype=object)
-    zone_at[nodes] = ids
-    zones = zones_at_nodes(network, zone_at, ids=list(dict.fromkeys(ids)), notes=table.notes)
-    given = {zone_id: name for zone_id, name in zip(ids[::-1], names[::-1], strict=True) if name}
-    return replace(zones, names=distinct_names(map(given.get, zones.ids, zones.names)))
 
 
 def _places(table: Table, ids: Strings, names: Strings, crs: str | None) -> Places:

@@ -40,8 +40,7 @@ def uses(path, target):
 
 def placed_zones(network, nodes):
     """Return zones that the network does not define, as a user's or the automatic ones are."""
-    zone_at = text(node if node in nodes else "" for node in range(len(network.nodes)))
-    return zones_at_nodes(network, zone_at, ids=list(text(nodes)), notes=())
+    return zones_at_nodes(network, list(text(nodes)), tuple(np.array(nodes)[:, None]))
 
 
 def high_street(**links):

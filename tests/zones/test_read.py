@@ -59,7 +59,7 @@ def test_projected_points_need_their_coordinate_system():
 
 def test_zones_by_node_need_no_coordinates_and_may_have_several():
     zones = read("zone_id,node_id,name\nB,2,\nA,0,Harbour\nB,1,\n", make_network([(0, 1), (1, 2)]))
-    assert nodes_by_id(zones) == {"B": [1, 2], "A": [0]}
+    assert nodes_by_id(zones) == {"B": [2, 1], "A": [0]}
     assert zones.names.tolist() == ["Zone B", "Harbour"]
 
 

@@ -1,0 +1,80 @@
+"""Zones as a table of nodes: the one form of zone file that says exactly what the zones are."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from codecore.arrays import Strings
+from codecore.network.model import Network
+from codecore.tables.model import Table
+from codecore.zones.automatic import has_outlines, zones_at_nodes
+from codecore.zones.model import KINDS, Zones
+
+KIND_COLUMN = "zone_kind"
+AREA = "area"
+"""The kind of a row whose node lies within a zone's outline, but is not where it joins."""
+_FORMULA_GUARD = re.compile(r"^'(?=\s*[=+\-@])")
+"""What our own files put before text that a spreadsheet would run."""
+
+
+def node_table(zones: Zones, network: Network) -> pd.DataFrame:
+    """Return a table that `node_zones` reads back as these zones."""
+    node = np.concatenate(zones.nodes)
+    zone = np.repeat(np.arange(len(zones)), [len(own) for own in zones.nodes])
+    kinds = zones.kinds[zone]
+    if has_outlines(zones, network):
+        within = np.flatnonzero(zones.territory >= 0)
+        node, zone = np.append(node, within), np.append(zone, zones.territory[within])
+        kinds = np.append(kinds, [AREA] * len(within))
+    table = pd.DataFrame(
+        {"zone_id": zones.ids[zone], "name": zones.names[zone], KIND_COLUMN: kinds}
+    ).assign(node_id=network.nodes.ids[node])
+    if (lonlat := network.nodes.lonlat) is None:
+        return table
+    return table.assign(lat=lonlat[node, 1].round(7), lon=lonlat[node, 0].round(7))
+
+
+def node_zones(table: Table, column: str, ids: Strings, names: Strings, network: Network) -> Zones:
+    """Return the zones of a table whose `column` holds node ids, given each row's id and name."""
+    node_ids = _unguarded(table.text(column, required=True))
+    nodes = np.array([network.nodes.index.get(node_id, -1) for node_id in node_ids])
+    table.refuse(nodes < 0, column, f"is not a node of {network.name}. Correct it.")
+    rows = pd.DataFrame({"zone": _unguarded(ids), "node": nodes})
+    shared = (rows.duplicated("node") & ~rows.duplicated()).to_numpy()
+    table.refuse(shared, column, "is in another zone too. Give each node to one zone.")
+    rows = rows.assign(name=_unguarded(names), kind=_kinds(table, rows["zone"]))
+    area, joins = rows[rows["kind"] == AREA], rows[rows["kind"] != AREA]
+    by_zone = dict(iter(joins.groupby("zone", sort=False)))
+    outlines = np.full(len(network.nodes), -1)
+    outlines[area["node"]] = pd.Index(by_zone).get_indexer(area["zone"])
+    return zones_at_nodes(
+        network,
+        [str(zone_id) for zone_id in by_zone],
+        tuple(own["node"].drop_duplicates().to_numpy() for own in by_zone.values()),
+        names=[next(filter(None, own["name"]), "") for own in by_zone.values()],
+        kinds=[own["kind"].iloc[0] for own in by_zone.values()],
+        outlines=outlines if len(area) else None,
+        notes=table.notes,
+    )
+
+
+def _kinds(table: Table, zone: "pd.Series[str]") -> "pd.Series[str]":
+    column = table.find(KIND_COLUMN)
+    kinds = pd.Series(table.text(column), dtype="str").str.lower().replace("", "inner")
+    if column:
+        of_zone = kinds.mask(kinds == AREA).groupby(zone).transform("first")
+        faults = {
+            f"is not one of {', '.join(KINDS)} or {AREA}. Correct it.": ~kinds.isin([*KINDS, AREA]),
+            "is all that this zone has. Add a row for the node where it joins.": of_zone.isna(),
+            "does not agree with the zone's other rows. Give the zone one kind.": (
+                kinds.replace(AREA, "inner") != of_zone
+            ),
+        }
+        for problem, faulty in faults.items():
+            table.refuse(faulty.to_numpy(), column, problem)
+    return kinds
+
+
+def _unguarded(texts: Strings) -> list[str]:
+    return [_FORMULA_GUARD.sub("", text) for text in texts]
