@@ -33,11 +33,16 @@ class Config:
     workers: int
     job_seconds: float
     job_bytes: float
+    workspaces: int
+    keep_hours: float
+    allowed_users: tuple[str, ...] | None
+    """None without the variable. An empty list is not the same: it admits nobody."""
 
 
 def config() -> Config:
     """Return the settings in force, or raise `InputError` about a `CODECORE_*` variable."""
     tiles_are_off = os.environ.get("CODECORE_TILES_URL") == ""
+    users = os.environ.get("CODECORE_ALLOWED_USERS")
     jobs_gb = JOBS_SHARE_OF_MEMORY * machine_bytes() / 1e9
     return Config(
         overpass_url=_address("CODECORE_OVERPASS_URL", "https://overpass-api.de/api"),
@@ -51,6 +56,9 @@ def config() -> Config:
         workers=int(number("CODECORE_WORKERS", min(4, os.cpu_count() or 1), least=1, whole=True)),
         job_seconds=number("CODECORE_JOB_MINUTES", 60, least=0.1) * 60,
         job_bytes=number("CODECORE_JOB_MEMORY_GB", jobs_gb, least=0.5) * 1e9,
+        workspaces=int(number("CODECORE_WORKSPACES", 20, least=1, whole=True)),
+        keep_hours=number("CODECORE_KEEP_HOURS", 24, least=0.001),
+        allowed_users=None if users is None else tuple(users.replace(",", " ").split()),
     )
 
 

@@ -56,6 +56,11 @@ class Workspace:
     # Streamlit starts a rerun without waiting for the run before it to stop.
     _turn: threading.RLock = field(default_factory=threading.RLock)
 
+    @property
+    def is_empty(self) -> bool:
+        """Whether there is nothing here to lose."""
+        return not (self._made or self.runs or self.running) and self.inputs == Inputs()
+
     def last(self, stage: Stage[T]) -> Made[T] | None:
         """Return what a stage last made, even if the inputs have changed since."""
         return self._made.get(stage)
