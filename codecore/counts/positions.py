@@ -87,6 +87,9 @@ def _unprojected(x: Floats, y: Floats, crs: str, remarks: Remarks) -> tuple[Floa
     from pyproj import CRS, Transformer
     from pyproj.exceptions import ProjError
 
+    from codecore.network.geometry import refuse_linked_crs
+
+    refuse_linked_crs(crs, "The counts")
     try:
         system = CRS(crs.strip())
         to_degrees = Transformer.from_crs(system, "EPSG:4326", always_xy=True)

@@ -1,5 +1,6 @@
 """Coordinates, distances and directions."""
 
+import re
 from collections.abc import Callable
 
 import numpy as np
@@ -12,6 +13,10 @@ from codecore.network.model import Network
 
 _BEARING_REACH_M = 15.0
 """A link's direction is taken over this distance, since its very last vertices are often askew."""
+_NAMES_A_FILE = re.compile(
+    r"\binit\b(?!=(epsg|esri):\d+(\s|$))|grids(?!=@null(\s|$))|(\b|parameter)file|model|\{", re.I
+)
+"""How PROJ strings and WKT name a file or an address. In JSON, an escape could hide the word."""
 
 
 def to_metres(network: Network) -> Callable[[Floats], Floats]:
@@ -83,8 +88,18 @@ def looks_geographic(points: Floats) -> bool:
     return not on_a_grid and not in_the_sea_at_zero and bool(np.ptp(points, axis=0).max() < 60)
 
 
+def refuse_linked_crs(crs: str, name: str) -> None:
+    """Refuse a coordinate system that would have PROJ open a file of the user's choosing."""
+    if _NAMES_A_FILE.search(crs):
+        raise InputError(
+            f"{name}: the coordinate system may refer to another file, so it is not used. "
+            "Give it as a code such as EPSG:27700."
+        )
+
+
 def to_lonlat(points: Floats, crs: str, name: str) -> Floats:
     """Return rows of (x, y) in `crs`, from the file called `name`, as longitude and latitude."""
+    refuse_linked_crs(crs, name)
     try:
         transformer = pyproj.Transformer.from_crs(crs, "EPSG:4326", always_xy=True)
     except pyproj.exceptions.ProjError as error:

@@ -9,6 +9,8 @@ from operator import not_
 from typing import Any
 
 import streamlit as st
+from streamlit.runtime.memory_uploaded_file_manager import MemoryUploadedFileManager
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from codecore.errors import InputError
@@ -133,10 +135,19 @@ def drop_files(
         given = st.session_state[key]
         if files := [given] if isinstance(given, UploadedFile) else given:
             st.session_state[f"{name}_uploads"] = turn + 1
+            _release(files)
             take(tuple(InputFile(file.name, file.getvalue()) for file in files))
 
     with st.container(key=name):
         st.file_uploader(label, key=key, on_change=hand_over, **options)
+
+
+def _release(files: Sequence[UploadedFile]) -> None:
+    """Streamlit would keep every upload, replaced or not, for as long as the tab is open."""
+    run = get_script_run_ctx()
+    if run and isinstance(run.uploaded_file_mgr, MemoryUploadedFileManager):
+        for file in files:
+            run.uploaded_file_mgr.remove_file(run.session_id, file.file_id)
 
 
 def _optional(options: dict[str, Any]) -> dict[str, Any]:

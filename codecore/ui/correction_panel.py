@@ -22,6 +22,7 @@ from codecore.files import InputFile
 from codecore.network.model import Network
 from codecore.ui import controls
 from codecore.ui.display import show_streets
+from codecore.ui.errands import read_aside
 from codecore.ui.session import workspace
 from codecore.ui.stages import COUNT_STAGES
 from codecore.ui.text import plain
@@ -135,7 +136,7 @@ def _described(made: Correction) -> str:
 
 def _load(files: tuple[InputFile, ...]) -> None:
     try:
-        saved = read_corrections(files[0])
+        saved = read_aside(read_corrections, files[0])
     except InputError as error:
         st.toast(plain(for_page(error)), icon=":material/error:", duration="long")
         return

@@ -10,6 +10,7 @@ from codecore.options import TOTAL_ERROR
 from codecore.tables.omx import is_omx, matrix_names
 from codecore.ui import controls
 from codecore.ui.display import unfolded
+from codecore.ui.errands import read_aside
 from codecore.ui.session import workspace
 from codecore.ui.stages import KNOWLEDGE, ZONES
 from codecore.ui.text import listed
@@ -144,7 +145,7 @@ def _describe(name: str, hint: str) -> None:
 
 def _matrices(file: InputFile) -> list[str]:
     try:
-        return matrix_names(file) if is_omx(file) else []
+        return read_aside(matrix_names, file) if is_omx(file) else []
     except InputError:
         return []  # The stage that reads the file reports it.
 

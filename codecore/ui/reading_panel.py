@@ -20,6 +20,7 @@ from codecore.tables.hints import DATE_ORDERS, DECIMALS
 from codecore.ui import controls
 from codecore.ui.count_files import Reading, has_headings
 from codecore.ui.display import unfolded
+from codecore.ui.errands import read_aside
 from codecore.ui.questions import direction_pairs
 from codecore.ui.session import workspace
 from codecore.ui.stages import COUNT_STAGES, READING
@@ -43,7 +44,7 @@ def upload_counts() -> None:
             # The hours may have been typed for the file that is coming.
             work.change("count_settings", CountSettings(hours=settings.hours))
             work.change("corrections", ())
-        elif settings != CountSettings() and not has_headings(file, settings, last.value.headings):
+        elif settings != CountSettings() and not _is_like(file, settings, last.value):
             work.change("count_settings", CountSettings())
             st.toast("This file has other headings, so its columns and period start afresh.")
 
@@ -55,6 +56,13 @@ def upload_counts() -> None:
         help=f"The file as your agency exports it: {TABLE_FORMS}. It needs counts, and their "
         "positions, node or link ids, or cross streets.",
     )
+
+
+def _is_like(file: InputFile, settings: CountSettings, last: Reading) -> bool:
+    try:
+        return read_aside(has_headings, file, settings, last.headings)
+    except InputError:
+        return False  # The stage that reads the file reports it.
 
 
 def show_columns(reading: Reading) -> None:
@@ -181,7 +189,7 @@ def _choice(label: str, name: str, choices: dict[str, str]) -> None:
 def _mapping(reading: Reading) -> None:
     def load(files: tuple[InputFile, ...]) -> None:
         try:
-            _keep(read_mapping(files[0]))
+            _keep(read_aside(read_mapping, files[0]))
         except InputError as error:
             st.toast(plain(for_page(error)), icon=":material/error:", duration="long")
 

@@ -11,6 +11,7 @@ from codecore.inputs import Demo
 from codecore.result import Result
 from codecore.tables.demand import read_od_flows
 from codecore.ui import controls
+from codecore.ui.errands import read_aside
 from codecore.ui.listings import Recovery, link_recovery, od_recovery
 from codecore.ui.questions import ask
 from codecore.ui.session import workspace
@@ -59,7 +60,7 @@ def _against_demo(result: Result) -> list[Figure]:
 
 
 def _against_file(result: Result, file: InputFile) -> list[Figure]:
-    return [_charted(od_recovery(result, read_od_flows(file)), "OD flows", result)]
+    return [_charted(od_recovery(result, read_aside(read_od_flows, file)), "OD flows", result)]
 
 
 def _charted(found: Recovery, what: str, result: Result) -> Figure:

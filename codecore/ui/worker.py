@@ -13,7 +13,7 @@ import queue
 import signal
 import sys
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import IO
 
@@ -58,6 +58,13 @@ def serve(warm_up: str | None) -> None:
     reply("ready")
     while True:
         _run(*requests.get(), reply)
+
+
+def call(
+    function: Callable[..., object], arguments: Sequence[object], _progress: object
+) -> Iterator[object]:
+    """Be the task that calls a plain function."""
+    yield function(*arguments)
 
 
 def kill_with_offspring(pid: int) -> None:

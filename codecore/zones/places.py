@@ -1,9 +1,12 @@
 """The points and polygons in a user's zone file, in longitude and latitude."""
 
 import json
+import re
+import sqlite3
 import warnings
 import zipfile
 import zlib
+from contextlib import closing
 from dataclasses import dataclass
 from io import BytesIO
 from pathlib import Path, PurePosixPath
@@ -17,7 +20,7 @@ import shapely
 from codecore.arrays import Shapes, Strings
 from codecore.errors import InputError
 from codecore.files import InputFile
-from codecore.network.geometry import in_degree_range, to_lonlat
+from codecore.network.geometry import in_degree_range, refuse_linked_crs, to_lonlat
 from codecore.tables.archive import holds_table
 from codecore.tables.decode import MAX_BYTES, decoded_text
 from codecore.tables.model import name_key
@@ -30,6 +33,7 @@ _SHAPEFILE = b"\x00\x00\x27\x0a"
 _ZIP = b"PK\x03\x04"
 _SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 _POINTS_AND_POLYGONS = ("Point", "MultiPoint", "Polygon", "MultiPolygon")
+_OWN_TABLE = re.compile(r'CREATE (TABLE|VIRTUAL TABLE ("[^"]*"|\w+) USING rtree ?\()', re.I)
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,12 +130,31 @@ def _layer(file: InputFile) -> tuple[pd.DataFrame, Shapes, str | None]:
             Path(folder, f"zones{suffix}").write_bytes(content)
         path = Path(folder, "zones.shp" if ".shp" in parts else "zones.gpkg")
         try:
+            if ".gpkg" in parts:
+                _refuse_linked_package(path, file.name)
+            refuse_linked_crs(parts.get(".prj", b"").decode("latin-1"), file.name)
             layers = geopandas.list_layers(path).dropna()["name"].tolist()
             frame = geopandas.read_file(path, layer=_zone_layer(file.name, layers))
-        except (RuntimeError, UnicodeError, shapely.errors.ShapelyError) as error:
+        except (RuntimeError, UnicodeError, sqlite3.Error, shapely.errors.ShapelyError) as error:
             raise InputError(f"{file.name} is damaged. Export the zones again.") from error
     crs = frame.crs.to_string() if frame.crs and "undefined" not in frame.crs.name.lower() else None
     return pd.DataFrame(frame.drop(columns="geometry")), frame.geometry.to_numpy(), crs
+
+
+def _refuse_linked_package(path: Path, source: str) -> None:
+    """A GeoPackage can name files in its coordinate systems, and in tables that are virtual."""
+    with closing(sqlite3.connect(f"{path.as_uri()}?immutable=1", uri=True)) as package:
+        for (sql,) in package.execute("SELECT sql FROM sqlite_master WHERE type = 'table'"):
+            if not _OWN_TABLE.match(str(sql)):
+                raise InputError(
+                    f"{source} has a table that may refer to another file. Export the zones to a "
+                    "file of their own."
+                )
+        systems = package.execute("SELECT * FROM gpkg_spatial_ref_sys")
+        for row in systems:
+            for column, value in zip(systems.description, row, strict=True):
+                if column[0].lower().startswith("definition"):
+                    refuse_linked_crs(str(value), source)
 
 
 def _zone_layer(source: str, layers: list[str]) -> str:
