@@ -14,6 +14,7 @@ from codecore.ui.knowledge_panel import show_knowledge
 from codecore.ui.method_panel import show_method
 from codecore.ui.navigation import heading, next_step
 from codecore.ui.pair_picker import pick_pair
+from codecore.ui.runs_panel import show_keep
 from codecore.ui.session import workspace
 from codecore.ui.stages import ESTIMATE, RESULT
 from codecore.ui.text import method_name
@@ -105,6 +106,7 @@ mapped = result if first.value.link_ranges is None else first.value
 network, unit = result.study.network, flow_unit(result.study.counts.hours)
 
 with side:
+    show_keep(link=True)
     st.markdown("**Routes between two zones**")
     pair = pick_pair(result.study.zones, result.paths.pairs, key="flows", trips=result.od_flows)
     sites, lines = True, 0
