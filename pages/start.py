@@ -37,7 +37,7 @@ with demo:
         label, type="secondary" if has_own_work else "primary", icon=":material/play_arrow:"
     ):
         if work.inputs != demo_inputs():
-            work.start_again(demo_inputs())
+            work.start_again(demo_inputs(), runs=work.runs)
         work.request(RESULT)
         st.switch_page(page("flows"))
 with own:
