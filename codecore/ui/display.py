@@ -37,7 +37,7 @@ _COLUMNS = {
     "flow_b": ("Flow in B ({unit})", "%,.1f"),
     "trips_a": ("Trips in A ({unit})", "%,.1f"),
     "trips_b": ("Trips in B ({unit})", "%,.1f"),
-    "change": ("B minus A ({unit})", "%+,.1f"),
+    "b_minus_a": ("B minus A ({unit})", "%+,.1f"),
     **{f"link_id_{run}": (f"Link id in {run.upper()}", None) for run in "ab"},
     **{f"origin_{run}": (f"From id in {run.upper()}", None) for run in "ab"},
     **{f"destination_{run}": (f"To id in {run.upper()}", None) for run in "ab"},

@@ -25,7 +25,7 @@ def score_table(difference: Difference) -> pd.DataFrame:
         )
         if not (math.isnan(a) and math.isnan(b))
     ]
-    return pd.DataFrame(rows, columns=["score", "unit", "a", "b", "change"])
+    return pd.DataFrame(rows, columns=["score", "unit", "a", "b", "b_minus_a"])
 
 
 def same_counts(difference: Difference, role: str) -> bool:

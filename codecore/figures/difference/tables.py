@@ -17,7 +17,7 @@ def link_changes(difference: Difference) -> pd.DataFrame:
     table = described(b, same.b).assign(
         flow_a=flows.a,
         flow_b=flows.b,
-        change=flows.change,
+        b_minus_a=flows.change,
         link_id_a=a.links.ids[same.a],
         link_id_b=b.links.ids[same.b],
     )
@@ -26,7 +26,7 @@ def link_changes(difference: Difference) -> pd.DataFrame:
 
 def street_changes(links: pd.DataFrame) -> pd.DataFrame:
     """Return, of `link_changes`, the link that changed most on each street that changed at all."""
-    return links[links["change"] != 0].drop_duplicates("street")
+    return links[links["b_minus_a"] != 0].drop_duplicates("street")
 
 
 def pair_changes(difference: Difference) -> pd.DataFrame:
@@ -40,7 +40,7 @@ def pair_changes(difference: Difference) -> pd.DataFrame:
             "destination_name": b.names[same.b[destination]],
             "trips_a": trips.a[cells],
             "trips_b": trips.b[cells],
-            "change": trips.change[cells],
+            "b_minus_a": trips.change[cells],
             "origin_a": a.ids[same.a[origin]],
             "destination_a": a.ids[same.a[destination]],
             "origin_b": b.ids[same.b[origin]],
@@ -76,5 +76,5 @@ def described(network: Network, links: Ints) -> pd.DataFrame:
 
 
 def _largest_first(table: pd.DataFrame, difference: Difference) -> pd.DataFrame:
-    order = np.argsort(-table["change"].abs().to_numpy(), kind="stable")
+    order = np.argsort(-table["b_minus_a"].abs().to_numpy(), kind="stable")
     return table.iloc[order].reset_index(drop=True).assign(unit=difference.unit)
