@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, fields, replace
 from functools import reduce
 from operator import attrgetter
-from typing import Any, TypeAlias
+from typing import Any, Generic, TypeAlias, TypeVar
 
 from shapely import Polygon
 
@@ -21,6 +21,8 @@ from codecore.network.classes import DEFAULT_ROAD_CLASSES
 from codecore.options import TOTAL_ERROR
 from codecore.settings import EstimateSettings, PathSettings
 from codecore.zones.edits import ZoneEdit
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -113,6 +115,14 @@ class Inputs:
 
         file = self.counts_file
         return file is not None and file in (demo_counts_file(), demo_day_file())
+
+
+@dataclass(frozen=True, eq=False)
+class Made(Generic[T]):
+    """A stage's value or error, with the inputs as they stood when it was asked for."""
+
+    value: T
+    inputs: Inputs
 
 
 def in_words(names: Iterable[str]) -> list[str]:

@@ -7,7 +7,7 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from codecore.analysis.bounds.model import FlowSpace
+from codecore.analysis.bounds.model import Findings, FlowSpace
 from codecore.arrays import Ints
 from codecore.export.bounds import path_rows
 from codecore.export.tables import csv_bytes
@@ -15,7 +15,7 @@ from codecore.figures.charts.bounds import bounds_chart, span_words
 from codecore.figures.text import amount, flow_unit, pair_name
 from codecore.report.bounds import WHY_OUTSIDE, is_outside
 from codecore.ui import controls, status
-from codecore.ui.bounds_stages import BOUNDS, Findings, on_demand
+from codecore.ui.bounds_stages import BOUNDS, on_demand
 from codecore.ui.display import show_chart, show_table
 from codecore.ui.pair_picker import pick_pair
 from codecore.ui.session import workspace

@@ -1,26 +1,16 @@
 """The long work of the Bounds page. The functions run in a worker."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import lru_cache, partial
-from typing import Any
 
 import pandas as pd
 
-from codecore.analysis.bounds.model import FlowSpace
+from codecore.analysis.bounds.model import Findings, FlowSpace
 from codecore.export.bounds import bounds_summary, link_bounds, pair_bounds
 from codecore.inputs import Inputs
 from codecore.progress import Progress
 from codecore.result import Result
 from codecore.ui.stages import RESULT, Stage
-
-
-@dataclass(frozen=True, eq=False)
-class Findings:
-    """The command's bounds.json and od_bounds.csv, and the flows that they bound."""
-
-    space: FlowSpace
-    summary: dict[str, Any]
-    pairs: pd.DataFrame
 
 
 def _space(inputs: Inputs, progress: Progress, result: Result) -> FlowSpace:

@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from codecore.analysis.bounds.model import FlowSpace
+from codecore.analysis.bounds.model import Findings, FlowSpace
 from codecore.export.bounds import alike_paths, uncounted_paths
 from codecore.export.folder import json_bytes
 from codecore.report.bounds import bounded_totals, unlimited_words
 from codecore.ui import controls
-from codecore.ui.bounds_stages import BOUNDS, Findings
+from codecore.ui.bounds_stages import BOUNDS
 from codecore.ui.display import show_table
 from codecore.ui.session import workspace
 from codecore.ui.text import plain

@@ -1,7 +1,5 @@
 """The work behind the page of flows through the day."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from codecore.counts.model import Counts
@@ -9,7 +7,7 @@ from codecore.dynamic.series import clock_for, timed_rows
 from codecore.dynamic.settings import DynamicSettings
 from codecore.errors import InputError
 from codecore.estimation.knowledge import Knowledge
-from codecore.figures.day.model import Day
+from codecore.figures.day.model import Day, DayRun
 from codecore.inputs import Inputs
 from codecore.network.model import Network
 from codecore.progress import Progress, part_of
@@ -24,21 +22,6 @@ MOST_LINK_FLOWS = 3_000_000
 MOST_PAIR_FLOWS = 30_000_000
 """Slices times pairs, which the server keeps. Paths are held for one batch only."""
 _PLANNING = 0.4
-
-
-@dataclass(frozen=True, eq=False)
-class DayRun:
-    """The flows, with how they were found and how far to trust them."""
-
-    day: Day
-    method: str
-    is_lagged: bool
-    reason: str
-    warnings: tuple[str, ...]
-    failures: dict[int, str]
-    hidden_errors: tuple[float, float] | None
-    """The average slice's %RMSE on hidden counts, and that of the guess from road class."""
-    verdict: str
 
 
 def too_large(counts: Counts, settings: DynamicSettings, links: int, pairs: int = 1) -> str:

@@ -1,12 +1,8 @@
 """The work behind the page that suggests count sites."""
 
-from dataclasses import dataclass
-
 import numpy as np
-import pandas as pd
 
-from codecore.analysis.siting.model import Suggestion
-from codecore.arrays import Ints
+from codecore.analysis.siting.model import Survey
 from codecore.counts.empty import no_counts
 from codecore.estimation.knowledge import Knowledge
 from codecore.inputs import Inputs
@@ -17,17 +13,6 @@ from codecore.routes.model import PathSet
 from codecore.ui.count_files import CountFile
 from codecore.ui.stages import COUNTS, KNOWLEDGE, NETWORK, PATHS, ZONES, Stage
 from codecore.zones.model import Zones
-
-
-@dataclass(frozen=True, eq=False)
-class Survey:
-    """A suggestion, with all that is needed to show it."""
-
-    network: Network
-    counted: Ints
-    hours: float
-    suggestion: Suggestion
-    table: pd.DataFrame
 
 
 def _survey(

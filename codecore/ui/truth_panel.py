@@ -7,7 +7,7 @@ from codecore.errors import InputError, Question
 from codecore.figures.charts import true_vs_recovered
 from codecore.figures.text import flow_unit
 from codecore.files import InputFile
-from codecore.inputs import Demo
+from codecore.inputs import Demo, Made
 from codecore.result import Result
 from codecore.tables.demand import read_od_flows
 from codecore.ui import controls
@@ -17,7 +17,6 @@ from codecore.ui.questions import ask
 from codecore.ui.session import workspace
 from codecore.ui.text import plain
 from codecore.ui.wording import for_page
-from codecore.ui.workspace import Made
 
 
 def show_truth(made: Made[Result]) -> None:

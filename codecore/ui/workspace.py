@@ -3,25 +3,17 @@
 import threading
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, Generic, TypeVar
+from typing import Any, TypeVar
 
 from codecore.counts.settings import CountSettings
 from codecore.errors import CodeError
-from codecore.inputs import Inputs, Source, in_words
+from codecore.inputs import Inputs, Made, Source, in_words
 from codecore.result import Result
 from codecore.runs import Run, with_test
 from codecore.ui.jobs import Job, Pool
 from codecore.ui.stages import ESTIMATE, KEPT_TEST, RESULT, Stage, made_in_turn
 
 T = TypeVar("T")
-
-
-@dataclass(frozen=True, eq=False)
-class Made(Generic[T]):
-    """A stage's value or error, with the inputs as they stood when it was asked for."""
-
-    value: T
-    inputs: Inputs
 
 
 @dataclass(eq=False)

@@ -1,9 +1,10 @@
 """The flows that fit a study's counts, and the bounds found on them. This loads no solver."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from codecore.arrays import Bools, Floats, Ints
 from codecore.estimation.feasible import FeasibleSet
@@ -78,3 +79,12 @@ class Bounded:
     """The most trips under the assumption, where the totals were asked for."""
     distance_assumed: float | None
     warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Findings:
+    """The command's bounds.json and od_bounds.csv, and the flows that they bound."""
+
+    space: FlowSpace
+    summary: dict[str, Any]
+    pairs: pd.DataFrame

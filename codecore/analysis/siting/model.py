@@ -2,7 +2,10 @@
 
 from dataclasses import dataclass
 
+import pandas as pd
+
 from codecore.arrays import Floats, Ints
+from codecore.network.model import Network
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,3 +20,14 @@ class Suggestion:
     link_gain: Floats
     """The same for the flows on links."""
     warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Survey:
+    """A suggestion, with all that is needed to show it."""
+
+    network: Network
+    counted: Ints
+    hours: float
+    suggestion: Suggestion
+    table: pd.DataFrame

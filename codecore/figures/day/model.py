@@ -58,6 +58,21 @@ class Day:
         ]
 
 
+@dataclass(frozen=True, eq=False)
+class DayRun:
+    """The flows, with how they were found and how far to trust them."""
+
+    day: Day
+    method: str
+    is_lagged: bool
+    reason: str
+    warnings: tuple[str, ...]
+    failures: dict[int, str]
+    hidden_errors: tuple[float, float] | None
+    """The average slice's %RMSE on hidden counts, and that of the guess from road class."""
+    verdict: str
+
+
 def date_words(moment: pd.Timestamp) -> str:
     """Return a date with its day of the week."""
     return f"{moment:%a} {moment.day} {moment:%b %Y}"
