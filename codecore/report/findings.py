@@ -136,12 +136,17 @@ def how_tested(result: Result, hidden: HiddenFigures) -> list[str]:
     return paragraphs
 
 
+def unseen_share(result: Result) -> float:
+    """Return the share of all trips that are in pairs on which no count bears."""
+    return float(result.od_flows[~result.counted_pairs].sum() / (result.od_flows.sum() or 1))
+
+
 def bearing_words(result: Result) -> str:
     """Return how many links and pairs no count bears on, and their share of the trips."""
-    links, pairs, trips = ~result.counted_links, ~result.counted_pairs, result.od_flows
+    links, pairs = ~result.counted_links, ~result.counted_pairs
     if not links.any() and not pairs.any():
         return "Some count bears on every link and every pair of zones."
-    share = trips[pairs].sum() / (trips.sum() or 1)
+    share = unseen_share(result)
     return (
         f"No count bears on {links.sum():,} of the {len(links):,} links, or on {pairs.sum():,} of "
         f"the {len(pairs):,} pairs of zones. Those pairs make {share:.0%} of the trips. No "

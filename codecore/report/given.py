@@ -53,7 +53,8 @@ def input_rows(result: Result, inputs: Inputs | None) -> Iterator[tuple[str, str
     )
     if inputs is not None and inputs.zone_edits:
         yield "Changes to zones", "; ".join(map(_edit_words, inputs.zone_edits))
-    yield "Also given", listed(_knowledge(study)) or "Nothing"
+    if known := _knowledge(study):
+        yield "Other evidence", f"The estimate was also given {listed(known)}"
     if inputs is not None:
         yield from _other_files(inputs)
 

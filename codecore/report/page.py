@@ -92,7 +92,7 @@ def _check(result: Result, bounds: FoundBounds | None) -> None:
 
 
 def _emphasised(words: str) -> Markup:
-    return Markup(_BOLD.sub(r"<strong>\1</strong>", escape(words)))
+    return Markup(_BOLD.sub(r"<strong>\1</strong>", str(escape(words))))
 
 
 @cache

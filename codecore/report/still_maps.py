@@ -35,6 +35,7 @@ class Picture:
     height: int
     shapes: list[Shape]
     names: list[Label]
+    sites: list[Shape]
     numbers: list[Label]
     keys: list[tuple[str, list[Entry], str]]
     """Each part of the legend: a title, entries and a note."""
@@ -71,7 +72,7 @@ def flow_picture(result: Result) -> Picture | None:
     network, flows = result.study.network, result.link_flows
     if network.links.geometry is None:
         return None
-    sheet, side, scale = _Sheet(network, 860), driving_side(network), flow_scale(flows)
+    sheet, side, scale = _Sheet(network, 1040), driving_side(network), flow_scale(flows)
     strokes, stroke_of = band_strokes(flows, scale, side)
     # The strokes are meant for street level, and would smother a whole town.
     shrink = float(np.clip(35 / math.sqrt(len(flows)), 0.45, 1))
@@ -89,7 +90,7 @@ def flow_picture(result: Result) -> Picture | None:
         ("Count sites", verdicts, ""),
     ]
     names = _street_names(result, sheet)
-    return Picture(_WIDTH, sheet.height, shapes + sites, names, [], keys, sheet.scale_bar)
+    return Picture(_WIDTH, sheet.height, shapes, names, sites, [], keys, sheet.scale_bar)
 
 
 def trip_picture(result: Result, pairs: Ints) -> Picture | None:
@@ -116,7 +117,7 @@ def trip_picture(result: Result, pairs: Ints) -> Picture | None:
             Shape(outline([head]) + "z", fill=colour),
         ]
         numbers.append(_clear_number(str(rank), arc[12], across, numbers, shapes))
-    return Picture(_WIDTH, sheet.height, shapes, [], numbers, [], sheet.scale_bar)
+    return Picture(_WIDTH, sheet.height, shapes, [], [], numbers, [], sheet.scale_bar)
 
 
 def _clear_number(
@@ -137,7 +138,7 @@ def _stroked(lines: Shapes, stroke: Stroke, shrink: float) -> Shape:
         lines = shapely.get_parts(np.where(shapely.is_empty(moved), lines, moved))
     points, line_of = shapely.get_coordinates(lines, return_index=True)
     path = outline(np.split(points, np.flatnonzero(np.diff(line_of)) + 1))
-    width = round(max(stroke.width * shrink, 0.6), 2)
+    width = round(max(stroke.width * shrink, 0.6 if stroke.colour == BACKDROP.colour else 0.9), 2)
     return Shape(path, stroke=on_paper(stroke.colour), width=width, dashed=stroke.dashed)
 
 

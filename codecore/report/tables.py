@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from codecore.arrays import Ints
+from codecore.arrays import Floats, Ints
 from codecore.counts.model import IN_A_SUM, USED
 from codecore.figures.charts.bounds import span_words
 from codecore.figures.mapping.placing import headings
@@ -19,7 +19,7 @@ from codecore.report.acceptance import suspect_listing
 from codecore.report.bounds import FoundBounds, is_outside
 from codecore.result import Result
 
-_LARGEST, _MOST_ROWS = 12, 300
+_LARGEST, _LARGEST_COUNTED, _MOST_ROWS = 10, 6, 200
 
 
 @dataclass(frozen=True)
@@ -39,9 +39,10 @@ def table(words: Mapping[str, Iterable[Any]] | pd.DataFrame, *numbers: int) -> T
 
 
 def largest_pairs(result: Result) -> Ints:
-    """Return the rows of `paths.pairs` with most trips, leaving out a solver's crumbs."""
-    order = np.argsort(-result.od_flows, kind="stable")[:_LARGEST]
-    return order[result.od_flows[order] >= 0.005]
+    """Return the rows of `paths.pairs` with most trips, and the largest that a count bears on."""
+    order = _largest_first(result.od_flows)
+    counted = order[result.counted_pairs[order]][:_LARGEST_COUNTED]
+    return order[np.isin(order, [*order[:_LARGEST], *counted])]
 
 
 def pair_table(result: Result) -> Table:
@@ -55,7 +56,7 @@ def pair_table(result: Result) -> Table:
         "To": names[destination],
         f"Trips ({_unit(result)})": map(amount, trips),
         "Share of all": [f"{each / result.od_flows.sum():.1%}" for each in trips],
-        "Passes a count": np.where(result.counted_pairs[rows], "Yes", "No"),
+        "Seen by a count": np.where(result.counted_pairs[rows], "Yes", "No"),
     }
     return table(columns, 3, 4)
 
@@ -63,8 +64,7 @@ def pair_table(result: Result) -> Table:
 def street_table(result: Result) -> Table:
     """Return the busiest link of each of the busiest streets."""
     network, flows = result.study.network, result.link_flows
-    order = np.argsort(-flows, kind="stable")
-    order = order[flows[order] >= 0.005]
+    order = _largest_first(flows)
     links = order[~pd.Series(link_labels(network, order)).duplicated().to_numpy()][:_LARGEST]
     named = network.from_osm or any(network.links.names[links])
     columns: dict[str, Iterable[Any]] = {
@@ -78,7 +78,7 @@ def street_table(result: Result) -> Table:
         low, high = (ends[links] for ends in result.link_ranges)
         columns[f"80% range ({_unit(result)})"] = map(span_words, low, high)
     numbers = range(first_number, len(columns))
-    columns["Its traffic passes a count"] = np.where(result.counted_links[links], "Yes", "No")
+    columns["Seen by a count"] = np.where(result.counted_links[links], "Yes", "No")
     return table(columns, *numbers)
 
 
@@ -166,6 +166,12 @@ def zone_table(result: Result) -> Table:
         f"Trips to it ({unit})": map(amount, arriving[order]),
     }
     return table(columns, 3, 4)
+
+
+def _largest_first(flows: Floats) -> Ints:
+    """Return the positions of the flows, less the crumbs that a solver leaves."""
+    order = np.argsort(-flows, kind="stable")
+    return order[flows[order] >= 0.005]
 
 
 def _site_names(rows: pd.DataFrame) -> list[str]:
