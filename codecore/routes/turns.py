@@ -43,7 +43,7 @@ def turn_graph(network: Network, zones: Zones) -> TurnGraph:
     """Return every move but U-turns, banned turns and those through a centroid."""
     links, nodes = network.links, network.nodes
     tail, head = links.tail.astype(np.int32), links.head.astype(np.int32)
-    before, after = _meeting_links(tail, head, len(nodes))
+    before, after = meeting_links(tail, head, len(nodes))
     banned = network.banned_turns.astype(np.int64) @ [len(links), 1]
     legal = (
         nodes.through[head[before]]
@@ -74,7 +74,7 @@ def turn_graph(network: Network, zones: Zones) -> TurnGraph:
     )
 
 
-def _meeting_links(tail: Ints, head: Ints, node_count: int) -> tuple[Ints, Ints]:
+def meeting_links(tail: Ints, head: Ints, node_count: int) -> tuple[Ints, Ints]:
     """Return every pair of links of which the second begins where the first ends."""
     by_tail = np.argsort(tail, kind="stable")
     first = np.searchsorted(tail[by_tail], np.arange(node_count + 1))

@@ -14,6 +14,8 @@ from codecore.files import InputFile
 from codecore.tables.model import name_key
 
 MOST_ZONES = 5_000
+OWN_IDS = "zone_ids"
+"""The group in which our own files keep the zones' ids, since their lookup holds numbers."""
 _SIGNATURE = b"\x89HDF\r\n\x1a\n"
 _ZONE_LOOKUPS = ("zone", "zones", "zoneid", "zonenumber", "taz", "tazid", "id", "no", "mainindex")
 
@@ -36,7 +38,8 @@ def read_omx(file: InputFile, matrix: str | None = None) -> pd.DataFrame:
         matrix = _chosen(file.name, list(matrices), matrix)
         where = f"{file.name}, matrix {matrix!r}"
         trips = _cells(where, matrices[matrix])
-        ids, how = _zone_ids(file.name, _datasets(root, "lookup", dimensions=1), len(trips))
+        lookups = _datasets(root, OWN_IDS, dimensions=1) or _datasets(root, "lookup", dimensions=1)
+        ids, how = _zone_ids(file.name, lookups, len(trips))
     for origin, destination in np.argwhere((trips < 0) | np.isinf(trips))[:1]:
         raise InputError(
             f"{where}: the cell from {ids[origin]} to {ids[destination]} is "

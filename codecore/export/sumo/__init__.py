@@ -1,0 +1,1 @@
+"""A result as a scenario for the SUMO traffic simulator."""

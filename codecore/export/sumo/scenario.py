@@ -1,0 +1,100 @@
+"""The files that netconvert builds and sumo drives."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from codecore.arrays import Ints
+from codecore.export.about import notices, readme
+from codecore.export.sumo.markup import document, element, sumo_ids
+from codecore.export.sumo.roads import Roads, turns_made
+from codecore.export.sumo.vehicles import first_departures, whole_vehicles
+from codecore.result import Result
+from codecore.routes.model import PathSet
+
+_NODES, _EDGES, _CONNECTIONS = "sumo.nod.xml", "sumo.edg.xml", "sumo.con.xml"
+_NET, _ROUTES, _COUNTED = "sumo.net.xml", "sumo.rou.xml", "sumo.edgedata.xml"
+_BUILD, _RUN = "sumo.netccfg", "sumo.sumocfg"
+
+
+def sumo_files(result: Result) -> dict[str, bytes]:
+    """Return the plain network, the flows, a configuration for each program and a read-me."""
+    vehicles = whole_vehicles(result.paths, result.flows)
+    used = np.flatnonzero(vehicles)
+    paths, vehicles = result.paths.take(used), vehicles[used]
+    roads = Roads(result.study.network)
+    build = {
+        "node-files": _NODES,
+        "edge-files": _EDGES,
+        "connection-files": _CONNECTIONS,
+        "output-file": _NET,
+        "output.street-names": "true",
+        "no-turnarounds": "true",
+        # A link's length runs from the middle of one junction to the middle of the next.
+        "no-internal-links": "true",
+    }
+    run = {"net-file": _NET, "route-files": _ROUTES, "edgedata-output": _COUNTED}
+    contents = {
+        _NODES: ("nodes", roads.nodes()),
+        _EDGES: ("edges", roads.edges()),
+        _CONNECTIONS: ("connections", roads.connections(result.study.zones, paths)),
+        _ROUTES: ("routes", _flows(result, roads, paths, vehicles)),
+        _BUILD: ("configuration", _options(build)),
+        _RUN: ("configuration", _options(run)),
+    }
+    files = {name: document(*content, notices(result)) for name, content in contents.items()}
+    guidance = _guidance(result, paths, vehicles)
+    return files | {"README_sumo.txt": readme(result, "SUMO scenario", guidance)}
+
+
+def _options(values: dict[str, str]) -> list[str]:
+    return [element(name, {"value": value}) for name, value in values.items()]
+
+
+def _flows(result: Result, roads: Roads, paths: PathSet, vehicles: Ints) -> Iterator[str]:
+    """Yield a flow for each path, in order of time, as SUMO needs them."""
+    seconds = result.study.counts.hours * 3600
+    begin = np.floor(first_departures(paths, vehicles, seconds) * 100) / 100
+    zones = sumo_ids(result.study.zones.ids.tolist())
+    for number, path in enumerate(np.argsort(begin, kind="stable").tolist(), start=1):
+        attributes = {
+            "id": f"{zones[paths.origin[path]]}_to_{zones[paths.destination[path]]}_{number}",
+            # SUMO sends the first vehicle at `begin`, and the last a headway before `end`.
+            "begin": f"{begin[path]:.2f}",
+            "end": f"{begin[path] + seconds:.2f}",
+            "number": vehicles[path],
+            "departLane": "best",
+            "departSpeed": "max",
+        }
+        route = element("route", {"edges": roads.route(paths.links_of(path))})
+        yield element("flow", attributes, route)
+
+
+def _guidance(result: Result, paths: PathSet, vehicles: Ints) -> list[str]:
+    network, hours = result.study.network, result.study.counts.hours
+    lines = [
+        "In the folder of these files, build the network and then drive it (or open it in "
+        "sumo-gui). Where traffic keeps left, add --lefthand to the first command.",
+        f"    netconvert -c {_BUILD}\n    sumo -c {_RUN}",
+        f"{result.flows.sum():,.1f} trips became {vehicles.sum():,} vehicles on {len(paths):,} "
+        "routes. Each origin, pair of zones and route is within one vehicle of its estimate. "
+        f"They leave evenly over {hours:g} hour(s), with no peak, onto empty roads.",
+        f"sumo writes {_COUNTED}, where an edge's flow is 'entered' plus 'departed'. An edge has "
+        "its link's id, or else a parameter link_id that gives it.",
+        "This is a starting point, not a calibrated simulation. It has no traffic signals, and "
+        "lanes that the network does not give are guessed from capacity. "
+        + (
+            "The smaller road gives way at each junction, so busy ones jam until you add their "
+            "signals in netedit."
+            if network.from_osm
+            else "Nobody gives way at a junction."
+        ),
+    ]
+    if network.nodes.lonlat is None:
+        lines.append(
+            "The network has no longitude and latitude, so the drawing is a sketch made from its "
+            "lengths. The lengths that vehicles drive are the network's own."
+        )
+    if opened := turns_made(paths) & set(map(tuple, network.banned_turns.tolist())):
+        lines.append(f"Banned turns left open because your own routes make them: {len(opened):,}.")
+    return lines
