@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from itertools import count
 
 import numpy as np
 import pandas as pd
@@ -21,7 +22,7 @@ from codecore.report.drawing import SAMPLE_LINE, Entry, Label, Shape, marker, on
 from codecore.report.still_charts import round_step
 from codecore.result import Result
 
-_WIDTH, _MARGIN = 900, 30
+_WIDTH, _MARGIN = 900, 44
 _KM_A_DEGREE = 111.32
 _STREETS_NAMED, _STREETS_TRIED = 16, 40
 _LETTER_WIDTH, _LABEL_REACH = 6.4, 11
@@ -89,7 +90,7 @@ def flow_picture(result: Result) -> Picture | None:
         _flow_key(scale_key(scale, title, side, assumed), shrink),
         ("Count sites", verdicts, ""),
     ]
-    names = _street_names(result, sheet)
+    names = _street_names(result, sheet, 7 + 11 * shrink)
     return Picture(_WIDTH, sheet.height, shapes, names, sites, [], keys, sheet.scale_bar)
 
 
@@ -105,7 +106,7 @@ def trip_picture(result: Result, pairs: Ints) -> Picture | None:
         start, end = sheet.pixels(places[ends])
         length = float(np.hypot(*(end - start)))
         across = (end - start)[::-1] * [-1, 1] / (length or 1) if length else np.array([0.0, 1.0])
-        bend = (start + end) / 2 + across * max(0.2 * length, 24)
+        bend = (start + end) / 2 + across * np.clip(0.2 * length, 24, _MARGIN)
         arc = (1 - steps) ** 2 * start + 2 * steps * (1 - steps) * bend + steps**2 * end
         width = round(1.2 + 3.3 * flow / trips.max(), 1)
         back = (bend - end) / np.hypot(*(bend - end)) * (6 + 1.6 * width)
@@ -124,9 +125,8 @@ def _clear_number(
     words: str, at: Floats, across: Floats, taken: list[Label], shapes: list[Shape]
 ) -> Label:
     """Return a number beside its arc and clear of the others, adding a line that leads to it."""
-    spot = at + across * 13
-    while any(math.dist(spot, (other.x, other.y)) < 21 for other in taken):
-        spot = spot + across * 5
+    spots = (at + across * way * reach for reach in count(11, 5) for way in (1, -1))
+    spot = next(s for s in spots if all(math.dist(s, (it.x, it.y)) > 21 for it in taken))
     shapes.append(Shape(outline([np.array([at, spot])]), stroke=on_paper(colours.INK), width=0.8))
     return Label(round(spot[0], 1), round(spot[1], 1), words)
 
@@ -174,7 +174,7 @@ def _sites(result: Result, sheet: _Sheet, side: int) -> tuple[list[Shape], list[
     return shapes, entries
 
 
-def _street_names(result: Result, sheet: _Sheet) -> list[Label]:
+def _street_names(result: Result, sheet: _Sheet, aside: float) -> list[Label]:
     """Return the names of the streets with most traffic, each beside its street if it has room."""
     links = pd.DataFrame({"name": result.study.network.links.names})
     links["traffic"] = result.link_flows * shapely.length(sheet.links)
@@ -187,7 +187,7 @@ def _street_names(result: Result, sheet: _Sheet) -> list[Label]:
             start, end = sorted(shapely.get_coordinates(ends).tolist())
             angle = math.atan2(end[1] - start[1], end[0] - start[0])
             along = np.array([math.cos(angle), math.sin(angle)])
-            middle = np.mean([start, end], axis=0) + along[::-1] * [1, -1] * _LABEL_REACH
+            middle = np.mean([start, end], axis=0) + along[::-1] * [1, -1] * aside
             half = along * len(words) * _LETTER_WIDTH / 2
             room = shapely.LineString([middle - half, middle + half]).buffer(_LABEL_REACH)
             if page.contains(room) and not taken.intersects(room):
