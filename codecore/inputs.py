@@ -104,6 +104,10 @@ class Inputs:
         }
         return replace(self, **changes)
 
+    def agrees(self, other: "Inputs", names: Iterable[str]) -> bool:
+        """Return whether the other has the same value wherever `at` finds one of `names`."""
+        return all(self.at(name) == other.at(name) for name in names)
+
     def with_values_of(self, other: "Inputs", names: Iterable[str]) -> "Inputs":
         """Return these inputs with the other's values wherever `at` finds one of `names`."""
         return reduce(lambda so_far, name: so_far.changed(name, other.at(name)), names, self)
@@ -115,6 +119,12 @@ class Inputs:
 
         file = self.counts_file
         return file is not None and file in (demo_counts_file(), demo_day_file())
+
+
+FOR_NETWORK = ("source", "road_classes", "network_crs", "length_unit")
+FOR_ZONES = ("zones_file", "zones_crs", "inner_zones", "zone_edits")
+FOR_PATHS = ("path_settings", "pairs_file", "paths_file")
+"""The inputs that each of these is made from, besides those of the one before."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,6 +6,7 @@ from codecore.inputs import Demo, demo_inputs
 from codecore.ui.navigation import link_to, page
 from codecore.ui.session import workspace
 from codecore.ui.stages import RESULT
+from codecore.ui.study_file import show_open
 
 STEPS = {
     "network": "Download an area from OpenStreetMap, or upload a network. Zones are made for you.",
@@ -47,6 +48,10 @@ with own:
         "count was made and how many vehicles passed."
     )
     link_to("network", "Start with the network")
+
+with st.container(border=True):
+    st.subheader("Or open a saved study", anchor=False)
+    show_open(work)
 
 st.subheader("Four steps", anchor=False)
 for number, (column, name) in enumerate(zip(st.columns(len(STEPS)), STEPS, strict=True), start=1):

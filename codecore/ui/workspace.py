@@ -62,8 +62,7 @@ class Workspace:
         first, tested = self.last(ESTIMATE), self.last(RESULT)
         if first is None or tested is None:
             return first
-        is_its_test = all(first.inputs.at(n) == tested.inputs.at(n) for n in RESULT.depends_on)
-        return tested if is_its_test else first
+        return tested if first.inputs.agrees(tested.inputs, RESULT.depends_on) else first
 
     def current(self, stage: Stage[T]) -> T | None:
         """Return a stage's value, if it was made from the inputs as they are now."""
