@@ -3,8 +3,17 @@
 from pathlib import Path
 
 import streamlit as st
+from starlette.middleware import Middleware
 
 import codecore.ui
+from codecore.ui.browsers import KnownBrowsers
+from codecore.ui.server import exit_on_bad_settings, expiring_work
+
+exit_on_bad_settings()
 
 # Run as a plain script beside `pages/`, this file would be skipped by a deep link.
-app = st.App(Path(codecore.ui.__file__).with_name("shell.py"))
+app = st.App(
+    Path(codecore.ui.__file__).with_name("shell.py"),
+    middleware=[Middleware(KnownBrowsers)],
+    lifespan=expiring_work,
+)

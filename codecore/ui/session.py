@@ -1,16 +1,20 @@
 """Where a page finds its user's workspace. The pool of workers is all that users share."""
 
+import functools
 import gc
 
 import streamlit as st
-from streamlit import config
+from streamlit.config import set_option
 
-from codecore.config import config as settings
+from codecore.config import config
 from codecore.network.cache import downloads_folder, prune
+from codecore.ui import tabs
 from codecore.ui.allowance import Allowance
 from codecore.ui.jobs import Pool
+from codecore.ui.keeper import Keeper
 from codecore.ui.workspace import Workspace
 
+BROWSER_COOKIE = "codecore_browser"
 _GARBAGE_SECONDS = 300
 
 
@@ -18,22 +22,39 @@ _GARBAGE_SECONDS = 300
 def shared_pool() -> Pool:
     """Return the server's workers, the first of which starts to warm up at once."""
     return Pool(
-        settings().workers,
+        config().workers,
         warm_up="codecore.ui.warming:warm_up",
-        allowance=Allowance.from_config(settings()),
+        allowance=Allowance.from_config(config()),
     )
 
 
 @st.cache_resource(show_spinner=False, ttl=_GARBAGE_SECONDS)
 def collect_garbage_seldom() -> None:
     """Replace Streamlit's collection after every run, which takes a core from a polled job."""
-    config.set_option("runner.postScriptGC", False)
+    set_option("runner.postScriptGC", False)
     gc.collect()
     prune(downloads_folder())
 
 
+@functools.cache
+def keeper() -> Keeper:
+    """Return the keeper of every user's work."""
+    settings = config()
+    return Keeper(
+        lambda: Workspace(shared_pool()),
+        most=settings.workspaces,
+        seconds=settings.keep_hours * 3600,
+        is_open=tabs.is_open,
+        dismiss=tabs.dismiss,
+    )
+
+
 def workspace() -> Workspace:
     """Return the work of the user whose page is being drawn."""
+    owner = st.session_state.get("owner")
+    # Callbacks and fragments run without the shell, and the work may have left this tab.
+    if owner and not keeper().use(owner, tabs.this_tab()):
+        st.rerun()
     if "workspace" not in st.session_state:
         st.session_state["workspace"] = Workspace(shared_pool())
     return st.session_state["workspace"]

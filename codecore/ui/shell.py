@@ -3,12 +3,14 @@
 import streamlit as st
 
 from codecore.ui.navigation import PAGES, page
+from codecore.ui.reception import receive
 from codecore.ui.session import collect_garbage_seldom, workspace
 from codecore.ui.status import show_job
 
 st.set_page_config(page_title="Codecore: flows from traffic counts", page_icon="🚦", layout="wide")
 collect_garbage_seldom()
 chosen = st.navigation([page(name) for name in PAGES], position="top")
-workspace().advance()
-show_job()
-chosen.run()
+if receive():
+    workspace().advance()
+    show_job()
+    chosen.run()

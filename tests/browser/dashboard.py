@@ -1,6 +1,7 @@
 """A dashboard server on loopback, and a browser tab that can reach nothing else."""
 
 import contextlib
+import copy
 import os
 import socket
 import subprocess
@@ -73,6 +74,17 @@ class Tab:
         self.page.goto(f"{self.url}/{address}")
         self.page.get_by_role("heading").first.wait_for()
         self.settle()
+
+    def reload(self):
+        self.page.reload()
+        self.page.get_by_role("heading").first.wait_for()
+        self.settle()
+
+    def beside(self):
+        """Return another tab of the same browser."""
+        other = copy.copy(self)
+        other.page = self.context.new_page()
+        return other
 
     def go_to(self, title):
         self.page.get_by_test_id("stTopNavLink").filter(has_text=title).click()

@@ -1,0 +1,3 @@
+from tests.browser.conftest import browser, overpass
+
+__all__ = ["browser", "overpass"]
