@@ -11,11 +11,12 @@ from codecore.ui.session import workspace
 from codecore.ui.source_panel import choose_source, draw_area, source_settings
 from codecore.ui.stages import NETWORK, PATHS, ZONES
 from codecore.ui.text import figure, plain
+from codecore.ui.zone_editor import edit_on_map, show_editor, show_edits, zones_to_show
 
 work = workspace()
 made = work.last(NETWORK)
 # Zones and paths are positions in one network, so they are shown only while they are current.
-zones, paths = work.current(ZONES), work.current(PATHS)
+zones, paths = zones_to_show(), work.current(PATHS)
 pair = None
 
 heading("network", "Choose the streets. Zones, where trips begin and end, are made for you.")
@@ -136,17 +137,24 @@ with main:
         ("Zones", figure(len(zones) if zones else None), "Gates at the edge, and zones inside."),
         ("Paths", figure(len(paths) if paths else None), "The routes that trips may take."),
     )
+    with st.container():
+        if zones:
+            show_editor(zones)
     chosen = paths.between(*pair) if paths and pair else None
     routes = paths.take(chosen) if paths and chosen is not None else None
     show_streets(
         "network_map",
         network,
-        lambda *_: network_map(network, zones, paths=routes),
+        lambda *_: network_map(network, zones, paths=routes, editable=True),
         network,
         zones,
         paths,
         pair,
+        on_request=edit_on_map,
     )
+    with st.container():
+        if zones:
+            show_edits(zones, network)
     with st.container():
         if paths and chosen is not None:
             show_table(listings.route_listing(network, paths, chosen), "pair_paths")

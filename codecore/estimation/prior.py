@@ -74,7 +74,7 @@ def placed_rows(
         if trips[unknown].sum() > MOST_UNKNOWN * trips.sum():
             raise InputError(
                 f"{problem}: {strangers}. Use the zones' ids, such as {', '.join(zones.ids[:3])}, "
-                "or give the zone file that it was made for."
+                f"or give the zone file that it was made for. {zones.edit_note}".strip()
             )
         warnings.append(f"{problem}, and are left out: {strangers}.")
     if trips[within].any():

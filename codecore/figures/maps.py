@@ -11,6 +11,7 @@ from codecore.counts.model import MatchedCounts
 from codecore.figures.mapping.base import Bounds, Call, base_map
 from codecore.figures.mapping.counted import correction_tools, fit_layer, match_layers, site_layer
 from codecore.figures.mapping.legend import Key, legend
+from codecore.figures.mapping.overlay import clickable
 from codecore.figures.mapping.placing import driving_side, extent, link_shapes
 from codecore.figures.mapping.scale import Scale, flow_scale
 from codecore.figures.mapping.streets import backdrop_layer, class_layer, value_layer
@@ -20,6 +21,7 @@ from codecore.figures.mapping.trips import (
     route_layers,
     route_shapes,
     zone_layer,
+    zone_tools,
 )
 from codecore.figures.text import amount, flow_unit, pair_name
 from codecore.network.model import Network
@@ -38,7 +40,11 @@ def area_map(bounds: Bounds | None) -> folium.Map:
 
 
 def network_map(
-    network: Network, zones: Zones | None = None, *, paths: PathSet | None = None
+    network: Network,
+    zones: Zones | None = None,
+    *,
+    paths: PathSet | None = None,
+    editable: bool = False,
 ) -> folium.Map:
     """Return the streets by class, the zones by kind, and the first few of `paths`."""
     frame = extent(link_shapes(network))
@@ -52,7 +58,7 @@ def network_map(
         keys.append(key)
     if zones is not None and zones.lonlat is not None:
         points, key = zone_layer(zones, small=routed)
-        layers.append(points)
+        layers += [*clickable(points, "zone"), zone_tools(zones)] if editable else [points]
         keys.append(key)
     if paths is not None and routed:
         chosen = np.arange(min(len(paths), MOST_ROUTES))
@@ -117,21 +123,10 @@ def flow_map(
     scale
         Fixed colours and widths, so that maps can be compared. By default it suits this result.
     """
-    network, flows = result.study.network, result.link_flows
+    network = result.study.network
     frame, side = extent(link_shapes(network)), driving_side(network)
     if pair is None:
-        unit = flow_unit(result.study.counts.hours)
-        scale = scale or flow_scale(flows)
-        links, key = value_layer(
-            network,
-            flows,
-            scale,
-            what="Flow",
-            unit=unit,
-            side=side,
-            ranges=result.link_ranges,
-            assumed=~result.counted_links,
-        )
+        links, key = flow_layer(result, side, scale)
         layers, keys, on_top = [links], [key], list[Call]()
     else:
         on_top, key, around = _pair_routes(result, *pair)
@@ -145,6 +140,20 @@ def flow_map(
         layers += arcs
         keys.append(key)
     return assembled(network, frame, layers + on_top, keys)
+
+
+def flow_layer(result: Result, side: int, scale: Scale | None = None) -> tuple[Call, Key]:
+    """Return every link as a band by its flow."""
+    return value_layer(
+        result.study.network,
+        result.link_flows,
+        scale or flow_scale(result.link_flows),
+        what="Flow",
+        unit=flow_unit(result.study.counts.hours),
+        side=side,
+        ranges=result.link_ranges,
+        assumed=~result.counted_links,
+    )
 
 
 def _pair_routes(

@@ -28,7 +28,8 @@ def zone_positions(table: pd.DataFrame, column: str, zones: Zones) -> Ints:
         raise row_error(
             row,
             f"the {column} {getattr(row, column)!r} is not a zone. Use the zones' ids, such as "
-            f"{', '.join(zones.ids[:3])}, or give a zone file that has it.",
+            f"{', '.join(zones.ids[:3])}, or give a zone file that has it. "
+            f"{zones.edit_note}".strip(),
         )
     return found.to_numpy(dtype=np.int32)
 

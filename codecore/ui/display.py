@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 import streamlit as st
+from folium import FeatureGroup
 from streamlit.delta_generator import DeltaGenerator
 
 from codecore.export.tables import csv_bytes
@@ -52,6 +53,7 @@ _COLUMNS = {
     "by_regression": ("Guess from road class", "%,.0f"),
     "od_gain": ("OD error falls by", "percent"),
     "link_gain": ("Street error falls by", "percent"),
+    "share_of_total": ("Share of these trips", "percent"),
     "share": ("Share of pair", "percent"),
     "geh": ("GEH", "%.1f"),
     "distance_m": ("From street (m)", "%.0f"),
@@ -132,6 +134,7 @@ def show_streets(
     draw: Callable[..., Any],
     *arguments: object,
     on_request: OnRequest | None = None,
+    overlay: FeatureGroup | None = None,
 ) -> None:
     """Show the map that `draw(*arguments)` returns, or why the network has none."""
     if network.links.geometry is None:
@@ -141,7 +144,7 @@ def show_streets(
         return
     with st.spinner("Drawing the map"):
         drawn = workspace().view(name, draw, *arguments)
-        show_map(drawn, key=name, height=_MAP_HEIGHT, on_request=on_request)
+        show_map(drawn, key=name, height=_MAP_HEIGHT, on_request=on_request, overlay=overlay)
 
 
 def show_chart(draw: Callable[..., Any], *arguments: object) -> None:

@@ -18,11 +18,17 @@ OnRequest = Callable[[dict[str, Any]], None]
 
 
 def show_map(
-    drawn: folium.Map, *, key: str, height: int = 620, on_request: OnRequest | None = None
+    drawn: folium.Map,
+    *,
+    key: str,
+    height: int = 620,
+    on_request: OnRequest | None = None,
+    overlay: folium.FeatureGroup | None = None,
 ) -> None:
     """Show a map across the page. The map is left unchanged, so it may be cached.
 
-    `on_request` is given each correction that the user asks for on the map.
+    `on_request` is given each thing that the user asks for on the map. A new `overlay` is drawn
+    without loading the map again.
     """
 
     def hand_over() -> None:
@@ -33,7 +39,7 @@ def show_map(
             on_request(requests[-1]["properties"])
 
     returned = ["all_drawings"] if on_request else []
-    _mount(drawn, key=key, height=height, returned=returned, on_change=hand_over)
+    _mount(drawn, key=key, height=height, returned=returned, on_change=hand_over, overlay=overlay)
 
 
 def pick_area(bounds: Bounds | None, *, key: str) -> shapely.Polygon | None:
@@ -56,6 +62,7 @@ def _mount(
     height: int,
     returned: list[str],
     on_change: Callable[[], None] | None = None,
+    overlay: folium.FeatureGroup | None = None,
 ) -> dict[str, Any]:
     # Declaring a folder as a component is how Streamlit serves it, also under a base path.
     leaflet = declare_component("leaflet", path=leaflet_folder())
@@ -71,5 +78,6 @@ def _mount(
         use_container_width=True,
         returned_objects=returned,
         on_change=on_change,
+        feature_group_to_add=copy.deepcopy(overlay),
     )
     return state or {}

@@ -14,8 +14,8 @@ from codecore.network.model import Network
 from codecore.zones.automatic import has_outlines, zones_at_nodes
 from codecore.zones.edits import ZoneEdit
 from codecore.zones.joining import Junctions
-from codecore.zones.model import Zones
-from codecore.zones.names import distinct_names
+from codecore.zones.model import EDITED, Zones
+from codecore.zones.names import distinct_names, listed
 
 LONGEST_NAME = 80
 _SAME_PLACE_DEGREES = 1e-5
@@ -32,8 +32,30 @@ def edited_zones(zones: Zones, network: Network, edits: Sequence[ZoneEdit]) -> Z
             draft.apply(edit)
         except InputError as error:
             passed_over.append(f"{passed_over_words(number)} {error}")
-    made = f"Changes made to the zones by hand: {len(edits) - len(passed_over):,}."
-    return draft.zones((*zones.notes, made, *passed_over))
+    edited = draft.zones()
+    return replace(edited, notes=(*zones.notes, *_summary(zones, edited), *passed_over))
+
+
+def _summary(before: Zones, after: Zones) -> list[str]:
+    """Return a note of what differs, by the ids and names that a user's tables may still have."""
+    added = [
+        f"{zone_id} ({after.names[zone]})"
+        for zone_id, zone in after.index.items()
+        if zone_id not in before.index
+    ]
+    changes = {"added": added, "moved": [], "renamed": [], "removed": []}
+    for zone_id, was in before.index.items():
+        name, now = before.names[was], after.index.get(zone_id)
+        if now is None:
+            changes["removed"].append(f"{zone_id} ({name})")
+            continue
+        label = f"{zone_id} ({name}{f', now {after.names[now]}' * (name != after.names[now])})"
+        if set(before.nodes[was]) != set(after.nodes[now]):
+            changes["moved"].append(label)
+        elif name != after.names[now]:
+            changes["renamed"].append(label)
+    parts = [f"{verb} {listed(labels, most=10)}" for verb, labels in changes.items() if labels]
+    return [f"{EDITED} {'; '.join(parts)}."] if parts else []
 
 
 def passed_over_words(number: int) -> str:
@@ -98,7 +120,7 @@ class Draft:
                     raise InputError(f"A trip needs two zones. Add another before removing {name}.")
                 del self._zones[edit.zone_id]
 
-    def zones(self, notes: tuple[str, ...] = ()) -> Zones:
+    def zones(self) -> Zones:
         """Return the zones as they stand: in their first order, with new ones at the end."""
         zones, outlines = self._zones.values(), np.full(len(self._network.nodes), -1)
         for position, zone in enumerate(zones):
@@ -110,7 +132,6 @@ class Draft:
             names=[zone.name for zone in zones],
             kinds=[zone.kind for zone in zones],
             outlines=outlines if self._outlined else None,
-            notes=notes,
         )
 
     @cached_property

@@ -6,6 +6,8 @@ from functools import cached_property
 from codecore.arrays import Floats, Ints, Strings
 
 KINDS = ("inner", "gate", "entry", "exit")
+EDITED = "Zones changed by hand:"
+"""How the note that lists a user's edits begins."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +28,11 @@ class Zones:
 
     def __len__(self) -> int:
         return len(self.ids)
+
+    @property
+    def edit_note(self) -> str:
+        """What the user has changed, if anything. It may be why a table does not fit."""
+        return next((note for note in self.notes if note.startswith(EDITED)), "")
 
     @cached_property
     def index(self) -> dict[str, int]:

@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 import folium
 from branca.element import Element, MacroElement
 from folium.template import Template
+from folium.utilities import get_obj_in_upper_tree
 
 from codecore.config import config
 from codecore.figures.escaping import script_literal
@@ -20,7 +21,7 @@ OSM_CREDIT = (
     "OpenStreetMap</a> contributors"
 )
 _ASSETS = Path(__file__).parent / "assets"
-_SCRIPTS = ("view", "picture", "marks", "legend", "area", "correct", "playback")
+_SCRIPTS = ("view", "picture", "marks", "legend", "clicks", "area", "correct", "zones", "playback")
 
 
 def leaflet_folder() -> Path:
@@ -88,8 +89,8 @@ class Call(_Script):
 
     def code(self) -> str:
         """Return the call. The map's name is read late, because streamlit-folium changes it."""
-        assert self._parent is not None
-        return f"codecore.{self.function}({self._parent.get_name()}, {self.source});"
+        drawn = get_obj_in_upper_tree(self, folium.Map)
+        return f"codecore.{self.function}({drawn.get_name()}, {self.source});"
 
 
 def base_map(bounds: Bounds, *, from_osm: bool = False, outline: bool = False) -> folium.Map:

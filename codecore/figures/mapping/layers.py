@@ -78,7 +78,7 @@ def point_layer(
 ) -> Call:
     """Return points, each drawn by its entry in `symbols`. Labels show where there is room.
 
-    `sites` are the rows of the counts that a click on each point chooses.
+    `sites` are the rows, of the counts or the zones, that a click on each point chooses.
     """
     data = {
         "steps": _steps(lonlat),

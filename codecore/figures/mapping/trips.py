@@ -51,6 +51,14 @@ def zone_layer(zones: Zones, *, small: bool = False) -> tuple[Call, Key]:
     return point_layer(zones.lonlat, symbols, kind, tips=tips), Key("Zones", entries)
 
 
+def zone_tools(zones: Zones) -> Call:
+    """Return the button that adds a zone, and the panel that opens on a click on one."""
+    assert zones.lonlat is not None
+    places = zones.lonlat[:, ::-1].round(6).tolist()
+    data = {"ids": zones.ids.tolist(), "names": zones.names.tolist(), "places": places}
+    return Call("editZones", data)
+
+
 def route_shapes(network: Network, paths: PathSet, chosen: Ints) -> Shapes:
     """Return one line for each chosen path."""
     shapes = link_shapes(network)

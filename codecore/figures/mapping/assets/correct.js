@@ -1,8 +1,6 @@
-// Click a count to exclude, flip or move it. Only the finished request goes to the host page,
-// announced as Leaflet.draw would announce a marker.
+// Click a count to exclude, flip or move it. Only the finished request goes to the host page.
 codecore.correct = function (map, { names, places, picked }) {
   const { element, button } = codecore;
-  const requests = (window.drawnItems = L.featureGroup());
   const look = { radius: 15, color: "#d55e00", weight: 2.5, fill: false, interactive: false };
   const ring = L.circleMarker([0, 0], look);
   const box = codecore.panel(map, "topleft", "div", "cc-correct");
@@ -41,11 +39,8 @@ codecore.correct = function (map, { names, places, picked }) {
   }
 
   function send(request) {
-    const layer = L.marker([0, 0]);
-    layer.feature = { type: "Feature", properties: { ...request, site, at: Date.now() } };
-    requests.clearLayers().addLayer(layer);
+    codecore.ask(map, { ...request, site });
     choose(null);
-    map.fire("draw:created", { layer, layerType: "marker" });
   }
 
   map.on("click", (event) => {

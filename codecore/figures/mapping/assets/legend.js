@@ -37,8 +37,14 @@ codecore.legend = function (map, keys) {
   }
 
   map.on("restyle zoomend resize", paint).on("resize", fold);
+  map.once("cleared", () => {
+    map.off("restyle zoomend resize", paint).off("resize", fold);
+    box.remove();
+  });
+  const earlier = map.cc.legend;
   map.cc.legend = box;
   fold();
-  map.cc.frame();
+  if (earlier) box.open = earlier.open;
+  else map.cc.frame();
   paint();
 };

@@ -67,9 +67,12 @@
       this.shown = []; // What was last drawn, which is what can be pointed at.
     },
 
+    getEvents() {
+      return { restyle: this.redraw };
+    },
+
     show(map) {
       map.cc.marks.push(this);
-      map.on("restyle", () => this.redraw());
       return this.addTo(map);
     },
 
@@ -212,7 +215,9 @@
           if (Math.abs(px) > Math.abs(dx) + width + REACH) continue;
           const along = Math.max(0, Math.min(1, (px * dx + py * dy) / (dx * dx + dy * dy || 1)));
           const apart = Math.sqrt((px - along * dx) ** 2 + (py - along * dy) ** 2);
-          const gap = Math.max(0, apart - width / 2);
+          // Where both directions lie on one line, the side that traffic keeps to breaks the tie.
+          const isAcross = (this.side ?? 0) * (py * dx - px * dy) < 0;
+          const gap = Math.max(0, apart - width / 2) + 0.001 * isAcross;
           if (gap <= least) [found, least] = [item, gap];
         }
       }

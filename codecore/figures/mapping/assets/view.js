@@ -93,10 +93,12 @@ codecore.view = function (map, view) {
     for (const use of ["pointerdown", "wheel", "keydown"]) {
       container.addEventListener(use, () => (moved = true), { capture: true, passive: true });
     }
-    map.on("moveend", () => {
+    map.cc.keepView = () => {
       const now = JSON.stringify({ centre: map.getCenter(), zoom: map.getZoom() });
-      if (moved) memory((store) => store.setItem(name, now));
-    });
+      moved = true;
+      memory((store) => store.setItem(name, now));
+    };
+    map.on("moveend", () => moved && map.cc.keepView());
     const reset = codecore.button(codecore.panel(map, "topleft", "div", "cc-tools"), "Fit", () => {
       moved = false;
       memory((store) => store.removeItem(name));
@@ -116,7 +118,7 @@ codecore.view = function (map, view) {
     tip.hidden = true;
     let shown = null;
     map.on("retip", () => tip.hidden || show(...shown));
-    map.on("movestart mouseout", () => (tip.hidden = true));
+    map.on("movestart mouseout cleared", () => (tip.hidden = true));
     map.on("mousemove click", (event) => {
       tip.hidden = true;
       const isOnControl = event.originalEvent.target.closest(".leaflet-control, .cc-player");

@@ -1,0 +1,46 @@
+// What a map tells its host page, and how the page redraws a map without reloading it.
+
+// A request is announced as Leaflet.draw would announce a marker.
+codecore.ask = function (map, request) {
+  const layer = L.marker([0, 0]);
+  layer.feature = { type: "Feature", properties: { ...request, at: Date.now() } };
+  window.drawnItems = L.featureGroup([layer]);
+  map.fire("draw:created", { layer, layerType: "marker" });
+};
+
+// Clicks on the layer that was drawn last are of this kind.
+codecore.clickable = (map, { kind, side }) => Object.assign(map.cc.marks.at(-1), { kind, side });
+
+codecore.clicked = function (map, event) {
+  for (const layer of map.cc.marks.filter((each) => each.kind).reverse()) {
+    const item = layer.itemAt(event.layerPoint);
+    if (item >= 0) return { kind: layer.kind, item: layer.data.sites?.[item] ?? item };
+  }
+  return null;
+};
+
+codecore.reportClicks = function (map) {
+  map.on("click", (event) => {
+    const found = codecore.clicked(map, event);
+    if (!found) return;
+    map.cc.keepView();
+    codecore.ask(map, found);
+  });
+  map.on("mousemove", (event) => {
+    map.getContainer().classList.toggle("cc-pointing", !!codecore.clicked(map, event));
+  });
+};
+
+codecore.clear = function (map) {
+  for (const layer of map.cc.marks.splice(0)) layer.remove();
+  map.fire("cleared");
+};
+
+// Bring a box into view, if all of it is out of it.
+codecore.reveal = function (map, [west, south, east, north]) {
+  const box = L.latLngBounds([south, west], [north, east]);
+  if (map.getSize().x && !map.getBounds().intersects(box)) {
+    map.panTo(box.getCenter(), { animate: false });
+    map.cc.keepView();
+  }
+};
