@@ -1,5 +1,31 @@
-"""Export."""
+"""Handing over: a report for a client, the study as one file, and files for other tools."""
 
+import streamlit as st
+
+from codecore.ui import status
+from codecore.ui.files_panel import show_files
 from codecore.ui.navigation import heading
+from codecore.ui.report_panel import show_report
+from codecore.ui.session import workspace
+from codecore.ui.stages import ESTIMATE, RESULT
+from codecore.ui.study_file import show_save
 
-heading("export", "")
+work = workspace()
+
+heading("export", "Hand the results to a client, a colleague or another program.")
+if work.is_empty:
+    status.stop_unless_ready_for(RESULT)
+with st.container():
+    status.show_failures(RESULT.lineage, here="export")
+    status.mark_if_simulated(ESTIMATE)
+for_people, for_tools = st.columns([5, 6], gap="large")
+with for_people:
+    if work.can_make(RESULT):
+        st.subheader("Report", anchor=False)
+        show_report(work)
+    st.subheader("The whole study", anchor=False)
+    show_save(work)
+with for_tools:
+    st.subheader("Files for other tools", anchor=False)
+    status.stop_unless_ready_for(RESULT)
+    show_files(work)

@@ -9,7 +9,7 @@ import numpy as np
 from codecore.arrays import Strings
 from codecore.export.ids import distinct
 
-_NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_NOT_IN_XML = re.compile(r"[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 _NOT_IN_ID = re.compile(r"[^A-Za-z0-9_.#-]")
 
 

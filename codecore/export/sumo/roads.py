@@ -13,7 +13,7 @@ from codecore.export.sumo.markup import element, sumo_ids
 from codecore.network.classes import ROAD_CLASSES, class_rank
 from codecore.network.model import Network
 from codecore.routes.model import PathSet
-from codecore.routes.turns import turn_graph
+from codecore.routes.turns import meeting_links, turn_graph
 from codecore.zones.model import Zones
 
 _SHORTEST_M = 0.1
@@ -89,7 +89,7 @@ class Roads:
                 yield element("edge", attributes, element("param", source) if renamed else "")
 
     def connections(self, zones: Zones, driven: PathSet) -> Iterator[str]:
-        """Yield every turn that a route may make, so that netconvert adds none of its own."""
+        """Yield every turn as allowed or deleted, so that netconvert adds none of its own."""
         network = self.network
         moves, links = turn_graph(network, zones).onward, network.links
         onward = [set(moves.links[start:end].tolist()) for start, end in pairwise(moves.starts)]
@@ -103,6 +103,12 @@ class Roads:
                 onward[before] |= {after} if network.nodes.through[node] else set()
         for before, after in turns_made(driven):
             onward[before].add(after)
+        # Its option against U-turns would drop sharp turns too. It warns unless these come first.
+        meeting = np.column_stack(meeting_links(links.tail, links.head, len(network.nodes)))
+        for before, after in meeting.tolist():
+            if after not in onward[before]:
+                ends = {"from": self.edges_of[before][-1], "to": self.edges_of[after][0]}
+                yield element("delete", ends)
         for edges, following in zip(self.edges_of, onward, strict=True):
             for earlier, later in pairwise(edges):
                 yield element("connection", {"from": earlier, "to": later})

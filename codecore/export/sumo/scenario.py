@@ -29,7 +29,8 @@ def sumo_files(result: Result) -> dict[str, bytes]:
         "connection-files": _CONNECTIONS,
         "output-file": _NET,
         "output.street-names": "true",
-        "no-turnarounds": "true",
+        # Otherwise a hairpin bend is taken for a U-turn in the middle of a road, and dropped.
+        "no-turnarounds.geometry": "false",
         # A link's length runs from the middle of one junction to the middle of the next.
         "no-internal-links": "true",
     }
@@ -73,9 +74,11 @@ def _flows(result: Result, roads: Roads, paths: PathSet, vehicles: Ints) -> Iter
 def _guidance(result: Result, paths: PathSet, vehicles: Ints) -> list[str]:
     network, hours = result.study.network, result.study.counts.hours
     lines = [
-        "In the folder of these files, build the network and then drive it (or open it in "
-        "sumo-gui). Where traffic keeps left, add --lefthand to the first command.",
-        f"    netconvert -c {_BUILD}\n    sumo -c {_RUN}",
+        "In the folder of these files, build the network and then drive it. Where traffic keeps "
+        "left, add --lefthand to the first command.",
+        f"    netconvert -c {_BUILD}\n    sumo -c {_RUN} --mesosim",
+        "--mesosim treats each street as a queue, which is quick. Leave it out to simulate each "
+        "vehicle's driving, and use sumo-gui to watch.",
         f"{result.flows.sum():,.1f} trips became {vehicles.sum():,} vehicles on {len(paths):,} "
         "routes. Each origin, pair of zones and route is within one vehicle of its estimate. "
         f"They leave evenly over {hours:g} hour(s), with no peak, onto empty roads.",
@@ -84,8 +87,8 @@ def _guidance(result: Result, paths: PathSet, vehicles: Ints) -> list[str]:
         "This is a starting point, not a calibrated simulation. It has no traffic signals, and "
         "lanes that the network does not give are guessed from capacity. "
         + (
-            "The smaller road gives way at each junction, so busy ones jam until you add their "
-            "signals in netedit."
+            "Without --mesosim the smaller road gives way at each junction, so a busy area jams "
+            "until you add its signals in netedit."
             if network.from_osm
             else "Nobody gives way at a junction."
         ),

@@ -1,0 +1,49 @@
+import io
+
+import openpyxl
+import pytest
+
+from codecore.inputs import Inputs, Upload
+from codecore.ui.files_panel import FILES
+from codecore.ui.workspace import Workspace
+from tests.ui.test_pages import opened, said, settled, solved  # noqa: F401
+
+
+def offered(app):
+    keys = {button.key.removeprefix("download_") for button in app.get("download_button")}
+    return keys & set(FILES)
+
+
+def test_opened_first_it_leads_to_the_network(warm_pool):
+    assert "no street network" in said(opened("export", Workspace(warm_pool, Inputs())).info)
+
+
+def test_a_study_with_no_counts_can_be_saved(warm_pool, ring):
+    app = opened("export", Workspace(warm_pool, Inputs(source=Upload((ring,)))))
+    assert "no counts" in said(app.info)
+    assert [button.label for button in app.get("download_button")] == ["Save the study"]
+
+
+def test_a_file_is_made_when_asked_for_and_withdrawn_when_out_of_date(solved):  # noqa: F811
+    app = opened("export", solved)
+    assert not any(map(solved.last, FILES.values()))
+    settled(app.button(key="prepare_xlsx").click())
+    assert offered(app) == {"xlsx"}
+    summary = openpyxl.load_workbook(io.BytesIO(solved.current(FILES["xlsx"])))["Summary"]
+    trips = solved.newest_result().value.flows.sum()
+    assert {row[0]: row[1] for row in summary.values}["Trips"] == pytest.approx(trips)
+
+    solved.change("settings.noise", 0.3)
+    assert "Out of date" in said(settled(app).warning)
+    assert not offered(app)
+    settled(app.button(key="prepare_omx").click())
+    assert offered(app) == {"omx"}
+    assert not app.warning
+
+
+def test_a_format_that_the_network_cannot_have_says_why(solved):  # noqa: F811
+    app = opened("export", solved)
+    closed = {key for key in FILES if app.button(key=f"prepare_{key}").disabled}
+    assert closed == {"gpkg", "geojson", "sumo"}
+    assert "no longitude and latitude" in said(app.info)
+    assert "--" not in said(app.info)
