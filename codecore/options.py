@@ -3,9 +3,9 @@
 # ruff: noqa: RUF009 (the calls in defaults return dataclass fields)
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from os import PathLike
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, TypeAlias
 
 from codecore.settings import COSTS, METHODS, EstimateSettings, PathSettings
 
@@ -14,9 +14,9 @@ Listed: TypeAlias = str | Sequence[str | int]
 """A flag's text, or its items."""
 Pairs: TypeAlias = str | Sequence[str] | Mapping[str, str | Sequence[str]]
 """Texts such as `count=Volume`, or a dictionary."""
-Settings = TypeVar("Settings", PathSettings, EstimateSettings)
 
-NETWORK, ZONES, COUNTS, PERIOD, TABLES, PATHS, KNOWN, METHOD = (
+SAVED, NETWORK, ZONES, COUNTS, PERIOD, TABLES, PATHS, KNOWN, METHOD = (
+    "saved studies",
     "network",
     "zones",
     "counts",
@@ -66,6 +66,10 @@ def _switch(group: str, text: str, *, default: bool) -> Any:
 @dataclass(frozen=True, kw_only=True)
 class Options:
     """The inputs and settings of a study, as a user names them."""
+
+    study: File | None = _option(
+        SAVED, "FILE", "run a saved study again; other flags override its counts and settings"
+    )
 
     network: File | None = _option(
         NETWORK, "PATH", "OSM file, Overpass JSON, osmnx GraphML, GMNS folder or zip, or TNTP file"
@@ -188,7 +192,3 @@ class Options:
         METHOD, "FILE", "counts to compare with, which never influence the estimate"
     )
     holdout: bool = _switch(METHOD, "skip the error report on hidden counts", default=True)
-
-    def settings(self, kind: type[Settings]) -> Settings:
-        """Return the options that belong to one kind of settings, checked."""
-        return kind(**{each.name: getattr(self, each.name) for each in fields(kind)})

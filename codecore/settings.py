@@ -1,7 +1,8 @@
 """What a user can choose about paths and the estimate. Importing this is instant."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
 
 from codecore.errors import InputError
 
@@ -14,6 +15,12 @@ METHODS = {
     "l2": "Least squares (ℓ2): spreads flow over many paths",
 }
 COSTS = ("time", "length")
+Settings = TypeVar("Settings", bound=Any)
+
+
+def overridden(settings: Settings, **given: object) -> Settings:
+    """Return the settings with each given value that is not None."""
+    return replace(settings, **{name: it for name, it in given.items() if it is not None})
 
 
 def check_range(name: str, value: float | None, low: float, high: float = math.inf) -> None:

@@ -1,19 +1,18 @@
 """`codecore.bounds`."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
 from codecore.analysis.bounds.flows import bound_flows, check_request
-from codecore.analysis.bounds.settings import BoundSettings
 from codecore.analysis.bounds.space import flow_space
 from codecore.api.outputs import Outputs
 from codecore.export import bounds as tables
-from codecore.loading import load_study
-from codecore.options import Options
+from codecore.loading import load, saved_in
 from codecore.progress import Progress, part_of, silent
+from codecore.settings import overridden
 from codecore.study import run_study
 
 
@@ -31,9 +30,9 @@ class Bounds(Outputs):
 def bounds(
     *,
     largest: int | None = None,
-    bound_pair: Sequence[Sequence[str | int]] = (),
-    bound_link: str | Sequence[str | int] = (),
-    assume_capacity: bool = False,
+    bound_pair: Sequence[Sequence[str | int]] | None = None,
+    bound_link: str | Sequence[str | int] | None = None,
+    assume_capacity: bool | None = None,
     assume_prior: float | None = None,
     progress: Progress = silent,
     **options: Any,
@@ -56,7 +55,7 @@ def bounds(
     progress
         Called with the share done, from 0 to 1, and what is being done.
     **options
-        As for `estimate`.
+        As for `estimate`. With `study`, what is left as None above is as it was saved.
 
     Raises
     ------
@@ -65,14 +64,17 @@ def bounds(
     CodeError
         If a download or a solver fails.
     """
-    settings = BoundSettings(
-        largest,
-        tuple((str(origin), str(destination)) for origin, destination in bound_pair),
-        (bound_link,) if isinstance(bound_link, str) else tuple(map(str, bound_link)),
-        assume_capacity,
-        assume_prior,
+    links = (bound_link,) if isinstance(bound_link, str) else bound_link
+    earlier = saved_in(options)
+    settings = overridden(
+        earlier.inputs.bounds,
+        largest=largest,
+        pairs=None if bound_pair is None else tuple((str(a), str(b)) for a, b in bound_pair),
+        links=None if links is None else tuple(map(str, links)),
+        assume_capacity=assume_capacity,
+        assume_prior=assume_prior,
     )
-    study = load_study(replace(Options(**options), holdout=False), part_of(progress, 0, 0.15))
+    study = load(options | {"holdout": False}, part_of(progress, 0, 0.15), earlier=earlier).study
     problem = study.problem()
     check_request(settings, problem)
     result = run_study(study, part_of(progress, 0.15, 0.3))

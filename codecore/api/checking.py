@@ -8,13 +8,9 @@ import pandas as pd
 from codecore.api.outputs import Outputs
 from codecore.counts.combine import combine_rows
 from codecore.export.counts import clean_table, count_summary, site_table
-from codecore.loading import (
-    load_corrections,
-    load_counts,
-    load_network,
-    matched_files,
-    network_sources,
-)
+from codecore.inputs import Inputs
+from codecore.loading.given import named_network, network_sources, with_options
+from codecore.loading.parts import counts_of, matched_files
 from codecore.options import ABOUT_COUNTS, Options
 from codecore.progress import Progress, part_of, silent
 
@@ -52,12 +48,12 @@ def check_counts(*, progress: Progress = silent, **options: Any) -> CountCheck:
         raise TypeError(f"check_counts() got an unexpected keyword argument {min(others)!r}")
     chosen = Options(**options)
     progress(0, "Reading the counts")
-    counts, corrections = load_counts(chosen, chosen.counts), load_corrections(chosen)
-    matched = None
-    if network_sources(chosen) or corrections:
-        network = load_network(chosen, part_of(progress, 0.3, 0.8), counts)
+    inputs = with_options(Inputs(), options)
+    counts, matched = counts_of(inputs), None
+    if network_sources(chosen) or inputs.corrections:
+        _, network = named_network(chosen, inputs, counts, part_of(progress, 0.3, 0.8))
         progress(0.8, "Matching the counts to streets")
-        matched, _ = matched_files(chosen, network, corrections, counts)
+        matched, _ = matched_files(inputs, network, counts)
     sites, clean = matched or combine_rows(counts), clean_table(counts, matched)
     return CountCheck(
         counts_clean=clean,

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import fields
+from dataclasses import fields, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -20,8 +20,8 @@ from codecore.export.dynamic_parts import Parts
 from codecore.export.dynamic_summary import Tally, Totals
 from codecore.export.dynamic_tables import TABLES, Layout
 from codecore.export.folder import writing_to
-from codecore.loading import load_with_rows
-from codecore.options import File, Options
+from codecore.loading import load, saved_in
+from codecore.options import File
 from codecore.parallel.pool import Failure, Pool
 from codecore.progress import Progress, part_of, silent
 
@@ -109,12 +109,14 @@ def estimate_to_folder(
 
 def _plan(options: dict[str, Any], progress: Progress) -> Plan:
     own = {each.name for each in fields(DynamicSettings)}
-    settings = DynamicSettings(**{name: options[name] for name in own & set(options)})
-    given = Options(**{name: options[name] for name in set(options) - own})
-    study, counts, validation = load_with_rows(given, part_of(progress, 0, 0.4))
-    assert counts is not None
+    given = {name: options[name] for name in set(options) - own}
+    earlier = saved_in(given)
+    settings = replace(earlier.inputs.dynamic, **{name: options[name] for name in own & {*options}})
+    loaded = load(given, part_of(progress, 0, 0.4), earlier=earlier)
+    assert loaded.counts is not None
+    later = part_of(progress, 0.4, 1)
     return plan_run(
-        study, counts, settings, validation=validation, progress=part_of(progress, 0.4, 1)
+        loaded.study, loaded.counts, settings, validation=loaded.validation, progress=later
     )
 
 

@@ -1,6 +1,7 @@
 """`codecore.estimate`."""
 
 from dataclasses import dataclass, fields
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -9,9 +10,10 @@ from codecore.api.outputs import Outputs
 from codecore.dynamic.settings import DynamicSettings
 from codecore.errors import InputError
 from codecore.export.tables import fit_table, link_table, od_table, path_table, summary
-from codecore.loading import load_study
-from codecore.options import File, Options
+from codecore.loading import load
+from codecore.options import File
 from codecore.progress import Progress, part_of, silent
+from codecore.saved import SUFFIX, write_study
 from codecore.study import run_study
 
 _ONLY_DYNAMIC = (*(each.name for each in fields(DynamicSettings)), "workers", "scheduler", "format")
@@ -43,18 +45,23 @@ class DynamicEstimate(Estimate):
         present.write(folder)
 
 
-def estimate(*, dynamic: bool = False, progress: Progress = silent, **options: Any) -> Estimate:
+def estimate(
+    *, dynamic: bool = False, save: File | None = None, progress: Progress = silent, **options: Any
+) -> Estimate:
     """Estimate OD, path and link flows from counts.
 
     Parameters
     ----------
     dynamic
         Estimate each slice of time, from counts that say when they were made.
+    save
+        A `.codecore` file in which to save the study with its result, for `study`.
     progress
         Called with the share done, from 0 to 1, and what is being done.
     **options
         The flags of `codecore estimate`, with underscores for hyphens, such as `network`,
-        `counts`, `method` and `max_detour`. A limit of None is off.
+        `counts`, `method` and `max_detour`. A limit of None is off. With `study`, a saved study
+        is run again, and the others override its counts and settings.
 
     Raises
     ------
@@ -64,6 +71,8 @@ def estimate(*, dynamic: bool = False, progress: Progress = silent, **options: A
     CodeError
         If a download or a solver fails.
     """
+    if save is not None:
+        _check_saving(save, dynamic=dynamic)
     if dynamic:
         from codecore.api.dynamic import estimate_in_memory
 
@@ -73,8 +82,10 @@ def estimate(*, dynamic: bool = False, progress: Progress = silent, **options: A
             raise InputError(
                 f"--{name.replace('_', '-')} is for flows through the day. Add --dynamic."
             )
-    study = load_study(Options(**options), part_of(progress, 0, 0.3))
-    result = run_study(study, part_of(progress, 0.3, 1))
+    loaded = load(options, part_of(progress, 0, 0.3))
+    result = run_study(loaded.study, part_of(progress, 0.3, 1))
+    if save is not None:
+        write_study(save, loaded.saved_with(result))
     return Estimate(
         link_flows=link_table(result),
         od_matrix=od_table(result),
@@ -82,3 +93,16 @@ def estimate(*, dynamic: bool = False, progress: Progress = silent, **options: A
         counts_fit=fit_table(result),
         summary=summary(result),
     )
+
+
+def _check_saving(save: File, *, dynamic: bool) -> None:
+    if dynamic:
+        raise InputError(
+            "--save does not hold a run with --dynamic. Save the study without --dynamic, "
+            "and then give --study with it."
+        )
+    # Which also keeps a slip from replacing one of the user's own files.
+    if Path(save).suffix.lower() != SUFFIX:
+        raise InputError(
+            f"A study's name (--save) must end in {SUFFIX}, as {Path(save).stem}{SUFFIX}."
+        )

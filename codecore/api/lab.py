@@ -13,7 +13,7 @@ from codecore.lab.catalogue import OF_THE_PAPER, OWN, Experiment, Findings
 from codecore.lab.running import run_experiment
 from codecore.lab.settings import LabSettings
 from codecore.lab.trials import Mapper
-from codecore.loading import load_study
+from codecore.loading import load
 from codecore.options import File, Options
 from codecore.progress import Progress, part_of, silent
 
@@ -53,7 +53,7 @@ def lab(
     if given.validation is not None:
         raise InputError("The lab compares with the trips it invents. Leave out --validation.")
     # Read first, so that a mistake in a file shows at once.
-    study = load_study(given, part_of(progress, 0, 0.1)) if OWN in chosen else None
+    study = load(options, part_of(progress, 0, 0.1)).study if OWN in chosen else None
     findings, start = [], 0.1 if study else 0
     step = (1 - start) / len(chosen)
     for place, experiment in enumerate(chosen):

@@ -6,13 +6,13 @@ from typing import Any
 
 import pandas as pd
 
-from codecore.analysis.siting.settings import SitingSettings
 from codecore.analysis.siting.suggest import suggest_links
 from codecore.api.outputs import Outputs
 from codecore.export.siting import suggestion_table
-from codecore.loading import load_study
-from codecore.options import Options, names
+from codecore.loading import load, saved_in
+from codecore.options import names
 from codecore.progress import Progress, part_of, silent
+from codecore.settings import overridden
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -25,8 +25,8 @@ class Suggestions(Outputs):
 
 def suggest_counts(
     *,
-    number: int = SitingSettings.number,
-    rule_out: str | Sequence[str] = (),
+    number: int | None = None,
+    rule_out: str | Sequence[str] | None = None,
     progress: Progress = silent,
     **options: Any,
 ) -> Suggestions:
@@ -35,7 +35,7 @@ def suggest_counts(
     Parameters
     ----------
     number
-        How many counts there is a budget for.
+        How many counts there is a budget for: by default 10, or as in the saved study.
     rule_out
         Ids of links, names or numbers of streets, or road classes, that cannot be counted.
     progress
@@ -48,9 +48,11 @@ def suggest_counts(
     InputError
         If a file or an option cannot be used, or no link is left to count.
     """
-    ruled_out = names(rule_out) if isinstance(rule_out, str) else tuple(map(str, rule_out))
-    settings = SitingSettings(number, ruled_out)
-    study = load_study(Options(**options), part_of(progress, 0, 0.3), needs_counts=False)
+    listed = names(rule_out) if isinstance(rule_out, str) else rule_out
+    ruled_out = None if listed is None else tuple(map(str, listed))
+    earlier = saved_in(options)
+    settings = overridden(earlier.inputs.siting, number=number, ruled_out=ruled_out)
+    study = load(options, part_of(progress, 0, 0.3), needs_counts=False, earlier=earlier).study
     found = suggest_links(study.problem(), settings, part_of(progress, 0.3, 1))
     return Suggestions(
         suggested_counts=suggestion_table(study.network, found),

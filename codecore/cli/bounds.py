@@ -20,7 +20,6 @@ def add_to(commands: Commands) -> None:
         "--bound-pair",
         nargs=2,
         action="append",
-        default=[],
         metavar=("FROM", "TO"),
         help="also bound this pair of zones; may be repeated",
     )
@@ -28,13 +27,13 @@ def add_to(commands: Commands) -> None:
         "--bound-link",
         nargs="+",
         action="extend",
-        default=[],
         metavar="ID",
         help="bound these links",
     )
     add(
         "--assume-capacity",
         action="store_true",
+        default=None,
         help="add upper bounds for which traffic that crosses no count keeps within capacity",
     )
     add(

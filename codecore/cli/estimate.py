@@ -12,6 +12,9 @@ from codecore.dynamic.settings import LAGS
 def add_to(commands: Commands) -> None:
     """Add the command."""
     parser = add_command(commands, _run, "estimate", "estimate OD, path and link flows", EVERYTHING)
+    parser.add_argument(
+        "--save", metavar="FILE", help="also save the study and its result, as NAME.codecore"
+    )
     # Absent unless given, so that one given without --dynamic can be refused.
     group = parser.add_argument_group("through the day", argument_default=argparse.SUPPRESS)
     group.add_argument("--dynamic", action="store_true", help="estimate each slice of time")
@@ -30,8 +33,8 @@ def add_to(commands: Commands) -> None:
     add_worker_flags(parser)
 
 
-def _run(out: str, *, dynamic: bool = False, **options: Any) -> None:
-    if dynamic:
+def _run(out: str, *, save: str | None, dynamic: bool = False, **options: Any) -> None:
+    if dynamic and save is None:
         from codecore.api.dynamic import estimate_to_folder
 
         ending = options.pop("format", "csv")
@@ -39,7 +42,7 @@ def _run(out: str, *, dynamic: bool = False, **options: Any) -> None:
     else:
         from codecore.api.estimating import estimate
 
-        result = estimate(progress=show_progress, **options)
+        result = estimate(dynamic=dynamic, save=save, progress=show_progress, **options)
         result.write(out)
         summary = result.summary
     show_warnings(summary["warnings"])
@@ -53,6 +56,8 @@ def _run(out: str, *, dynamic: bool = False, **options: Any) -> None:
         f"{summary['method']} method. {fit['geh_under_5']:.0%} of {fit['sites']:,} counts have a "
         f"GEH under 5. Flows are in {summary['unit']}. Results are in {out}."
     )
+    if save is not None:
+        print(f"The study is saved as {save}.")
     if summary["method_reason"]:
         print(summary["method_reason"])
     if (hidden := summary["hidden"]) and hidden["percent_rmse"] is not None:

@@ -5,10 +5,10 @@ from collections.abc import Callable, Collection
 from dataclasses import fields
 from typing import TypeAlias
 
-from codecore.options import ABOUT_COUNTS, KNOWN, METHOD, PATHS, ZONES, Options
+from codecore.options import ABOUT_COUNTS, KNOWN, METHOD, PATHS, SAVED, ZONES, Options
 
 Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
-EVERYTHING = (*ABOUT_COUNTS, ZONES, PATHS, KNOWN, METHOD)
+EVERYTHING = (*ABOUT_COUNTS, ZONES, PATHS, KNOWN, METHOD, SAVED)
 
 
 def add_command(
@@ -26,7 +26,11 @@ def add_command(
 
 
 def _add_options(parser: argparse.ArgumentParser, titles: Collection[str]) -> None:
-    groups = {title: parser.add_argument_group(title) for title in titles}
+    # Absent unless given, since a default must not override a saved study's setting.
+    groups = {
+        title: parser.add_argument_group(title, argument_default=argparse.SUPPRESS)
+        for title in titles
+    }
     for option in fields(Options):
         spec = dict(option.metadata)
         if (group := groups.get(spec.pop("group"))) is None:
@@ -38,5 +42,5 @@ def _add_options(parser: argparse.ArgumentParser, titles: Collection[str]) -> No
             group.add_argument(f"--{flag}", action="store_true", **spec)
         else:
             if option.default is not None:
-                spec["help"] += " (default: %(default)s)"
-            group.add_argument(f"--{flag}", default=option.default, **spec)
+                spec["help"] += f" (default: {option.default})"
+            group.add_argument(f"--{flag}", **spec)

@@ -14,15 +14,13 @@ def add_to(commands: Commands) -> None:
     parser.add_argument(
         "--number",
         type=int,
-        default=SitingSettings.number,
         metavar="N",
-        help="how many new counts (default: %(default)s)",
+        help=f"how many new counts (default: {SitingSettings.number})",
     )
     parser.add_argument(
         "--rule-out",
         type=names,
         action="extend",
-        default=[],
         metavar="A,B",
         help="link ids, street names or road classes that cannot be counted; may be repeated",
     )

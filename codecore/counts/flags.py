@@ -13,11 +13,10 @@ from codecore.options import Options
 _AS_GIVEN = ("repeats", "hours", "crs", "decimal", "date_order", "sheet", "encoding")
 
 
-def count_settings(options: Options) -> CountSettings:
-    """Return the settings in the mapping file, if any, with those that options give on top."""
-    saved = (
-        CountSettings() if options.mapping is None else read_mapping(open_input(options.mapping))
-    )
+def count_settings(options: Options, saved: CountSettings) -> CountSettings:
+    """Return the mapping file's settings, or else the saved ones, with the options on top."""
+    if options.mapping is not None:
+        saved = read_mapping(open_input(options.mapping))
     given: dict[str, Any] = {name: getattr(options, name) for name in _AS_GIVEN}
     given |= {
         "columns": _columns(saved, options.column) if options.column else None,

@@ -45,3 +45,9 @@ def highway_values(road_classes: Collection[str] | None) -> frozenset[str]:
         raise InputError(f"{cause}. Choose from {', '.join(ROAD_CLASSES)}.")
     ranks = {HIGHWAY_RANKS[name] for name in chosen}
     return frozenset(name for name, rank in HIGHWAY_RANKS.items() if rank in ranks)
+
+
+def road_classes_named(names: Collection[str]) -> tuple[str, ...]:
+    """Return the classes that the names stand for, each once and in order of rank."""
+    covered = highway_values(names)
+    return tuple(name for name in ROAD_CLASSES if name in covered)

@@ -42,13 +42,18 @@ def read_network(
     files that do not state their own.
     """
     path = Path(path)
+    files = network_files(path)
+    name = path.resolve().parent.name if _GMNS_TABLE.search(path.name) else path.resolve().name
+    return _network(files, name, road_classes, crs, length_unit)
+
+
+def network_files(path: Path) -> tuple[InputFile, ...]:
+    """Return the files that make up the network at `path`."""
     paths = _files_of(path)
     for each in paths:
         if each.is_file():
             check_size(each.name, each.stat().st_size)
-    files = [open_input(each) for each in paths]
-    name = path.resolve().parent.name if _GMNS_TABLE.search(path.name) else path.resolve().name
-    return _network(files, name, road_classes, crs, length_unit)
+    return tuple(map(open_input, paths))
 
 
 def read_uploaded_network(

@@ -1,6 +1,7 @@
 """Writing a study, and opening one with a clear message for whatever else the file may be."""
 
 import io
+import os
 import zipfile
 from os import PathLike
 from pathlib import Path
@@ -8,7 +9,7 @@ from typing import Any
 
 from codecore import __version__
 from codecore.errors import CodeError, InputError
-from codecore.export.folder import write_files
+from codecore.export.folder import staged
 from codecore.files import InputFile, open_input
 from codecore.saved.archive import MANIFEST, DamageError, NewerError, Reader, Writer, require
 from codecore.saved.model import SavedStudy
@@ -32,9 +33,12 @@ def study_bytes(saved: SavedStudy) -> bytes:
 
 def write_study(path: str | PathLike[str], saved: SavedStudy) -> None:
     """Write the file, replacing an earlier one only once it is complete."""
-    path = Path(path)
+    path, content = Path(path), study_bytes(saved)
     try:
-        write_files(path.parent, {path.name: study_bytes(saved)})
+        with staged(path.parent, [path.name]) as staging, (staging / path.name).open("wb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
     except InputError as error:
         if not isinstance(cause := error.__cause__, OSError):
             raise

@@ -7,9 +7,7 @@ from codecore.counts.combine import SiteCounts, combine_rows
 from codecore.counts.corrections import Correction
 from codecore.counts.model import Counts, MatchedCounts
 from codecore.counts.preview import CountPreview, preview_counts
-from codecore.counts.read import count_table, read_counts
-from codecore.counts.settings import CountSettings
-from codecore.errors import InputError
+from codecore.counts.validation import read_validation
 from codecore.files import InputFile
 from codecore.inputs import Inputs
 from codecore.network.model import Network
@@ -65,28 +63,7 @@ def on_network(
     return CountFile(read, matched)
 
 
-def has_headings(file: InputFile, settings: CountSettings, headings: Sequence[str]) -> bool:
-    """Return whether the file has these column names and no others, in any order."""
-    try:
-        return set(count_table(file, settings).headings.values()) == set(headings)
-    except InputError:
-        return False
-
-
 def validation_counts(file: InputFile, inputs: Inputs, reading: Reading) -> Counts:
     """Read a validation file for the counts' period, and by their mapping if it fits."""
-    answers = {name: answer for name, answer in vars(inputs.validation_settings).items() if answer}
-    # One workbook may hold both the counts and, on another sheet, those held back.
-    settings = replace(inputs.count_settings, sheet=inputs.validation_settings.sheet)
-    if not has_headings(file, settings, reading.headings):
-        own = preview_counts(file, inputs.validation_settings)
-        settings = CountSettings(
-            years=settings.years if own.years else (),
-            dates=settings.dates if own.dates else None,
-            days=settings.days if own.dates else (),
-            times=settings.times if own.has_times else None,
-            hours=settings.hours,
-            crs=settings.crs,
-            keep_flagged=settings.keep_flagged,
-        )
-    return read_counts(file, settings, locations=inputs.locations_file, **answers)
+    settings = inputs.validation_settings, inputs.count_settings
+    return read_validation(file, *settings, reading.headings, inputs.locations_file)

@@ -14,11 +14,12 @@ from codecore.counts.settings import (
     mapping_bytes,
     read_mapping,
 )
+from codecore.counts.validation import has_headings
 from codecore.errors import InputError, Question
 from codecore.files import InputFile
 from codecore.tables.hints import DATE_ORDERS, DECIMALS
 from codecore.ui import controls
-from codecore.ui.count_files import Reading, has_headings
+from codecore.ui.count_files import Reading
 from codecore.ui.display import unfolded
 from codecore.ui.errands import read_aside
 from codecore.ui.questions import direction_pairs

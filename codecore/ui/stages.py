@@ -9,8 +9,7 @@ from typing import Any, Generic, TypeVar
 
 from codecore.errors import InputError
 from codecore.estimation.knowledge import Knowledge
-from codecore.files import InputFile
-from codecore.inputs import Demo, Download, Inputs, Upload
+from codecore.inputs import FOR_NETWORK, FOR_PATHS, FOR_ZONES, Inputs
 from codecore.network.model import Network
 from codecore.progress import Progress, part_of
 from codecore.result import Result, Study
@@ -69,49 +68,21 @@ def made_in_turn(
 
 
 def _network(inputs: Inputs, progress: Progress) -> Network:
-    match inputs.source:
-        case Demo():
-            from codecore.demo import demo_network
+    from codecore.loading.parts import network_of
 
-            return demo_network()
-        case Download(area):
-            from codecore.network.download import download_network
-
-            return download_network(area, road_classes=inputs.road_classes, progress=progress)
-        case Upload(files):
-            from codecore.network.read import read_uploaded_network
-
-            return read_uploaded_network(
-                files,
-                road_classes=inputs.road_classes,
-                crs=inputs.network_crs,
-                length_unit=inputs.length_unit,
-            )
-        case None:
-            raise InputError("There is no network yet. Download or upload one.")
+    return network_of(inputs, progress)
 
 
 def _zones(inputs: Inputs, progress: Progress, network: Network) -> Zones:
-    from codecore.zones.automatic import default_zones
-    from codecore.zones.editing import edited_zones
-    from codecore.zones.read import read_zones
+    from codecore.loading.parts import zones_of
 
-    if inputs.zones_file:
-        zones = read_zones(inputs.zones_file, network, crs=inputs.zones_crs)
-    else:
-        zones = default_zones(network, inner=inputs.inner_zones)
-    return edited_zones(zones, network, inputs.zone_edits)
+    return zones_of(inputs, network)
 
 
 def _paths(inputs: Inputs, progress: Progress, network: Network, zones: Zones) -> PathSet:
-    from codecore.routes.search import find_paths
-    from codecore.routes.supplied import pair_positions, supplied_paths
-    from codecore.tables.demand import read_pairs, read_paths
+    from codecore.loading.parts import paths_of
 
-    if inputs.paths_file:
-        return supplied_paths(read_paths(inputs.paths_file), network, zones)
-    pairs = pair_positions(read_pairs(inputs.pairs_file), zones) if inputs.pairs_file else None
-    return find_paths(network, zones, inputs.path_settings, pairs=pairs, progress=progress)
+    return paths_of(inputs, network, zones, progress)
 
 
 def _reading(inputs: Inputs, progress: Progress) -> Reading:
@@ -137,24 +108,9 @@ def _validation(
 
 
 def _knowledge(inputs: Inputs, progress: Progress) -> Knowledge:
-    from codecore.tables import demand
-    from codecore.tables.totals import read_zone_totals
+    from codecore.loading.parts import knowledge_of
 
-    def read(file: InputFile | None, reader: Callable[..., T], *more: object) -> T | None:
-        return reader(file, *more) if file else None
-
-    return Knowledge(
-        known_flows=read(inputs.known_flows_file, demand.read_od_flows),
-        known_splits=read(inputs.known_splits_file, demand.read_path_values, "share"),
-        weights=read(inputs.weights_file, demand.read_path_values, "weight"),
-        prior=read(inputs.prior_file, demand.read_prior, inputs.prior_matrix),
-        prior_error=inputs.prior_error,
-        zone_totals=read(inputs.zone_totals_file, read_zone_totals),
-        total_trips=inputs.total_trips,
-        total_error=inputs.total_error,
-        route_sample=read(inputs.route_sample_file, demand.read_route_sample),
-        od_sample=read(inputs.od_sample_file, demand.read_od_sample),
-    )
+    return knowledge_of(inputs)
 
 
 def _estimate(
@@ -208,7 +164,7 @@ NETWORK = Stage(
     "Reading the network",
     "network",
     _network,
-    reads=("source", "road_classes", "network_crs", "length_unit"),
+    reads=FOR_NETWORK,
     requires="source",
     effort=4,
 )
@@ -217,7 +173,7 @@ ZONES = Stage(
     "Making zones",
     "network",
     _zones,
-    reads=("zones_file", "zones_crs", "inner_zones", "zone_edits"),
+    reads=FOR_ZONES,
     needs=(NETWORK,),
 )
 PATHS = Stage(
@@ -225,7 +181,7 @@ PATHS = Stage(
     "Finding paths",
     "network",
     _paths,
-    reads=("path_settings", "pairs_file", "paths_file"),
+    reads=FOR_PATHS,
     needs=(NETWORK, ZONES),
     effort=4,
 )

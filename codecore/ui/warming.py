@@ -27,6 +27,7 @@ def warm_up() -> None:
     if not awaits_caching(distinct_paths):
         from codecore import study
 
+        import_module("codecore.loading")
         study.warm_up()
         return
     # No trial run follows, because by then a user is waiting for this worker.
