@@ -25,7 +25,7 @@ Then = Sequence[Stage[Any]]
 
 def number(label: str, name: str, *, then: Then = (), **options: Any) -> None:
     """Show a number. With a `placeholder` it may be left empty, which stores None."""
-    st.number_input(label, **bound(name, then), **_optional(options))
+    _number_input(label, bound(name, then), options)
 
 
 def percentage(label: str, name: str, **options: Any) -> None:
@@ -34,7 +34,7 @@ def percentage(label: str, name: str, **options: Any) -> None:
         name, (), shown=lambda share: round(share * 100, 6), stored=lambda percent: percent / 100
     )
     options.setdefault("min_value", 0.0)
-    st.number_input(f"{label} (%)", format="%g", **binding, **_optional(options))
+    _number_input(f"{label} (%)", binding, options | {"format": "%g"})
 
 
 def opt_out(label: str, name: str, **options: Any) -> None:
@@ -150,8 +150,15 @@ def _release(files: Sequence[UploadedFile]) -> None:
             run.uploaded_file_mgr.remove_file(run.session_id, file.file_id)
 
 
-def _optional(options: dict[str, Any]) -> dict[str, Any]:
-    return options | ({"value": None} if "placeholder" in options else {})
+def _number_input(label: str, binding: dict[str, Any], options: dict[str, Any]) -> None:
+    # A command's saved study may lie outside the range, and Streamlit would show another value.
+    value = st.session_state[binding["key"]]
+    for end, wider in (("min_value", min), ("max_value", max)):
+        if value is not None and end in options:
+            options[end] = type(options[end])(wider(options[end], value))
+    if "placeholder" in options:
+        options["value"] = None
+    st.number_input(label, **binding, **options)
 
 
 def store(name: str, value: object, then: Then) -> None:

@@ -1,0 +1,113 @@
+import shutil
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import codecore
+from codecore.cli import main
+from codecore.inputs import Download, Made
+from codecore.saved import SavedStudy, read_study, write_study
+from codecore.ui.bounds_stages import BOUNDS
+from codecore.ui.day_stages import DAY
+from codecore.ui.saving import saved_from
+from codecore.ui.siting_stages import NEXT_SURVEY
+from codecore.ui.stages import NETWORK, RESULT
+from tests.saved.whole import made, whole_inputs
+from tests.studies import example_files, link_flow, write_counts
+
+
+def run(command, out, *words):
+    return main([command, "--out", str(out), *map(str, words)])
+
+
+@pytest.fixture(scope="module")
+def saved(tmp_path_factory):
+    """A study whose own files are gone, with its results in `first`."""
+    tmp_path = tmp_path_factory.mktemp("saved")
+    (folder := tmp_path / "inputs").mkdir()
+    files = example_files(folder)
+    held = folder / "held.csv"
+    held.write_text("site_id,from_node,to_node,count,other\nV,4,1,70,1\n")
+    flags = [f"--{name}={path}" for name, path in files.items()]
+    flags += ["--validation", held, "--method", "l2", "--delta", 2, "--length-unit", "miles"]
+    assert run("estimate", tmp_path / "first", *flags, "--save", tmp_path / "a.codecore") == 0
+    shutil.rmtree(folder)
+    return tmp_path / "a.codecore"
+
+
+def test_a_study_runs_again_to_the_same_files(saved, tmp_path):
+    assert run("estimate", tmp_path / "again", "--study", saved) == 0
+    for file in (saved.parent / "first").iterdir():
+        assert (tmp_path / "again" / file.name).read_bytes() == file.read_bytes(), file.name
+
+
+def test_flags_override_even_with_their_default_values(saved, tmp_path):
+    before, new = saved.read_bytes(), tmp_path / "b.codecore"
+    counts = write_counts(tmp_path / "new.csv", {"1-2": 2 * link_flow("1-2")})
+    flags = ["--method", "auto", "--noise", 0.05, "--counts", counts, "--save", new]
+    assert run("estimate", tmp_path / "out", "--study", saved, *flags) == 0
+    study = read_study(new).result.study
+    assert (study.settings.method, study.settings.delta) == ("auto", None)
+    assert study.counts.sites["count"].tolist() == [2 * link_flow("1-2")]
+    assert study.validation.sites["count"].tolist() == [70]
+    assert saved.read_bytes() == before
+
+
+@pytest.mark.parametrize(
+    ("command", "words", "said"),
+    [
+        ("estimate", "--place Kamppi", "Leave out --place"),
+        ("bounds", "--inner-zones 0", "Leave out --inner-zones"),
+        ("suggest-counts", "--pairs new.csv", "Leave out --pairs"),
+        ("estimate", "--save new.csv", "must end in .codecore"),
+        ("estimate", "--save b.codecore --dynamic", "without --dynamic"),
+        ("estimate", "--study new.csv", "is not a saved study"),
+    ],
+)
+def test_what_cannot_go_with_a_study_exits_2(saved, command, words, said, monkeypatch, capsys):
+    monkeypatch.chdir(saved.parent)
+    (saved.parent / "new.csv").write_text("origin,destination\n3,1\n")
+    assert run(command, "out", "--study", saved, *words.split()) == 2
+    assert said in capsys.readouterr().err
+    assert not (saved.parent / "out").exists()
+
+
+def test_the_pages_make_the_same_of_what_the_command_saved(saved):
+    study = read_study(saved)
+    again = made(study.inputs, RESULT).current(RESULT)
+    np.testing.assert_array_equal(again.flows, study.result.flows)
+    pd.testing.assert_series_equal(again.fit["geh"], study.result.fit["geh"])
+    assert again.vehicle_km == study.result.vehicle_km > 0
+
+
+def test_the_commands_make_the_same_of_what_the_pages_saved(tmp_path):
+    work, path = made(whole_inputs(), BOUNDS, NEXT_SURVEY, DAY), tmp_path / "a.codecore"
+    write_study(path, saved_from(work))
+    result, found = work.current(RESULT), codecore.estimate(study=path, save=path)
+    assert found.link_flows["flow"].tolist() == pytest.approx(result.link_flows, rel=1e-9)
+    assert found.counts_fit["observed"].tolist() == pytest.approx(
+        result.fit["observed"].tolist(), nan_ok=True
+    )
+    assert "Töölö <gate>" in set(found.od_matrix["origin_name"])
+    pd.testing.assert_frame_equal(codecore.bounds(study=path).od_bounds, work.current(BOUNDS).pairs)
+    sites = codecore.suggest_counts(study=path).suggested_counts
+    pd.testing.assert_frame_equal(sites, work.current(NEXT_SURVEY).table)
+    assert len(codecore.suggest_counts(study=path, number=10).suggested_counts) == 10
+    day = codecore.estimate(study=path, dynamic=True, workers=1).od_matrix
+    trips = work.current(DAY).day.trips.sum(axis=1)
+    assert day.groupby("start")["trips"].sum().tolist() == pytest.approx(trips, rel=1e-5)
+    assert read_study(path).bounds
+
+
+def test_downloaded_streets_are_not_fetched_again_and_paths_follow_their_flags(tmp_path):
+    network = saved_from(made(whole_inputs(), NETWORK)).network.value
+    inputs = replace(whole_inputs(), source=Download("Kluuvi"))
+    write_study(path := tmp_path / "a.codecore", SavedStudy(inputs, Made(network, inputs)))
+    sizes = []
+    for k in (2, 1):
+        codecore.estimate(study=path, save=path, k=k, holdout=False, method="l2")
+        paths = read_study(path).paths.value
+        sizes.append(len(paths) / len(paths.pairs))
+    assert sizes[0] > sizes[1] == 1

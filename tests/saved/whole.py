@@ -1,0 +1,92 @@
+"""A study of the demo's streets with every part, and a comparison that ignores the schema."""
+
+import io
+from dataclasses import fields, is_dataclass, replace
+
+import numpy as np
+import pandas as pd
+import shapely
+from scipy import sparse
+
+from codecore.analysis.bounds.settings import BoundSettings
+from codecore.analysis.siting.settings import SitingSettings
+from codecore.counts.corrections import Correction
+from codecore.counts.settings import CountSettings
+from codecore.demo import demo_day_file
+from codecore.dynamic.settings import DynamicSettings
+from codecore.files import InputFile, TableHints
+from codecore.inputs import Demo, Inputs, Made
+from codecore.progress import silent
+from codecore.runs import Run
+from codecore.settings import PathSettings
+from codecore.ui.bounds_stages import BOUNDS
+from codecore.ui.day_stages import DAY
+from codecore.ui.saving import saved_from
+from codecore.ui.siting_stages import FIRST_SURVEY, NEXT_SURVEY
+from codecore.ui.stages import COMPARISON, RESULT, made_in_turn
+from codecore.ui.workspace import Workspace
+from codecore.zones.edits import ZoneEdit
+
+
+def whole_inputs():
+    rows = pd.read_csv(io.BytesIO(demo_day_file().data)).rename(columns={"count": "Määrä"})
+    rows = rows[rows["time"].isin(["07:00", "08:00", "09:00"])]
+    is_held = rows["site_id"].isin(["S05", "S06"])
+    totals = b"zone;trips_out\nG1;300,5\n"
+    return Inputs(
+        source=Demo(),
+        inner_zones=2,
+        zone_edits=(ZoneEdit("rename", "G1", name="Töölö <gate>"),),
+        path_settings=PathSettings(k=2, max_overlap=None),
+        counts_file=InputFile("hours.csv", rows[~is_held].to_csv(index=False).encode()),
+        validation_file=InputFile("held.csv", rows[is_held].to_csv(index=False).encode()),
+        count_settings=CountSettings(columns=(("count", ("Määrä",)),), times=(7, 9)),
+        corrections=(Correction("S01", "", "exclude"),),
+        zone_totals_file=InputFile("totals.csv", totals, TableHints(decimal="comma")),
+        dynamic=DynamicSettings(lags="off"),
+        bounds=BoundSettings(largest=3, assume_capacity=True),
+        siting=SitingSettings(3, ("Annankatu",)),
+    )
+
+
+def made(inputs, *goals):
+    """Return a workspace with the goals made in this process."""
+    plan = list(dict.fromkeys(stage for goal in goals for stage in goal.lineage))
+    values = made_in_turn(plan, {}, inputs, silent)
+    work = Workspace(None)
+    work.start_again(inputs, {s: Made(v, inputs) for s, v in zip(plan, values, strict=True)})
+    return work
+
+
+def whole_study():
+    inputs = whole_inputs()
+    work = made(inputs, COMPARISON, BOUNDS, FIRST_SURVEY, NEXT_SURVEY, DAY)
+    prior = InputFile("prior.csv", b"origin,destination,trips\nG1,G2,5\nG1,G4,70\nG4,G1,60\n")
+    other = replace(inputs, prior_file=prior).changed("settings.holdout", False)
+    work.runs = (Run("With a prior", other, made(other, RESULT).current(RESULT)),)
+    return saved_from(work)
+
+
+def assert_same(a, b, at="study"):
+    if is_dataclass(a):
+        assert type(a) is type(b), at
+        for each in fields(a):
+            assert_same(getattr(a, each.name), getattr(b, each.name), f"{at}.{each.name}")
+    elif isinstance(a, pd.DataFrame):
+        a, b = (each.reset_index(drop=True) for each in (a, b))
+        pd.testing.assert_frame_equal(a, b, check_exact=True, check_dtype=False, obj=at)
+    elif sparse.issparse(a):
+        assert (a.format, a.shape, (a != b).nnz) == (b.format, b.shape, 0), at
+    elif isinstance(a, np.ndarray) and a.size and isinstance(a.flat[0], shapely.Geometry):
+        assert shapely.equals_exact(a, b).all(), at
+    elif isinstance(a, np.ndarray | pd.Index):
+        np.testing.assert_array_equal(a, b, err_msg=at)
+    elif isinstance(a, dict):
+        assert a.keys() == b.keys(), at
+        for key in a:
+            assert_same(a[key], b[key], f"{at}[{key}]")
+    elif isinstance(a, tuple | list):
+        for place, pair in enumerate(zip(a, b, strict=True)):
+            assert_same(*pair, f"{at}[{place}]")
+    else:
+        assert a == b or (a != a and b != b), at
