@@ -10,8 +10,8 @@ from tests.ui.test_pages import opened, said, settled, solved  # noqa: F401
 
 
 def offered(app):
-    keys = {button.key.removeprefix("download_") for button in app.get("download_button")}
-    return keys & set(FILES)
+    keys = {button.key for button in app.get("download_button")}
+    return {key for key in FILES if f"download_{key}" in keys}
 
 
 def test_opened_first_it_leads_to_the_network(warm_pool):
