@@ -65,7 +65,7 @@ def selected_flows(
         shapes, mark = shapely.points(zones.lonlat[[zone]]), (_RING, "The chosen zone")
         marker = point_layer(zones.lonlat[[zone]], [_RING], np.zeros(1, dtype=int))
     ends, end_key = _ends(result, origins, destinations, unit)
-    layers = [*clickable(bands, "link", side=side), marker, *ends, Call("reveal", extent(shapes))]
+    layers = [*clickable(bands, "link", side=side), *ends, marker, Call("reveal", extent(shapes))]
     return overlay(layers, [replace(key, entries=[mark, *key.entries]), end_key])
 
 

@@ -39,9 +39,6 @@ _COLUMNS = {
     "trips_a": ("Trips in A ({unit})", "%,.1f"),
     "trips_b": ("Trips in B ({unit})", "%,.1f"),
     "b_minus_a": ("B minus A ({unit})", "%+,.1f"),
-    **{f"link_id_{run}": (f"Link id in {run.upper()}", None) for run in "ab"},
-    **{f"origin_{run}": (f"From id in {run.upper()}", None) for run in "ab"},
-    **{f"destination_{run}": (f"To id in {run.upper()}", None) for run in "ab"},
     "low": ("80% range, from", "%,.0f"),
     "high": ("80% range, to", "%,.0f"),
     "counts_bear": ("A count bears on it", None),
@@ -77,6 +74,7 @@ _NAMES = (
 )
 _PROSE = ("reason", "doubt")
 _IDS = ("origin", "destination", "link_id", "from_node", "to_node", "nodes")
+_ONLY_IN_FILES = {f"{name}_{run}" for name in ("link_id", "origin", "destination") for run in "ab"}
 
 
 def show_table(
@@ -86,6 +84,7 @@ def show_table(
     shown = table.sort_values(largest, ascending=False) if largest else table
     shown = shown.head(_MOST_ROWS)
     filled = [c for c in shown.columns if not (shown[c].isna() | shown[c].eq("")).all()]
+    filled = [c for c in filled if c not in _ONLY_IN_FILES and not (c == "unit" and unit)]
     if "via" in filled:
         filled.remove("nodes")
     st.dataframe(

@@ -1,7 +1,5 @@
 """What the Explore page says of a link or a zone: figures, how sure they are, and tables."""
 
-from collections.abc import Sequence
-
 import numpy as np
 import streamlit as st
 
@@ -32,7 +30,8 @@ def headline(result: Result, choice: Choice | None) -> str:
         on_map = "Click a street or a zone on the map, or choose one by name."
         return "Choose a street or a zone." if network.links.geometry is None else on_map
     if choice.zone is not None:
-        out, into = (amount(result.flows[end == choice.zone].sum()) for end in _ends(result))
+        ends = result.paths.origin, result.paths.destination
+        out, into = (amount(result.flows[end == choice.zone].sum()) for end in ends)
         name = result.study.zones.names[choice.zone]
         return f"**{plain(name)}**: {out} {unit} out, and {into} {unit} in"
     name = link_words(network, choice.links[0], both_ways=len(choice.links) > 1)
@@ -49,18 +48,11 @@ def show_how_sure(result: Result, choice: Choice, selection: Selection) -> None:
             st.markdown(f"{plain(name)}{': ' * bool(name)}{_evidence(result, link)}")
         if not selection.total:
             return
-        if choice.zone is None:
-            st.markdown(
-                f"Of these trips, {share} pass a count somewhere. **Who uses a link is much less "
-                "sure than its total.** Counts do not see where a vehicle began or ends, so quite "
-                "different trips could fit them as well."
-            )
-        else:
-            st.markdown(
-                f"Of the trips drawn, {share} pass a count somewhere. **Where they begin and end "
-                "is much less sure than the flow on a street.** Counts do not see it, so quite "
-                "different trips could fit them as well."
-            )
+        st.markdown(
+            f"Of these trips, {share} pass a count somewhere. **Where they begin and end is much "
+            "less sure than the flow on a street.** Counts do not see it, so quite different "
+            "trips could fit them as well."
+        )
 
 
 def show_tables(result: Result, choice: Choice, selection: Selection) -> None:
@@ -83,10 +75,6 @@ def show_tables(result: Result, choice: Choice, selection: Selection) -> None:
             show_table(table, name, unit=unit)
         else:
             st.caption("The estimate has no such trips.")
-
-
-def _ends(result: Result) -> Sequence[np.ndarray]:
-    return result.paths.origin, result.paths.destination
 
 
 def _evidence(result: Result, link: int) -> str:

@@ -168,3 +168,13 @@ def test_any_edits_give_sound_zones_that_a_file_brings_back(helsinki, seed):
 def test_a_wrong_kind_is_refused_by_its_line(row, why):
     with pytest.raises(InputError, match=f"line 4.*{why}"):
         read(f"zone_id,zone_kind,node_id\na,,1\nb,Gate,2\n{row}\n", TOWN)
+
+
+def test_the_note_says_what_differs_in_the_end():
+    zones, there_and_back = read(CORNERS, TOWN), [at("move", "a", 15), at("move", "a", 8)]
+    assert edited_zones(zones, TOWN, there_and_back).edit_note == ""
+    edits = [at("add", "N1", 24), at("move", "a", 15), ZoneEdit("rename", "c", name="Top")]
+    assert edited_zones(zones, TOWN, [*edits, ZoneEdit("remove", "b")]).edit_note == (
+        "Zones changed by hand: added N1 (Zone N1); moved a (Mill); renamed c (Hill, now Top); "
+        "removed b (Quay)."
+    )

@@ -113,7 +113,7 @@ def _scores(result: Result, difference: Difference) -> list[tuple[str, str, str,
     hidden = result.hidden
     return [
         ("Trips", unit, "", float(result.od_flows.sum()) * factor),
-        ("Vehicle-km", unit.replace("veh", "km"), "", math.nan if km is None else km * factor),
+        ("Distance", unit.replace("veh", "veh-km"), "", math.nan if km is None else km * factor),
         ("Counts used", "counts", "", fit.sites),
         ("Counts that pass", "%", used, 100 * fit.pass_rate),
         ("Error on counts used", "%", used, fit.percent_rmse),

@@ -1,6 +1,7 @@
 // Add a zone, or click one to move, rename or remove it. Only the finished request goes to the page.
 codecore.editZones = function (map, { ids, names, places }) {
-  const { element, button } = codecore;
+  const { element, button, memory } = codecore;
+  const BEFORE = "codecore zones before";
   const look = { radius: 15, color: "#d55e00", weight: 2.5, fill: false, interactive: false };
   const ring = L.circleMarker([0, 0], look);
   const add = button(codecore.panel(map, "bottomleft", "div", "cc-tools"), "Add a zone", () =>
@@ -10,7 +11,17 @@ codecore.editZones = function (map, { ids, names, places }) {
   let zone = null, placing = null;
   box.setAttribute("role", "group");
   box.setAttribute("aria-label", "Change a zone");
-  choose(null);
+  choose(justPlaced());
+
+  // A zone goes to a junction near the click, so the map that comes back shows which.
+  function justPlaced() {
+    const before = memory((store) => JSON.parse(store.getItem(BEFORE)));
+    memory((store) => store.removeItem(BEFORE));
+    if (!before) return null;
+    const known = new Set(before.map(String));
+    const fresh = [...places.keys()].filter((each) => !known.has(String(places[each])));
+    return fresh.length === 1 ? fresh[0] : null;
+  }
 
   function choose(next, toPlace = null) {
     [zone, placing] = [next, toPlace];
@@ -40,6 +51,7 @@ codecore.editZones = function (map, { ids, names, places }) {
 
   function send(request) {
     map.cc.keepView();
+    if (placing) memory((store) => store.setItem(BEFORE, JSON.stringify(places)));
     codecore.ask(map, { ...request, zone_id: ids[zone] ?? "" });
     choose(null);
   }
