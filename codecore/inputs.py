@@ -125,6 +125,12 @@ FOR_NETWORK = ("source", "road_classes", "network_crs", "length_unit")
 FOR_ZONES = ("zones_file", "zones_crs", "inner_zones", "zone_edits")
 FOR_PATHS = ("path_settings", "pairs_file", "paths_file")
 """The inputs that each of these is made from, besides those of the one before."""
+FOR_ESTIMATE = tuple(
+    each.name
+    for each in fields(Inputs)
+    if each.name not in ("dynamic", "bounds", "siting", "lab", "truth_file")
+)
+"""Every input that can change an estimate."""
 
 
 @dataclass(frozen=True, eq=False)

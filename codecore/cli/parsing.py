@@ -12,7 +12,7 @@ EVERYTHING = (*ABOUT_COUNTS, ZONES, PATHS, KNOWN, METHOD, SAVED)
 
 
 def add_command(
-    commands: Commands, run: Callable[..., None], name: str, text: str, groups: Collection[str]
+    commands: Commands, run: Callable[..., None], name: str, text: str, groups: Collection[str] = ()
 ) -> argparse.ArgumentParser:
     """Add a command that takes `--out` and these groups of options, and return its parser."""
     # An abbreviation that works today could become ambiguous with tomorrow's flag.

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from codecore.analysis.bounds.model import Findings
 from codecore.analysis.siting.model import Survey
 from codecore.figures.day.model import DayRun
-from codecore.inputs import Inputs, Made
+from codecore.inputs import FOR_ESTIMATE, Inputs, Made
 from codecore.network.model import Network
 from codecore.result import Result
 from codecore.routes.model import PathSet
@@ -36,3 +36,11 @@ class SavedStudy:
     def result(self) -> Result | None:
         """The last estimate, even if the inputs have changed since."""
         return self.estimate.value if self.estimate else None
+
+    @property
+    def result_bounds(self) -> Findings | None:
+        """The bounds, if they were found for the last estimate."""
+        bounds, estimate = self.bounds, self.estimate
+        if bounds and estimate and bounds.inputs.agrees(estimate.inputs, FOR_ESTIMATE):
+            return bounds.value
+        return None

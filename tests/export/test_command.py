@@ -1,0 +1,53 @@
+from dataclasses import replace
+
+import openmatrix
+import pytest
+
+from codecore.cli import main
+from codecore.formats import FORMATS
+from codecore.inputs import FOR_ESTIMATE, Inputs
+from codecore.saved import SavedStudy, write_study
+from codecore.ui.bounds_stages import BOUNDS
+from codecore.ui.saving import saved_from
+from codecore.ui.stages import RESULT
+from tests.saved.whole import made, whole_inputs
+
+
+@pytest.fixture(scope="module")
+def saved():
+    return saved_from(made(whole_inputs(), BOUNDS))
+
+
+def export(saved, folder, *words):
+    write_study(folder / "a.codecore", saved)
+    return main(["export", f"--study={folder}/a.codecore", f"--out={folder}/out", *words])
+
+
+def test_every_format_goes_into_one_folder(saved, tmp_path, capsys):
+    assert export(saved, tmp_path, "--as", *FORMATS, "report", "--title", "A <b> & c") == 0
+    assert capsys.readouterr().err == ""
+    with openmatrix.open_file(tmp_path / "out/od_matrix.omx") as file:
+        assert file["trips"][:].sum() == pytest.approx(saved.result.flows.sum())
+    report = (tmp_path / "out/report.html").read_text()
+    assert "A &lt;b&gt; &amp; c" in report
+    assert "not computed" not in report
+
+
+def test_a_stale_estimate_is_named_and_another_estimates_bounds_are_left_out(
+    saved, tmp_path, capsys
+):
+    later = saved.inputs.changed("settings.noise", 0.2)
+    stale = replace(saved, inputs=later, bounds=replace(saved.bounds, inputs=later))
+    assert export(stale, tmp_path, "--as", "report") == 0
+    assert "before a change to the estimate's settings" in capsys.readouterr().err
+    assert "not computed" in (tmp_path / "out/report.html").read_text()
+
+
+def test_a_study_with_no_estimate_exits_2_and_writes_nothing(tmp_path, capsys):
+    assert export(SavedStudy(Inputs()), tmp_path, "--as", "csv") == 2
+    assert "holds no estimate" in capsys.readouterr().err
+    assert not (tmp_path / "out").exists()
+
+
+def test_the_command_and_the_pages_agree_on_what_an_estimate_is_made_from():
+    assert {name.partition(".")[0] for name in RESULT.depends_on} == {*FOR_ESTIMATE}
