@@ -6,7 +6,7 @@ Its folder holds `case.json` (`network`, a file name, and `args`, flags of `code
 
 import json
 import time
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -16,8 +16,7 @@ from codecore.arrays import Floats, Ints
 from codecore.cli import parser
 from codecore.errors import InputError
 from codecore.files import open_input
-from codecore.loading import load_study
-from codecore.options import Options
+from codecore.loading import load
 from codecore.result import Study
 from codecore.tables.demand import read_od_flows
 
@@ -59,12 +58,10 @@ def load_case(root: Path, name: str) -> Case:
     folder = root / case_names(root, [name])[0]
     described, sites = json.loads((folder / "case.json").read_text()), folder / "sites.csv"
     flags = vars(parser().parse_args(["estimate", *described["args"]]))
-    del flags["run"], flags["out"]
-    options = replace(
-        Options(**flags), network=folder / described["network"], counts=sites, holdout=False
-    )
+    del flags["run"], flags["out"], flags["save"]
+    flags |= {"network": folder / described["network"], "counts": sites, "holdout": False}
     start = time.perf_counter()
-    study = load_study(options)
+    study = load(flags).study
     seconds = time.perf_counter() - start
     fold_of = pd.read_csv(sites, dtype={"site_id": str}).set_index("site_id")["fold"]
     folds = np.asarray(fold_of[study.counts.sites["site_id"]], dtype=np.int64)

@@ -3,8 +3,7 @@ import openmatrix
 import pytest
 
 from codecore.cli import main
-from codecore.loading import load_study
-from codecore.options import Options
+from codecore.loading import load
 from tests.studies import example_files
 
 
@@ -25,8 +24,8 @@ def test_every_option_reaches_the_study(files, tmp_path):
         files[name] = tmp_path / f"{name}.csv"
         files[name].write_text(text)
     numbers = {"prior_error": 0.4, "total_trips": 390, "total_error": 0.02}
-    options = Options(**files, **numbers, prior=tmp_path / "od.omx", prior_matrix="pm")
-    known = load_study(options).knowledge
+    options = files | numbers | {"prior": tmp_path / "od.omx", "prior_matrix": "pm"}
+    known = load(options).study.knowledge
     assert {name: getattr(known, name) for name in numbers} == numbers
     assert known.prior["trips"].sum() == 32
     assert known.zone_totals["trips_in"].tolist() == [270]

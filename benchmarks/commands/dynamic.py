@@ -14,8 +14,7 @@ from codecore.dynamic.model import Slices
 from codecore.dynamic.planning import plan_run
 from codecore.dynamic.settings import DynamicSettings
 from codecore.dynamic.solving import solve_batch
-from codecore.loading import load_with_rows
-from codecore.options import Options
+from codecore.loading import load
 
 KEPT = range(8, 38)
 """The slices that are counted. Trips are under way before the first and after the last."""
@@ -67,14 +66,9 @@ def _scored(
     start = pd.Timestamp("2024-03-04 06:00") + pd.to_timedelta(counts["slice"] * sumo.SLICE_S, "s")
     counts.drop(columns="slice").assign(start=start).to_csv(folder / "counts.csv", index=False)
     sumo.write_gmns(folder)
-    named = Options(
-        network=folder,
-        counts=folder / "counts.csv",
-        pairs=folder / "pairs.csv",
-        method=method,
-        holdout=False,
-    )
-    study, read, _ = load_with_rows(named)
+    files = {"network": folder, "counts": folder / "counts.csv", "pairs": folder / "pairs.csv"}
+    loaded = load(files | {"method": method, "holdout": False})
+    study, read = loaded.study, loaded.counts
     assert read is not None
     true = pd.crosstab(departures["origin"], departures["slice"])[list(KEPT)]
     for way, settings in WAYS.items():

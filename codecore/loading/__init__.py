@@ -1,5 +1,5 @@
 """From the options of a command, and any saved study that they name, to a study."""
 
-from codecore.loading.whole import Loaded, load, load_study, load_with_rows, saved_in
+from codecore.loading.whole import Loaded, load, saved_in
 
-__all__ = ["Loaded", "load", "load_study", "load_with_rows", "saved_in"]
+__all__ = ["Loaded", "load", "saved_in"]

@@ -92,20 +92,6 @@ def load(
     return Loaded(study, inputs, read, held_out, earlier)
 
 
-def load_study(options: Options, progress: Progress = silent) -> Study:
-    """Return the study that the options name."""
-    return load_with_rows(options, progress)[0]
-
-
-def load_with_rows(
-    options: Options, progress: Progress = silent
-) -> tuple[Study, Counts | None, Counts | None]:
-    """Return the study, and its count and validation files as they were read."""
-    usual = vars(Options())
-    loaded = load({name: it for name, it in vars(options).items() if it != usual[name]}, progress)
-    return loaded.study, loaded.counts, loaded.validation
-
-
 def _held(made: Made[T] | None, inputs: Inputs, names: tuple[str, ...]) -> T | None:
     return made.value if made and made.inputs.agrees(inputs, names) else None
 

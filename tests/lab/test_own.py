@@ -9,13 +9,12 @@ from codecore.estimation.observations import count_sigma, site_matrix
 from codecore.lab import own
 from codecore.lab.settings import LabSettings
 from codecore.lab.simulation import simulated
-from codecore.loading import load_study
-from codecore.options import Options
+from codecore.loading import load
 from tests.studies import LINKS, example_files, path_rows
 
 
 def study_of(folder, **options):
-    return load_study(Options(**example_files(folder, LINKS), **options))
+    return load(example_files(folder, LINKS) | options).study
 
 
 def residuals(study, seed):
@@ -47,7 +46,7 @@ def test_exact_counts_on_every_link_give_back_the_od_flows(tmp_path):
 def test_sites_on_no_path_are_left_out(tmp_path):
     files = example_files(tmp_path, LINKS)
     path_rows(["3 1", "3 2"]).to_csv(files["paths"], index=False)
-    study = load_study(Options(**files, method="sparse", noise=0))
+    study = load(files | {"method": "sparse", "noise": 0}).study
     assert own.run(study, LabSettings(draws=1)).tables["own_errors"]["sites"][0] == 2
 
 

@@ -6,8 +6,7 @@ import numpy as np
 import pytest
 
 from codecore.estimation.observations import site_matrix
-from codecore.loading import load_study
-from codecore.options import Options
+from codecore.loading import load
 from codecore.routes.model import PathSet
 from codecore.routes.reach import Reacher
 from codecore.routes.turns import turn_graph
@@ -217,8 +216,8 @@ def test_no_targets_and_shared_paths():
 
 def test_every_matched_count_in_london_ends_on_a_path(shared):
     case = shared / "cases" / "london"
-    options = Options(network=case / "london.osm.bz2", counts=case / "sites.csv", hours=24)
-    study = load_study(options)
+    options = {"network": case / "london.osm.bz2", "counts": case / "sites.csv", "hours": 24}
+    study = load(options).study
     counts = study.counts
     stranded = counts.used & (site_matrix(counts, study.paths).sum(axis=1) == 0)
     assert stranded.any()
