@@ -1,12 +1,9 @@
-import os
-import shutil
-
 import pytest
 from playwright.sync_api import sync_playwright
 
 from codecore.demo import STREETS
 from codecore.resources import project_file
-from tests.browser.dashboard import Tab, serving
+from tests.browser.dashboard import Tab, program, serving
 from tests.network.overpass_server import overpass_server, reply_from
 
 HELSINKI = (24.93, 60.16, 24.96, 60.18)
@@ -14,11 +11,7 @@ HELSINKI = (24.93, 60.16, 24.96, 60.18)
 
 @pytest.fixture(scope="module")
 def browser():
-    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
-    if chromium is None:
-        if os.environ.get("CI") == "true":
-            pytest.fail("chromium is not on PATH")
-        pytest.skip("needs chromium on PATH")
+    chromium = program("chromium", "chromium-browser")
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=chromium)
 

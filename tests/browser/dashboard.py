@@ -3,6 +3,7 @@
 import contextlib
 import copy
 import os
+import shutil
 import socket
 import subprocess
 import sys
@@ -11,6 +12,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import urlsplit
 
+import pandas as pd
+import pytest
 from playwright.sync_api import expect
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -22,6 +25,11 @@ INKED_PIXELS = """() => [...document.querySelectorAll('canvas')].reduce((sum, ca
     return sum;
 }, 0)"""
 
+PIXEL = """([lat, lon]) => {
+    const { x, y } = window.map.latLngToContainerPoint([lat, lon]);
+    return { x, y };
+}"""
+
 
 @dataclass(frozen=True)
 class Server:
@@ -31,9 +39,7 @@ class Server:
 
 @contextlib.contextmanager
 def serving(folder, *, command=("-m", "streamlit", "run", str(ROOT / "app.py")), **environment):
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
+    port = free_port()
     settings = {"CODECORE_TILES_URL": "", "CODECORE_CACHE_DIR": str(folder), **environment}
     with subprocess.Popen(
         [sys.executable, *command, f"--server.port={port}", "--server.headless=true"],
@@ -41,14 +47,32 @@ def serving(folder, *, command=("-m", "streamlit", "run", str(ROOT / "app.py")),
         env=os.environ | {"PYTHONPATH": str(ROOT)} | settings,
     ) as process:
         try:
-            deadline = time.monotonic() + 60
-            while not _answers(port):
-                assert process.poll() is None, "the server did not start"
-                assert time.monotonic() < deadline
-                time.sleep(0.1)
+            wait_for_port(process, port)
             yield Server(f"http://127.0.0.1:{port}", process.pid)
         finally:
             process.kill()
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def wait_for_port(process, port):
+    deadline = time.monotonic() + 60
+    while not _answers(port):
+        assert process.poll() is None, "the server did not start"
+        assert time.monotonic() < deadline
+        time.sleep(0.1)
+
+
+def program(*names):
+    """Return the path of a program that a test needs. Without it, skip the test, or fail in CI."""
+    if found := next(filter(None, map(shutil.which, names)), None):
+        return found
+    stop = pytest.fail if os.environ.get("CI") == "true" else pytest.skip
+    return stop(f"needs {names[0]} on PATH")
 
 
 def _answers(port):
@@ -61,7 +85,7 @@ class Tab:
 
     def __init__(self, browser, url, **options):
         self.url, self.refused = url, []
-        self.context = browser.new_context(viewport={"width": 1440, "height": 900}, **options)
+        self.context = browser.new_context(**{"viewport": {"width": 1440, "height": 900}} | options)
         self.context.set_default_timeout(PATIENCE_MS)
         self.context.route(lambda url: urlsplit(url).hostname != "127.0.0.1", self._refuse)
         self.page = self.context.new_page()
@@ -111,6 +135,11 @@ class Tab:
 
     def see(self, text):
         self.page.get_by_text(text).filter(visible=True).first.wait_for()
+
+    def downloaded(self, name):
+        with self.page.expect_download() as download:
+            self.click(f"Download {name}")
+        return pd.read_csv(download.value.path())
 
     def figure(self, label):
         metric = self.page.get_by_test_id("stMetric").filter(has_text=label).first

@@ -4,11 +4,7 @@ import pandas as pd
 import pytest
 
 from codecore.demo import demo_counts_file
-
-PIXEL = """([lat, lon]) => {
-    const { x, y } = window.map.latLngToContainerPoint([lat, lon]);
-    return { x, y };
-}"""
+from tests.browser.dashboard import PIXEL
 
 
 def test_counts_fetch_their_streets_and_one_is_moved_by_clicking(tab, overpass):

@@ -1,4 +1,3 @@
-import io
 import ipaddress
 import re
 
@@ -23,12 +22,6 @@ def listens_on_loopback_only(pid):
     return bool(sockets) and all(ipaddress.ip_address(c.laddr.ip).is_loopback for c in sockets)
 
 
-def downloaded(tab, name):
-    with tab.page.expect_download() as download:
-        tab.click(f"Download {name}")
-    return pd.read_csv(io.BytesIO(download.value.path().read_bytes()))
-
-
 def test_a_deep_link_says_what_is_missing(tab, server):
     tab.open("diagnostics")
     tab.see("There is no street network yet")
@@ -46,7 +39,7 @@ def test_the_demo_takes_one_click_and_looking_round_solves_nothing(tab):
     frame = tab.drawn_map()
     tab.see("Simulated counts")
     assert tab.figure("Hidden-count error") < tab.figure("Road-class error")
-    assert downloaded(tab, "od_matrix.csv")["trips"].sum() == pytest.approx(trips, abs=0.5)
+    assert tab.downloaded("od_matrix.csv")["trips"].sum() == pytest.approx(trips, abs=0.5)
 
     tab.page.evaluate(WATCH_FOR_JOBS)
     pane = frame.locator(".leaflet-map-pane")

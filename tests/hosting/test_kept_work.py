@@ -7,6 +7,7 @@ from playwright.sync_api import expect
 from codecore.demo import STREETS
 from codecore.resources import project_file
 from tests.browser.dashboard import Tab, serving
+from tests.browser.test_dashboard import listens_on_loopback_only
 
 WATCHED = [str(Path(__file__).with_name("watched.py"))]
 
@@ -127,3 +128,17 @@ def test_expiry_frees_the_memory_of_a_tab_that_is_still_open(visitor, folder):
     until(tab, lambda: not alive(tab, folder))
     tab.click("Start again")
     tab.see("There is no street network yet")
+
+
+def test_by_default_it_is_private_and_a_fault_shows_no_traceback(browser, tmp_path):
+    with serving(tmp_path, command=WATCHED) as server:
+        assert listens_on_loopback_only(server.pid)
+        tab = Tab(browser, server.url)
+        tab.open()
+        order(tab, tmp_path, "fault")
+        tab.page.reload()
+        tab.page.get_by_test_id("stException").wait_for()
+        shown = tab.page.content()
+        assert [word for word in ("a secret of", "KeyError", "shell.py") if word in shown] == []
+        assert tab.refused == []
+        tab.context.close()

@@ -1,9 +1,10 @@
-"""The dashboard, with a way for a test to let a day pass and to count what is still in memory."""
+"""The dashboard, in which a test can let a day pass, count what is in memory, or cause a fault."""
 
 import gc
 import sys
 import threading
 import time
+from functools import partial
 from pathlib import Path
 
 from codecore.ui.launch import launch
@@ -22,6 +23,11 @@ def obey():
             kinds = [type(each).__name__ for each in gc.get_objects()]
             Path("alive").write_text(" ".join({"Network", "Result", "InputFile"} & {*kinds}))
             Path("census").unlink()
+        if Path("fault").exists():
+            from codecore.ui import status
+
+            status.show_job = partial(exec, "raise KeyError('a secret of the server')")
+            Path("fault").unlink()
 
 
 if __name__ == "__main__":

@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+import tempfile
 import time
 
 from codecore.errors import InputError
@@ -50,3 +51,15 @@ def mark_warm():
 
 def warmth(progress):
     yield os.environ.get("WARM")
+
+
+def hoard(megabytes, progress):
+    held = b"x" * (megabytes * 1_000_000)
+    yield os.getpid()
+    time.sleep(120)
+    yield len(held)
+
+
+def litter(progress):
+    yield tempfile.mkstemp()[1]
+    time.sleep(120)

@@ -2,11 +2,14 @@ import os
 import subprocess
 import sys
 import time
+from contextlib import closing
+from pathlib import Path
 
 import psutil
 import pytest
 
 from codecore.errors import InputError
+from codecore.ui.allowance import CROWDED_OUT, Allowance
 from codecore.ui.jobs import Pool
 from codecore.ui.worker import FAULT
 from codecore.ui.worker_handle import WORKER_DIED
@@ -134,3 +137,27 @@ def test_a_busy_worker_ends_with_a_server_that_is_killed():
         assert not is_gone(worker)
         server.kill()
     until(lambda: is_gone(worker) and is_gone(child))
+
+
+def test_a_job_past_its_deadline_is_ended_and_its_files_go():
+    with closing(Pool(1, allowance=Allowance(seconds=2))) as pool:
+        late, queued = pool.submit(tasks.litter), pool.submit(tasks.squares, [5])
+        until(lambda: late.outputs)
+        assert (file := Path(late.outputs[0])).exists()
+        assert "CODECORE_JOB_MINUTES" in str(finished(late).error)
+        # The time that it spent in the queue does not count against a job.
+        assert (finished(queued).outputs, queued.error) == ([25], None)
+        assert not file.parent.exists()
+
+
+@pytest.mark.parametrize(
+    ("limit", "message"), [("job_bytes", "CODECORE_JOB_MEMORY_GB"), ("total_bytes", CROWDED_OUT)]
+)
+def test_a_job_that_takes_too_much_memory_is_ended_alone(limit, message):
+    with closing(Pool(2, allowance=Allowance(**{limit: 400e6}))) as pool:
+        modest = pool.submit(tasks.hoard, 10)
+        until(lambda: modest.outputs)
+        assert message in str(finished(pool.submit(tasks.hoard, 600)).error)
+        assert finished(pool.submit(tasks.squares, [5])).outputs == [25]
+        assert not modest.ended.is_set()
+        assert not is_gone(modest.outputs[0])

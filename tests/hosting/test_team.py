@@ -1,0 +1,153 @@
+"""The deployment of docs/hosting.md, from that page's own text: nginx, TLS, a sub-path, sign-in."""
+
+import secrets
+import shlex
+import subprocess
+from contextlib import contextmanager
+from urllib.parse import urlsplit
+
+import pandas as pd
+import pytest
+import trustme
+from oidc_provider_mock import User, run_server_in_thread
+
+from codecore.resources import project_file
+from tests.browser.dashboard import Tab, free_port, program, serving, wait_for_port
+from tests.manual import example
+
+GUIDE = "docs/hosting.md"
+EMAILS = {"member": "member@example.org", "guest": "guest@example.net", "other": "x@example.net"}
+TEMPORARY = ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
+
+
+def filled(text, values):
+    for placeholder, value in values.items():
+        assert placeholder in text
+        text = text.replace(placeholder, str(value))
+    return text
+
+
+@contextmanager
+def nginx(folder, port, upstream):
+    certificate = trustme.CA().issue_cert("127.0.0.1")
+    certificate.cert_chain_pems[0].write_to_path(folder / "cert.pem")
+    certificate.private_key_pem.write_to_path(folder / "key.pem")
+    server = filled(
+        example(GUIDE, "nginx"),
+        {"443": f"127.0.0.1:{port}", "/etc/ssl/tools": folder, "8501": upstream},
+    )
+    folders = "".join(f"{name}_temp_path {folder / name};" for name in TEMPORARY)
+    (folder / "nginx.conf").write_text(
+        f"daemon off; master_process off; pid {folder / 'nginx.pid'}; events {{}}\n"
+        f"http {{ access_log off; {folders}\n{server} }}"
+    )
+    command = [program("nginx"), "-e", "stderr", "-p", folder, "-c", folder / "nginx.conf"]
+    with subprocess.Popen(command) as process:
+        try:
+            wait_for_port(process, port)
+            yield
+        finally:
+            process.kill()
+
+
+@pytest.fixture(scope="module")
+def provider():
+    users = [
+        User(sub=name, claims={"email": email, "email_verified": True})
+        for name, email in EMAILS.items()
+    ]
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("AUTHLIB_INSECURE_TRANSPORT", "1")
+        with run_server_in_thread(user_claims=users) as server:
+            yield f"http://127.0.0.1:{server.server_port}"
+
+
+@pytest.fixture(scope="module")
+def address(provider, tmp_path_factory):
+    folder, port = tmp_path_factory.mktemp("team"), free_port()
+    values = {
+        "tools.example.org": f"127.0.0.1:{port}",
+        "https://login.example.org": provider,
+        "RANDOM": secrets.token_hex(),
+        "FROM THE PROVIDER": "codecore",
+    }
+    (folder / ".streamlit").mkdir()
+    (folder / ".streamlit" / "secrets.toml").write_text(filled(example(GUIDE, "toml"), values))
+    (_, setting), command = map(shlex.split, example(GUIDE, "sh").splitlines())
+    with (
+        serving(folder, command=("-m", *command), **dict([setting.split("=")])) as server,
+        nginx(folder, port, urlsplit(server.url).port),
+    ):
+        yield f"https://127.0.0.1:{port}/od"
+
+
+@pytest.fixture
+def tab(browser, address):
+    opened = Tab(browser, address, ignore_https_errors=True)
+    yield opened
+    opened.context.close()
+
+
+def sign_in(tab, name):
+    tab.click("Sign in")
+    tab.page.locator("input[name=sub]:visible").fill(name)
+    tab.page.get_by_role("button", name="Authorize").click()
+    tab.see("Sign out")
+    tab.settle()
+
+
+def sign_out(tab):
+    tab.click("Sign out")
+    # The provider asks too.
+    tab.page.get_by_role("button", name="End session").click()
+    tab.see("Sign in to use it")
+
+
+def headings(tab):
+    return tab.page.get_by_role("heading").all_inner_texts()
+
+
+def test_a_deep_link_is_guarded_from_the_servers_first_request(tab):
+    for page in ("network", "export"):
+        tab.open(page)
+        assert headings(tab) == ["Sign in"]
+        assert not tab.page.locator("input[type=file]").count()
+
+
+def test_someone_who_is_not_on_the_list_gets_no_page(tab):
+    tab.open()
+    sign_in(tab, "other")
+    tab.open("network")
+    assert headings(tab) == ["No access"]
+
+
+def test_a_member_works_and_the_next_user_of_the_browser_sees_none_of_it(tab, browser):
+    tab.open()
+    sign_in(tab, "member")
+    tab.click("Run the demo")
+    trips = tab.figure("Trips an hour")
+    tab.drawn_map()
+    with tab.page.expect_download() as download:
+        tab.click("Download od_matrix.csv")
+    assert pd.read_csv(download.value.path())["trips"].sum() == pytest.approx(trips, abs=1)
+    assert download.value.url.startswith(f"{tab.url}/")
+    stranger = browser.new_context(ignore_https_errors=True)
+    assert stranger.request.get(download.value.url).status == 403
+    stranger.close()
+    (cookie,) = (each for each in tab.context.cookies() if each["name"] == "codecore_browser")
+    assert (cookie["secure"], cookie["path"]) == (True, "/od")
+
+    sign_out(tab)
+    sign_in(tab, "guest")
+    tab.open("flows")
+    tab.see("There is no street network yet")
+    # Larger than nginx accepts by default.
+    padded = (project_file("data") / "helsinki_simulated_counts.csv").read_bytes() + b"\n" * 2**21
+    tab.go_to("Counts")
+    tab.upload("counts_file", {"name": "mine.csv", "mimeType": "text/csv", "buffer": padded})
+    assert tab.figure("Counts read") > 10
+
+    sign_out(tab)
+    sign_in(tab, "member")
+    tab.open("flows")
+    assert tab.figure("Trips an hour") == trips
