@@ -133,7 +133,9 @@ def drop_files(
 
     def hand_over() -> None:
         given = st.session_state[key]
-        if files := [given] if isinstance(given, UploadedFile) else given:
+        # A slow browser can send the widget's value again, after its files have been released.
+        listed = given if isinstance(given, list) else [given]
+        if files := [file for file in listed if isinstance(file, UploadedFile)]:
             st.session_state[f"{name}_uploads"] = turn + 1
             _release(files)
             take(tuple(InputFile(file.name, file.getvalue()) for file in files))

@@ -38,6 +38,8 @@ codecore.colour = function (map, colour) {
 codecore.view = function (map, view) {
   const container = map.getContainer();
   map.cc = { dark: undefined, marks: [], legend: null, tiles: null, foot: 0 };
+  // Leaflet takes the focus on a press. Were the page to scroll then, the click would land elsewhere.
+  container.focus = container.focus.bind(container, { preventScroll: true, focusVisible: false });
   map.setMaxZoom(19);
   map.attributionControl.setPrefix("Leaflet");
   if (view.credit) map.attributionControl.addAttribution(view.credit);
