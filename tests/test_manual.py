@@ -1,0 +1,79 @@
+"""The examples in the README and the docs run as written, and their links lead somewhere."""
+
+import re
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+
+import codecore
+from codecore.cli import main, parser
+from codecore.counts.corrections import read_corrections
+from codecore.files import InputFile
+from codecore.network.read import read_network
+from codecore.tables.read import read_table
+from codecore.zones.read import read_zones
+from tests.manual import FENCED, PAGES, ROOT, examples
+
+STREETS = ROOT / "data" / "helsinki.osm.pbf"
+# Each needs a server or takes minutes, and has tests of its own.
+PARSED_ONLY = ("codecore app", "--scheduler", "codecore lab --out")
+LINK = re.compile(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)")
+
+
+def pages_with(*languages):
+    found = [page for page in PAGES if any(its in languages for its, _ in examples(page))]
+    return pytest.mark.parametrize("page", found, ids=lambda page: page.name)
+
+
+@pages_with("sh", "python")
+def test_the_commands_and_the_python_run(page, tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "data", tmp_path / "data")
+    monkeypatch.chdir(tmp_path)
+    for language, text in examples(page):
+        if language == "python":
+            exec(text, {})
+        for line in re.findall(r"^codecore .*", text, re.M) * (language == "sh"):
+            words = shlex.split(line, comments=True)[1:]
+            if any(part in line for part in PARSED_ONLY):
+                assert parser().parse_known_args(words)[1] in ([], words[1:])
+            else:
+                assert main(words) == 0, line
+
+
+@pages_with("csv")
+def test_the_tables_are_read_whole(page, tmp_path):
+    for text in (text for language, text in examples(page) if language == "csv"):
+        file, rows = InputFile("example.csv", text.encode()), text.count("\n") - 1
+        if text.startswith("zone_id"):
+            assert len(read_zones(file, read_network(STREETS))) == rows
+        elif ",action," in text:
+            assert len(read_corrections(file)) == rows
+        elif page.name == "tables.md":
+            assert (
+                "southbound_hgv"
+                in read_table(InputFile("a.csv", file.data + b"A,1,2,3,4,10\n")).columns
+            )
+        else:
+            (tmp_path / file.name).write_text(text)
+            assert (
+                codecore.check_counts(counts=tmp_path / file.name).counts_summary["observations"]
+                == rows
+            )
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", FENCED.sub("", page.read_text()), re.M)
+    return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
+
+
+def test_every_link_leads_somewhere_and_every_page_and_picture_is_reached():
+    reached = set()
+    for page in PAGES:
+        for name, anchor in LINK.findall(page.read_text()):
+            target = (page.parent / name).resolve() if name else page
+            assert target.exists(), (page.name, name)
+            assert not anchor or anchor in anchors(target), (page.name, name, anchor)
+            reached.add(target)
+    assert set(filter(Path.is_file, (ROOT / "docs").rglob("*"))) <= reached
