@@ -8,6 +8,7 @@ import json
 import time
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -53,15 +54,21 @@ def case_names(root: Path, wanted: list[str]) -> list[str]:
     return wanted or present
 
 
-def load_case(root: Path, name: str) -> Case:
-    """Read a case as `codecore estimate` would."""
+def case_flags(root: Path, name: str) -> dict[str, Any]:
+    """Return the options of `codecore.estimate` for a case."""
     folder = root / case_names(root, [name])[0]
-    described, sites = json.loads((folder / "case.json").read_text()), folder / "sites.csv"
+    described = json.loads((folder / "case.json").read_text())
     flags = vars(parser().parse_args(["estimate", *described["args"]]))
     del flags["run"], flags["out"], flags["save"]
-    flags |= {"network": folder / described["network"], "counts": sites, "holdout": False}
+    return flags | {"network": folder / described["network"], "counts": folder / "sites.csv"}
+
+
+def load_case(root: Path, name: str) -> Case:
+    """Read a case as `codecore estimate` would."""
+    flags = case_flags(root, name)
+    folder, sites = root / name, flags["counts"]
     start = time.perf_counter()
-    study = load(flags).study
+    study = load(flags | {"holdout": False}).study
     seconds = time.perf_counter() - start
     fold_of = pd.read_csv(sites, dtype={"site_id": str}).set_index("site_id")["fold"]
     folds = np.asarray(fold_of[study.counts.sites["site_id"]], dtype=np.int64)

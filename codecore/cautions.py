@@ -7,10 +7,10 @@ from codecore.analysis.fit import ON_NO_PATH
 from codecore.analysis.holdout import HoldOut
 from codecore.analysis.verdict import FEWEST_PLACES
 from codecore.counts.model import EXCLUDED, IN_A_SUM, USED, MatchedCounts
-from codecore.estimation.labels import listed
 from codecore.estimation.problem import Problem
 from codecore.estimation.solution import Solution
 from codecore.estimation.totals import total_rows
+from codecore.lists import first_few
 from codecore.result import Study
 
 LARGE_GAP = 0.25
@@ -28,13 +28,11 @@ def study_warnings(
     given = fit[fit["role"] == "calibration"]
     stranded = given[(given["status"] == ON_NO_PATH) & (given["observed"] > 0)]
     if len(stranded):
-        warnings.append(
-            f"No path passes these counts, so they cannot be met: {listed(list(stranded.site_id))}."
-        )
+        warnings.append(f"No path passes these counts, so they cannot be met: {_named(stranded)}.")
     if len(suspects := given[given["suspect"]]):
         warnings.append(
             "These counts are so far from what the others imply that they were set aside: "
-            f"{listed(list(suspects.site_id))}. Check their detectors and their places on the map."
+            f"{_named(suspects)}. Check their detectors and their places on the map."
         )
     if study.network.km_per_unit is None:
         warnings.append(
@@ -64,7 +62,7 @@ def _against_totals(problem: Problem, solution: Solution, given: pd.DataFrame) -
     if (missed := np.abs(trips - totals.values) > 3 * totals.sigma).any():
         return [
             "The counts disagree with these totals, by more than three times their stated error: "
-            f"{listed(totals.labels[missed])}. Check that they cover the same time and area."
+            f"{first_few(totals.labels[missed])}. Check that they cover the same time and area."
         ]
     if given.loc[given["geh"].notna(), "passes"].mean() < 0.5:
         return ["Most counts are missed. The totals may contradict them: try larger errors."]
@@ -85,3 +83,8 @@ def unused_sites(counts: MatchedCounts) -> str:
         f"{len(unused):,} of {len(counts.sites):,} sites are not used, "
         f"such as {first['site_id']}: {first['reason'].rstrip('.')}."
     )
+
+
+def _named(sites: pd.DataFrame) -> str:
+    pairs = zip(sites["site_id"], sites["street"], strict=True)
+    return first_few(f"{site} ({street})" if street else site for site, street in pairs)

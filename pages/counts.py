@@ -4,6 +4,7 @@ import streamlit as st
 
 from codecore.counts.settings import CountSettings
 from codecore.counts.template import counts_template
+from codecore.figures.wording import LABELS
 from codecore.ui import controls, status
 from codecore.ui.correction_panel import show_corrections
 from codecore.ui.navigation import heading, next_step
@@ -12,7 +13,6 @@ from codecore.ui.reading_panel import show_columns, upload_counts
 from codecore.ui.session import workspace
 from codecore.ui.sites_panel import show_matched, show_unmatched
 from codecore.ui.stages import COUNT_STAGES, COUNTS, NETWORK, READING, VALIDATION
-from codecore.ui.wording import LABELS
 
 work = workspace()
 network, validation = work.current(NETWORK), work.current(VALIDATION)

@@ -7,6 +7,7 @@ from codecore.counts.periods import length_words
 from codecore.demo import demo_day_file
 from codecore.figures.day.maps import playback_map
 from codecore.figures.day.tables import link_flow_table
+from codecore.figures.wording import for_page
 from codecore.settings import METHODS
 from codecore.ui import day_profiles, day_setup, status
 from codecore.ui.day_compare import show_comparison
@@ -15,7 +16,6 @@ from codecore.ui.display import show_figures, show_streets
 from codecore.ui.navigation import heading
 from codecore.ui.session import workspace
 from codecore.ui.text import figure, plain
-from codecore.ui.wording import for_page
 
 TABS = {
     "Whole area": day_profiles.show_distance,

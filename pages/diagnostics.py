@@ -10,7 +10,7 @@ from codecore.ui import status
 from codecore.ui.display import open_tab, show_chart, show_table
 from codecore.ui.headline import show_fit, show_trust
 from codecore.ui.method_panel import show_method
-from codecore.ui.navigation import heading, link_to, next_step
+from codecore.ui.navigation import heading, next_step
 from codecore.ui.session import workspace
 from codecore.ui.stages import COMPARISON, ESTIMATE, RESULT
 from codecore.ui.trust_panel import show_acceptance, show_hidden, show_prior_change, show_suspects
@@ -21,13 +21,7 @@ made = work.newest_result()
 
 heading("diagnostics", "See how far to trust the estimate, and what kind of answer it is.")
 if made is None:
-    status.stop_unless_ready_for(RESULT)
-    if work.is_coming(RESULT):
-        status.show_placeholder("Working. The charts will appear here.")
-    else:
-        st.info("There are no flows to check yet. Estimate them first.", icon=":material/info:")
-        link_to("flows")
-    st.stop()
+    status.stop_for_want_of_flows("check", "charts")
 
 result = made.value
 with st.container():
@@ -107,4 +101,4 @@ with tab:
     else:
         show_truth(made)
 
-next_step("flows", "download the tables, or change the settings and estimate again.")
+next_step("export", "save the study, or hand it over as a report or as files for other tools.")

@@ -10,7 +10,7 @@ from codecore.ui import status
 from codecore.ui.display import show_streets
 from codecore.ui.explore_answer import headline, selected, show_how_sure, show_tables
 from codecore.ui.explore_choice import choose_on_map, show_choice
-from codecore.ui.navigation import heading, link_to
+from codecore.ui.navigation import heading
 from codecore.ui.session import workspace
 from codecore.ui.stages import ESTIMATE, RESULT
 
@@ -19,13 +19,7 @@ made = work.newest_result()
 
 heading("explore", "See whose trips use a street, and where a zone's trips come from and go.")
 if made is None:
-    status.stop_unless_ready_for(RESULT)
-    if work.is_coming(RESULT):
-        status.show_placeholder("Working. The map will appear here.")
-    else:
-        st.info("There are no flows to explore yet. Estimate them first.", icon=":material/info:")
-        link_to("flows")
-    st.stop()
+    status.stop_for_want_of_flows("explore", "map")
 
 result = made.value
 network = result.study.network

@@ -16,7 +16,10 @@ st.markdown(
     "count sites.",
     width=TEXT_WIDTH,
 )
-with st.container(horizontal=True, vertical_alignment="bottom"):
+top = st.container(horizontal=True)
+with top:
+    show_run_all()
+with top.expander("Expert settings", width=440), st.container(horizontal=True):
     controls.number(
         "Trials a point",
         "lab.trials",
@@ -30,7 +33,6 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
     controls.number(
         "Seed", "lab.seed", min_value=0, help="The same seed gives the same trials.", width=160
     )
-    show_run_all()
 
 experiments = (*OF_THE_PAPER, OWN)
 for experiment, tab in zip(experiments, st.tabs([e.title for e in experiments]), strict=True):

@@ -3,6 +3,7 @@
 import streamlit as st
 
 from codecore.analysis.siting.settings import MOST
+from codecore.figures.mapping.streets import link_labels
 from codecore.figures.siting import gain_chart, siting_map
 from codecore.figures.text import flow_unit
 from codecore.options import names
@@ -76,4 +77,7 @@ with main:
         survey,
     )
     show_chart(lambda _: gain_chart(survey.table), survey)
-    show_table(survey.table, "suggested_counts", unit=flow_unit(survey.hours))
+    streets = link_labels(survey.network, found.links)
+    show_table(
+        survey.table.assign(street=streets), "suggested_counts", unit=flow_unit(survey.hours)
+    )

@@ -1,6 +1,5 @@
 """What the reader has to say about a count file, and about each of its rows."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -8,8 +7,6 @@ import pandas as pd
 
 from codecore.arrays import Bools
 from codecore.counts.model import USED
-
-_LISTED = 5
 
 
 @dataclass
@@ -48,10 +45,3 @@ def set_aside(
         codes, distinct = pd.factorize(cells[faulty])
         reasons = np.array([reason.format(cell[:60]) for cell in distinct], dtype=object)
         rows.loc[faulty, "reason"] = reasons[codes]
-
-
-def listed(names: Iterable[object]) -> str:
-    """Return the first few distinct names, and how many more there are."""
-    distinct = list(dict.fromkeys(map(str, names)))
-    more = f" and {len(distinct) - _LISTED:,} more" if len(distinct) > _LISTED else ""
-    return ", ".join(name[:60] for name in distinct[:_LISTED]) + more

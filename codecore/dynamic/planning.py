@@ -188,7 +188,7 @@ def _cautions(work: Work, mean_trip: float, hours: float) -> list[str]:
             "they were. Follow vehicles between slices (--lags on), or choose longer slices."
         )
     if work.smooth and not work.is_lagged:
-        cautions.append("Smoothing joins slices, so it was not used. It needs --lags on.")
+        cautions.append("Smoothing joins slices, so it was not used. Follow vehicles (--lags on).")
     if work.steady is not None and work.settings.is_strict:
         cautions.append(
             "Through the day, the anchored method meets counts closely but not exactly."

@@ -80,7 +80,7 @@ def _best(
     tried, ours, theirs = _race(problem.values[sites], anchored.check.from_elsewhere, trials)
     scale = 100 / max(problem.values[sites][tried].mean(), 1e-9)
     errors = [f"{scale * np.sqrt(np.mean(squares)):.0f}%" for squares in (ours, theirs)]
-    test = f"In a trial of the two on {len(tried):,} left-out counts, the"
+    test = f"In a trial of two methods on {len(tried):,} left-out counts, the"
     if theirs.sum() < ours.sum():
         sparse = sparse or solution_by(rival, problem, sites, final=True)
         return sparse, f"{test} sparse estimator erred by {errors[1]}, the anchored by {errors[0]}."

@@ -8,9 +8,9 @@ import numpy as np
 from codecore.arrays import Floats
 from codecore.errors import InfeasibleError
 from codecore.estimation.feasible import FeasibleSet
-from codecore.estimation.labels import listed
 from codecore.estimation.observations import Observations
 from codecore.estimation.recovery import closest_flows
+from codecore.lists import first_few
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,12 +51,14 @@ def _description(observations: Observations, nearest: Floats, miss: Floats) -> s
     order = order[miss[order] > 1e-3 * miss.max()]
     sentences = []
     if len(stranded := order[on_no_path[order]]):
-        sentences.append(f"These counts lie on no path: {listed(observations.labels[stranded])}.")
+        sentences.append(
+            f"These counts lie on no path: {first_few(observations.labels[stranded])}."
+        )
     if len(clashing := order[~on_no_path[order]]):
         evidence = [
             f"{observations.labels[row]} (counted {observations.values[row]:,.6g}, "
             f"closest fit {round(nearest[row], 1):,.6g})"
             for row in clashing
         ]
-        sentences.append(f"These counts conflict: {listed(evidence)}.")
+        sentences.append(f"These counts conflict: {first_few(evidence)}.")
     return " ".join(sentences)

@@ -61,8 +61,9 @@ def recover(
         )
     widened = replace(feasible, delta=math.hypot(found.least_delta, feasible.delta))
     warning = (
-        f"No flows meet the counts within their stated error (δ = {feasible.delta:.3g} standard "
-        f"errors). The smallest δ that would do is {least:g}, and {widened.delta:.4g} was used. "
+        "No flows meet the counts within their stated error, which allows a total misfit (δ) of "
+        f"{feasible.delta:.3g} standard errors. "
+        f"The smallest δ that would do is {least:g}, and {widened.delta:.4g} was used. "
         f"{found.description}"
     )
     return Recovery(solve(widened), widened, (warning,))

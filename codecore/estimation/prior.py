@@ -8,7 +8,7 @@ import pandas as pd
 from codecore.arrays import Bools, Floats, Ints
 from codecore.errors import InputError
 from codecore.estimation.knowledge import Knowledge
-from codecore.estimation.labels import listed
+from codecore.lists import first_few
 from codecore.routes.model import PathSet
 from codecore.zones.model import Zones
 
@@ -33,7 +33,9 @@ def prior_trips(knowledge: Knowledge, paths: PathSet, zones: Zones) -> PriorTrip
     if repeats := int(table.duplicated(["origin", "destination"]).sum()):
         warnings.append(f"{name}: rows for the same pair were added up ({repeats:,} repeats).")
     if len(absent := np.setdiff1d(paths.pairs, paths.pairs[trips > 0])):
-        warnings.append(f"{name} has no trips to or from these zones: {listed(zones.ids[absent])}.")
+        warnings.append(
+            f"{name} has no trips to or from these zones: {first_few(zones.ids[absent])}."
+        )
     return PriorTrips(trips, tuple(warnings))
 
 
@@ -69,7 +71,9 @@ def placed_rows(
 
     warnings = []
     if trips[unknown].any():
-        strangers = listed(pd.unique(ids.to_numpy(dtype=object)[(ends < 0) & (trips > 0)[:, None]]))
+        strangers = first_few(
+            pd.unique(ids.to_numpy(dtype=object)[(ends < 0) & (trips > 0)[:, None]])
+        )
         problem = f"{name}: {amount(unknown)} begin or end at ids that are not zones"
         if trips[unknown].sum() > MOST_UNKNOWN * trips.sum():
             raise InputError(

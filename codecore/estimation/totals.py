@@ -8,8 +8,8 @@ from scipy.sparse import csr_array, vstack
 
 from codecore.arrays import Floats, Strings
 from codecore.estimation.knowledge import Knowledge
-from codecore.estimation.labels import listed
 from codecore.estimation.observations import Observations, count_sigma
+from codecore.lists import first_few
 from codecore.options import TOTAL_ERROR
 from codecore.routes.model import PathSet
 from codecore.routes.supplied import row_error, zone_positions
@@ -73,7 +73,7 @@ def _zone_rows(table: pd.DataFrame, end: int, paths: PathSet, zones: Zones) -> P
     if (stranded := ~used & (values > 0)).any():
         warnings.append(
             f"{table['file'].iloc[0]}: no path can carry {words} these zones, so their totals are "
-            f"left out: {listed(zones.ids[zone[stranded]])}."
+            f"left out: {first_few(zones.ids[zone[stranded]])}."
         )
     labels = np.array([f"{words} zone {each}" for each in zones.ids[zone[used]]], dtype=object)
     return PairRows(by_zone[zone[used]], values[used], sigma[used], labels, tuple(warnings))

@@ -12,6 +12,7 @@ from codecore.analysis.bounds.model import CAVEAT, Bounded, FlowSpace, Spans
 from codecore.arrays import Floats, Ints
 from codecore.counts.combine import unit_words
 from codecore.result import Result
+from codecore.routes.naming import main_streets, node_lists
 
 KM_PER_MILE = 1.609344
 HOLDS_FOR = "the given paths and count error"
@@ -60,13 +61,11 @@ def alike_paths(space: FlowSpace) -> pd.DataFrame:
 
 
 def path_rows(space: FlowSpace, chosen: Ints) -> pd.DataFrame:
-    """Return the ends and the nodes of the chosen paths."""
-    paths, links = space.paths.take(chosen), space.network.links
-    ids = np.asarray(space.network.nodes.ids, dtype=object)
-    heads, offsets = ids[links.head[paths.links]].tolist(), paths.offsets.tolist()
-    firsts = ids[links.tail[paths.links[paths.offsets[:-1]]]]
-    nodes = [" ".join([f, *heads[offsets[i] : offsets[i + 1]]]) for i, f in enumerate(firsts)]
-    return _between(space, paths.origin, paths.destination, {"nodes": nodes})
+    """Return the ends, the nodes and the main streets of the chosen paths."""
+    paths = space.paths.take(chosen)
+    nodes = node_lists(space.network, paths)
+    table = _between(space, paths.origin, paths.destination, {"nodes": nodes})
+    return table.assign(via=main_streets(space.network, paths))
 
 
 def bounds_summary(bounded: Bounded, result: Result) -> dict[str, Any]:

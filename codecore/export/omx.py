@@ -25,7 +25,8 @@ _GUIDANCE = (
 def omx_files(result: Result) -> dict[str, bytes]:
     """Return the matrix, the key to its zones and a read-me."""
     zones = zone_table(result).sort_values("zone_number")
-    trips = trip_matrix(result)[np.ix_(zones.index, zones.index)]
+    order = zones.index.to_numpy()
+    trips = trip_matrix(result)[np.ix_(order, order)]
     content = io.BytesIO()
     with h5py.File(content, "w") as root:
         root.attrs["OMX_VERSION"] = np.bytes_("0.2")

@@ -15,6 +15,7 @@ from codecore.analysis.fit import fit_figures
 from codecore.arrays import Ints
 from codecore.counts.combine import unit_words
 from codecore.result import Result
+from codecore.routes.naming import main_streets, node_lists
 
 FORMULA = re.compile(r"^(?![+-]?[\d. ]+$)(?=\s*[=+\-@]|[\t\r])")
 """Matches the start of text that a spreadsheet would run. Plain signed numbers are safe."""
@@ -55,16 +56,14 @@ def path_table(result: Result) -> pd.DataFrame:
     network = result.study.network
     used = np.flatnonzero(result.flows > 0)
     paths, flows = result.paths.take(used), result.flows[used]
-    heads = network.nodes.ids[network.links.head[paths.links]].tolist()
-    firsts = network.nodes.ids[network.links.tail[paths.links[paths.offsets[:-1]]]]
-    offsets = paths.offsets.tolist()
-    nodes = [f"{f} {' '.join(heads[offsets[i] : offsets[i + 1]])}" for i, f in enumerate(firsts)]
+    nodes = node_lists(network, paths)
     share = flows / result.od_flows[result.paths.pair[used]]
     table = _between_zones(
         result, paths.origin, paths.destination, {"nodes": nodes, "flow": flows, "share": share}
     )
     table["free_flow_minutes"] = paths.total(network.links.minutes)
     table["km"] = paths.total(network.links.length) * (network.km_per_unit or np.nan)
+    table["via"] = main_streets(network, paths)
     return table
 
 

@@ -51,6 +51,7 @@ _COLUMNS = {
     "share": ("Share of the pair's trips", _SHARE),
     "free_flow_minutes": ("Free-flow time (min)", _TENTHS),
     "km": ("Length (km)", _HUNDREDTHS),
+    "via": ("Main streets", ""),
     "kind": ("Kind", ""),
     "road_class": ("Road class", ""),
     "zone_id": ("Zone id", ""),
@@ -61,7 +62,7 @@ _COLUMNS = {
     "to_node": ("To node", ""),
     "nodes": ("Nodes passed", ""),
 }
-_WIDE = ("origin_name", "destination_name", "name", "street", "reason", "link_id", "nodes")
+_WIDE = ("origin_name", "destination_name", "name", "street", "reason", "via", "link_id", "nodes")
 
 
 class _Book:

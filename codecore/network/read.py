@@ -15,9 +15,6 @@ from codecore.network.tntp import tntp_network
 from codecore.network.units import km_per_unit
 from codecore.network.unpack import check_size, text_of, unpacked
 
-NETWORK_SUFFIXES = ("osm", "xml", "pbf", "json", "graphml", "tntp", "csv", "zip", "bz2", "gz")
-"""The endings that an upload field should accept."""
-
 _FORMATS = (
     "Give one OpenStreetMap file (.osm, .osm.bz2, .osm.gz, .osm.pbf or Overpass .json), an osmnx "
     ".graphml, a GMNS folder or zip with node.csv and link.csv, or a TNTP _net.tntp file."

@@ -18,7 +18,8 @@ VOLUME_GROUPS |= {"700 to 1,500": 700, "1,500 to 2,700": 1500, "2,700 or more": 
 """Each group's least hourly count. The pass test changes at 700 and 2,700 too."""
 ABOUT_PASSING = (
     "A count passes with GEH under 5, or within 100 vehicles an hour below 700, 15% up to 2,700, "
-    "and 400 above. The estimate was made to fit the calibration counts."
+    "and 400 above. GEH is the miss over the square root of the mean of count and estimate. The "
+    "estimate was made to fit the calibration counts."
 )
 ABOUT_VOLUMES = (
     "The number of counts is in brackets. Limits differ from one agency to the next, so none is "

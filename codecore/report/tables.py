@@ -34,7 +34,7 @@ class Table:
 
 def table(words: Mapping[str, Iterable[Any]] | pd.DataFrame, *numbers: int) -> Table:
     """Return a table of these columns, by their headings."""
-    rows = list(zip(*(map(str, words[heading]) for heading in words), strict=True))
+    rows = list(zip(*(map(str, column) for _, column in words.items()), strict=True))
     return Table([*map(str, words)], rows[:_MOST_ROWS], [*numbers], len(rows))
 
 

@@ -25,10 +25,10 @@ from codecore.ui.text import plain
 _CHARTED = 20
 _NAMED = 5
 _NUMBERS = {
-    "low": "Lowest",
-    "estimate": "Estimate",
-    "high": "Highest",
-    "high_assumed": "Highest, as assumed",
+    "low": "Lowest ({unit})",
+    "estimate": "Estimate ({unit})",
+    "high": "Highest ({unit})",
+    "high_assumed": "Highest, as assumed ({unit})",
     "uncounted_paths": "Paths with no count",
     "group": "Look-alike group",
 }
@@ -43,8 +43,8 @@ def show_pairs(found: Findings) -> None:
         st.caption(WHY_OUTSIDE)
     if len(table) < summary["pairs"] or workspace().inputs.bounds.largest is not None:
         st.markdown(
-            f"**{len(table):,} of {summary['pairs']:,} pairs are bounded**, those with most trips. "
-            "Bound more here, or any one under “One pair”."
+            f"Bounds were found for the **{len(table):,} of {summary['pairs']:,} pairs** with most "
+            "trips. Ask for more here, or for any one under “One pair”."
         )
         controls.number(
             "Pairs to bound",
@@ -55,9 +55,10 @@ def show_pairs(found: Findings) -> None:
             placeholder="Choose for me",
             width=240,
         )
-    numbers = {name: words for name, words in _NUMBERS.items() if name in table}
+    unit = flow_unit(found.space.hours)
+    numbers = {name: words.format(unit=unit) for name, words in _NUMBERS.items() if name in table}
     st.dataframe(
-        table.sort_values("estimate", ascending=False).round(),
+        table.sort_values("estimate", ascending=False).round().replace(math.inf, math.nan),
         hide_index=True,
         placeholder="",
         column_order=["origin_name", "destination_name", *numbers],
@@ -66,6 +67,10 @@ def show_pairs(found: Findings) -> None:
             name: st.column_config.NumberColumn(words, format="localized", step=1)
             for name, words in numbers.items()
         },
+    )
+    st.caption(
+        "Where Highest is empty there is no upper limit. The counts cannot tell apart the pairs "
+        "of one look-alike group."
     )
     st.download_button(
         r"Download od\_bounds.csv",

@@ -34,7 +34,7 @@ def show_assumptions(found: Findings) -> None:
         return
     with st.container(border=True):
         st.markdown(unlimited_words(found))
-        left, right = st.columns(2, vertical_alignment="bottom")
+        left, right = st.columns(2, vertical_alignment="center")
         left.checkbox(
             "Assume that they keep within each link's capacity",
             help="Hourly capacity, times the busy hours that a count covers: 14 in a day.",

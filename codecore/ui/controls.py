@@ -14,11 +14,11 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from codecore.errors import InputError
+from codecore.figures.wording import for_page
 from codecore.files import InputFile
 from codecore.ui.session import workspace
 from codecore.ui.stages import Stage
 from codecore.ui.text import plain
-from codecore.ui.wording import for_page
 
 Then = Sequence[Stage[Any]]
 

@@ -18,6 +18,7 @@ from codecore.counts.model import MatchedCounts
 from codecore.errors import InputError
 from codecore.figures.maps import counts_map
 from codecore.figures.sites import named_sites
+from codecore.figures.wording import for_page
 from codecore.files import InputFile
 from codecore.network.model import Network
 from codecore.ui import controls
@@ -26,7 +27,6 @@ from codecore.ui.errands import read_aside
 from codecore.ui.session import workspace
 from codecore.ui.stages import COUNT_STAGES
 from codecore.ui.text import plain
-from codecore.ui.wording import for_page
 
 _MOST_LISTED = 50
 

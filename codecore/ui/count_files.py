@@ -8,10 +8,10 @@ from codecore.counts.corrections import Correction
 from codecore.counts.model import Counts, MatchedCounts
 from codecore.counts.preview import CountPreview, preview_counts
 from codecore.counts.validation import read_validation
+from codecore.figures.wording import for_page
 from codecore.files import InputFile
 from codecore.inputs import Inputs
 from codecore.network.model import Network
-from codecore.ui.wording import for_page
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,6 +6,7 @@ from codecore.demo import demo_day_file
 from codecore.dynamic.series import timed_rows
 from codecore.dynamic.settings import LAGS
 from codecore.errors import InputError
+from codecore.figures.wording import for_page
 from codecore.inputs import Demo, Inputs
 from codecore.ui import controls
 from codecore.ui.day_stages import DAY, too_large
@@ -13,7 +14,6 @@ from codecore.ui.navigation import link_to
 from codecore.ui.session import workspace
 from codecore.ui.stages import NETWORK, READING
 from codecore.ui.text import method_name, plain
-from codecore.ui.wording import for_page
 
 
 def stop_unless_timed() -> None:
@@ -85,6 +85,18 @@ def show_settings(*, is_refused: bool) -> None:
         placeholder="As the counts",
         help="Flows are estimated for each slice. It must hold a whole number of counts.",
     )
+    with st.expander("Expert settings"):
+        _show_expert_settings()
+    controls.run_button("Estimate the day", DAY, disabled=is_refused)
+    settings = work.inputs.settings
+    st.caption(
+        f"The method ({method_name(settings.method)}) and the count error are those on Flows. "
+        "Choose dates and times on Counts."
+    )
+
+
+def _show_expert_settings() -> None:
+    work = workspace()
     controls.choice(
         "Trips that outlast a slice",
         "dynamic.lags",
@@ -102,20 +114,13 @@ def show_settings(*, is_refused: bool) -> None:
         help="How long you expect demand to stay steady. It calms noisy counts, and flattens "
         "sharper peaks. It applies only where vehicles are followed; 0 is none.",
     )
-    with st.expander("Expert settings"):
-        controls.number(
-            "Travel time ÷ free-flow time",
-            "dynamic.slowdown",
-            min_value=0.2,
-            max_value=10.0,
-            step=0.1,
-            format="%g",
-            help="For following vehicles. 1.5 means that trips take half as long again as on "
-            "empty roads.",
-        )
-    controls.run_button("Estimate the day", DAY, disabled=is_refused)
-    settings = work.inputs.settings
-    st.caption(
-        f"The method ({method_name(settings.method)}) and the count error are those on Flows. "
-        "Choose dates and times on Counts."
+    controls.number(
+        "Travel time ÷ free-flow time",
+        "dynamic.slowdown",
+        min_value=0.2,
+        max_value=10.0,
+        step=0.1,
+        format="%g",
+        help="For following vehicles. 1.5 means that trips take half as long again as on "
+        "empty roads.",
     )

@@ -11,10 +11,9 @@ from codecore.figures.day.model import Day, DayRun
 from codecore.inputs import Inputs
 from codecore.network.model import Network
 from codecore.progress import Progress, part_of
-from codecore.result import Study
 from codecore.routes.model import PathSet
 from codecore.ui.count_files import CountFile
-from codecore.ui.stages import COUNTS, KNOWLEDGE, NETWORK, PATHS, VALIDATION, ZONES, Stage
+from codecore.ui.stages import COUNTS, KNOWLEDGE, NETWORK, PATHS, VALIDATION, ZONES, Stage, study_of
 from codecore.zones.model import Zones
 
 MOST_LINK_FLOWS = 3_000_000
@@ -52,10 +51,8 @@ def _day(
 
     if why := too_large(counts.read, inputs.dynamic, len(network.links), len(paths.pairs)):
         raise InputError(why)
-    held_back = validation.matched if validation else None
-    settings = inputs.path_settings, inputs.settings
     plan = plan_run(
-        Study(network, zones, paths, counts.matched, held_back, knowledge, *settings),
+        study_of(inputs, knowledge, network, counts, validation, zones, paths),
         counts.read,
         inputs.dynamic,
         validation=validation.read if validation else None,
@@ -100,7 +97,7 @@ def _day(
         plan.work.settings.method,
         plan.work.is_lagged,
         plan.reason,
-        tuple(text.replace("--lags on.", "vehicles to be followed.") for text in warnings),
+        tuple(warnings),
         failures,
         (hidden.percent_rmse, hidden.regression_percent_rmse) if hidden else None,
         hidden.verdict if hidden else "",

@@ -39,15 +39,15 @@ _COLUMNS = {
     "trips_a": ("Trips in A ({unit})", "%,.1f"),
     "trips_b": ("Trips in B ({unit})", "%,.1f"),
     "b_minus_a": ("B minus A ({unit})", "%+,.1f"),
-    "low": ("80% range, from", "%,.0f"),
-    "high": ("80% range, to", "%,.0f"),
+    "low": ("80% range, from ({unit})", "%,.0f"),
+    "high": ("80% range, to ({unit})", "%,.0f"),
     "counts_bear": ("A count bears on it", None),
-    "expected": ("Other counts imply", "%,.0f"),
+    "expected": ("Other counts imply ({unit})", "%,.0f"),
     "expected_sd": ("± standard error", "%,.0f"),
     "standard_errors": ("Standard errors apart", "%.1f"),
     "ratio": ("Counted ÷ implied", "%.2f"),
-    "when_hidden": ("Estimated when hidden", "%,.0f"),
-    "by_regression": ("Guess from road class", "%,.0f"),
+    "when_hidden": ("Estimated when hidden ({unit})", "%,.0f"),
+    "by_regression": ("Guess from road class ({unit})", "%,.0f"),
     "od_gain": ("OD error falls by", "percent"),
     "link_gain": ("Street error falls by", "percent"),
     "share_of_total": ("Share of these trips", "percent"),
@@ -124,7 +124,9 @@ def _column(name: str, unit: str) -> Any:
     heading = heading.format(unit=unit)
     if form is None:
         return st.column_config.Column(heading, width="large" if name in _PROSE else None)
-    return st.column_config.NumberColumn(heading, format=form)
+    return st.column_config.NumberColumn(
+        heading, format=form, step=0.001 if form == "percent" else None
+    )
 
 
 def show_streets(

@@ -4,6 +4,7 @@ from functools import partial
 
 import streamlit as st
 
+from codecore.figures.wording import for_page
 from codecore.formats import FORMATS, Format
 from codecore.inputs import Inputs
 from codecore.progress import Progress
@@ -11,7 +12,6 @@ from codecore.result import Result
 from codecore.ui import status
 from codecore.ui.stages import ESTIMATE, RESULT, Stage
 from codecore.ui.text import plain
-from codecore.ui.wording import for_page
 from codecore.ui.workspace import Workspace
 
 _BUTTON_WIDTH = 190

@@ -6,6 +6,7 @@ import streamlit as st
 
 from codecore.export.tables import csv_bytes
 from codecore.figures.charts.lab import lab_charts
+from codecore.figures.wording import for_page
 from codecore.lab.catalogue import OWN, Findings
 from codecore.lab.settings import DEMANDS, MOST_DRAWS
 from codecore.ui import controls, status
@@ -14,7 +15,6 @@ from codecore.ui.navigation import link_to
 from codecore.ui.session import workspace
 from codecore.ui.stages import Stage
 from codecore.ui.text import method_name, plain
-from codecore.ui.wording import for_page
 
 TEXT_WIDTH = 760
 
@@ -28,7 +28,7 @@ def show_run_all() -> None:
         for stage in due:
             work.request(stage)
 
-    st.button("Run all of the paper's", on_click=request, disabled=not due)
+    st.button("Run all of the paper's experiments", on_click=request, disabled=not due)
 
 
 def show_experiment(stage: Stage[Findings]) -> None:

@@ -7,10 +7,9 @@ from codecore.inputs import Inputs
 from codecore.lab.catalogue import OF_THE_PAPER, OWN, WORKED, Experiment, Findings
 from codecore.network.model import Network
 from codecore.progress import Progress
-from codecore.result import Study
 from codecore.routes.model import PathSet
 from codecore.ui.count_files import CountFile
-from codecore.ui.stages import COUNTS, NETWORK, PATHS, ZONES, Stage
+from codecore.ui.stages import COUNTS, NETWORK, PATHS, ZONES, Stage, study_of
 from codecore.zones.model import Zones
 
 
@@ -30,8 +29,8 @@ def _own(
 ) -> Findings:
     from codecore.lab import own
 
-    given = (network, zones, paths, counts.matched, None, Knowledge())
-    return own.run(Study(*given, inputs.path_settings, inputs.settings), inputs.lab, progress)
+    study = study_of(inputs, Knowledge(), network, counts, None, zones, paths)
+    return own.run(study, inputs.lab, progress)
 
 
 PAPER_STAGES = {

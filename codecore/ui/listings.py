@@ -9,11 +9,12 @@ from codecore.arrays import Floats, Ints
 from codecore.counts.model import IN_A_SUM, OTHER_CLASS, OTHER_PERIOD, USED, Counts
 from codecore.errors import InputError
 from codecore.figures.text import pair_name
+from codecore.figures.wording import for_page
 from codecore.network.model import Network
 from codecore.result import Result
 from codecore.routes.model import PathSet
+from codecore.routes.naming import main_streets, node_lists
 from codecore.ui.count_files import CountFile
-from codecore.ui.wording import for_page
 from codecore.zones.model import Zones
 
 _ZONE_KINDS = {
@@ -22,7 +23,6 @@ _ZONE_KINDS = {
     "exit": "Gate, exit only",
     "inner": "Inside the area",
 }
-_STREETS_NAMED = 4
 
 
 def zone_listing(zones: Zones) -> pd.DataFrame:
@@ -68,24 +68,16 @@ def route_listing(
     """Return some paths by their main streets; given their flows, the busiest first."""
     if flows is not None:
         chosen = chosen[np.argsort(-flows[chosen], kind="stable")]
-    routes = [paths.links_of(path) for path in chosen]
+    routes = paths.take(chosen)
     table = pd.DataFrame({"route": np.arange(1, len(routes) + 1)})
     if flows is not None:
         table = table.assign(flow=flows[chosen], share=flows[chosen] / flows[chosen].sum())
-    table["minutes"] = [network.links.minutes[route].sum() for route in routes]
+    table["minutes"] = routes.total(network.links.minutes)
     if network.km_per_unit:
-        lengths = np.array([network.links.length[route].sum() for route in routes])
-        table["length_km"] = lengths * network.km_per_unit
-    table["via"] = [_main_streets(network, route) for route in routes]
-    table["nodes"] = [" ".join(network.nodes.ids[paths.nodes_of(p, network)]) for p in chosen]
+        table["length_km"] = routes.total(network.links.length) * network.km_per_unit
+    table["via"] = main_streets(network, routes)
+    table["nodes"] = node_lists(network, routes)
     return table
-
-
-def _main_streets(network: Network, route: Ints) -> str:
-    """Return the streets that carry most of a route, in the order driven."""
-    lengths = pd.Series(network.links.length[route]).groupby(network.links.names[route], sort=False)
-    named = lengths.sum().drop("", errors="ignore")
-    return ", ".join(named.index[named.rank(ascending=False, method="first") <= _STREETS_NAMED])
 
 
 def site_listing(file: CountFile) -> pd.DataFrame:

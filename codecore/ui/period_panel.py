@@ -6,10 +6,10 @@ import streamlit as st
 
 from codecore.counts.preview import CountPreview
 from codecore.counts.settings import DAYS
+from codecore.figures.wording import LABELS
 from codecore.ui import controls
 from codecore.ui.session import workspace
 from codecore.ui.stages import COUNT_STAGES
-from codecore.ui.wording import LABELS
 
 _DAY_NAMES = {
     name: name.capitalize() if len(days) > 1 else calendar.day_name[days[0]]

@@ -7,12 +7,12 @@ from typing import Any
 import streamlit as st
 
 from codecore.errors import Question
+from codecore.figures.wording import LABELS, for_page
 from codecore.files import InputFile, TableHints
 from codecore.ui import controls
 from codecore.ui.session import workspace
 from codecore.ui.stages import COUNT_STAGES, READING, VALIDATION, Stage
 from codecore.ui.text import plain
-from codecore.ui.wording import LABELS, for_page
 
 _MOST_BUTTONS = 4
 _EXAMPLES = {"crs": "EPSG:27700", "encoding": "cp1252", "direction": "1=N, 2=S"}

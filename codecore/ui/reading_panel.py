@@ -16,6 +16,7 @@ from codecore.counts.settings import (
 )
 from codecore.counts.validation import has_headings
 from codecore.errors import InputError, Question
+from codecore.figures.wording import LABELS, for_page
 from codecore.files import InputFile
 from codecore.tables.hints import DATE_ORDERS, DECIMALS
 from codecore.ui import controls
@@ -26,7 +27,6 @@ from codecore.ui.questions import direction_pairs
 from codecore.ui.session import workspace
 from codecore.ui.stages import COUNT_STAGES, READING
 from codecore.ui.text import TABLE_FORMS, plain
-from codecore.ui.wording import LABELS, for_page
 
 _ACROSS = 3
 _COUNTING = ("count", "rate", "split")

@@ -9,6 +9,7 @@ import pandas as pd
 
 from codecore.counts.corrections import Correction
 from codecore.counts.settings import ROLES
+from codecore.figures.wording import LABELS
 from codecore.files import InputFile
 from codecore.inputs import Demo, Download, Inputs, Source, Upload, in_words
 from codecore.result import Result
@@ -16,7 +17,6 @@ from codecore.runs import Run, unused_name
 from codecore.tables.hints import DATE_ORDERS, DECIMALS
 from codecore.ui.stages import RESULT
 from codecore.ui.text import method_name
-from codecore.ui.wording import LABELS
 from codecore.zones.edits import ZoneEdit
 
 _FROM_FILE = "As the file shows"

@@ -125,7 +125,21 @@ def _estimate(
 ) -> Result:
     from codecore.study import first_estimate
 
-    study = Study(
+    study = study_of(inputs, knowledge, network, counts, validation, zones, paths)
+    return first_estimate(study, progress)
+
+
+def study_of(
+    inputs: Inputs,
+    knowledge: Knowledge,
+    network: Network,
+    counts: CountFile,
+    validation: CountFile | None,
+    zones: Zones,
+    paths: PathSet,
+) -> Study:
+    """Return the study that the stages' values make up."""
+    return Study(
         network=network,
         zones=zones,
         paths=paths,
@@ -135,7 +149,6 @@ def _estimate(
         path_settings=inputs.path_settings,
         settings=inputs.settings,
     )
-    return first_estimate(study, progress)
 
 
 def _result(inputs: Inputs, progress: Progress, first: Result) -> Result:

@@ -3,17 +3,17 @@
 import itertools
 import time
 from collections.abc import Iterable, Iterator
-from typing import Any
+from typing import Any, NoReturn
 
 import streamlit as st
 
 from codecore.errors import CodeError, DownloadError, Question
+from codecore.figures.wording import for_page
 from codecore.ui.navigation import link_to
 from codecore.ui.questions import ask_about
 from codecore.ui.session import workspace
-from codecore.ui.stages import READING, Stage
+from codecore.ui.stages import READING, RESULT, Stage
 from codecore.ui.text import listed, plain
-from codecore.ui.wording import for_page
 
 _POLL_SECONDS = 0.4
 _GLANCE_SECONDS, _GLANCES = 0.02, 15
@@ -98,6 +98,17 @@ def stop_unless_ready_for(stage: Stage[Any]) -> None:
             link_to(earlier.page)
             link_to("start", "Or try the demo")
             st.stop()
+
+
+def stop_for_want_of_flows(verb: str, what: str) -> NoReturn:
+    """End a page that has no flows to `verb`, saying how to get them or that `what` is coming."""
+    stop_unless_ready_for(RESULT)
+    if workspace().is_coming(RESULT):
+        show_placeholder(f"Working. The {what} will appear here.")
+    else:
+        st.info(f"There are no flows to {verb} yet. Estimate them first.", icon=":material/info:")
+        link_to("flows")
+    st.stop()
 
 
 def mark_if_out_of_date(stage: Stage[Any], what: str, *, goal: Stage[Any] | None = None) -> None:

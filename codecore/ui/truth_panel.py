@@ -6,6 +6,7 @@ from plotly.graph_objects import Figure
 from codecore.errors import InputError, Question
 from codecore.figures.charts import true_vs_recovered
 from codecore.figures.text import flow_unit
+from codecore.figures.wording import for_page
 from codecore.files import InputFile
 from codecore.inputs import Demo, Made
 from codecore.result import Result
@@ -16,7 +17,6 @@ from codecore.ui.listings import Recovery, link_recovery, od_recovery
 from codecore.ui.questions import ask
 from codecore.ui.session import workspace
 from codecore.ui.text import plain
-from codecore.ui.wording import for_page
 
 
 def show_truth(made: Made[Result]) -> None:

@@ -54,7 +54,7 @@ def show_editor(zones: Zones) -> None:
             label_visibility="collapsed",
             key="zone_to_change",
         )
-        if name in ids:
+        if name is not None and name in ids:
             _rename_or_remove(ids[name], name)
         if edits:
             st.button("Undo", icon=":material/undo:", on_click=_keep, args=(edits[:-1],))

@@ -5,13 +5,14 @@ import shapely
 
 from codecore.arrays import Bools, Floats, Ints, Shapes
 from codecore.errors import InputError
+from codecore.lists import first_few
 from codecore.network.geometry import to_metres
 from codecore.network.model import Network
 from codecore.zones.automatic import middles, nearest_territory, with_own_nodes
 from codecore.zones.gates import LEAST_MAIN_RANK, Gate, find_gates
 from codecore.zones.inner import inner_nodes
 from codecore.zones.model import Zones
-from codecore.zones.names import distinct_names, junction_name, listed, street_names
+from codecore.zones.names import distinct_names, junction_name, street_names
 from codecore.zones.places import Places
 from codecore.zones.streets import Streets, survey_streets
 
@@ -128,7 +129,7 @@ def _left_out(
         "want of a junction that no other zone has": crowded,
     }
     return tuple(
-        f"{source}: zones left out for {reason}: {listed(labels)}."
+        f"{source}: zones left out for {reason}: {first_few(labels, most=30)}."
         for reason, labels in reasons.items()
         if labels
     )

@@ -10,12 +10,13 @@ import numpy as np
 
 from codecore.arrays import Ints
 from codecore.errors import InputError
+from codecore.lists import first_few
 from codecore.network.model import Network
 from codecore.zones.automatic import has_outlines, zones_at_nodes
 from codecore.zones.edits import ZoneEdit
 from codecore.zones.joining import Junctions
 from codecore.zones.model import EDITED, Zones
-from codecore.zones.names import distinct_names, listed
+from codecore.zones.names import distinct_names
 
 LONGEST_NAME = 80
 _SAME_PLACE_DEGREES = 1e-5
@@ -54,7 +55,7 @@ def _summary(before: Zones, after: Zones) -> list[str]:
             changes["moved"].append(label)
         elif name != after.names[now]:
             changes["renamed"].append(label)
-    parts = [f"{verb} {listed(labels, most=10)}" for verb, labels in changes.items() if labels]
+    parts = [f"{verb} {first_few(labels, most=10)}" for verb, labels in changes.items() if labels]
     return [f"{EDITED} {'; '.join(parts)}."] if parts else []
 
 

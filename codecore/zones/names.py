@@ -66,9 +66,3 @@ def natural_order(ids: Iterable[str]) -> list[str]:
         return [int(part) if place % 2 else part for place, part in enumerate(parts)], text
 
     return sorted(ids, key=key)
-
-
-def listed(labels: list[str], *, most: int = 30) -> str:
-    """Return the labels as a message lists them."""
-    more = f" and {len(labels) - most:,} more" if len(labels) > most else ""
-    return ", ".join(labels[:most]) + more

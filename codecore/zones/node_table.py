@@ -47,7 +47,7 @@ def node_zones(table: Table, column: str, ids: Strings, names: Strings, network:
     area, joins = rows[rows["kind"] == AREA], rows[rows["kind"] != AREA]
     by_zone = dict(iter(joins.groupby("zone", sort=False)))
     outlines = np.full(len(network.nodes), -1)
-    outlines[area["node"]] = pd.Index(by_zone).get_indexer(area["zone"])
+    outlines[area["node"]] = pd.Index(by_zone).get_indexer(pd.Index(area["zone"]))
     return zones_at_nodes(
         network,
         [str(zone_id) for zone_id in by_zone],

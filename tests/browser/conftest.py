@@ -16,7 +16,7 @@ def browser():
         yield playwright.chromium.launch(executable_path=chromium)
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="session")
 def overpass():
     reply = reply_from(project_file("data") / STREETS)
     places = dict.fromkeys(("Kluuvi", "Kamppi"), HELSINKI)
@@ -24,9 +24,11 @@ def overpass():
         yield stand_in
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="session")
 def server(overpass, tmp_path_factory):
-    with serving(tmp_path_factory.mktemp("server"), **overpass.environment) as running:
+    """Shared, so that the tests wait for one warm-up. Each tab's work stays in it."""
+    folder = tmp_path_factory.mktemp("server")
+    with serving(folder, CODECORE_WORKSPACES="100", **overpass.environment) as running:
         yield running
 
 

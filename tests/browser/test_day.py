@@ -29,6 +29,7 @@ def test_the_simulated_day_plays_through_without_the_server(tab):
     assert sent == []
 
     frame.evaluate("window.isSameMap = true")
+    tab.page.get_by_text("Expert settings").click()
     tab.fill("Smooth over (minutes)", 30)
     tab.see("Out of date")
     assert tab.drawn_map().evaluate("window.isSameMap")

@@ -54,7 +54,7 @@ def test_a_zone_is_added_renamed_moved_and_removed_on_the_map(demo, study):
         expect(group).to_contain_text(name, timeout=PATIENCE_MS)
         return group
 
-    first, second = (24.9490, 60.1690), (24.9410, 60.1665)
+    first, second = (24.9490, 60.1690), (24.9379, 60.1662)
     demo.go_to("Network")
     frame = demo.drawn_map()
     frame.get_by_role("button", name="Add a zone").click()

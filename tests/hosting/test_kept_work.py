@@ -19,8 +19,9 @@ def folder(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def server(folder, overpass):
-    with serving(folder, command=WATCHED, CODECORE_WORKSPACES="2", **overpass.environment) as up:
-        yield up
+    limits = {"CODECORE_WORKSPACES": "2", "CODECORE_WORKERS": "1"}
+    with serving(folder, command=WATCHED, **limits, **overpass.environment) as running:
+        yield running
 
 
 @pytest.fixture
@@ -131,7 +132,7 @@ def test_expiry_frees_the_memory_of_a_tab_that_is_still_open(visitor, folder):
 
 
 def test_by_default_it_is_private_and_a_fault_shows_no_traceback(browser, tmp_path):
-    with serving(tmp_path, command=WATCHED) as server:
+    with serving(tmp_path, command=WATCHED, CODECORE_WORKERS="1") as server:
         assert listens_on_loopback_only(server.pid)
         tab = Tab(browser, server.url)
         tab.open()

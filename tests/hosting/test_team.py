@@ -74,8 +74,9 @@ def address(provider, tmp_path_factory):
     (folder / ".streamlit").mkdir()
     (folder / ".streamlit" / "secrets.toml").write_text(filled(example(GUIDE, "toml"), values))
     (_, setting), command = map(shlex.split, example(GUIDE, "sh").splitlines())
+    settings = dict([setting.split("=")], CODECORE_WORKERS="1")
     with (
-        serving(folder, command=("-m", *command), **dict([setting.split("=")])) as server,
+        serving(folder, command=("-m", *command), **settings) as server,
         nginx(folder, port, urlsplit(server.url).port),
     ):
         yield f"https://127.0.0.1:{port}/od"

@@ -10,11 +10,11 @@ import pytest
 
 from codecore.counts.corrections import Correction, corrections_csv
 from codecore.counts.settings import CountSettings, mapping_bytes
+from codecore.figures.wording import for_page
 from codecore.files import InputFile
 from codecore.inputs import Inputs, Upload, demo_inputs
 from codecore.resources import project_file
 from codecore.ui.stages import COUNTS, KNOWLEDGE, READING, RESULT, VALIDATION, ZONES
-from codecore.ui.wording import for_page
 from codecore.ui.workspace import Workspace
 from tests.ui.test_pages import figures, in_tab, opened, press, said, settled, upload, visit
 from tests.ui.waiting import finish

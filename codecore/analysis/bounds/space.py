@@ -11,12 +11,12 @@ from codecore.analysis.bounds.solvers import Ball
 from codecore.arrays import Floats, Ints
 from codecore.estimation.ball import is_ball
 from codecore.estimation.feasible import FeasibleSet, Fixed, feasible_set
-from codecore.estimation.labels import listed
 from codecore.estimation.observations import Observations
 from codecore.estimation.paper import Recovery, recover
 from codecore.estimation.problem import Problem
 from codecore.estimation.sparse import path_observations, reaching_paths
 from codecore.estimation.uniqueness import is_only_optimum
+from codecore.lists import first_few
 from codecore.progress import Progress, silent
 from codecore.routes.model import PathSet
 from codecore.settings import EstimateSettings
@@ -34,7 +34,7 @@ def flow_space(problem: Problem, progress: Progress = silent) -> FlowSpace:
     warnings = []
     stranded = np.diff(observations.matrix.indptr) == 0
     if stranded.any() and not problem.settings.is_strict:
-        labels = listed(observations.labels[stranded])
+        labels = first_few(observations.labels[stranded])
         warnings.append(f"These counts lie on no path, so they bound nothing: {labels}.")
         observations = observations.take(np.flatnonzero(~stranded))
     fewest = _fewest_trips(observations, problem.settings, problem.fixed(paths))
@@ -96,10 +96,10 @@ def _widened(
     widened = replace(feasible, delta=math.hypot(least, feasible.delta))
     worst = observations.labels[np.argsort(-np.abs(miss), kind="stable")[: min(5, len(miss))]]
     return widened, (
-        f"No flows on these paths meet the counts within their stated error (δ = "
-        f"{feasible.delta:.3g} standard errors; the closest are {least:.4g} away), so the bounds "
-        f"use δ = {widened.delta:.4g}. Either some counts are further out, or traffic takes other "
-        f"routes: treat the bounds as a guide. The counts missed by most: {listed(worst)}."
+        "No flows on these paths meet the counts within their stated error, so the bounds allow "
+        f"{widened.delta / feasible.delta:.2f} times that error. "
+        "Either some counts are further out, or traffic takes other "
+        f"routes: treat the bounds as a guide. The counts missed by most: {first_few(worst)}."
     )
 
 

@@ -36,7 +36,7 @@ def _first_draw(table: pd.DataFrame, names: "pd.Series[str]", what: str, unit: s
 
 def _path_bars(table: pd.DataFrame, title: str, finding: str, **series: str) -> go.Figure:
     figure = chart(title, finding, x="Route", y="Flow (vehicles)")
-    shades = (colours.GREY, _BLUE, colours.SKY if len(series) > 2 else _ORANGE, _GREEN)
+    shades = (colours.GREY, _BLUE, colours.SKY if len(series) > 2 else _ORANGE, colours.ORANGE)
     for (column, name), colour in zip(({"true": "True"} | series).items(), shades, strict=False):
         figure.add_bar(
             x=table["path"],
