@@ -58,7 +58,8 @@ def run(options: Namespace) -> Iterator[str]:
     )
     yield (
         f"Meanwhile the users changed page {len(turns)} times: median {median(turns):.2f} s, "
-        f"longest {max(turns):.2f} s. The gap is on any link, from the Python API's answer alone."
+        f"nine in ten within {np.quantile(turns, 0.9):.2f} s, longest {max(turns):.2f} s. The gap "
+        "is on any link, from the Python API's answer alone."
     )
     if max(gaps) > 0.5:
         raise CodeError("A user's answer differs from the one that they would get alone.")
