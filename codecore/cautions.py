@@ -87,4 +87,4 @@ def unused_sites(counts: MatchedCounts) -> str:
 
 def _named(sites: pd.DataFrame) -> str:
     pairs = zip(sites["site_id"], sites["street"], strict=True)
-    return first_few(f"{site} ({street})" if street else site for site, street in pairs)
+    return first_few([f"{site} ({street})" if street else site for site, street in pairs])

@@ -1,12 +1,9 @@
 """Long lists, as a message names them."""
 
-from collections.abc import Iterable
-
-_LONGEST_NAME = 80
+from codecore.arrays import Strings
 
 
-def first_few(names: Iterable[object], *, most: int = 6) -> str:
-    """Return the first distinct names, and how many more there are."""
-    distinct = list(dict.fromkeys(map(str, names)))
-    more = f" and {len(distinct) - most:,} more" if len(distinct) > most else ""
-    return ", ".join(name[:_LONGEST_NAME] for name in distinct[:most]) + more
+def first_few(labels: Strings | list[str], *, most: int = 8) -> str:
+    """Return the first labels, and how many more there are."""
+    more = f" and {len(labels) - most:,} more" if len(labels) > most else ""
+    return ", ".join(labels[:most]) + more

@@ -6,9 +6,8 @@ import pandas as pd
 from codecore.arrays import Bools
 from codecore.counts.combine import group_numbers
 from codecore.counts.model import DEAD, INVALID, STUCK, TOO_LOW
-from codecore.counts.remarks import Remarks, in_use, set_aside
+from codecore.counts.remarks import Remarks, in_use, listed, set_aside
 from codecore.counts.repeats import SERIES
-from codecore.lists import first_few
 
 MOST_IN_AN_HOUR = 14_000
 """Some six motorway lanes at capacity."""
@@ -58,7 +57,7 @@ def check_detectors(rows: pd.DataFrame, remarks: Remarks, *, keep: bool) -> None
         is_usual = found.mean() > 0.5 and series["site"][found].nunique() > 1
         # A day's count with few vehicles is as likely to be of a quiet street.
         if keep or is_usual or name == "quiet":
-            sites = first_few(rows["site_id"][faulty].unique())
+            sites = listed(rows["site_id"][faulty].unique())
             remarks.warn(f"counts at {sites} were flagged but kept. {reason}")
         else:
             set_aside(rows, faulty, status, reason + _KEEP)

@@ -28,7 +28,7 @@ from codecore.counts.model import (
 from codecore.counts.periods import RowTimes, at_minute, hours_from_steps, length_words, row_times
 from codecore.counts.places import row_places, site_names, with_locations
 from codecore.counts.quality import MOST_IN_AN_HOUR, check_detectors
-from codecore.counts.remarks import Remarks, in_use, set_aside
+from codecore.counts.remarks import Remarks, in_use, listed, set_aside
 from codecore.counts.repeats import choose_parts, mark_incomplete, settle_repeats
 from codecore.counts.selection import chosen_period, describe_period
 from codecore.counts.settings import CountSettings
@@ -37,7 +37,6 @@ from codecore.counts.values import Candidates, Values
 from codecore.counts.ways import has_ids, settle_directions, settle_movements
 from codecore.errors import InputError
 from codecore.files import InputFile, TableHints
-from codecore.lists import first_few
 from codecore.tables.model import Table
 from codecore.tables.read import listed_lines, read_table
 from codecore.tables.totals import relative_errors
@@ -232,10 +231,10 @@ def _describe_rows(
     for (status, _), alike in unused.groupby([unused["status"], fault]):
         lines, reason = alike["row"].unique(), alike["reason"].iloc[0]
         if status in (DEAD, STUCK, TOO_LOW):
-            sites = first_few(alike["site_id"].unique())
+            sites = listed(alike["site_id"].unique())
             remarks.warn(f"{len(alike):,} counts at {sites} not used, as {status}. {reason}")
         elif status == INCOMPLETE:
-            sites = first_few(alike["site_id"].unique())
+            sites = listed(alike["site_id"].unique())
             remarks.warn(f"{len(alike):,} counts at {sites} not used. {reason}")
         else:
             say = remarks.note if status == NO_COUNT else remarks.warn

@@ -1,5 +1,6 @@
 """What the reader has to say about a count file, and about each of its rows."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -7,6 +8,9 @@ import pandas as pd
 
 from codecore.arrays import Bools
 from codecore.counts.model import USED
+from codecore.lists import first_few
+
+_LISTED = 5
 
 
 @dataclass
@@ -45,3 +49,8 @@ def set_aside(
         codes, distinct = pd.factorize(cells[faulty])
         reasons = np.array([reason.format(cell[:60]) for cell in distinct], dtype=object)
         rows.loc[faulty, "reason"] = reasons[codes]
+
+
+def listed(names: Iterable[object]) -> str:
+    """Return the first few distinct names, and how many more there are."""
+    return first_few([name[:60] for name in dict.fromkeys(map(str, names))], most=_LISTED)

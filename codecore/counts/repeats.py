@@ -6,11 +6,10 @@ import pandas as pd
 from codecore.arrays import Bools, Ints
 from codecore.counts.combine import group_numbers
 from codecore.counts.model import DUPLICATE, INCOMPLETE, OTHER_CLASS, OTHER_PERIOD
-from codecore.counts.remarks import Remarks, in_use, set_aside
+from codecore.counts.remarks import Remarks, in_use, listed, set_aside
 from codecore.counts.settings import ADD, AVERAGE, CountSettings
 from codecore.counts.vocabulary import is_total, is_unmotorised, key_of
 from codecore.errors import InputError, Question
-from codecore.lists import first_few
 
 SERIES = ["site", "side", "part", "vehicle_class"]
 """What the counts of one detector have in common."""
@@ -45,7 +44,7 @@ def choose_parts(rows: pd.DataFrame, settings: CountSettings, remarks: Remarks) 
         set_aside(rows, beside.to_numpy(), OTHER_CLASS, reason)
         parts = rows.loc[rows["status"] != OTHER_CLASS, ["site", column]].drop_duplicates()
         if len(added := parts[column][parts.duplicated("site", keep=False)]):
-            remarks.note(f"{kind} were added up ({first_few(added)}).")
+            remarks.note(f"{kind} were added up ({listed(added)}).")
 
 
 def settle_repeats(
@@ -80,7 +79,7 @@ def settle_repeats(
     if add.any():
         numbered = rows["part"][add] + " row " + (order[add] + 1).astype(str)
         rows.loc[add, "part"] = numbered.str.strip()
-        sites = first_few(rows["site_id"][add].unique())
+        sites = listed(rows["site_id"][add].unique())
         if settings.repeats:
             remarks.note(f"rows with the same site and time were added up, at {sites}.")
         else:
@@ -95,7 +94,7 @@ def settle_repeats(
     if (averaged := differs & ~add & wanted & in_use(rows)).any():
         say = remarks.note if settings.repeats else remarks.warn
         say(
-            f"at {first_few(rows['site_id'][averaged].unique())}, rows with the same direction and "
+            f"at {listed(rows['site_id'][averaged].unique())}, rows with the same direction and "
             "time have different counts, and were averaged. If they are lanes, name the column "
             "of lanes (--column lane=HEADING) or add them (--repeats add)."
         )
@@ -114,8 +113,8 @@ def _are_two_sides(rows: pd.DataFrame, slot: Ints, series: Ints) -> Bools:
 def _question(rows: pd.DataFrame, slot: Ints, unsettled: Bools, source: str) -> Question:
     lines = rows["row"][slot == slot[unsettled.argmax()]]
     return Question(
-        f"{source}, lines {first_few(lines)}: the rows have the same site, direction and time, and "
-        f"different counts. So it is at {first_few(rows['site_id'][unsettled].unique())}. If they "
+        f"{source}, lines {listed(lines)}: the rows have the same site, direction and time, and "
+        f"different counts. So it is at {listed(rows['site_id'][unsettled].unique())}. If they "
         "are lanes or directions, add them (--repeats add). If they are repeats, average them "
         "(--repeats average).",
         "repeats",

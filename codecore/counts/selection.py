@@ -10,10 +10,9 @@ from codecore.counts.combine import group_numbers
 from codecore.counts.headings import DAY
 from codecore.counts.model import NO_COUNT, OTHER_CLASS, OTHER_PERIOD
 from codecore.counts.periods import RowTimes, minute_of_day
-from codecore.counts.remarks import Remarks, in_use
+from codecore.counts.remarks import Remarks, in_use, listed
 from codecore.counts.settings import DAYS, CountSettings
 from codecore.errors import InputError
-from codecore.lists import first_few
 
 _NEW_YEAR_GAP = pd.Timedelta(days=14)
 _UNLIKE = 1.25
@@ -94,7 +93,7 @@ def period_words(rows: pd.DataFrame, times: RowTimes) -> str:
             weekend = int((days.dt.day_of_week >= 5).sum())
             words[0] += f" (weekdays: {len(days) - weekend:,}, weekend days: {weekend:,})"
     elif rows["year"].notna().any():
-        words.append(first_few(sorted(rows["year"].dropna().astype(int).unique())))
+        words.append(listed(sorted(rows["year"].dropna().astype(int).unique())))
     if times.has_times:
         minute = minute_of_day(rows["start"])
         ends = np.nanmin(minute), min(np.nanmax(minute + 60 * rows["hours"].to_numpy()), DAY)
@@ -126,8 +125,8 @@ def describe_period(
     )
     if len(unlike := _unrepresentative(used.dropna(subset="start"))):
         remarks.warn(
-            f"the times counted at {first_few(unlike)} are much busier or quieter than those of "
-            f"the other sites, so {UNLIKE_MEANS}. Choose times that all sites have "
+            f"the times counted at {listed(unlike)} are much busier or quieter than those of the "
+            f"other sites, so {UNLIKE_MEANS}. Choose times that all sites have "
             "(--times), or exclude them (--corrections)."
         )
 

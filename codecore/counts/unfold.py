@@ -9,10 +9,9 @@ import pandas as pd
 
 from codecore.counts.directions import SPLIT
 from codecore.counts.headings import ValueColumn
-from codecore.counts.remarks import Remarks
+from codecore.counts.remarks import Remarks, listed
 from codecore.counts.values import Values
 from codecore.errors import InputError
-from codecore.lists import first_few
 from codecore.tables.model import Table
 
 MAX_OBSERVATIONS = 20_000_000
@@ -36,7 +35,7 @@ def observations(
     if len(headings) > 1:
         is_added = len({each.label for each in values.columns}) < len(headings)
         how = "with vehicle classes added up" if is_added else "each a count of its own"
-        remarks.note(f"counts are from the columns {first_few(headings)}, {how}.")
+        remarks.note(f"counts are from the columns {listed(headings)}, {how}.")
     elif values.columns[0].column != "count":
         remarks.note(f"counts are from the column {headings[0]}{values.why}.")
     return whole
@@ -97,8 +96,8 @@ def _from_text(
     remarks.note(f"counts are from the text in {table.headings[column]!r}, by direction.")
     if differs.any():
         remarks.warn(
-            "the directions do not add up to the total on lines "
-            f"{first_few(table.lines[differs])}, so the total was taken there."
+            f"the directions do not add up to the total on lines {listed(table.lines[differs])}, "
+            "so the total was taken there."
         )
     parts = [split[~differs[source]], whole[differs | np.isnan(sums)]]
     return pd.concat(parts).sort_values("source", kind="stable").reset_index(drop=True)

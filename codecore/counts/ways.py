@@ -13,10 +13,9 @@ from codecore.counts.directions import (
     standard_movement,
 )
 from codecore.counts.model import INVALID, PLACE_COLUMNS, UNKNOWN_DIRECTION
-from codecore.counts.remarks import Remarks, in_use, set_aside
+from codecore.counts.remarks import Remarks, in_use, listed, set_aside
 from codecore.counts.settings import CountSettings
 from codecore.errors import InputError, Question
-from codecore.lists import first_few
 
 _FHWA = dict(zip("123456789", ("N", "NE", "E", "SE", "S", "SW", "W", "NW", BOTH), strict=True))
 
@@ -94,7 +93,7 @@ def settle_directions(
     if paired.any():
         rows.loc[paired, "side"] = written[paired]
         rows.loc[paired, "direction"] = BOTH
-        sides = first_few(sorted(written[paired].unique()))
+        sides = listed(sorted(written[paired].unique()))
         remarks.warn(
             f"the file does not say which way the directions {sides} run, so a site's two are "
             "added into a two-way total, at the times when both are there. "
@@ -113,8 +112,8 @@ def _question(source: str, codes: list[str]) -> Question:
         answer = ",".join(f"{code}={_FHWA[code]}" for code in codes)
         choices[answer] = "US federal codes: 1 is north, 3 east, 5 south and 7 west"
     return Question(
-        f"{source}: each of the directions {first_few(codes)} is an agency's code, not a bearing "
-        f"or a compass point. Say what they mean (--direction {codes[0]}=N, or SITE:{codes[0]}=N "
+        f"{source}: each of the directions {listed(codes)} is an agency's code, not a bearing or "
+        f"a compass point. Say what they mean (--direction {codes[0]}=N, or SITE:{codes[0]}=N "
         "for one site)." + "".join(f" For US federal codes: --direction {it}" for it in choices),
         "direction",
         choices,

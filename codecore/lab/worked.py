@@ -14,6 +14,7 @@ from codecore.lab.settings import LabSettings
 from codecore.lab.toys import SUPPORTS, is_exact, relative_error
 from codecore.lab.trials import Mapper, generator
 from codecore.progress import Progress
+from codecore.routes.naming import node_lists
 
 EXAMPLE_1 = ("1-2", "1-3", "2-1", "3-2", "3-4", "4-3")
 WEIGHTED_EXAMPLE = ("1-2", "1-3", "3-2", "3-4", "4-2", "4-3")
@@ -33,8 +34,8 @@ def run(settings: LabSettings, progress: Progress, mapper: Mapper) -> Findings:
         FeasibleSet(csc_array(matrix), matrix @ truth)
         for matrix in map(example.matrix, (EXAMPLE_1, WEIGHTED_EXAMPLE))
     )
-    ids, numbers = example.network.nodes.ids, range(len(truth))
-    nodes = [" ".join(ids[example.paths.nodes_of(i, example.network)]) for i in numbers]
+    numbers = range(len(truth))
+    nodes = node_lists(example.network, example.paths)
     paths = pd.DataFrame({"path": [f"p{i + 1}" for i in numbers], "nodes": nodes, "true": truth})
     l1, l2 = recover_l1(plain), recover_l2(plain)
     unweighted, weighted = recover_l1(tied), recover_l1(tied, weights)

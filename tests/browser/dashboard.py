@@ -85,7 +85,7 @@ class Tab:
 
     def __init__(self, browser, url, **options):
         self.url, self.refused = url, []
-        self.context = browser.new_context(**{"viewport": {"width": 1440, "height": 900}} | options)
+        self.context = browser.new_context(viewport={"width": 1440, "height": 900}, **options)
         self.context.set_default_timeout(PATIENCE_MS)
         self.context.route(lambda url: urlsplit(url).hostname != "127.0.0.1", self._refuse)
         self.page = self.context.new_page()
