@@ -124,9 +124,7 @@ def _column(name: str, unit: str) -> Any:
     heading = heading.format(unit=unit)
     if form is None:
         return st.column_config.Column(heading, width="large" if name in _PROSE else None)
-    return st.column_config.NumberColumn(
-        heading, format=form, step=0.001 if form == "percent" else None
-    )
+    return st.column_config.NumberColumn(heading, format=form)
 
 
 def show_streets(
