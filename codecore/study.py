@@ -16,6 +16,7 @@ from codecore.errors import InputError
 from codecore.estimation.auto import chosen_solution
 from codecore.estimation.problem import Problem
 from codecore.estimation.solution import Solution
+from codecore.estimation.streets.features import StreetFeatures
 from codecore.progress import Progress, part_of, silent
 from codecore.result import Result, Study
 
@@ -27,9 +28,11 @@ def run_study(study: Study, progress: Progress = silent) -> Result:
     return _tested(first, problem, part_of(progress, first_share, 1))
 
 
-def first_estimate(study: Study, progress: Progress = silent) -> Result:
+def first_estimate(
+    study: Study, progress: Progress = silent, streets: StreetFeatures | None = None
+) -> Result:
     """Return the final flows, without waiting for the hold-out, which takes most of the time."""
-    return _estimate(study, study.problem(), progress)
+    return _estimate(study, replace(study.problem(), known_streets=streets), progress)
 
 
 def with_hold_out(first: Result, progress: Progress = silent) -> Result:

@@ -41,6 +41,8 @@ class Problem:
     knowledge: Knowledge
     path_settings: PathSettings
     settings: EstimateSettings
+    known_streets: StreetFeatures | None = None
+    """The network's `streets`, where the caller has kept them from an earlier estimate."""
 
     @cached_property
     def evidence(self) -> Evidence | None:
@@ -91,7 +93,7 @@ class Problem:
     @cached_property
     def streets(self) -> StreetFeatures:
         """What the map says of each street."""
-        return street_features(self.network)
+        return self.known_streets or street_features(self.network)
 
     def prepare(self) -> None:
         """Make what only the end of a fit on a street map needs. Another thread can, meanwhile."""

@@ -22,6 +22,7 @@ IDLE_SECONDS = 3600.0
 """After so long, a worker is replaced, and with it whatever it remembers of its last job."""
 _MOST_GROWTH_BYTES = 1.5e9
 _LOOK_SECONDS = 0.2
+_GIVE_WAY_SECONDS = 3.0
 
 _log = logging.getLogger(__name__)
 
@@ -126,7 +127,18 @@ class Pool:
             self._use(worker)
             with self._changed:
                 self._workers.remove(worker)
+                self._changed.notify_all()
             worker.close()
+            self._give_way()
+
+    def _give_way(self) -> None:
+        """Leave the cores to the job that follows a cancel, unless a new worker is wanted now."""
+
+        def is_wanted() -> bool:
+            return len(self._workers) < max(len(self._waiting) + len(self._running), 1)
+
+        with self._changed:
+            self._changed.wait_for(lambda: self._closed or is_wanted(), _GIVE_WAY_SECONDS)
 
     def _fail_next_job(self) -> None:
         with self._changed:

@@ -5,7 +5,7 @@ The functions run in a worker. They import what they call, so the server never l
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from codecore.errors import InputError
 from codecore.estimation.knowledge import Knowledge
@@ -16,6 +16,9 @@ from codecore.result import Result, Study
 from codecore.routes.model import PathSet
 from codecore.ui.count_files import CountFile, Reading, on_network, reading_of, validation_counts
 from codecore.zones.model import Zones
+
+if TYPE_CHECKING:
+    from codecore.estimation.streets.features import StreetFeatures
 
 T = TypeVar("T")
 
@@ -113,6 +116,12 @@ def _knowledge(inputs: Inputs, progress: Progress) -> Knowledge:
     return knowledge_of(inputs)
 
 
+def _streets(inputs: Inputs, progress: Progress, network: Network) -> "StreetFeatures | None":
+    from codecore.estimation.streets.features import street_features
+
+    return street_features(network) if network.from_osm else None
+
+
 def _estimate(
     inputs: Inputs,
     progress: Progress,
@@ -122,11 +131,12 @@ def _estimate(
     validation: CountFile | None,
     zones: Zones,
     paths: PathSet,
+    streets: "StreetFeatures | None",
 ) -> Result:
     from codecore.study import first_estimate
 
     study = study_of(inputs, knowledge, network, counts, validation, zones, paths)
-    return first_estimate(study, progress)
+    return first_estimate(study, progress, streets)
 
 
 def study_of(
@@ -237,13 +247,15 @@ KNOWLEDGE = Stage(
     ),
     effort=0.1,
 )
+STREETS = Stage("streets", "Preparing the study", "network", _streets, (), (NETWORK,))
+"""A stage of its own because it would be a quarter of every estimate on a street map."""
 ESTIMATE = Stage(
     "estimate",
     "Estimating flows",
     "flows",
     _estimate,
     reads=("settings",),
-    needs=(KNOWLEDGE, NETWORK, COUNTS, VALIDATION, ZONES, PATHS),
+    needs=(KNOWLEDGE, NETWORK, COUNTS, VALIDATION, ZONES, PATHS, STREETS),
     effort=4,
     shown_at_once=True,
 )

@@ -9,6 +9,7 @@ import psutil
 import pytest
 
 from codecore.errors import InputError
+from codecore.ui import jobs
 from codecore.ui.allowance import CROWDED_OUT, Allowance
 from codecore.ui.jobs import Pool
 from codecore.ui.worker import FAULT
@@ -74,13 +75,13 @@ def test_cancel_ends_what_the_worker_had_started(pool):
 def test_a_second_worker_starts_only_up_to_the_limit():
     pool = Pool(2)
     try:
-        jobs = [pool.submit(tasks.spin) for _ in range(3)]
-        until(lambda: jobs[0].outputs and jobs[1].outputs)
-        assert jobs[0].outputs != jobs[1].outputs
-        assert (pool.jobs_ahead(jobs[2]), jobs[2].outputs) == (1, [])
+        first, second, third = (pool.submit(tasks.spin) for _ in range(3))
+        until(lambda: first.outputs and second.outputs)
+        assert first.outputs != second.outputs
+        assert (pool.jobs_ahead(third), third.outputs) == (1, [])
     finally:
         pool.close()
-    assert all(is_gone(job.outputs[0]) for job in jobs[:2])
+    assert all(is_gone(job.outputs[0]) for job in (first, second))
 
 
 def test_a_spare_worker_is_there_before_a_cancel_needs_it():
@@ -97,6 +98,18 @@ def test_a_spare_worker_is_there_before_a_cancel_needs_it():
         assert finished(pool.submit(tasks.own_process)).outputs == [spare]
     finally:
         pool.close()
+
+
+def test_a_cancelled_worker_is_replaced_only_when_a_job_would_otherwise_wait(monkeypatch):
+    monkeypatch.setattr(jobs, "_GIVE_WAY_SECONDS", 600)
+    others = set(psutil.Process().children())
+    with closing(Pool(2)) as pool:
+        first, second = (pool.submit(tasks.spin) for _ in range(2))
+        until(lambda: first.outputs and second.outputs)
+        pool.cancel(first)
+        time.sleep(0.3)
+        assert [each.pid for each in set(psutil.Process().children()) - others] == second.outputs
+        assert finished(pool.submit(tasks.squares, [3])).outputs == [9]
 
 
 def test_bad_input_comes_back_as_it_was_raised(pool):
