@@ -41,13 +41,12 @@ def estimate_in_memory(
                 "hold in memory. Stream them to files with `codecore estimate --dynamic --format "
                 "parquet --out DIR`, or choose fewer days (dates=) or longer slices."
             )
-        tables, tallies, crashed = {}, {}, False
-        for slices, is_final in _solved(pool, plan, plan.batches, part_of(progress, 0.3, 1)):
+        tables, tallies = {}, {}
+        for slices, _ in _solved(pool, plan, plan.batches, part_of(progress, 0.3, 1)):
             tables[slices.rows] = dict(layout.tables(slices))
             tallies[slices.rows] = Tally.of(plan, slices)
-            crashed |= not is_final
     totals = _totals(layout, tallies.__getitem__)
-    totals.check_some_solved(crashed=crashed)
+    totals.check_some_solved()
     files: dict[str, pd.DataFrame] = {
         name: pa.concat_tables(tables[rows].pop(name) for rows in plan.batches).to_pandas()
         for name in TABLES
@@ -97,7 +96,7 @@ def estimate_to_folder(
             if not was_there:
                 with suppress(OSError):
                     out.rmdir()
-        totals.check_some_solved(crashed=crashed)
+        totals.check_some_solved()
         summary = totals.summary()
         parts.join(totals, summary)
         if crashed:
@@ -132,7 +131,7 @@ def _solved(
             widths = (len(plan.paths), plan.paths.link_count, len(plan.sites))
             departures, links, sites = (np.full((len(rows), width), np.nan) for width in widths)
             why = dict.fromkeys(rows, str(found.error))
-            yield Slices(rows, departures, links, sites, why), False
+            yield Slices(rows, departures, links, sites, why, stopped=True), False
         else:
             yield found, True
         done += len(rows)

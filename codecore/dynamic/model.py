@@ -77,6 +77,8 @@ class Slices:
     failures: dict[int, str] = field(default_factory=dict)
     """Why a row of `Plan.starts` has no estimate."""
     warnings: tuple[str, ...] = ()
+    stopped: bool = False
+    """Whether any failure was a solver's or the computer's, and not the input's."""
 
     @staticmethod
     def joined(parts: list["Slices"]) -> "Slices":
@@ -89,4 +91,5 @@ class Slices:
             np.vstack([part.site_flows for part in parts]),
             {row: why for part in parts for row, why in part.failures.items()},
             tuple(dict.fromkeys(text for part in parts for text in part.warnings)),
+            any(part.stopped for part in parts),
         )

@@ -6,7 +6,7 @@ from scipy.sparse import csr_array, diags_array
 from codecore.arrays import Floats
 from codecore.dynamic.model import Slices, Work
 from codecore.dynamic.profiles import Steady, fitted_trips
-from codecore.errors import CodeError
+from codecore.errors import CodeError, InputError
 from codecore.estimation.observations import count_sigma
 
 LEAST_MARGIN = 3
@@ -17,17 +17,19 @@ def solve_batch(work: Work, rows: range) -> Slices:
     """Return the flows of these slices. One that cannot be solved is reported, not raised."""
     solver, lead = _Solver(work), max(work.to_links.longest, work.to_sites.longest)
     departures = np.full((len(work.cost), len(rows) + lead), np.nan)
-    failures: dict[int, str] = {}
+    failures, stopped = dict[int, str](), False
     for window in [rows] if work.is_lagged else [range(row, row + 1) for row in rows]:
         at = window.start - rows.start
         try:
             departures[:, at : at + len(window) + lead] = solver.departures(window, lead)
         except CodeError as error:
             failures |= dict.fromkeys(window, str(error))
+            stopped |= not isinstance(error, InputError)
     links, sites = (each.seen(departures, lead).T for each in (work.to_links, work.to_sites))
     for failed in (links, sites):
         failed[[row - rows.start for row in failures]] = np.nan
-    return Slices(rows, departures[:, lead:].T, links, sites, failures, tuple(solver.warnings[:1]))
+    warnings = tuple(solver.warnings[:1])
+    return Slices(rows, departures[:, lead:].T, links, sites, failures, warnings, stopped)
 
 
 class _Solver:

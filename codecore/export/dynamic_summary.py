@@ -30,6 +30,7 @@ class Tally:
     """Empty text where the slice was solved."""
     path_trips: Floats
     warnings: list[str]
+    stopped: bool
 
     @staticmethod
     def of(plan: Plan, slices: Slices) -> "Tally":
@@ -41,6 +42,7 @@ class Tally:
             [slices.failures.get(row, "") for row in slices.rows],
             np.nansum(slices.departures, axis=0),
             list(slices.warnings),
+            slices.stopped,
         )
 
 
@@ -54,6 +56,7 @@ class Totals:
         self._path_trips = np.zeros(len(self._plan.paths))
         self._failures: list[str] = []
         self._warnings: list[str] = []
+        self._stopped = False
 
     def add(self, rows: range, tally: Tally) -> None:
         """Count a batch in."""
@@ -61,6 +64,7 @@ class Totals:
         self._site_flows[rows] = tally.site_flows
         self._path_trips += tally.path_trips
         self._failures += map(str, tally.failures)
+        self._stopped |= bool(tally.stopped)
         # Each batch's may differ in a figure alone, and a year has hundreds of batches.
         self._warnings = self._warnings or list(map(str, tally.warnings))
 
@@ -69,10 +73,10 @@ class Totals:
         """Whether no slice has an estimate."""
         return all(self._failures)
 
-    def check_some_solved(self, *, crashed: bool) -> None:
-        """Raise if every slice failed: for bad input, unless a batch `crashed`."""
+    def check_some_solved(self) -> None:
+        """Raise if every slice failed: for bad input, unless a solver or a batch stopped."""
         if self.all_failed:
-            raise (CodeError if crashed else InputError)(
+            raise (CodeError if self._stopped else InputError)(
                 f"No slice could be estimated. At {self._layout.starts[0]}: {self._failures[0]}"
             )
 

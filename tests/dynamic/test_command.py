@@ -8,8 +8,9 @@ import pytest
 import codecore
 from codecore.api import dynamic
 from codecore.cli import main
-from codecore.dynamic import planning
+from codecore.dynamic import planning, solving
 from codecore.dynamic.solving import solve_batch
+from codecore.errors import SolverError
 from codecore.export import dynamic_tables
 from codecore.export.dynamic_parts import UNFINISHED
 from tests.studies import LINKS, PATHS, TRUTH, link_flow
@@ -184,6 +185,16 @@ def test_counts_that_cannot_be_met_fail_only_their_slices(tmp_path, capsys, spoi
     assert out.exists() == (status == 0)
     if status == 0:
         assert pd.read_csv(out / "slices.csv").trips.isna().tolist() == [True, False, False]
+
+
+@pytest.mark.parametrize("error", [SolverError("It stopped."), MemoryError()])
+def test_a_run_that_no_solver_finishes_is_not_blamed_on_the_input(tmp_path, monkeypatch, error):
+    def stop(*_):
+        raise error
+
+    monkeypatch.setattr(solving._Solver, "departures", stop)
+    assert run(tmp_path / "out", **timed_files(tmp_path), **QUICK) == 1
+    assert not (tmp_path / "out").exists()
 
 
 @pytest.mark.parametrize("flag", ["--lags=auto", "--slowdown=1", "--format=csv", "--workers=2"])
