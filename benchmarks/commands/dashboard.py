@@ -9,6 +9,7 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Iterator
 from functools import partial
 from importlib import import_module
+from itertools import product
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -19,6 +20,7 @@ from benchmarks.report import say, table
 
 _SEEN = "data-seen"
 _PAGES = ("Diagnostics", "Counts", "Network", "Flows")
+_HAS_CHART = "document.querySelector('.js-plotly-plot .main-svg')"
 _IS_WHOLE = """title => document.querySelector('h1')?.textContent === title
     && document.querySelector('[data-test-script-state=notRunning]')"""
 Row = dict[str, object]
@@ -46,7 +48,7 @@ def run(options: Namespace) -> Iterator[str]:
     yield table(rows)
     yield (
         "Each wait runs from the click until a new map is painted, or until a new page is whole "
-        "and its map painted. The demo is clicked as soon as its button appears."
+        "and its map or chart drawn. The demo is clicked as soon as its button appears."
     )
 
 
@@ -89,9 +91,11 @@ def _case(tab: Any, painted: Callable[[], None], case: Path) -> Iterator[Row]:
     yield _timed(tab, "A count excluded", 3, "Update", painted)
     tab.settle()
 
-    for title in _PAGES:
-        maps = [] if title == "Diagnostics" else [painted]
-        yield _timed(tab, f"To the {title} page", 1, None, partial(_turn_to, tab, title), *maps)
+    charted = partial(tab.page.wait_for_function, _HAS_CHART, polling=50)
+    for again, title in product(("", " again"), _PAGES):
+        drawn = charted if title == "Diagnostics" else painted
+        what = f"To the {title} page{again}"
+        yield _timed(tab, what, 1, None, partial(_turn_to, tab, title), drawn)
         tab.settle()
     tab.drawn_map()
     for what, place in (("A pair", 0), ("Another pair", 1)):
