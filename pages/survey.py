@@ -77,7 +77,5 @@ with main:
         survey,
     )
     show_chart(lambda _: gain_chart(survey.table), survey)
-    streets = link_labels(survey.network, found.links)
-    show_table(
-        survey.table.assign(street=streets), "suggested_counts", unit=flow_unit(survey.hours)
-    )
+    labels = {"street": link_labels(survey.network, found.links)}
+    show_table(survey.table, "suggested_counts", unit=flow_unit(survey.hours), labels=labels)

@@ -1,6 +1,6 @@
 """Tables, maps and headline figures, each built once for the values that it shows."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import pandas as pd
@@ -8,6 +8,7 @@ import streamlit as st
 from folium import FeatureGroup
 from streamlit.delta_generator import DeltaGenerator
 
+from codecore.arrays import Strings
 from codecore.export.tables import csv_bytes
 from codecore.network.model import Network
 from codecore.ui.map_view import OnRequest, show_map
@@ -17,6 +18,8 @@ from codecore.ui.status import show_placeholder
 _MOST_ROWS = 20_000
 _MAP_HEIGHT = 560
 _TALL_ROW = 68
+_PERCENT = "%.1f%%"
+"""For shares of 1. Streamlit's own format for them has no fixed number of decimals."""
 
 # A heading, and for numbers a format. Files keep the columns' own names, which scripts rely on.
 _COLUMNS = {
@@ -43,15 +46,15 @@ _COLUMNS = {
     "high": ("80% range, to ({unit})", "%,.0f"),
     "counts_bear": ("A count bears on it", None),
     "expected": ("Other counts imply ({unit})", "%,.0f"),
-    "expected_sd": ("± standard error", "%,.0f"),
+    "expected_sd": ("± standard error ({unit})", "%,.0f"),
     "standard_errors": ("Standard errors apart", "%.1f"),
     "ratio": ("Counted ÷ implied", "%.2f"),
     "when_hidden": ("Estimated when hidden ({unit})", "%,.0f"),
     "by_regression": ("Guess from road class ({unit})", "%,.0f"),
-    "od_gain": ("OD error falls by", "percent"),
-    "link_gain": ("Street error falls by", "percent"),
-    "share_of_total": ("Share of these trips", "percent"),
-    "share": ("Share of pair", "percent"),
+    "od_gain": ("OD error falls by", _PERCENT),
+    "link_gain": ("Street error falls by", _PERCENT),
+    "share_of_total": ("Share of these trips", _PERCENT),
+    "share": ("Share of pair", _PERCENT),
     "geh": ("GEH", "%.1f"),
     "distance_m": ("From street (m)", "%.0f"),
     "length_km": ("Length (km)", "%.2f"),
@@ -78,11 +81,22 @@ _ONLY_IN_FILES = {f"{name}_{run}" for name in ("link_id", "origin", "destination
 
 
 def show_table(
-    table: pd.DataFrame, name: str, *, unit: str = "", largest: str | None = None
+    table: pd.DataFrame,
+    name: str,
+    *,
+    unit: str = "",
+    largest: str | None = None,
+    labels: Mapping[str, Strings] | None = None,
 ) -> None:
-    """Show a table with names before ids, sorted by `largest`, and a button to download it."""
-    shown = table.sort_values(largest, ascending=False) if largest else table
+    """Show a table with names before ids, sorted by `largest`, and a button to download it.
+
+    `labels` replace columns on the page, but not in the file.
+    """
+    shown = table.assign(**(labels or {}))
+    shown = shown.sort_values(largest, ascending=False) if largest else shown
+    shares = [c for c, (_, form) in _COLUMNS.items() if form == _PERCENT and c in shown]
     shown = shown.head(_MOST_ROWS)
+    shown[shares] *= 100
     filled = [c for c in shown.columns if not (shown[c].isna() | shown[c].eq("")).all()]
     filled = [c for c in filled if c not in _ONLY_IN_FILES and not (c == "unit" and unit)]
     if "via" in filled:

@@ -1,3 +1,7 @@
+import codecore
+from tests.browser.dashboard import ROOT
+
+
 def test_the_demo_is_told_where_to_count_next(tab):
     tab.open()
     tab.click("Run the demo")
@@ -8,3 +12,9 @@ def test_the_demo_is_told_where_to_count_next(tab):
     assert tab.figure("New counts") == 6
     assert 0 < tab.figure("Less error between zones") < 100
     tab.drawn_map().get_by_text("Already counted").wait_for()
+    counts = ROOT / "data" / "helsinki_simulated_counts.csv"
+    expected = codecore.suggest_counts(
+        network=ROOT / "data" / "helsinki.osm.pbf", counts=counts, number=6
+    ).suggested_counts
+    streets = tab.downloaded("suggested_counts.csv")["street"].fillna("")
+    assert streets.tolist() == expected["street"].tolist()

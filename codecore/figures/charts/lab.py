@@ -12,6 +12,8 @@ from codecore.lab.catalogue import Findings
 
 _L1, _L2 = "Sparse (ℓ1)", "Least squares (ℓ2)"
 _BLUE, _ORANGE, _GREEN = colours.CHART_BLUE, colours.VERMILION, colours.GREEN
+_SHAPES = {_BLUE: "circle", _ORANGE: "square", _GREEN: "triangle-up", colours.GREY: "x"}
+"""A line's markers, so that its hue is not needed to tell it from the others."""
 _FLOW_ERROR = "Error in route flows"
 
 
@@ -75,7 +77,7 @@ def _line(
         name=name,
         mode="lines+markers",
         line={"color": colour, "dash": dash},
-        marker={"symbol": "circle" if dash == "solid" else "circle-open"},
+        marker={"symbol": _SHAPES[colour] + ("" if dash == "solid" else "-open"), "size": 8},
     )
 
 
