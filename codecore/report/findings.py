@@ -17,6 +17,10 @@ FIT_IS_NO_PROOF = (
     "The estimate was made to fit these counts, so a good fit does not show that it is right "
     "elsewhere. Hidden counts test that, and so do validation counts."
 )
+STRETCHED = (
+    "A range that ends at the estimate was stretched to reach it. It is no limit on the flow: that "
+    "estimate is at odds with the counts nearby or on similar roads, and is less sure."
+)
 _PASSING = (
     "The UK's TAG test: GEH under 5, or a difference within 100 vehicles an hour, 15% or 400 "
     "vehicles an hour as the count rises. More than 85% should pass."
@@ -125,7 +129,7 @@ def how_tested(result: Result, hidden: HiddenFigures) -> list[str]:
         "The yardstick is a **guess from road class**: a regression on the class and size of the "
         "road, which knows nothing of trips.",
         f"Each link has an **80% range**, which should hold a new count four times in five. "
-        f"It held {hidden.in_range:.0%} of the hidden counts.",
+        f"It held {hidden.in_range:.0%} of the hidden counts. {STRETCHED}",
         "This tests flows on roads like those that were counted. It does not test the trips "
         "between any two zones, which are less sure.",
     ]
@@ -149,6 +153,6 @@ def bearing_words(result: Result) -> str:
     share = unseen_share(result)
     return (
         f"No count bears on {links.sum():,} of the {len(links):,} links, or on {pairs.sum():,} of "
-        f"the {len(pairs):,} pairs of zones. Those pairs make {share:.0%} of the trips. No "
-        "traffic on these links and pairs passes a count, so the counts cannot confirm it."
+        f"the {len(pairs):,} pairs of zones. Those pairs make {share:.0%} of the trips. At most "
+        "a tenth of the traffic on each passes a count, so the counts cannot confirm it."
     )

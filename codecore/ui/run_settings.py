@@ -66,8 +66,11 @@ def _corrections(made: Sequence[Correction]) -> str:
 
 
 def _edits(made: Sequence[ZoneEdit]) -> str:
-    named = (f"{each.zone_id} as {each.name}" if each.name else each.zone_id for each in made)
-    return "; ".join(f"{each.action} {zone}" for each, zone in zip(made, named, strict=True))
+    def described(edit: ZoneEdit) -> str:
+        name = f"as {edit.name}" if edit.action in ("add", "rename") else f"({edit.name})"
+        return f"{edit.action} {edit.zone_id} {name if edit.name else ''}".rstrip()
+
+    return "; ".join(map(described, made))
 
 
 # The control's label, how a value is written, and what an empty one means.

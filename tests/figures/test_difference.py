@@ -120,7 +120,8 @@ def test_the_scores_are_judged_on_the_counts_that_both_hid():
     assert said(good, bad).startswith("**A is better on the 12 hidden counts.** A misses by 4.2%")
     assert said(bad, good).startswith("**B is better")
     unsure = grid_result(1, miss=np.r_[400, np.zeros(11)])
-    assert "too small to mean anything" in said(good, unsure)
+    assert "cannot be told from chance" in said(good, unsure)
+    assert "too small to mean anything" in said(good, grid_result(1, miss=31))
     fewer = said(good, grid_result(1, sites=9, miss=300))
     assert "not comparable" in fewer
     assert "A is better on the 9 hidden counts they share" in fewer

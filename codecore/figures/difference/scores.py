@@ -86,9 +86,10 @@ def _in_words(gap: ErrorGap, which: str) -> str:
     chance = f"the luck of where counts were made could give {gap.margin:.1f} points"
     if gap.is_clear:
         return f"**{'B' if gap.b < gap.a else 'A'} is better on {which}.** {errors}; {chance}."
-    if abs(gap.b - gap.a) <= SMALLEST_GAP:
-        chance = f"a gap of {SMALLEST_GAP:g} point or less changes no decision"
-    return f"**The gap on {which} is too small to mean anything.** {errors}; {chance}."
+    if abs(gap.b - gap.a) > SMALLEST_GAP:
+        return f"**The gap on {which} cannot be told from chance.** {errors}; {chance}."
+    slight = f"a gap of {SMALLEST_GAP:g} point or less changes no decision"
+    return f"**The gap on {which} is too small to mean anything.** {errors}; {slight}."
 
 
 def _scored(result: Result, role: str) -> pd.DataFrame:
