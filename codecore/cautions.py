@@ -20,11 +20,7 @@ def study_warnings(
     study: Study, problem: Problem, solution: Solution, fit: pd.DataFrame, hidden: HoldOut | None
 ) -> tuple[str, ...]:
     """Return the warnings of a result."""
-    warnings = [
-        f"{counts.source}: {unused_sites(counts)}"
-        for counts in (study.counts, study.validation)
-        if counts is not None and len(_faulty(counts))
-    ]
+    warnings = _unused_warnings(study.counts, study.validation)
     given = fit[fit["role"] == "calibration"]
     stranded = given[(given["status"] == ON_NO_PATH) & (given["observed"] > 0)]
     if len(stranded):
@@ -52,6 +48,15 @@ def study_warnings(
             "seem overloaded. Check the time that the counts cover (--hours), and the capacities."
         )
     return (*warnings, *_against_totals(problem, solution, given), *solution.warnings)
+
+
+def count_warnings(counts: MatchedCounts) -> list[str]:
+    """Return what is amiss with the counts, for work that rests on them but is no estimate."""
+    return [*counts.warnings, *_unused_warnings(counts)]
+
+
+def _unused_warnings(*files: MatchedCounts | None) -> list[str]:
+    return [f"{each.source}: {unused_sites(each)}" for each in files if each and len(_faulty(each))]
 
 
 def _against_totals(problem: Problem, solution: Solution, given: pd.DataFrame) -> list[str]:

@@ -53,6 +53,11 @@ def box(text: str) -> tuple[float, float, float, float]:
     return west, south, east, north
 
 
+def flag_of(name: str) -> str:
+    """Return an option's flag."""
+    return f"--{name.replace('_', '-')}"
+
+
 def _option(group: str, metavar: str, text: str, default: Any = None, **parser: Any) -> Any:
     return field(
         default=default, metadata={"group": group, "metavar": metavar, "help": text} | parser
@@ -69,6 +74,9 @@ class Options:
 
     study: File | None = _option(
         SAVED, "FILE", "run a saved study again; other flags override its counts and settings"
+    )
+    reset: tuple[str, ...] | None = _option(
+        SAVED, "A,B", "put its saved flags back to their defaults, as times,prior", type=names
     )
 
     network: File | None = _option(

@@ -9,6 +9,7 @@ from codecore.api.outputs import Outputs
 from codecore.counts.combine import combine_rows
 from codecore.export.counts import clean_table, count_summary, site_table
 from codecore.inputs import Inputs
+from codecore.loading.arguments import parsed
 from codecore.loading.given import named_network, network_sources, with_options
 from codecore.loading.parts import counts_of, matched_files
 from codecore.options import ABOUT_COUNTS, Options
@@ -46,6 +47,7 @@ def check_counts(*, progress: Progress = silent, **options: Any) -> CountCheck:
     taken = {each.name for each in fields(Options) if each.metadata["group"] in ABOUT_COUNTS}
     if others := options.keys() - taken:
         raise TypeError(f"check_counts() got an unexpected keyword argument {min(others)!r}")
+    options = parsed(options)
     chosen = Options(**options)
     progress(0, "Reading the counts")
     inputs = with_options(Inputs(), options)

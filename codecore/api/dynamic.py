@@ -21,6 +21,7 @@ from codecore.export.dynamic_summary import Tally, Totals
 from codecore.export.dynamic_tables import TABLES, Layout
 from codecore.export.folder import writing_to
 from codecore.loading import load, saved_in
+from codecore.loading.arguments import number
 from codecore.options import File
 from codecore.parallel.pool import Failure, Pool
 from codecore.progress import Progress, part_of, silent
@@ -110,7 +111,11 @@ def _plan(options: dict[str, Any], progress: Progress) -> Plan:
     own = {each.name for each in fields(DynamicSettings)}
     given = {name: options[name] for name in set(options) - own}
     earlier = saved_in(given)
-    settings = replace(earlier.inputs.dynamic, **{name: options[name] for name in own & {*options}})
+    settings = earlier.inputs.dynamic
+    for name in own & {*options}:
+        value = options[name] if name == "lags" else number(name, options[name])
+        default = getattr(DynamicSettings, name)
+        settings = replace(settings, **{name: default if value is None else value})
     loaded = load(given, part_of(progress, 0, 0.4), earlier=earlier)
     assert loaded.counts is not None
     later = part_of(progress, 0.4, 1)

@@ -1,19 +1,19 @@
 """`codecore.estimate`."""
 
 from dataclasses import dataclass, fields
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from codecore.api.outputs import Outputs
+from codecore.api.saving import check_study_name
 from codecore.dynamic.settings import DynamicSettings
 from codecore.errors import InputError
 from codecore.export.tables import fit_table, link_table, od_table, path_table, summary
 from codecore.loading import load
-from codecore.options import File
+from codecore.options import File, flag_of
 from codecore.progress import Progress, part_of, silent
-from codecore.saved import SUFFIX, write_study
+from codecore.saved import write_study
 from codecore.study import run_study
 
 _ONLY_DYNAMIC = (*(each.name for each in fields(DynamicSettings)), "workers", "scheduler", "format")
@@ -60,8 +60,8 @@ def estimate(
         Called with the share done, from 0 to 1, and what is being done.
     **options
         The flags of `codecore estimate`, with underscores for hyphens, such as `network`,
-        `counts`, `method` and `max_detour`. A limit of None is off. With `study`, a saved study
-        is run again, and the others override its counts and settings.
+        `counts`, `method` and `max_detour`. None is the default, or for a limit, off. With
+        `study`, a saved study is run again, and the others override its counts and settings.
 
     Raises
     ------
@@ -72,16 +72,19 @@ def estimate(
         If a download or a solver fails.
     """
     if save is not None:
-        _check_saving(save, dynamic=dynamic)
+        if dynamic:
+            raise InputError(
+                "--save does not hold a run with --dynamic. Save the study without --dynamic, "
+                "and then give --study with it."
+            )
+        check_study_name(save)
     if dynamic:
         from codecore.api.dynamic import estimate_in_memory
 
         return DynamicEstimate(**estimate_in_memory(progress, **options))
     for name in _ONLY_DYNAMIC:
         if name in options:
-            raise InputError(
-                f"--{name.replace('_', '-')} is for flows through the day. Add --dynamic."
-            )
+            raise InputError(f"{flag_of(name)} is for flows through the day. Add --dynamic.")
     loaded = load(options, part_of(progress, 0, 0.3))
     result = run_study(loaded.study, part_of(progress, 0.3, 1))
     if save is not None:
@@ -93,16 +96,3 @@ def estimate(
         counts_fit=fit_table(result),
         summary=summary(result),
     )
-
-
-def _check_saving(save: File, *, dynamic: bool) -> None:
-    if dynamic:
-        raise InputError(
-            "--save does not hold a run with --dynamic. Save the study without --dynamic, "
-            "and then give --study with it."
-        )
-    # Which also keeps a slip from replacing one of the user's own files.
-    if Path(save).suffix.lower() != SUFFIX:
-        raise InputError(
-            f"A study's name (--save) must end in {SUFFIX}, as {Path(save).stem}{SUFFIX}."
-        )

@@ -1,8 +1,12 @@
 """What every function of the API returns: tables and dictionaries that are also files."""
 
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
 import pandas as pd
 
-from codecore.export.folder import json_bytes, write_files
+from codecore.export.folder import check_writable, json_bytes, write_files
 from codecore.export.tables import csv_bytes
 from codecore.options import File
 
@@ -19,3 +23,9 @@ class Outputs:
             else:
                 files[f"{name}.json"] = json_bytes(value)
         write_files(folder, files)
+
+
+def check_folder(folder: File, outputs: Any) -> None:
+    """Refuse a folder that a class of `Outputs` cannot be written to, before any study is saved."""
+    names = [each.name + ending for each in fields(outputs) for ending in (".csv", ".json")]
+    check_writable(Path(folder), names)

@@ -6,10 +6,13 @@ from typing import Any
 
 import pandas as pd
 
+from codecore import __version__
 from codecore.analysis.siting.suggest import suggest_links
 from codecore.api.outputs import Outputs
+from codecore.cautions import count_warnings
+from codecore.counts.combine import unit_words
 from codecore.export.siting import suggestion_table
-from codecore.loading import load, saved_in
+from codecore.loading import arguments, load, saved_in
 from codecore.options import names
 from codecore.progress import Progress, part_of, silent
 from codecore.settings import overridden
@@ -51,7 +54,8 @@ def suggest_counts(
     listed = names(rule_out) if isinstance(rule_out, str) else rule_out
     ruled_out = None if listed is None else tuple(map(str, listed))
     earlier = saved_in(options)
-    settings = overridden(earlier.inputs.siting, number=number, ruled_out=ruled_out)
+    budget = arguments.number("number", number, int)
+    settings = overridden(earlier.inputs.siting, number=budget, ruled_out=ruled_out)
     study = load(options, part_of(progress, 0, 0.3), needs_counts=False, earlier=earlier).study
     found = suggest_links(study.problem(), settings, part_of(progress, 0.3, 1))
     return Suggestions(
@@ -60,6 +64,9 @@ def suggest_counts(
             "counts_used": int(study.counts.used.sum()),
             "od_gain": float(found.od_gain[-1]),
             "link_gain": float(found.link_gain[-1]),
-            "warnings": list(found.warnings),
+            "hours": study.counts.hours,
+            "unit": unit_words(study.counts.hours),
+            "versions": {"codecore": __version__},
+            "warnings": [*count_warnings(study.counts), *found.warnings],
         },
     )

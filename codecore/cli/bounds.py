@@ -3,13 +3,15 @@
 from typing import Any
 
 from codecore.cli.console import show_progress, show_warnings
-from codecore.cli.parsing import EVERYTHING, Commands, add_command
+from codecore.cli.parsing import EVERYTHING, Commands, add_command, add_save_flag
 
 
 def add_to(commands: Commands) -> None:
     """Add the command."""
     purpose = "find the lowest and highest flows that the counts allow"
-    add = add_command(commands, _run, "bounds", purpose, EVERYTHING).add_argument
+    parser = add_command(commands, _run, "bounds", purpose, EVERYTHING)
+    add_save_flag(parser)
+    add = parser.add_argument
     add(
         "--largest",
         type=int,
@@ -45,8 +47,10 @@ def add_to(commands: Commands) -> None:
 
 
 def _run(out: str, **options: Any) -> None:
-    from codecore.api.bounding import bounds
+    from codecore.api.bounding import Bounds, bounds
+    from codecore.api.outputs import check_folder
 
+    check_folder(out, Bounds)
     found = bounds(progress=show_progress, **options)
     found.write(out)
     summary = found.bounds
@@ -71,6 +75,8 @@ def _run(out: str, **options: Any) -> None:
         f"{summary['pairs_bounded']:,} of {summary['pairs']:,} pairs were bounded{more}. "
         f"{summary['caveat']} Results are in {out}."
     )
+    if options["save"] is not None:
+        print(f"The study is saved as {options['save']}.")
 
 
 def _totals(figures: dict[str, Any]) -> str:

@@ -1,10 +1,11 @@
 """`codecore estimate`."""
 
 import argparse
+from pathlib import Path
 from typing import Any
 
 from codecore.cli.console import show_progress, show_warnings
-from codecore.cli.parsing import EVERYTHING, Commands, add_command
+from codecore.cli.parsing import EVERYTHING, Commands, add_command, add_save_flag
 from codecore.cli.workers import add_worker_flags
 from codecore.dynamic.settings import LAGS
 
@@ -12,9 +13,7 @@ from codecore.dynamic.settings import LAGS
 def add_to(commands: Commands) -> None:
     """Add the command."""
     parser = add_command(commands, _run, "estimate", "estimate OD, path and link flows", EVERYTHING)
-    parser.add_argument(
-        "--save", metavar="FILE", help="also save the study and its result, as NAME.codecore"
-    )
+    add_save_flag(parser)
     # Absent unless given, so that one given without --dynamic can be refused.
     group = parser.add_argument_group("through the day", argument_default=argparse.SUPPRESS)
     group.add_argument("--dynamic", action="store_true", help="estimate each slice of time")
@@ -34,27 +33,30 @@ def add_to(commands: Commands) -> None:
 
 
 def _run(out: str, *, save: str | None, dynamic: bool = False, **options: Any) -> None:
+    ending = options.get("format", "csv")
     if dynamic and save is None:
         from codecore.api.dynamic import estimate_to_folder
 
-        ending = options.pop("format", "csv")
+        options.pop("format", None)
         summary = estimate_to_folder(out, ending, progress=show_progress, say=_say, **options)
     else:
-        from codecore.api.estimating import estimate
+        from codecore.api.estimating import Estimate, estimate
+        from codecore.api.outputs import check_folder
 
+        check_folder(out, Estimate)
         result = estimate(dynamic=dynamic, save=save, progress=show_progress, **options)
         result.write(out)
         summary = result.summary
-    show_warnings(summary["warnings"])
+    show_warnings([*summary["warnings"], *_left_over(Path(out), ending, dynamic=dynamic)])
     fit = summary["fit"]["calibration"]
     if dynamic:
         solved = summary["slices"] - len(summary["failed_slices"])
         how = "following vehicles between them" if summary["lags_used"] else "each on its own"
         print(f"{solved:,} of {summary['slices']:,} slices were estimated, {how}.")
     print(
-        f"{summary['trips']:,.0f} trips on {summary['paths_used']:,} paths, by the "
-        f"{summary['method']} method. {fit['geh_under_5']:.0%} of {fit['sites']:,} counts have a "
-        f"GEH under 5. Flows are in {summary['unit']}. Results are in {out}."
+        f"{summary['trips']:,.0f} trips{' in all' * dynamic} on {summary['paths_used']:,} paths, "
+        f"by the {summary['method']} method. {fit['geh_under_5']:.0%} of {fit['sites']:,} counts "
+        f"have a GEH under 5. Flows are in {summary['unit']}. Results are in {out}."
     )
     if save is not None:
         print(f"The study is saved as {save}.")
@@ -67,6 +69,15 @@ def _run(out: str, *, save: str | None, dynamic: bool = False, **options: Any) -
             f"{hidden['regression_percent_rmse']:.0f}% for a regression on road class. "
             f"{hidden['verdict']}"
         )
+
+
+def _left_over(out: Path, ending: str, *, dynamic: bool) -> list[str]:
+    """Warn of tables that an estimate of another kind wrote, which are the user's to delete."""
+    tables = ("link_flows", "od_matrix", "path_flows", "counts_fit", "slices")
+    written = {f"{name}.{ending}" for name in tables[: None if dynamic else -1]}
+    names = (f"{name}.{end}" for name in tables for end in ("csv", "parquet"))
+    old = [name for name in names if name not in written and (out / name).exists()]
+    return [f"These files in {out} are not from this run: {', '.join(old)}."] if old else []
 
 
 def _say(text: str) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection
 from dataclasses import fields
 from typing import TypeAlias
 
-from codecore.options import ABOUT_COUNTS, KNOWN, METHOD, PATHS, SAVED, ZONES, Options
+from codecore.options import ABOUT_COUNTS, KNOWN, METHOD, PATHS, SAVED, ZONES, Options, flag_of
 
 Commands: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
 EVERYTHING = (*ABOUT_COUNTS, ZONES, PATHS, KNOWN, METHOD, SAVED)
@@ -25,6 +25,13 @@ def add_command(
     return added
 
 
+def add_save_flag(parser: argparse.ArgumentParser) -> None:
+    """Add `--save`."""
+    parser.add_argument(
+        "--save", metavar="FILE", help="also save the study and its result, as NAME.codecore"
+    )
+
+
 def _add_options(parser: argparse.ArgumentParser, titles: Collection[str]) -> None:
     # Absent unless given, since a default must not override a saved study's setting.
     groups = {
@@ -35,12 +42,12 @@ def _add_options(parser: argparse.ArgumentParser, titles: Collection[str]) -> No
         spec = dict(option.metadata)
         if (group := groups.get(spec.pop("group"))) is None:
             continue
-        flag = option.name.replace("_", "-")
+        flag = flag_of(option.name)
         if option.default is True:
-            group.add_argument(f"--no-{flag}", dest=option.name, action="store_false", **spec)
+            group.add_argument(f"--no-{flag[2:]}", dest=option.name, action="store_false", **spec)
         elif option.default is False:
-            group.add_argument(f"--{flag}", action="store_true", **spec)
+            group.add_argument(flag, action="store_true", **spec)
         else:
             if option.default is not None:
                 spec["help"] += f" (default: {option.default})"
-            group.add_argument(f"--{flag}", **spec)
+            group.add_argument(flag, **spec)

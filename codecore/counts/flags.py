@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
-from typing import Any
+from dataclasses import fields, replace
+from typing import Any, cast
 
 from codecore.counts.settings import CountSettings, read_mapping
 from codecore.errors import InputError
@@ -11,12 +11,16 @@ from codecore.files import open_input
 from codecore.options import Options
 
 _AS_GIVEN = ("repeats", "hours", "crs", "decimal", "date_order", "sheet", "encoding")
+_FIELDS = {"column": "columns", "direction": "directions"}
 
 
-def count_settings(options: Options, saved: CountSettings) -> CountSettings:
+def count_settings(named: Mapping[str, Any], saved: CountSettings) -> CountSettings:
     """Return the mapping file's settings, or else the saved ones, with the options on top."""
+    options = Options(**named)
     if options.mapping is not None:
         saved = read_mapping(open_input(options.mapping))
+    else:
+        saved = _without_cleared(saved, named)
     given: dict[str, Any] = {name: getattr(options, name) for name in _AS_GIVEN}
     given |= {
         "columns": _columns(saved, options.column) if options.column else None,
@@ -35,6 +39,12 @@ def count_settings(options: Options, saved: CountSettings) -> CountSettings:
     ):
         saved = saved if "vehicle_class" in dict(saved.columns) else replace(saved, classes=())
     return replace(saved, **{name: value for name, value in given.items() if value is not None})
+
+
+def _without_cleared(saved: CountSettings, named: Mapping[str, Any]) -> CountSettings:
+    cleared = {_FIELDS.get(name, name) for name, value in named.items() if not value}
+    defaults = {each.name: each.default for each in fields(saved) if each.name in cleared}
+    return replace(saved, **cast(dict[str, Any], defaults))
 
 
 def _items(value: Any) -> tuple[str, ...]:

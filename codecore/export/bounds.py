@@ -10,6 +10,7 @@ import pandas as pd
 from codecore import __version__
 from codecore.analysis.bounds.model import CAVEAT, Bounded, FlowSpace, Spans
 from codecore.arrays import Floats, Ints
+from codecore.cautions import count_warnings
 from codecore.counts.combine import unit_words
 from codecore.result import Result
 from codecore.routes.naming import main_streets, node_lists
@@ -86,6 +87,7 @@ def bounds_summary(bounded: Bounded, result: Result) -> dict[str, Any]:
         "only_l1_optimum": space.only_optimum,
         "only_flows_that_fit": space.only_flows,
         "caveat": CAVEAT,
+        "hours": space.hours,
         "unit": unit_words(space.hours),
         "delta": space.feasible.delta,
         "paths": len(space.paths),
@@ -96,8 +98,8 @@ def bounds_summary(bounded: Bounded, result: Result) -> dict[str, Any]:
         "alike_pairs": int(np.count_nonzero(space.alike_pairs)),
         "settings": {"noise": study.settings.noise, "delta": study.settings.delta}
         | asdict(study.path_settings),
-        "version": __version__,
-        "warnings": [*study.counts.warnings, *bound_warnings(bounded)],
+        "versions": {"codecore": __version__},
+        "warnings": [*count_warnings(study.counts), *bound_warnings(bounded)],
     }
     if space.network.from_osm:
         figures["credit"] = "Streets © OpenStreetMap contributors, ODbL"

@@ -19,6 +19,8 @@ from codecore.network.units import KM_PER_UNIT
 from codecore.result import Result
 from codecore.routes.turns import TURN_DEGREES, meeting_links
 
+TABLES = ("node.csv", "link.csv", "zone.csv", "demand.csv", "config.csv", "movement.csv")
+README = "README_gmns.txt"
 _SHORTEST = 1e-6
 """Path4GMNS takes a link of length 0 for a connector of its own, and skips all after it."""
 
@@ -45,7 +47,7 @@ def gmns_files(result: Result) -> dict[str, bytes]:
         tables["movement.csv"] = _movement_table(network)
     # Path4GMNS would take a byte-order mark for part of the first heading.
     files = {name: csv_bytes(table).removeprefix(codecs.BOM_UTF8) for name, table in tables.items()}
-    return files | {"README_gmns.txt": readme(result, "GMNS network", _guidance(network, result))}
+    return files | {README: readme(result, "GMNS network", _guidance(network, result))}
 
 
 def _units(network: Network) -> tuple[str, str, float]:

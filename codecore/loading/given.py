@@ -37,7 +37,7 @@ def with_options(base: Inputs, given: Mapping[str, Any]) -> Inputs:
     changes: dict[str, Any] = {
         "path_settings": replace(base.path_settings, **_belonging(given, PathSettings)),
         "settings": replace(base.settings, **_belonging(given, EstimateSettings)),
-        "count_settings": count_settings(options, base.count_settings),
+        "count_settings": count_settings(_with_flagged(base, given), base.count_settings),
     }
     if "noise" in given and "delta" not in given:
         # A saved δ would be used instead of it.
@@ -55,7 +55,7 @@ def with_options(base: Inputs, given: Mapping[str, Any]) -> Inputs:
         changes["corrections"] = () if path is None else read_corrections(open_input(path, hints))
     if "max_distance" in given:
         changes["max_distance_m"] = options.max_distance
-    if options.crs is not None:
+    if options.crs is not None and options.study is None:
         changes |= {"network_crs": options.crs, "zones_crs": options.crs}
     if options.length_unit is not None:
         changes["length_unit"] = unit_named(options.length_unit) or options.length_unit
@@ -94,6 +94,12 @@ def named_network(
         area = counts_extent(counts or counts_of(inputs))
     inputs = replace(inputs, source=Download(area))
     return inputs, network_of(inputs, progress)
+
+
+def _with_flagged(base: Inputs, given: Mapping[str, Any]) -> Mapping[str, Any]:
+    """Stop keeping flagged detectors once the counts for which they were kept are not exact."""
+    was_exact = base.settings.noise == 0 and "noise" in given
+    return {"keep_flagged": False, **given} if was_exact else given
 
 
 def _belonging(given: Mapping[str, Any], kind: Any) -> dict[str, Any]:

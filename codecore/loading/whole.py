@@ -8,10 +8,11 @@ from codecore.counts.empty import no_counts
 from codecore.counts.model import Counts
 from codecore.counts.validation import headings_of, read_validation
 from codecore.errors import InputError
-from codecore.inputs import FOR_NETWORK, FOR_PATHS, FOR_ZONES, Inputs, Made
+from codecore.inputs import FOR_NETWORK, FOR_PATHS, FOR_ZONES, Inputs, Made, Upload
 from codecore.loading import parts
+from codecore.loading.arguments import parsed
 from codecore.loading.given import named_network, with_options
-from codecore.options import NETWORK, ZONES, Options
+from codecore.options import NETWORK, ZONES, Options, flag_of
 from codecore.progress import Progress, part_of, silent
 from codecore.result import Result, Study
 from codecore.saved import SavedStudy, read_study
@@ -44,16 +45,23 @@ class Loaded:
 
 def saved_in(given: Mapping[str, Any]) -> SavedStudy:
     """Return the study that the option `study` names, or else an empty one."""
-    options = Options(**given)
+    options = Options(**parsed(given))
     if options.study is None:
         return SavedStudy(Inputs())
+    saved = read_study(options.study)
+    allowed = {
+        "crs": options.counts or options.validation or options.locations,
+        "length_unit": isinstance(saved.inputs.source, Upload),
+    }
+    reset = parsed({"study": options.study, "reset": given.get("reset")})
     for each in fields(Options):
-        if each.metadata["group"] in (NETWORK, ZONES) and vars(options)[each.name] != each.default:
+        is_changed = vars(options)[each.name] != each.default and not allowed.get(each.name)
+        if each.metadata["group"] in (NETWORK, ZONES) and (is_changed or each.name in reset):
             raise InputError(
-                f"A saved study has its own network and zones. Leave out "
-                f"--{each.name.replace('_', '-')}, or change them in the dashboard."
+                f"A saved study has its own network and zones. Leave out {flag_of(each.name)}, "
+                "or change them in the dashboard."
             )
-    return read_study(options.study)
+    return saved
 
 
 def load(
@@ -67,9 +75,9 @@ def load(
 
     The quick inputs are read first, so that a mistake in them shows at once.
     """
-    options, earlier = Options(**given), earlier or saved_in(given)
-    inputs = with_options(earlier.inputs, given)
-    read = parts.counts_of(inputs) if needs_counts or inputs.counts_file else None
+    earlier, given = earlier or saved_in(given), parsed(given)
+    options, inputs = Options(**given), with_options(earlier.inputs, given)
+    read = _counts(inputs, options) if needs_counts or inputs.counts_file else None
     held_out = _validation(inputs)
     knowledge = parts.knowledge_of(inputs)
     early = part_of(progress, 0, 0.4)
@@ -94,6 +102,19 @@ def load(
 
 def _held(made: Made[T] | None, inputs: Inputs, names: tuple[str, ...]) -> T | None:
     return made.value if made and made.inputs.agrees(inputs, names) else None
+
+
+def _counts(inputs: Inputs, options: Options) -> Counts:
+    """Read the counts. An error that blames a flag which was saved, and not typed, says so."""
+    try:
+        return parts.counts_of(inputs)
+    except InputError as error:
+        chosen, typed = vars(inputs.count_settings), vars(options)
+        saved = [name for name in chosen.keys() & typed.keys() if chosen[name] and not typed[name]]
+        blamed = sorted(flag_of(name)[2:] for name in saved if flag_of(name) in str(error))
+        if blamed and options.study and not options.mapping:
+            error.args = (f"{error} To clear the saved study's, add --reset {','.join(blamed)}.",)
+        raise
 
 
 def _validation(inputs: Inputs) -> Counts | None:

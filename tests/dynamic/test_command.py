@@ -197,6 +197,15 @@ def test_a_run_that_no_solver_finishes_is_not_blamed_on_the_input(tmp_path, monk
     assert not (tmp_path / "out").exists()
 
 
+def test_tables_from_another_kind_of_run_are_pointed_out(tmp_path, capsys):
+    files, out = timed_files(tmp_path), tmp_path / "out"
+    assert run(out, **files, **QUICK) == run(out, **files, **QUICK) == 0
+    assert "not from this run" not in capsys.readouterr().err
+    flags = (f"--{name}={files[name]}" for name in ("network", "paths", "counts"))
+    assert main(["estimate", f"--out={out}", *flags]) == 0
+    assert "not from this run: slices.csv." in capsys.readouterr().err
+
+
 @pytest.mark.parametrize("flag", ["--lags=auto", "--slowdown=1", "--format=csv", "--workers=2"])
 def test_flags_of_time_need_dynamic(flag, capsys):
     assert main(["estimate", flag]) == 2

@@ -3,14 +3,16 @@ from dataclasses import replace
 import openmatrix
 import pytest
 
+import codecore
 from codecore.cli import main
 from codecore.formats import FORMATS
 from codecore.inputs import FOR_ESTIMATE, Inputs
-from codecore.saved import SavedStudy, write_study
+from codecore.saved import SavedStudy, read_study, write_study
 from codecore.ui.bounds_stages import BOUNDS
 from codecore.ui.saving import saved_from
 from codecore.ui.stages import RESULT
 from tests.saved.whole import made, whole_inputs
+from tests.studies import example_files
 
 
 @pytest.fixture(scope="module")
@@ -47,6 +49,33 @@ def test_a_study_with_no_estimate_exits_2_and_writes_nothing(tmp_path, capsys):
     assert export(SavedStudy(Inputs()), tmp_path, "--as", "csv") == 2
     assert "holds no estimate" in capsys.readouterr().err
     assert not (tmp_path / "out").exists()
+
+
+def test_a_users_own_gmns_model_is_not_replaced(saved, tmp_path, capsys):
+    (tmp_path / "out").mkdir()
+    (tmp_path / "out/link.csv").write_text("link_id,toll\n")
+    assert export(saved, tmp_path, "--as", "csv", "gmns") == 2
+    assert "would be lost: link.csv" in capsys.readouterr().err
+    assert [file.read_text() for file in (tmp_path / "out").iterdir()] == ["link_id,toll\n"]
+
+
+def test_an_earlier_exports_turns_do_not_outlast_it(saved, tmp_path):
+    assert export(saved, tmp_path, "--as", "gmns") == 0
+    assert (tmp_path / "out/movement.csv").exists()
+    other = tmp_path / "other.codecore"
+    codecore.estimate(**example_files(tmp_path), method="l2", save=other)
+    assert main(["export", f"--study={other}", f"--out={tmp_path}/out", "--as=gmns"]) == 0
+    assert not (tmp_path / "out/movement.csv").exists()
+
+
+def test_the_commands_alone_make_a_report_with_bounds(tmp_path):
+    study, out = tmp_path / "a.codecore", f"--out={tmp_path}/out"
+    files = [f"--{name}={path}" for name, path in example_files(tmp_path).items()]
+    assert main(["bounds", *files, "--largest=1", f"--save={study}", out]) == 0
+    assert main(["export", f"--study={study}", "--as=report", out]) == 0
+    assert "not computed" not in (tmp_path / "out/report.html").read_text()
+    assert len(codecore.bounds(study=study).od_bounds) == 1
+    assert read_study(study).inputs.settings.holdout
 
 
 def test_the_command_and_the_pages_agree_on_what_an_estimate_is_made_from():

@@ -1,8 +1,10 @@
 import shutil
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pyproj
 import pytest
 
 import codecore
@@ -16,6 +18,7 @@ from codecore.ui.siting_stages import NEXT_SURVEY
 from codecore.ui.stages import NETWORK, RESULT
 from tests.saved.whole import made, whole_inputs
 from tests.studies import example_files, link_flow, write_counts
+from tests.timed_files import timed_files
 
 
 def run(command, out, *words):
@@ -63,6 +66,12 @@ def test_flags_override_even_with_their_default_values(saved, tmp_path):
         ("suggest-counts", "--pairs new.csv", "Leave out --pairs"),
         ("estimate", "--save new.csv", "must end in .codecore"),
         ("estimate", "--save b.codecore --dynamic", "without --dynamic"),
+        ("bounds", "--save new.csv", "must end in .codecore"),
+        ("estimate", "--crs EPSG:3067", "Leave out --crs"),
+        ("estimate", "--reset zones", "Leave out --zones"),
+        ("estimate", "--reset speed", "cannot clear 'speed'"),
+        ("estimate", "--reset k --k 2", "both given and reset"),
+        ("estimate", "--times=", "--times is empty"),
         ("estimate", "--study new.csv", "is not a saved study"),
     ],
 )
@@ -72,6 +81,68 @@ def test_what_cannot_go_with_a_study_exits_2(saved, command, words, said, monkey
     assert run(command, "out", "--study", saved, *words.split()) == 2
     assert said in capsys.readouterr().err
     assert not (saved.parent / "out").exists()
+
+
+@pytest.mark.parametrize("command", ["estimate", "bounds"])
+def test_a_study_is_not_replaced_when_the_results_cannot_be_written(saved, tmp_path, command):
+    own = shutil.copy(saved, tmp_path)
+    (tmp_path / "file").touch()
+    for name in ("summary.json", "bounds.json"):
+        (tmp_path / "locked" / name).mkdir(parents=True)
+    for out in ("file", "file/below", "locked"):
+        assert run(command, tmp_path / out, "--study", own, "--noise", 0.2, "--save", own) == 2
+    assert Path(own).read_bytes() == saved.read_bytes()
+
+
+def test_a_length_unit_can_be_given_later(saved):
+    in_miles, in_km = (codecore.estimate(study=saved, length_unit=unit) for unit in (None, "km"))
+    assert in_miles.summary["vehicle_km"] == pytest.approx(1.609344 * in_km.summary["vehicle_km"])
+
+
+def test_new_counts_may_have_their_own_coordinate_system(tmp_path):
+    path, data = tmp_path / "a.codecore", Path(__file__).parents[2] / "data"
+    sites = pd.read_csv(data / "helsinki_simulated_counts.csv")
+    first = codecore.estimate(
+        network=data / "helsinki.osm.pbf",
+        counts=data / "helsinki_simulated_counts.csv",
+        holdout=False,
+        save=path,
+    )
+    to_finnish = pyproj.Transformer.from_crs(4326, 3067, always_xy=True)
+    sites["x"], sites["y"] = to_finnish.transform(sites.pop("lon"), sites.pop("lat"))
+    sites.to_csv(tmp_path / "xy.csv", index=False)
+    again = codecore.estimate(study=path, counts=tmp_path / "xy.csv", crs="EPSG:3067", save=path)
+    assert again.summary["trips"] == pytest.approx(first.summary["trips"])
+    assert read_study(path).inputs.network_crs is None
+
+
+def test_a_saved_period_is_named_and_can_be_cleared(tmp_path, capsys):
+    path, files = tmp_path / "a.codecore", timed_files(tmp_path)
+    del files["lags"]
+    whole = codecore.estimate(**files, method="l2").summary["trips"]
+    codecore.estimate(**files, method="l2", times="0-1", holdout=False, save=path)
+    assert codecore.estimate(study=path).summary["trips"] != pytest.approx(whole)
+    assert codecore.estimate(study=path, times=None).summary["trips"] == pytest.approx(whole)
+    words = ["--study", path, "--counts", write_counts(tmp_path / "plain.csv", {"1-2": 50})]
+    assert run("estimate", tmp_path / "out", *words) == 2
+    assert "add --reset times." in capsys.readouterr().err
+    assert (
+        run("estimate", tmp_path / "out", *words, "--reset", "times,holdout", "--save", path) == 0
+    )
+    assert read_study(path).inputs.settings.holdout
+
+
+def test_exact_counts_do_not_keep_dead_detectors_for_later_runs(tmp_path):
+    def kept(**options):
+        codecore.estimate(**options, save=path)
+        return read_study(path).inputs.count_settings.keep_flagged
+
+    path = tmp_path / "a.codecore"
+    assert kept(**example_files(tmp_path), method="l2", noise=0)
+    assert kept(study=path)
+    assert not kept(study=path, noise=0.05)
+    assert kept(study=path, keep_flagged=True)
+    assert kept(study=path, noise=0.1)
 
 
 def test_the_pages_make_the_same_of_what_the_command_saved(saved):
