@@ -113,6 +113,11 @@ class Inputs:
         return reduce(lambda so_far, name: so_far.changed(name, other.at(name)), names, self)
 
     @property
+    def are_own(self) -> bool:
+        """Whether the user has given or changed anything, which a demo would replace."""
+        return self not in (Inputs(), demo_inputs(), demo_inputs(day=True))
+
+    @property
     def simulated(self) -> bool:
         """Whether the counts are the demo's."""
         from codecore.demo import demo_counts_file, demo_day_file
@@ -147,8 +152,8 @@ def in_words(names: Iterable[str]) -> list[str]:
     return [each.metadata["called"] for each in fields(Inputs) if each.name in outer]
 
 
-def demo_inputs() -> Inputs:
+def demo_inputs(*, day: bool = False) -> Inputs:
     """Return the bundled streets and their simulated counts, with default settings."""
-    from codecore.demo import demo_counts_file
+    from codecore.demo import demo_counts_file, demo_day_file
 
-    return Inputs(source=Demo(), counts_file=demo_counts_file())
+    return Inputs(source=Demo(), counts_file=demo_day_file() if day else demo_counts_file())

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from codecore.inputs import Inputs, demo_inputs
+from codecore.inputs import demo_inputs
 from codecore.ui.navigation import link_to, page
 from codecore.ui.session import workspace
 from codecore.ui.stages import RESULT
@@ -32,7 +32,7 @@ with demo:
         "Real streets of central Helsinki, with **simulated counts**. The true trips are known, "
         "so you can see how close the estimate comes."
     )
-    has_own_work = work.inputs not in (Inputs(), demo_inputs())
+    has_own_work = work.inputs.are_own
     label = "Replace my work with the demo" if has_own_work else "Run the demo"
     if st.button(
         label, type="secondary" if has_own_work else "primary", icon=":material/play_arrow:"

@@ -2,12 +2,11 @@
 
 import streamlit as st
 
-from codecore.demo import demo_day_file
 from codecore.dynamic.series import timed_rows
 from codecore.dynamic.settings import LAGS
 from codecore.errors import InputError
 from codecore.figures.wording import for_page
-from codecore.inputs import Demo, Inputs
+from codecore.inputs import demo_inputs
 from codecore.ui import controls
 from codecore.ui.day_stages import DAY, too_large
 from codecore.ui.navigation import link_to
@@ -37,10 +36,7 @@ def stop_unless_timed() -> None:
         link_to(lacking[0].page)
     else:
         return
-    inputs = work.inputs
-    has_own_work = inputs.source not in (None, Demo()) or not (
-        inputs.counts_file is None or inputs.simulated
-    )
+    has_own_work = work.inputs.are_own
     st.button(
         "Replace my work with a simulated day" if has_own_work else "Try a simulated day",
         type="secondary" if has_own_work else "primary",
@@ -52,7 +48,7 @@ def stop_unless_timed() -> None:
 
 
 def _try_the_demo() -> None:
-    workspace().start_again(Inputs(source=Demo(), counts_file=demo_day_file()))
+    workspace().start_again(demo_inputs(day=True), runs=workspace().runs)
     workspace().request(DAY)
 
 

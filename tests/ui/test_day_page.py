@@ -5,7 +5,7 @@ from codecore.dynamic import solving
 from codecore.dynamic.settings import DynamicSettings
 from codecore.errors import InfeasibleError, InputError
 from codecore.files import InputFile
-from codecore.inputs import Inputs, Upload
+from codecore.inputs import Inputs, Upload, demo_inputs
 from codecore.progress import silent
 from codecore.settings import EstimateSettings
 from codecore.ui import day_stages
@@ -61,6 +61,11 @@ def test_counts_with_no_times_get_a_way_on(warm_pool, inputs, ring_counts):
     app = counted(warm_pool, inputs.changed("counts_file", ring_counts))
     assert "does not say when its counts were made" in said(app.info)
     assert [button.label for button in app.button] == ["Replace my work with a simulated day"]
+    work = app.session_state["workspace"]
+    work.runs = kept = (object(),)
+    app.button[0].click().run()
+    work.cancel()
+    assert (work.inputs, work.runs) == (demo_inputs(day=True), kept)
 
 
 def test_a_run_too_large_is_refused_before_it_starts(warm_pool, inputs, monkeypatch):

@@ -129,6 +129,15 @@ def test_both_pages_say_when_there_are_too_few_counts_to_hide(solved):
         assert "needs counts at 5 places" in said(app.info)
 
 
+def test_the_demo_says_when_it_would_replace_anything(warm_pool, ring_counts):
+    def label(inputs):
+        return opened("start", Workspace(warm_pool, inputs)).button[0].label
+
+    assert label(Inputs()) == label(demo_inputs()) == label(demo_inputs(day=True)) == "Run the demo"
+    for own in (Inputs(counts_file=ring_counts), demo_inputs().changed("inner_zones", 3)):
+        assert label(own) == "Replace my work with the demo"
+
+
 def test_both_pages_give_the_hidden_error_or_say_that_it_was_skipped(warm_pool):
     work = Workspace(warm_pool, demo_inputs())
     work.request(RESULT)
