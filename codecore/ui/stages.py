@@ -3,6 +3,7 @@
 The functions run in a worker. They import what they call, so the server never loads the solvers.
 """
 
+import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
     from codecore.estimation.streets.features import StreetFeatures
 
 T = TypeVar("T")
+_SHOWING_SECONDS = 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,12 +63,16 @@ def made_in_turn(
     plan: Sequence[Stage[Any]], known: dict[str, Any], inputs: Inputs, progress: Progress
 ) -> Iterator[Any]:
     """Yield the value of each stage in a plan, given the values of the others by name."""
-    total, done = sum(stage.effort for stage in plan), 0.0
+    total, done, pause = sum(stage.effort for stage in plan), 0.0, 0.0
     for stage in plan:
         report = part_of(progress, done / total, (done + stage.effort) / total)
         report(0, stage.doing)
+        time.sleep(pause)
+        began = time.monotonic()
         known[stage.name] = stage.make(inputs, report, *(known[s.name] for s in stage.needs))
         done += stage.effort
+        # Otherwise the next stage takes the cores that the page needs to show this one.
+        pause = stage.shown_at_once * min((time.monotonic() - began) / 2, _SHOWING_SECONDS)
         yield known[stage.name]
 
 
