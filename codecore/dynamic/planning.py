@@ -14,7 +14,14 @@ from codecore.counts.periods import length_words
 from codecore.counts.selection import UNLIKE_MEANS
 from codecore.dynamic.lags import Lagged, link_lags, site_lags
 from codecore.dynamic.model import Plan, Work
-from codecore.dynamic.series import clock_for, count_series, steady_counts, timed_rows
+from codecore.dynamic.series import (
+    Clock,
+    clock_for,
+    count_series,
+    partly_counted,
+    steady_counts,
+    timed_rows,
+)
 from codecore.dynamic.settings import DynamicSettings
 from codecore.errors import InputError
 from codecore.estimation.problem import Problem
@@ -106,7 +113,7 @@ def plan_run(
         work,
         steady,
         reason,
-        (*warnings, *_cautions(work, mean_trip, clock.hours)),
+        (*warnings, *_scaled_up(counts, clock), *_cautions(work, mean_trip, clock.hours)),
     )
 
 
@@ -177,6 +184,17 @@ def _side_by_side(parts: list[Lagged]) -> Lagged:
 
     lags = range(max(part.longest for part in parts) + 1)
     return Lagged(tuple(csr_array(hstack([at(part, k) for part in parts])) for k in lags))
+
+
+def _scaled_up(counts: Counts, clock: Clock) -> list[str]:
+    if not len(partial := partly_counted(counts, clock)):
+        return []
+    return [
+        f"Slices that are only partly counted: {len(partial):,}, the first from "
+        f"{clock.starts(partial)[0]:%H:%M}. Their counts were scaled up to "
+        f"{length_words(clock.hours)}, so the totals include time that was not counted. Choose "
+        "slices that fit the period (--slice-minutes)."
+    ]
 
 
 def _cautions(work: Work, mean_trip: float, hours: float) -> list[str]:

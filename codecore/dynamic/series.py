@@ -56,8 +56,18 @@ def clock_for(counts: Counts, slice_minutes: float | None) -> Clock:
             pd.Timedelta(hours=hours)
         )
         is_aligned = (first - on_the_hour) % pd.Timedelta(hours=longest) == pd.Timedelta(0)
-        first = on_the_hour if is_aligned else first
+        if is_aligned:
+            # Unless that cuts the period: 7 to 9 is one slice of two hours, not halves of two.
+            clocks = Clock(on_the_hour, hours), Clock(first, hours)
+            return min(clocks, key=lambda clock: len(np.unique(clock.steps(rows))))
     return Clock(first, hours)
+
+
+def partly_counted(counts: Counts, clock: Clock) -> Ints:
+    """Return the slices in which there is some time at which no site was counted."""
+    times = timed_rows(counts).groupby("start", as_index=False).agg(hours=("hours", "max"))
+    covered = times["hours"].groupby(clock.steps(times)).sum()
+    return covered.index[covered < 0.99 * clock.hours].to_numpy()
 
 
 def count_series(counts: Counts, matched: MatchedCounts, clock: Clock, steps: Ints) -> Floats:

@@ -197,6 +197,17 @@ def test_a_run_that_no_solver_finishes_is_not_blamed_on_the_input(tmp_path, monk
     assert not (tmp_path / "out").exists()
 
 
+def test_long_slices_fit_the_period_or_are_said_to_be_scaled_up(tmp_path):
+    def summary(**options):
+        return codecore.estimate(dynamic=True, **timed_files(tmp_path), **EXACT, **options).summary
+
+    hourly, whole = summary(times="1-3"), summary(times="1-3", slice_minutes=120)
+    assert (whole["slices"], whole["trips"]) == (1, pytest.approx(hourly["trips"]))
+    assert "partly" not in " ".join(hourly["warnings"] + whole["warnings"])
+    cut = summary(times="0-3", slice_minutes=120, days=np.array(["mon", "tue"]))
+    assert "only partly counted: 1, the first from 02:00" in " ".join(cut["warnings"])
+
+
 def test_tables_from_another_kind_of_run_are_pointed_out(tmp_path, capsys):
     files, out = timed_files(tmp_path), tmp_path / "out"
     assert run(out, **files, **QUICK) == run(out, **files, **QUICK) == 0
