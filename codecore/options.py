@@ -76,7 +76,7 @@ class Options:
         SAVED, "FILE", "run a saved study again; other flags override its counts and settings"
     )
     reset: tuple[str, ...] | None = _option(
-        SAVED, "A,B", "put its saved flags back to their defaults, as times,prior", type=names
+        SAVED, "A,B", "put saved flags back to default, as times,prior", type=names, action="extend"
     )
 
     network: File | None = _option(

@@ -16,7 +16,7 @@ from codecore.errors import InputError
 from codecore.export import bounds as tables
 from codecore.inputs import Made
 from codecore.loading import load, saved_in
-from codecore.loading.arguments import number, parsed
+from codecore.loading.arguments import number
 from codecore.options import File
 from codecore.progress import Progress, part_of, silent
 from codecore.saved import write_study
@@ -87,10 +87,11 @@ def bounds(
         assume_capacity=None if assume_capacity is None else bool(assume_capacity),
         assume_prior=number("assume_prior", assume_prior),
     )
-    # The bounds need no test on hidden counts, but a saved estimate does.
-    options = parsed(options) | ({"holdout": False} if save is None else {})
     loaded = load(options, part_of(progress, 0, 0.15), earlier=earlier)
     study = loaded.study
+    if save is None:
+        # The bounds need no test on hidden counts, but a saved estimate does.
+        study = replace(study, settings=replace(study.settings, holdout=False))
     problem = study.problem()
     check_request(settings, problem)
     result = run_study(study, part_of(progress, 0.15, 0.3))

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import fields, replace
+from dataclasses import fields
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -25,6 +25,7 @@ from codecore.loading.arguments import number
 from codecore.options import File
 from codecore.parallel.pool import Failure, Pool
 from codecore.progress import Progress, part_of, silent
+from codecore.settings import overridden
 
 MOST_ROWS_IN_MEMORY = 20_000_000
 
@@ -111,11 +112,8 @@ def _plan(options: dict[str, Any], progress: Progress) -> Plan:
     own = {each.name for each in fields(DynamicSettings)}
     given = {name: options[name] for name in set(options) - own}
     earlier = saved_in(given)
-    settings = earlier.inputs.dynamic
-    for name in own & {*options}:
-        value = options[name] if name == "lags" else number(name, options[name])
-        default = getattr(DynamicSettings, name)
-        settings = replace(settings, **{name: default if value is None else value})
+    numbers = {name: number(name, options.get(name)) for name in own - {"lags"}}
+    settings = overridden(earlier.inputs.dynamic, lags=options.get("lags"), **numbers)
     loaded = load(given, part_of(progress, 0, 0.4), earlier=earlier)
     assert loaded.counts is not None
     later = part_of(progress, 0.4, 1)

@@ -60,8 +60,9 @@ def estimate(
         Called with the share done, from 0 to 1, and what is being done.
     **options
         The flags of `codecore estimate`, with underscores for hyphens, such as `network`,
-        `counts`, `method` and `max_detour`. None is the default, or for a limit, off. With
-        `study`, a saved study is run again, and the others override its counts and settings.
+        `counts`, `method` and `max_detour`. None is as good as not given, but a limit of
+        None is off. With `study`, a saved study is run again: the others override its counts
+        and settings, and `reset` names those to clear.
 
     Raises
     ------
@@ -83,7 +84,7 @@ def estimate(
 
         return DynamicEstimate(**estimate_in_memory(progress, **options))
     for name in _ONLY_DYNAMIC:
-        if name in options:
+        if options.pop(name, None) is not None:
             raise InputError(f"{flag_of(name)} is for flows through the day. Add --dynamic.")
     loaded = load(options, part_of(progress, 0, 0.3))
     result = run_study(loaded.study, part_of(progress, 0.3, 1))

@@ -49,6 +49,8 @@ def _run(out: str, study: str, kinds: Sequence[str], **words: str) -> None:
     changed = [name for name in FOR_ESTIMATE if not saved.inputs.agrees(estimate.inputs, [name])]
     if changed:
         show_warnings([f"The flows were estimated before a change to {in_words(changed)[0]}."])
+    if _REPORT in kinds and saved.bounds and not saved.result_bounds:
+        show_warnings(["The bounds are for other inputs, so the report leaves them out."])
     files: dict[str, bytes] = {}
     for kind in dict.fromkeys(kinds):
         if kind == _REPORT:
@@ -67,10 +69,15 @@ def _run(out: str, study: str, kinds: Sequence[str], **words: str) -> None:
 
 def _refuse_own_network(out: Path) -> None:
     """GMNS fixes its files' names, so they may be those of the user's own model."""
+    from codecore.export.folder import writing_to
     from codecore.export.gmns import README, TABLES
 
     found = [name for name in TABLES if (out / name).exists()]
-    if found and not (out / README).exists():
+    if (out / README).is_file():
+        with writing_to(out):
+            had_turns = _TURNS.encode() in (out / README).read_bytes()
+        found = [name for name in found if name == _TURNS and not had_turns]
+    if found:
         raise InputError(
             f"{out} holds GMNS files that are not from an export, and they would be lost: "
             f"{', '.join(found)}. Choose another folder (--out)."

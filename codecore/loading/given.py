@@ -37,7 +37,7 @@ def with_options(base: Inputs, given: Mapping[str, Any]) -> Inputs:
     changes: dict[str, Any] = {
         "path_settings": replace(base.path_settings, **_belonging(given, PathSettings)),
         "settings": replace(base.settings, **_belonging(given, EstimateSettings)),
-        "count_settings": count_settings(_with_flagged(base, given), base.count_settings),
+        "count_settings": count_settings(_for_the_counts(base, given), base.count_settings),
     }
     if "noise" in given and "delta" not in given:
         # A saved δ would be used instead of it.
@@ -63,9 +63,7 @@ def with_options(base: Inputs, given: Mapping[str, Any]) -> Inputs:
         changes["road_classes"] = road_classes_named(options.road_classes)
     inputs = replace(base, **changes)
     _check_complete(inputs, options)
-    if "validation" in given or base.validation_settings == base.count_settings != CountSettings():
-        return replace(inputs, validation_settings=_as_the_counts(inputs))
-    return inputs
+    return replace(inputs, validation_settings=_validation_settings(base, inputs, given))
 
 
 def network_sources(options: Options) -> int:
@@ -96,14 +94,37 @@ def named_network(
     return inputs, network_of(inputs, progress)
 
 
-def _with_flagged(base: Inputs, given: Mapping[str, Any]) -> Mapping[str, Any]:
-    """Stop keeping flagged detectors once the counts for which they were kept are not exact."""
-    was_exact = base.settings.noise == 0 and "noise" in given
-    return {"keep_flagged": False, **given} if was_exact else given
+def _for_the_counts(base: Inputs, given: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the options as they bear on the count file, which may be a saved one."""
+    own = dict(given)
+    if base.settings.noise == 0 and "noise" in given:
+        # Flagged detectors were kept only because the counts were exact.
+        own.setdefault("keep_flagged", False)
+    if "study" in given and not {"counts", "locations"} & own.keys():
+        own.pop("crs", None)
+    return own
 
 
 def _belonging(given: Mapping[str, Any], kind: Any) -> dict[str, Any]:
     return {each.name: given[each.name] for each in fields(kind) if each.name in given}
+
+
+def _validation_settings(base: Inputs, inputs: Inputs, given: Mapping[str, Any]) -> CountSettings:
+    settings, is_new = base.validation_settings, "validation" in given
+    if is_new or settings == _without_period(base.count_settings) != CountSettings():
+        settings = _as_the_counts(inputs)
+    if not ({"study", "crs"} <= given.keys() and inputs.validation_file):
+        return settings
+    # Beside a study, the coordinate system is that of the new files alone.
+    saved_crs = base.validation_settings.crs or base.count_settings.crs
+    return replace(settings, crs=given["crs"] if is_new else saved_crs)
+
+
+def _without_period(settings: CountSettings) -> CountSettings:
+    """Leave out what a validation file takes from the counts, so that it follows a change."""
+    return replace(
+        settings, years=(), dates=None, days=(), times=None, hours=None, keep_flagged=False
+    )
 
 
 def _as_the_counts(inputs: Inputs) -> CountSettings:
@@ -113,7 +134,7 @@ def _as_the_counts(inputs: Inputs) -> CountSettings:
         return CountSettings()
     if counts and has_headings(held_out, settings, headings_of(counts, settings)):
         return CountSettings(sheet=settings.sheet)
-    return settings
+    return _without_period(settings)
 
 
 def _check_complete(inputs: Inputs, options: Options) -> None:

@@ -10,7 +10,7 @@ from codecore.counts.validation import headings_of, read_validation
 from codecore.errors import InputError
 from codecore.inputs import FOR_NETWORK, FOR_PATHS, FOR_ZONES, Inputs, Made, Upload
 from codecore.loading import parts
-from codecore.loading.arguments import parsed
+from codecore.loading.arguments import OF_ONE_COMMAND, parsed, reset_names
 from codecore.loading.given import named_network, with_options
 from codecore.options import NETWORK, ZONES, Options, flag_of
 from codecore.progress import Progress, part_of, silent
@@ -44,7 +44,10 @@ class Loaded:
 
 
 def saved_in(given: Mapping[str, Any]) -> SavedStudy:
-    """Return the study that the option `study` names, or else an empty one."""
+    """Return the study that the option `study` names, or else an empty one.
+
+    Flags of single commands that `reset` names are cleared from it.
+    """
     options = Options(**parsed(given))
     if options.study is None:
         return SavedStudy(Inputs())
@@ -53,7 +56,7 @@ def saved_in(given: Mapping[str, Any]) -> SavedStudy:
         "crs": options.counts or options.validation or options.locations,
         "length_unit": isinstance(saved.inputs.source, Upload),
     }
-    reset = parsed({"study": options.study, "reset": given.get("reset")})
+    reset = reset_names(given)
     for each in fields(Options):
         is_changed = vars(options)[each.name] != each.default and not allowed.get(each.name)
         if each.metadata["group"] in (NETWORK, ZONES) and (is_changed or each.name in reset):
@@ -61,7 +64,8 @@ def saved_in(given: Mapping[str, Any]) -> SavedStudy:
                 f"A saved study has its own network and zones. Leave out {flag_of(each.name)}, "
                 "or change them in the dashboard."
             )
-    return saved
+    places = [place for name, place in OF_ONE_COMMAND.items() if name in reset]
+    return replace(saved, inputs=saved.inputs.with_values_of(Inputs(), places))
 
 
 def load(

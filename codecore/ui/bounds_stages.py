@@ -23,7 +23,10 @@ def _bounds(inputs: Inputs, progress: Progress, result: Result, space: FlowSpace
     from codecore.analysis.bounds.flows import bound_flows
 
     trips = space.pair_values(result.paths, result.od_flows)
-    bounded = bound_flows(space, inputs.bounds, trips, progress)
+    # A study from the command may name pairs, which no control shows and a zone edit can remove.
+    listed = {*map(tuple, space.zones.ids[space.paths.pairs].tolist())}
+    pairs = tuple(pair for pair in inputs.bounds.pairs if pair in listed)
+    bounded = bound_flows(space, replace(inputs.bounds, pairs=pairs, links=()), trips, progress)
     return Findings(space, bounds_summary(bounded, result), pair_bounds(bounded, result))
 
 
@@ -35,11 +38,12 @@ def _one(
     result: Result,
     space: FlowSpace,
 ) -> pd.DataFrame:
-    from codecore.analysis.bounds.flows import bound_flows
+    from codecore.analysis.bounds.flows import bound_flows, check_request
 
     settings = replace(
         inputs.bounds, largest=0, pairs=(pair,) if pair else (), links=(link,) if link else ()
     )
+    check_request(settings, result.study.problem())
     trips = space.pair_values(result.paths, result.od_flows)
     bounded = bound_flows(space, settings, trips, progress, totals=False)
     return (pair_bounds if pair else link_bounds)(bounded, result)

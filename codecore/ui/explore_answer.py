@@ -7,6 +7,7 @@ from codecore.analysis.selection import Selection, at_zone, on_links
 from codecore.export.selection import end_table, pair_table
 from codecore.figures.sites import SUSPECT, judged_sites
 from codecore.figures.text import amount, flow_unit
+from codecore.report.findings import STRETCHED
 from codecore.result import Result
 from codecore.ui.display import open_tab, show_table
 from codecore.ui.explore_choice import Choice, link_words
@@ -98,4 +99,7 @@ def _evidence(result: Result, link: int) -> str:
     if result.link_ranges is not None:
         low, high = (amount(end[link]) for end in result.link_ranges)
         words += f" The 80% range of its flow is {low} to {high} {unit}."
+        flow = result.link_flows[link]
+        if flow > 0 and flow in (end[link] for end in result.link_ranges):
+            words += f" {STRETCHED}"
     return words

@@ -41,7 +41,9 @@ def test_a_stale_estimate_is_named_and_another_estimates_bounds_are_left_out(
     later = saved.inputs.changed("settings.noise", 0.2)
     stale = replace(saved, inputs=later, bounds=replace(saved.bounds, inputs=later))
     assert export(stale, tmp_path, "--as", "report") == 0
-    assert "before a change to the estimate's settings" in capsys.readouterr().err
+    said = capsys.readouterr().err
+    assert "before a change to the estimate's settings" in said
+    assert "bounds are for other inputs" in said
     assert "not computed" in (tmp_path / "out/report.html").read_text()
 
 
@@ -66,6 +68,9 @@ def test_an_earlier_exports_turns_do_not_outlast_it(saved, tmp_path):
     codecore.estimate(**example_files(tmp_path), method="l2", save=other)
     assert main(["export", f"--study={other}", f"--out={tmp_path}/out", "--as=gmns"]) == 0
     assert not (tmp_path / "out/movement.csv").exists()
+    (tmp_path / "out/movement.csv").write_text("the user's own")
+    assert main(["export", f"--study={other}", f"--out={tmp_path}/out", "--as=gmns"]) == 2
+    assert (tmp_path / "out/movement.csv").exists()
 
 
 def test_the_commands_alone_make_a_report_with_bounds(tmp_path):

@@ -1,5 +1,5 @@
 import shutil
-from dataclasses import replace
+from dataclasses import fields, replace
 from pathlib import Path
 
 import numpy as np
@@ -8,8 +8,10 @@ import pyproj
 import pytest
 
 import codecore
+from codecore.analysis.bounds.settings import BoundSettings
 from codecore.cli import main
 from codecore.inputs import Download, Made
+from codecore.options import Options
 from codecore.saved import SavedStudy, read_study, write_study
 from codecore.ui.bounds_stages import BOUNDS
 from codecore.ui.day_stages import DAY
@@ -115,6 +117,17 @@ def test_new_counts_may_have_their_own_coordinate_system(tmp_path):
     assert again.summary["trips"] == pytest.approx(first.summary["trips"])
     assert read_study(path).inputs.network_crs is None
 
+    def held_back(**options):
+        fit = codecore.estimate(study=path, save=path, **options).counts_fit
+        return fit.query("role == 'validation'")["estimated"].tolist()
+
+    to_local = pyproj.Transformer.from_crs(3067, 3879, always_xy=True)
+    sites["x"], sites["y"] = to_local.transform(sites["x"], sites["y"])
+    sites.head(3).to_csv(tmp_path / "held.csv", index=False)
+    expected = pytest.approx(again.counts_fit["estimated"].head(3).tolist())
+    assert held_back(validation=tmp_path / "held.csv", crs="EPSG:3879") == expected
+    assert held_back(counts=tmp_path / "xy.csv", crs="EPSG:3067") == expected
+
 
 def test_a_saved_period_is_named_and_can_be_cleared(tmp_path, capsys):
     path, files = tmp_path / "a.codecore", timed_files(tmp_path)
@@ -122,14 +135,51 @@ def test_a_saved_period_is_named_and_can_be_cleared(tmp_path, capsys):
     whole = codecore.estimate(**files, method="l2").summary["trips"]
     codecore.estimate(**files, method="l2", times="0-1", holdout=False, save=path)
     assert codecore.estimate(study=path).summary["trips"] != pytest.approx(whole)
-    assert codecore.estimate(study=path, times=None).summary["trips"] == pytest.approx(whole)
+    assert codecore.estimate(study=path, reset="times").summary["trips"] == pytest.approx(whole)
     words = ["--study", path, "--counts", write_counts(tmp_path / "plain.csv", {"1-2": 50})]
     assert run("estimate", tmp_path / "out", *words) == 2
     assert "add --reset times." in capsys.readouterr().err
     assert (
-        run("estimate", tmp_path / "out", *words, "--reset", "times,holdout", "--save", path) == 0
+        run(
+            "estimate", tmp_path / "out", *words, "--reset=times", "--reset=holdout", "--save", path
+        )
+        == 0
     )
     assert read_study(path).inputs.settings.holdout
+
+
+def test_none_clears_nothing_that_was_saved(tmp_path):
+    write_study(path := tmp_path / "a.codecore", SavedStudy(whole_inputs()))
+    nothing = {each.name: None for each in fields(Options) if not each.name.startswith("max_")}
+    codecore.estimate(**nothing | {"study": path}, slice_minutes=None, save=path)
+    assert read_study(path).inputs == whole_inputs()
+
+
+def test_the_flags_of_one_command_can_be_reset(saved, tmp_path):
+    path = tmp_path / "a.codecore"
+    named = {"largest": 0, "bound_pair": ("3", "1")}
+    assert len(codecore.bounds(study=saved, save=path, **named).od_bounds) == 1
+    assert len(codecore.bounds(study=path, reset="bound-pair").od_bounds) == 0
+    codecore.estimate(study=path, save=path, reset=list(named))
+    assert read_study(path).inputs.bounds == read_study(saved).inputs.bounds
+
+
+def test_the_page_passes_over_a_saved_pair_that_is_gone(saved):
+    named = BoundSettings(largest=0, pairs=(("3", "1"), ("3", "gone")), links=("gone",))
+    found = made(replace(read_study(saved).inputs, bounds=named), BOUNDS).current(BOUNDS)
+    assert found.pairs["destination"].tolist() == ["1"]
+
+
+def test_validation_with_other_headings_follows_a_change_of_period_on_the_page(tmp_path):
+    path, files = tmp_path / "a.codecore", timed_files(tmp_path)
+    del files["lags"]
+    held = pd.read_csv(files["counts"]).rename(columns={"count": "volume"})
+    held.to_csv(tmp_path / "held.csv", index=False)
+    files |= {"validation": tmp_path / "held.csv", "method": "l2", "holdout": False}
+    codecore.estimate(**files, times="0-1", save=path)
+    later = read_study(path).inputs.changed("count_settings.times", (2.0, 3.0))
+    observed = made(later, RESULT).current(RESULT).fit.groupby("role")["observed"].sum()
+    assert observed["validation"] == pytest.approx(observed["calibration"])
 
 
 def test_exact_counts_do_not_keep_dead_detectors_for_later_runs(tmp_path):
