@@ -6,7 +6,7 @@ import pandas as pd
 from codecore.analysis.fit import ON_NO_PATH
 from codecore.analysis.holdout import HoldOut
 from codecore.analysis.verdict import FEWEST_PLACES
-from codecore.counts.model import EXCLUDED, IN_A_SUM, USED, MatchedCounts
+from codecore.counts.unused import unused_warnings
 from codecore.estimation.problem import Problem
 from codecore.estimation.solution import Solution
 from codecore.estimation.totals import total_rows
@@ -20,7 +20,7 @@ def study_warnings(
     study: Study, problem: Problem, solution: Solution, fit: pd.DataFrame, hidden: HoldOut | None
 ) -> tuple[str, ...]:
     """Return the warnings of a result."""
-    warnings = _unused_warnings(study.counts, study.validation)
+    warnings = unused_warnings(study.counts, study.validation)
     given = fit[fit["role"] == "calibration"]
     stranded = given[(given["status"] == ON_NO_PATH) & (given["observed"] > 0)]
     if len(stranded):
@@ -50,15 +50,6 @@ def study_warnings(
     return (*warnings, *_against_totals(problem, solution, given), *solution.warnings)
 
 
-def count_warnings(counts: MatchedCounts) -> list[str]:
-    """Return what is amiss with the counts, for work that rests on them but is no estimate."""
-    return [*counts.warnings, *_unused_warnings(counts)]
-
-
-def _unused_warnings(*files: MatchedCounts | None) -> list[str]:
-    return [f"{each.source}: {unused_sites(each)}" for each in files if each and len(_faulty(each))]
-
-
 def _against_totals(problem: Problem, solution: Solution, given: pd.DataFrame) -> list[str]:
     totals = total_rows(problem.knowledge, solution.paths, problem.zones)
     if totals is None:
@@ -72,22 +63,6 @@ def _against_totals(problem: Problem, solution: Solution, given: pd.DataFrame) -
     if given.loc[given["geh"].notna(), "passes"].mean() < 0.5:
         return ["Most counts are missed. The totals may contradict them: try larger errors."]
     return []
-
-
-def _faulty(counts: MatchedCounts) -> pd.DataFrame:
-    """Return the unused sites, less a screenline's members and those that the user left out."""
-    return counts.sites[~counts.sites["status"].isin([USED, IN_A_SUM, EXCLUDED])]
-
-
-def unused_sites(counts: MatchedCounts) -> str:
-    """Return how many sites cannot be used, with an example."""
-    if (unused := _faulty(counts)).empty:
-        return "Corrections exclude them all." if len(counts.sites) else "It has no rows."
-    first = unused.iloc[0]
-    return (
-        f"{len(unused):,} of {len(counts.sites):,} sites are not used, "
-        f"such as {first['site_id']}: {first['reason'].rstrip('.')}."
-    )
 
 
 def _named(sites: pd.DataFrame) -> str:

@@ -11,7 +11,8 @@ from codecore.analysis.holdout import held_out, usual_scatter
 from codecore.analysis.prior_change import PriorChange, prior_change
 from codecore.analysis.verdict import FEWEST_PLACES
 from codecore.arrays import Ints
-from codecore.cautions import study_warnings, unused_sites
+from codecore.cautions import study_warnings
+from codecore.counts.unused import unused_sites
 from codecore.errors import InputError
 from codecore.estimation.auto import chosen_solution
 from codecore.estimation.problem import Problem

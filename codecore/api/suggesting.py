@@ -9,8 +9,8 @@ import pandas as pd
 from codecore import __version__
 from codecore.analysis.siting.suggest import suggest_links
 from codecore.api.outputs import Outputs
-from codecore.cautions import count_warnings
 from codecore.counts.combine import unit_words
+from codecore.counts.unused import count_warnings
 from codecore.export.siting import suggestion_table
 from codecore.loading import arguments, load, saved_in
 from codecore.options import names

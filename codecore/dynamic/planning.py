@@ -8,10 +8,10 @@ import pandas as pd
 from scipy.sparse import csr_array, hstack
 
 from codecore.arrays import Floats, Ints
-from codecore.cautions import unused_sites
 from codecore.counts.model import NO_COUNT, Counts, MatchedCounts
 from codecore.counts.periods import length_words
 from codecore.counts.selection import UNLIKE_MEANS
+from codecore.counts.unused import unused_sites
 from codecore.dynamic.lags import Lagged, link_lags, site_lags
 from codecore.dynamic.model import Plan, Work
 from codecore.dynamic.series import (

@@ -10,8 +10,8 @@ import pandas as pd
 from codecore import __version__
 from codecore.analysis.bounds.model import CAVEAT, Bounded, FlowSpace, Spans
 from codecore.arrays import Floats, Ints
-from codecore.cautions import count_warnings
 from codecore.counts.combine import unit_words
+from codecore.counts.unused import count_warnings
 from codecore.result import Result
 from codecore.routes.naming import main_streets, node_lists
 

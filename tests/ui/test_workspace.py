@@ -1,3 +1,5 @@
+import subprocess
+import sys
 from dataclasses import fields
 
 import numpy as np
@@ -23,6 +25,13 @@ def work(warm_pool, ring, ring_counts):
 def test_every_input_but_those_of_later_pages_puts_the_result_out_of_date():
     later = {"truth_file", "bounds", "dynamic", "siting", "lab"}
     assert {field.name for field in fields(Inputs)} - RESULT.depends_on == later
+
+
+def test_the_server_loads_no_solver_to_start_or_to_hold_the_street_features():
+    modules = "codecore.ui.study_file, codecore.estimation.streets.features"
+    code = f"import sys, {modules}; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert not {"numba", "cvxpy", "highspy"} & {*loaded}
 
 
 def test_the_demo_gives_the_same_numbers_as_the_pipeline(warm_pool):
