@@ -32,14 +32,19 @@ TOTAL_ERROR = 0.1
 """The relative error of a total for which none is given."""
 
 
+def is_off(value: object) -> bool:
+    """Return whether a limit is written as switched off."""
+    return isinstance(value, str) and value.lower() in ("off", "none")
+
+
 def limit(text: str) -> float | None:
     """Parse a number, or `off`."""
-    return None if text.lower() in ("off", "none") else float(text)
+    return None if is_off(text) else float(text)
 
 
 def whole_limit(text: str) -> int | None:
     """Parse a whole number, or `off`."""
-    return None if text.lower() in ("off", "none") else int(text)
+    return None if is_off(text) else int(text)
 
 
 def names(text: str) -> tuple[str, ...]:

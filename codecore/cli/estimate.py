@@ -73,8 +73,10 @@ def _run(out: str, *, save: str | None, dynamic: bool = False, **options: Any) -
 
 def _left_over(out: Path, ending: str, *, dynamic: bool) -> list[str]:
     """Warn of tables that an estimate of another kind wrote, which are the user's to delete."""
-    tables = ("link_flows", "od_matrix", "path_flows", "counts_fit", "slices")
-    written = {f"{name}.{ending}" for name in tables[: None if dynamic else -1]}
+    from codecore.export.dynamic_tables import TABLES
+
+    tables = (*TABLES, "slices")
+    written = {f"{name}.{ending}" for name in (tables if dynamic else TABLES)}
     names = (f"{name}.{end}" for name in tables for end in ("csv", "parquet"))
     old = [name for name in names if name not in written and (out / name).exists()]
     return [f"These files in {out} are not from this run: {', '.join(old)}."] if old else []

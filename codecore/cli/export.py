@@ -8,7 +8,7 @@ from codecore.cli.parsing import Commands, add_command
 from codecore.errors import InputError
 from codecore.formats import FORMATS
 
-_REPORT, _TURNS = "report", "movement.csv"
+_REPORT = "report"
 
 
 def add_to(commands: Commands) -> None:
@@ -33,13 +33,14 @@ def add_to(commands: Commands) -> None:
 
 
 def _run(out: str, study: str, kinds: Sequence[str], **words: str) -> None:
-    from codecore.export.folder import write_files, writing_to
+    from codecore.export import gmns_folder
+    from codecore.export.folder import write_files
     from codecore.inputs import FOR_ESTIMATE, in_words
     from codecore.report import report_html
     from codecore.saved import read_study
 
     if "gmns" in kinds:
-        _refuse_own_network(Path(out))
+        gmns_folder.refuse_own_model(Path(out))
     saved = read_study(study)
     if (estimate := saved.estimate) is None:
         raise InputError(
@@ -60,25 +61,6 @@ def _run(out: str, study: str, kinds: Sequence[str], **words: str) -> None:
         else:
             files |= FORMATS[kind].files(estimate.value)
     write_files(out, files)
-    if "gmns" in kinds and _TURNS not in files:
-        # An earlier export's would be read as this network's list of allowed turns.
-        with writing_to(Path(out)):
-            Path(out, _TURNS).unlink(missing_ok=True)
+    if "gmns" in kinds:
+        gmns_folder.remove_old_turns(Path(out), files)
     print(f"Written to {out}: {', '.join(files)}")
-
-
-def _refuse_own_network(out: Path) -> None:
-    """GMNS fixes its files' names, so they may be those of the user's own model."""
-    from codecore.export.folder import writing_to
-    from codecore.export.gmns import README, TABLES
-
-    found = [name for name in TABLES if (out / name).exists()]
-    if (out / README).is_file():
-        with writing_to(out):
-            had_turns = _TURNS.encode() in (out / README).read_bytes()
-        found = [name for name in found if name == _TURNS and not had_turns]
-    if found:
-        raise InputError(
-            f"{out} holds GMNS files that are not from an export, and they would be lost: "
-            f"{', '.join(found)}. Choose another folder (--out)."
-        )

@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import fields, replace
-from typing import Any, cast
+from dataclasses import replace
+from typing import Any
 
 from codecore.counts.settings import CountSettings, read_mapping
 from codecore.errors import InputError
@@ -43,8 +43,8 @@ def count_settings(named: Mapping[str, Any], saved: CountSettings) -> CountSetti
 
 def _without_cleared(saved: CountSettings, named: Mapping[str, Any]) -> CountSettings:
     cleared = {_FIELDS.get(name, name) for name, value in named.items() if not value}
-    defaults = {each.name: each.default for each in fields(saved) if each.name in cleared}
-    return replace(saved, **cast(dict[str, Any], defaults))
+    kept = {name: value for name, value in vars(saved).items() if name not in cleared}
+    return CountSettings(**kept)
 
 
 def _items(value: Any) -> tuple[str, ...]:

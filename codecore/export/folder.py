@@ -18,7 +18,7 @@ def json_bytes(value: Any) -> bytes:
     return json.dumps(value, indent=2, allow_nan=False).encode() + b"\n"
 
 
-def check_writable(folder: Path, names: Collection[str] = ()) -> None:
+def check_writable(folder: Path, names: Collection[str]) -> None:
     """Refuse a folder that cannot be written, or a file in it that is locked, as by Excel."""
     with writing_to(folder):
         nearest = next(each for each in (folder, *folder.absolute().parents) if each.exists())

@@ -11,6 +11,7 @@ from codecore.arrays import Ints, Strings
 from codecore.counts.combine import unit_words
 from codecore.estimation.anchored.congestion import busy_hours
 from codecore.export.about import notices, readme
+from codecore.export.gmns_folder import README, TURNS
 from codecore.export.ids import distinct
 from codecore.export.tables import csv_bytes, od_table
 from codecore.network.geometry import end_bearings
@@ -19,8 +20,6 @@ from codecore.network.units import KM_PER_UNIT
 from codecore.result import Result
 from codecore.routes.turns import TURN_DEGREES, meeting_links
 
-TABLES = ("node.csv", "link.csv", "zone.csv", "demand.csv", "config.csv", "movement.csv")
-README = "README_gmns.txt"
 _SHORTEST = 1e-6
 """Path4GMNS takes a link of length 0 for a connector of its own, and skips all after it."""
 
@@ -44,7 +43,7 @@ def gmns_files(result: Result) -> dict[str, bytes]:
         "config.csv": _config_table(network, result),
     }
     if len(network.banned_turns):
-        tables["movement.csv"] = _movement_table(network)
+        tables[TURNS] = _movement_table(network)
     # Path4GMNS would take a byte-order mark for part of the first heading.
     files = {name: csv_bytes(table).removeprefix(codecs.BOM_UTF8) for name, table in tables.items()}
     return files | {README: readme(result, "GMNS network", _guidance(network, result))}
@@ -187,7 +186,7 @@ def _guidance(network: Network, result: Result) -> list[str]:
         )
     if len(network.banned_turns):
         lines.append(
-            f"movement.csv lists the allowed turns, and omits {len(network.banned_turns):,} "
+            f"{TURNS} lists the allowed turns, and omits {len(network.banned_turns):,} "
             "banned ones. Path4GMNS does not read it, so its routes may make them."
         )
     return lines

@@ -7,7 +7,7 @@ from typing import Any
 
 from codecore.dynamic.settings import DynamicSettings
 from codecore.errors import InputError
-from codecore.options import Options, box, flag_of, limit, names, whole_limit
+from codecore.options import Options, box, flag_of, is_off, limit, names, whole_limit
 
 _OPTIONS = {each.name: each for each in fields(Options)}
 OF_ONE_COMMAND = {
@@ -71,8 +71,7 @@ def _value(option: Field[Any], value: Any) -> Any:
             "use --reset."
         )
     if parse in _LIMITS:
-        is_off = isinstance(value, str) and value.lower() in ("off", "none")
-        return None if is_off else number(name, value, float if parse is limit else int)
+        return None if is_off(value) else number(name, value, float if parse is limit else int)
     if parse in (float, int):
         return number(name, value, parse)
     if parse in (names, box):

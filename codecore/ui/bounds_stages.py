@@ -24,10 +24,14 @@ def _bounds(inputs: Inputs, progress: Progress, result: Result, space: FlowSpace
 
     trips = space.pair_values(result.paths, result.od_flows)
     # A study from the command may name pairs, which no control shows and a zone edit can remove.
-    listed = {*map(tuple, space.zones.ids[space.paths.pairs].tolist())}
-    pairs = tuple(pair for pair in inputs.bounds.pairs if pair in listed)
+    pairs = tuple(pair for pair in inputs.bounds.pairs if _is_joined(space, *pair))
     bounded = bound_flows(space, replace(inputs.bounds, pairs=pairs, links=()), trips, progress)
     return Findings(space, bounds_summary(bounded, result), pair_bounds(bounded, result))
+
+
+def _is_joined(space: FlowSpace, origin: str, destination: str) -> bool:
+    place = space.zones.index
+    return len(space.paths.between(place.get(origin, -1), place.get(destination, -1))) > 0
 
 
 def _one(

@@ -139,12 +139,8 @@ def test_a_saved_period_is_named_and_can_be_cleared(tmp_path, capsys):
     words = ["--study", path, "--counts", write_counts(tmp_path / "plain.csv", {"1-2": 50})]
     assert run("estimate", tmp_path / "out", *words) == 2
     assert "add --reset times." in capsys.readouterr().err
-    assert (
-        run(
-            "estimate", tmp_path / "out", *words, "--reset=times", "--reset=holdout", "--save", path
-        )
-        == 0
-    )
+    words += ["--reset=times", "--reset=holdout", "--save", path]
+    assert run("estimate", tmp_path / "out", *words) == 0
     assert read_study(path).inputs.settings.holdout
 
 
