@@ -6,8 +6,8 @@ import streamlit as st
 from starlette.middleware import Middleware
 
 import codecore.ui
-from codecore.ui.browsers import KnownBrowsers
-from codecore.ui.server import exit_on_bad_settings, expiring_work
+from codecore.ui.hosting.browsers import KnownBrowsers
+from codecore.ui.hosting.server import exit_on_bad_settings, expiring_work
 
 exit_on_bad_settings()
 

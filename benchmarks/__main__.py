@@ -8,7 +8,7 @@ from pathlib import Path
 
 from benchmarks import commands
 from benchmarks.report import hardware
-from codecore.errors import CodeError
+from codecore.core.errors import CodeError
 
 CASES = Path(__file__).resolve().parents[2] / "shared" / "cases"
 

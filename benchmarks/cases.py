@@ -13,12 +13,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from codecore.arrays import Floats, Ints
-from codecore.cli import parser
-from codecore.errors import InputError
-from codecore.files import open_input
-from codecore.loading import load
-from codecore.result import Study
+from codecore.api.loading import study_workbench
+from codecore.api.options import parsed
+from codecore.cli.parsing import parser
+from codecore.core.arrays import Floats, Ints
+from codecore.core.errors import InputError
+from codecore.core.files import open_input
+from codecore.pipeline.stages.estimate import STUDY
+from codecore.pipeline.study import Study
 from codecore.tables.demand import read_od_flows
 
 
@@ -59,7 +61,7 @@ def case_flags(root: Path, name: str) -> dict[str, Any]:
     folder = root / case_names(root, [name])[0]
     described = json.loads((folder / "case.json").read_text())
     flags = vars(parser().parse_args(["estimate", *described["args"]]))
-    del flags["run"], flags["out"], flags["save"]
+    flags = {name: it for name, it in flags.items() if name not in ("command", "out")}
     return flags | {"network": folder / described["network"], "counts": folder / "sites.csv"}
 
 
@@ -68,7 +70,7 @@ def load_case(root: Path, name: str) -> Case:
     flags = case_flags(root, name)
     folder, sites = root / name, flags["counts"]
     start = time.perf_counter()
-    study = load(flags | {"holdout": False}).study
+    study = study_workbench(parsed(flags | {"holdout": False})).make(STUDY)
     seconds = time.perf_counter() - start
     fold_of = pd.read_csv(sites, dtype={"site_id": str}).set_index("site_id")["fold"]
     folds = np.asarray(fold_of[study.counts.sites["site_id"]], dtype=np.int64)

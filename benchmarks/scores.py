@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from codecore.analysis.fit import percent_rmse
+from codecore.analysis.validation.fit import percent_rmse
 
 __all__ = ["od_error", "percent_rmse", "total_error"]
 

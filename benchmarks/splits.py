@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from benchmarks.cases import Case
-from codecore.arrays import Bools, Floats, Ints
-from codecore.estimation.places import folds, site_places
-from codecore.result import Study
+from codecore.core.arrays import Bools, Floats, Ints
+from codecore.estimation.observations.places import folds, site_places
+from codecore.pipeline.study import Study
 
 
 def fresh_split(case: Case, seed: int) -> Ints:
@@ -38,5 +38,5 @@ def study_given(case: Case, given: Bools, counts: Floats, *, prior: bool = False
         on_links=study.counts.on_links[rows],
         on_turns=np.column_stack([np.searchsorted(rows, turns[:, 0]), turns[:, 1:]]),
     )
-    knowledge = replace(study.knowledge, prior=case.prior if prior else None)
-    return replace(study, counts=shown, knowledge=knowledge)
+    prior_data = replace(study.prior_data, prior=case.prior if prior else None)
+    return replace(study, counts=shown, prior_data=prior_data)

@@ -11,7 +11,7 @@ from tempfile import TemporaryFile
 
 import psutil
 
-from codecore.errors import CodeError
+from codecore.core.errors import CodeError
 
 _POLL_SECONDS = 0.05
 _POLLS_A_CENSUS = 20

@@ -11,12 +11,12 @@ from benchmarks.cases import Case
 from benchmarks.peers.odme import peer_estimate
 from benchmarks.scores import od_error, percent_rmse, total_error
 from benchmarks.splits import hidden_in_turn, study_given
-from codecore.analysis.baseline import class_regression
-from codecore.arrays import Bools, Floats, Ints
-from codecore.estimation.observations import site_matrix
-from codecore.export.tables import od_table
-from codecore.result import Result
-from codecore.study import run_study
+from codecore.analysis.validation.baseline import class_regression
+from codecore.core.arrays import Bools, Floats, Ints
+from codecore.estimation.observations.counts import site_matrix
+from codecore.outputs.export.tables import od_table
+from codecore.pipeline.estimating import run_study
+from codecore.pipeline.result import Result
 
 HIDDEN, OD, TOTAL = "Hidden %RMSE", "OD error %", "Total error %"
 IN_RANGE, SECONDS = "In 80% range, %", "Seconds"

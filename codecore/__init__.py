@@ -6,7 +6,7 @@ The names in `__all__` are the Python API. Every module of the package is intern
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from codecore.errors import CodeError, InputError
+from codecore.core.errors import CodeError, InputError
 
 if TYPE_CHECKING:
     from codecore.api.bounding import Bounds, bounds
@@ -33,6 +33,10 @@ _HOMES = {
     "estimating": ("Estimate", "estimate"),
     "suggesting": ("Suggestions", "suggest_counts"),
 }
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]
 
 
 def __getattr__(name: str) -> Any:

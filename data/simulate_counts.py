@@ -10,17 +10,16 @@ import pandas as pd
 import shapely
 from numpy.random import Generator
 
-from codecore import demo
-from codecore.arrays import Bools, Floats, Ints
-from codecore.network.classes import class_rank
+from codecore.core.arrays import Bools, Floats, Ints
+from codecore.network.bearings import compass_point
 from codecore.network.geometry import to_metres
-from codecore.network.model import Network
-from codecore.routes.model import PathSet
-from codecore.routes.search import find_paths
-from codecore.settings import PathSettings
+from codecore.network.model import Network, class_rank
+from codecore.paths.model import PathSet
+from codecore.paths.search import find_paths
+from codecore.paths.settings import PathSettings
+from codecore.pipeline import demo
 from codecore.zones.automatic import default_zones
 from codecore.zones.model import Zones
-from codecore.zones.names import compass_point
 
 SEED = 2015
 GATE_MASS = (8.0, 7.0, 6.0, 4.0, 2.0, 0.6)

@@ -3,10 +3,11 @@
 import streamlit as st
 
 from codecore.analysis.bounds.model import CAVEAT
-from codecore.ui import bounds_flows, bounds_totals, status
-from codecore.ui.bounds_stages import BOUNDS
+from codecore.pipeline.stages.bounds import BOUNDS
+from codecore.ui.bounds import flows, totals
 from codecore.ui.navigation import heading, next_step
-from codecore.ui.session import workspace
+from codecore.ui.state.session import workspace
+from codecore.ui.widgets import buttons, status
 
 work = workspace()
 made = work.last(BOUNDS)
@@ -20,13 +21,7 @@ if made is None:
         "in total, for each pair of zones and for any link.",
         width=760,
     )
-    st.button(
-        "Find the bounds",
-        type="primary",
-        on_click=work.request,
-        args=(BOUNDS,),
-        disabled=work.is_coming(BOUNDS),
-    )
+    buttons.request("Find the bounds", BOUNDS)
     st.stop()
 
 found = made.value
@@ -35,13 +30,11 @@ with st.container():
     if not work.is_coming(BOUNDS):
         status.mark_if_out_of_date(BOUNDS, "These bounds were")
     status.mark_if_simulated(BOUNDS)
-    status.show_notes(
-        found.summary["warnings"], "Warnings", expanded=True, icon=":material/warning:"
-    )
+    status.show_notices(found.summary["warnings"])
 
-bounds_totals.show_totals(found)
+totals.show_totals(found)
 st.caption(CAVEAT)
-bounds_totals.show_assumptions(found)
+totals.show_assumptions(found)
 
 pairs, pair, link, only, uncounted = st.tabs(
     [
@@ -53,15 +46,15 @@ pairs, pair, link, only, uncounted = st.tabs(
     ]
 )
 with pairs:
-    bounds_flows.show_pairs(found)
-    bounds_totals.offer_summary(found)
+    flows.show_pairs(found)
+    totals.offer_summary(found)
 with pair:
-    bounds_flows.show_one_pair(found)
+    flows.show_one_pair(found)
 with link:
-    bounds_flows.show_one_link(found)
+    flows.show_one_link(found)
 with only:
-    bounds_totals.show_uniqueness(found)
+    totals.show_uniqueness(found)
 with uncounted:
-    bounds_totals.show_uncounted(found)
+    totals.show_uncounted(found)
 
 next_step("survey", "more counts narrow the bounds. See where they would tell you most.")

@@ -2,14 +2,14 @@
 
 import streamlit as st
 
-from codecore.runs import MOST_RUNS
-from codecore.ui import status
-from codecore.ui.difference_panel import choose_two, show_difference
-from codecore.ui.kept_runs import run_in_hand
+from codecore.pipeline.runs import MOST_RUNS
+from codecore.pipeline.stages.estimate import ESTIMATE, RESULT
+from codecore.ui.compare.difference import choose_two, show_difference
+from codecore.ui.compare.runs import show_keep, show_runs
 from codecore.ui.navigation import heading, link_to
-from codecore.ui.runs_panel import show_keep, show_runs
-from codecore.ui.session import workspace
-from codecore.ui.stages import ESTIMATE, RESULT
+from codecore.ui.state.kept_runs import run_in_hand
+from codecore.ui.state.session import workspace
+from codecore.ui.widgets import status
 
 work = workspace()
 in_hand = run_in_hand(work)

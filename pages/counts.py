@@ -2,17 +2,17 @@
 
 import streamlit as st
 
+from codecore.counts.matching.template import counts_template
 from codecore.counts.settings import CountSettings
-from codecore.counts.template import counts_template
-from codecore.figures.wording import LABELS
-from codecore.ui import controls, status
-from codecore.ui.correction_panel import show_corrections
+from codecore.pipeline.stages.counts import COUNT_STAGES, COUNTS, READING, VALIDATION
+from codecore.pipeline.stages.network import NETWORK
+from codecore.ui.counts.corrections import show_corrections
+from codecore.ui.counts.period import show_period
+from codecore.ui.counts.reading import show_columns, upload_counts
+from codecore.ui.counts.sites import show_matched, show_unmatched
 from codecore.ui.navigation import heading, next_step
-from codecore.ui.period_panel import show_period
-from codecore.ui.reading_panel import show_columns, upload_counts
-from codecore.ui.session import workspace
-from codecore.ui.sites_panel import show_matched, show_unmatched
-from codecore.ui.stages import COUNT_STAGES, COUNTS, NETWORK, READING, VALIDATION
+from codecore.ui.state.session import workspace
+from codecore.ui.widgets import buttons, controls, status
 
 work = workspace()
 network, validation = work.current(NETWORK), work.current(VALIDATION)
@@ -26,25 +26,13 @@ side, main = st.columns([3, 8], gap="medium")
 
 with side:
     upload_counts()
-    st.download_button(
+    buttons.download(
         "Download a template",
+        "counts_template.csv",
         lambda: counts_template(network),
-        file_name="counts_template.csv",
-        mime="text/csv",
         type="tertiary",
-        icon=":material/download:",
-        on_click="ignore",
     )
-    controls.number(
-        LABELS["hours"],
-        "count_settings.hours",
-        then=COUNT_STAGES,
-        min_value=0.01,
-        step=1.0,
-        format="%g",
-        placeholder="1, unless the file says",
-        help="Enter 24 for daily flows. Results come back in the same unit as the counts.",
-    )
+    controls.show("count_settings.hours", then=COUNT_STAGES)
     with st.container():
         if counts and counts.matched.used.any():
             next_step("flows", "estimate the flows.")
@@ -53,30 +41,16 @@ with side:
             show_period(reading.preview)
     show_corrections()
     with st.expander("Matching"):
-        controls.number(
-            "Furthest from a street (m)",
-            "max_distance_m",
-            then=COUNT_STAGES,
-            min_value=0.0,
-            max_value=5000.0,
-            step=10.0,
-            format="%g",
-            help="A count further than this from any street is listed and not used.",
-        )
-        controls.upload(
-            "Sites' locations",
-            "locations_file",
-            then=COUNT_STAGES,
-            help="For a count file with no positions: a table of site ids with theirs.",
-        )
+        controls.panel("matching", then=COUNT_STAGES)
     with st.expander("Validation counts"):
         st.caption("Optional. These are compared with the estimate, and never influence it.")
-        controls.upload(
-            "Validation file",
+        controls.show(
             "validation_file",
-            then=[VALIDATION],
+            then=COUNT_STAGES,
             before=lambda _: work.change("validation_settings", CountSettings()),
         )
+        if work.inputs.validation_file:
+            controls.show("validation_alone", then=COUNT_STAGES)
 
 with main:
     with st.container():
@@ -96,4 +70,4 @@ with main:
         status.show_placeholder("Your counts will appear here. You can start without a network.")
         if work.inputs.counts_file and not work.is_coming(READING):
             goal = COUNTS if work.can_make(COUNTS) else READING
-            st.button("Read the counts", type="primary", on_click=work.request, args=(goal,))
+            buttons.request("Read the counts", goal)

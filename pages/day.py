@@ -4,24 +4,24 @@ import numpy as np
 import streamlit as st
 
 from codecore.counts.periods import length_words
-from codecore.demo import demo_day_file
-from codecore.figures.day.maps import playback_map
-from codecore.figures.day.tables import link_flow_table
-from codecore.figures.wording import for_page
-from codecore.settings import METHODS
-from codecore.ui import day_profiles, day_setup, status
-from codecore.ui.day_compare import show_comparison
-from codecore.ui.day_stages import DAY
-from codecore.ui.display import show_figures, show_streets
+from codecore.estimation.estimators import METHODS
+from codecore.outputs.figures.day.maps import playback_map
+from codecore.outputs.figures.day.tables import link_flow_table
+from codecore.outputs.figures.text import figure
+from codecore.pipeline.stages.day import DAY
+from codecore.ui.day import profiles, setup
+from codecore.ui.day.compare import show_comparison
 from codecore.ui.navigation import heading
-from codecore.ui.session import workspace
-from codecore.ui.text import figure, plain
+from codecore.ui.state.session import workspace
+from codecore.ui.widgets import buttons, status
+from codecore.ui.widgets.display import show_figures, show_streets
+from codecore.ui.widgets.text import plain
 
 TABS = {
-    "Whole area": day_profiles.show_distance,
-    "Count site": day_profiles.show_site,
-    "Street": day_profiles.show_link,
-    "Pair of zones": day_profiles.show_pair,
+    "Whole area": profiles.show_distance,
+    "Count site": profiles.show_site,
+    "Street": profiles.show_link,
+    "Pair of zones": profiles.show_pair,
     "Compare periods": show_comparison,
 }
 
@@ -30,27 +30,22 @@ made = work.last(DAY)
 
 heading("day", "Estimate flows for each slice of time, and play them on the map.")
 if made is None:
-    day_setup.stop_unless_timed()
+    setup.stop_unless_timed()
 side, main = st.columns([3, 8], gap="medium")
 with main.container():
     if made is not None:
-        day_setup.stop_unless_timed()
-    is_refused = day_setup.show_obstacle()
+        setup.stop_unless_timed()
+    is_refused = setup.show_obstacle()
     if not is_refused:
         status.show_failures(DAY.lineage, here="day")
     status.mark_if_out_of_date(DAY, "These flows were")
 
 with side:
-    day_setup.show_settings(is_refused=is_refused)
+    setup.show_settings(is_refused=is_refused)
 
 if made is None:
     with main:
-        status.show_placeholder(
-            "Working. The map will appear here."
-            if work.is_coming(DAY)
-            else "Choose **Estimate the day**. The defaults suit most studies."
-        )
-    st.stop()
+        status.stop_for_map(DAY, "Choose **Estimate the day**. The defaults suit most studies.")
 
 run = made.value
 day = run.day
@@ -58,12 +53,11 @@ day = run.day
 with side, st.container(border=True):
     how = "solved together, following vehicles" if run.is_lagged else "each estimated on its own"
     st.markdown(f"**How this was made.** Slices of {length_words(day.hours)}, {how}.")
-    st.caption(plain(f"{METHODS[run.method]}. {for_page(run.reason)}"))
+    st.caption(plain(f"{METHODS[run.method]}. {run.reason}"))
 
 with main:
     with st.container(horizontal=True, vertical_alignment="center"):
-        if made.inputs.counts_file == demo_day_file():
-            st.badge("Simulated counts on real streets", color="orange", icon=":material/science:")
+        status.mark_if_simulated(DAY)
         if run.warnings:
             st.badge("See the cautions under the map", color="yellow", icon=":material/warning:")
         if run.failures:
@@ -84,7 +78,7 @@ with main:
         ),
     )
     show_streets("day_map", day.network, playback_map, day)
-    day_profiles.download("link_flows_by_slice", lambda: link_flow_table(day))
+    buttons.download_table("link_flows_by_slice", lambda: link_flow_table(day))
     st.info(
         "**The errors above are those of the average slice.** Single slices were not tested. "
         f"{run.verdict}"
@@ -95,8 +89,8 @@ with main:
     )
     with st.container():
         failed = (f"{day.labels[row]}: {why}" for row, why in sorted(run.failures.items()))
-        status.show_notes(failed, "Slices with no estimate", icon=":material/error:")
-        status.show_notes(run.warnings, "Cautions", expanded=True)
+        status.show_list(failed, "Slices with no estimate", icon=":material/error:")
+        status.show_notices(run.warnings)
     for tab, show in zip(st.tabs(list(TABS)), TABS.values(), strict=True):
         with tab:
             show(day)

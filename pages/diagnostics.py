@@ -2,19 +2,24 @@
 
 import streamlit as st
 
-from codecore.export.tables import fit_table
-from codecore.figures import charts
-from codecore.figures.text import flow_unit
-from codecore.report.findings import FIT_IS_NO_PROOF, bearing_words, fit_rows
-from codecore.ui import status
-from codecore.ui.display import open_tab, show_chart, show_table
-from codecore.ui.headline import show_fit, show_trust
-from codecore.ui.method_panel import show_method
+from codecore.core.units import flow_unit
+from codecore.outputs.export.tables import fit_table
+from codecore.outputs.figures import charts
+from codecore.outputs.report.findings import FIT_IS_NO_PROOF, bearing_words, fit_rows
+from codecore.pipeline.stages.estimate import COMPARISON, ESTIMATE, RESULT
+from codecore.ui.diagnostics.trust import (
+    show_acceptance,
+    show_hidden,
+    show_prior_change,
+    show_suspects,
+)
+from codecore.ui.diagnostics.truth import show_truth
+from codecore.ui.flows.method import show_method
 from codecore.ui.navigation import heading, next_step
-from codecore.ui.session import workspace
-from codecore.ui.stages import COMPARISON, ESTIMATE, RESULT
-from codecore.ui.trust_panel import show_acceptance, show_hidden, show_prior_change, show_suspects
-from codecore.ui.truth_panel import show_truth
+from codecore.ui.state.session import workspace
+from codecore.ui.widgets import buttons, status
+from codecore.ui.widgets.display import open_tab, show_chart, show_table
+from codecore.ui.widgets.headline import show_fit, show_trust
 
 work = workspace()
 made = work.newest_result()
@@ -91,13 +96,7 @@ with tab:
             status.mark_if_out_of_date(COMPARISON, "This comparison was")
             show_chart(charts.l1_beside_l2, *compared.value)
         else:
-            st.button(
-                "Solve both ways",
-                type="primary",
-                on_click=work.request,
-                args=(COMPARISON,),
-                disabled=work.is_coming(COMPARISON) or not work.can_make(COMPARISON),
-            )
+            buttons.request("Solve both ways", COMPARISON)
     else:
         show_truth(made)
 

@@ -5,14 +5,14 @@ from functools import partial
 import streamlit as st
 from folium import FeatureGroup
 
-from codecore.figures.selection import all_flows, explore_map, selected_flows
-from codecore.ui import status
-from codecore.ui.display import show_streets
-from codecore.ui.explore_answer import headline, selected, show_how_sure, show_tables
-from codecore.ui.explore_choice import choose_on_map, show_choice
+from codecore.outputs.figures.selection import all_flows, explore_map, selected_flows
+from codecore.pipeline.stages.estimate import ESTIMATE, RESULT
+from codecore.ui.explore.answer import headline, selected, show_how_sure, show_tables
+from codecore.ui.explore.choice import choose_on_map, show_choice
 from codecore.ui.navigation import heading
-from codecore.ui.session import workspace
-from codecore.ui.stages import ESTIMATE, RESULT
+from codecore.ui.state.session import workspace
+from codecore.ui.widgets import status
+from codecore.ui.widgets.display import show_streets
 
 work = workspace()
 made = work.newest_result()

@@ -2,13 +2,13 @@
 
 import streamlit as st
 
-from codecore.ui import status
-from codecore.ui.files_panel import show_files
+from codecore.pipeline.stages.estimate import ESTIMATE, RESULT
+from codecore.ui.export.files import show_files
+from codecore.ui.export.report import show_report
+from codecore.ui.export.study_file import show_save
 from codecore.ui.navigation import heading
-from codecore.ui.report_panel import show_report
-from codecore.ui.session import workspace
-from codecore.ui.stages import ESTIMATE, RESULT
-from codecore.ui.study_file import show_save
+from codecore.ui.state.session import workspace
+from codecore.ui.widgets import status
 
 work = workspace()
 

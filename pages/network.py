@@ -2,16 +2,17 @@
 
 import streamlit as st
 
-from codecore.figures.maps import network_map
-from codecore.ui import controls, listings, status
-from codecore.ui.display import open_tab, show_figures, show_streets, show_table, unfolded
+from codecore.outputs.figures.maps import network_map
+from codecore.outputs.figures.text import figure
+from codecore.pipeline.stages.network import NETWORK, PATHS, ZONES
 from codecore.ui.navigation import heading, next_step
-from codecore.ui.pair_picker import pick_pair
-from codecore.ui.session import workspace
-from codecore.ui.source_panel import choose_source, draw_area, source_settings
-from codecore.ui.stages import NETWORK, PATHS, ZONES
-from codecore.ui.text import figure, plain
-from codecore.ui.zone_editor import edit_on_map, show_editor, show_edits, zones_to_show
+from codecore.ui.network.source import choose_source, draw_area, source_settings
+from codecore.ui.network.zone_editor import edit_on_map, show_editor, show_edits, zones_to_show
+from codecore.ui.state.session import workspace
+from codecore.ui.widgets import buttons, controls, listings, status
+from codecore.ui.widgets.display import open_tab, show_figures, show_streets, show_table, unfolded
+from codecore.ui.widgets.pair_picker import pick_pair
+from codecore.ui.widgets.text import plain
 
 work = workspace()
 made = work.last(NETWORK)
@@ -33,81 +34,24 @@ with side:
             if paths:
                 pair = pick_pair(zones, paths.pairs, key="paths")
             else:
-                st.button(
+                buttons.request(
                     "Find paths",
-                    on_click=work.request,
-                    args=(PATHS,),
-                    disabled=work.is_coming(PATHS),
+                    PATHS,
                     help="Only needed to look at them here. Estimating flows finds them anyway.",
+                    type="secondary",
                 )
 
     source_settings()
 
     if panel := unfolded("Zones", key="zone_settings"):
         with panel:
-            controls.number(
-                "Zones inside the area",
-                "inner_zones",
-                then=[ZONES],
-                min_value=0,
-                max_value=1000,
-                step=5,
-                placeholder="Automatic",
-                disabled=work.inputs.zones_file is not None,
-                help="Besides these, a gate is made wherever a road crosses the edge of the area.",
-            )
-            controls.upload(
-                "Or your own zones",
-                "zones_file",
-                then=[ZONES],
-                help="Points or polygons: GeoJSON, GeoPackage, a zipped shapefile, or a table "
-                "with zone_id and either lat and lon or node_id.",
-            )
+            controls.show("inner_zones", then=[ZONES], disabled=work.inputs.zones_file is not None)
+            controls.show("zones_file", label="Or your own zones", then=[ZONES])
             if work.inputs.zones_file:
-                controls.coordinate_system("Zones' coordinate system", "zones_crs", then=[ZONES])
-
+                controls.show("zones_crs", then=[ZONES])
     if panel := unfolded("Path settings", key="path_settings"):
         with panel:
-            controls.number("Most paths a pair", "path_settings.k", min_value=1, max_value=100)
-            controls.choice(
-                "Shortest by", "path_settings.cost", {"time": "Time", "length": "Length"}
-            )
-            controls.percentage(
-                "Longest detour",
-                "path_settings.max_detour",
-                step=5.0,
-                placeholder="No limit",
-                help="How much longer than the pair's best path another may be.",
-            )
-            controls.number(
-                "Most extra turns",
-                "path_settings.max_extra_turns",
-                min_value=0,
-                placeholder="No limit",
-                help="How many more turns than the pair's best path another may make.",
-            )
-            controls.percentage(
-                "Most overlap",
-                "path_settings.max_overlap",
-                max_value=100.0,
-                step=5.0,
-                placeholder="No limit",
-                help="How much of its length a path may share with a better one.",
-            )
-            controls.upload(
-                "Only these pairs",
-                "pairs_file",
-                then=[PATHS],
-                help="A table with origin and destination, as zone ids. You can download the "
-                "table of pairs and delete rows from it.",
-            )
-            controls.upload(
-                "Your own paths",
-                "paths_file",
-                then=[PATHS],
-                help="A table with origin, destination, nodes (separated by spaces) and an "
-                "optional weight. These paths are used and no others, whatever is set above.",
-            )
+            controls.panel("paths", pairs={"then": [PATHS]}, paths={"then": [PATHS]})
 
 with main:
     if drawing:
@@ -116,7 +60,7 @@ with main:
     if made is None:
         status.show_placeholder("Your streets will appear here.")
         if work.can_make(ZONES) and not work.is_coming(ZONES) and not work.failure(NETWORK):
-            st.button("Load the network", type="primary", on_click=work.request, args=(ZONES,))
+            buttons.request("Load the network", ZONES)
         st.stop()
 
     network = made.value
@@ -128,7 +72,7 @@ with main:
             and not work.is_coming(ZONES)
             and not work.failure(ZONES)
         ):
-            st.button("Make zones", type="primary", on_click=work.request, args=(ZONES,))
+            buttons.request("Make zones", ZONES)
         st.markdown(f"**{plain(network.name)}**")
     km = network.km_per_unit and network.links.length.sum() * network.km_per_unit
     show_figures(
@@ -159,7 +103,7 @@ with main:
         if paths and chosen is not None:
             show_table(listings.route_listing(network, paths, chosen), "pair_paths")
     notes = [note for stage in (network, zones, paths) if stage for note in stage.notes]
-    status.show_notes(notes, "Notes on this network")
+    status.show_notices(notes, "Notes on this network")
 
     title, tab = open_tab(["Zones", "Links", "Pairs"], key="network_tab")
     with tab:

@@ -2,11 +2,11 @@
 
 import streamlit as st
 
-from codecore.inputs import demo_inputs
+from codecore.pipeline.inputs import demo_inputs
+from codecore.pipeline.stages.estimate import RESULT
+from codecore.ui.export.study_file import show_open
 from codecore.ui.navigation import link_to, page
-from codecore.ui.session import workspace
-from codecore.ui.stages import RESULT
-from codecore.ui.study_file import show_open
+from codecore.ui.state.session import workspace
 
 STEPS = {
     "network": "Download an area from OpenStreetMap, or upload a network. Zones are made for you.",

@@ -2,16 +2,14 @@
 
 import streamlit as st
 
-from codecore.analysis.siting.settings import MOST
-from codecore.figures.mapping.streets import link_labels
-from codecore.figures.siting import gain_chart, siting_map
-from codecore.figures.text import flow_unit
-from codecore.options import names
-from codecore.ui import controls, status
-from codecore.ui.display import show_chart, show_figures, show_streets, show_table
+from codecore.core.units import flow_unit
+from codecore.outputs.figures.mapping.streets import link_labels
+from codecore.outputs.figures.siting import gain_chart, siting_map
+from codecore.pipeline.stages.siting import FIRST_SURVEY, survey_stage
 from codecore.ui.navigation import heading
-from codecore.ui.session import workspace
-from codecore.ui.siting_stages import FIRST_SURVEY, NEXT_SURVEY
+from codecore.ui.state.session import workspace
+from codecore.ui.widgets import buttons, controls, status
+from codecore.ui.widgets.display import show_chart, show_figures, show_streets, show_table
 
 _GAIN = (
     "By the demand model, and so a guide only. It supposes that the new counts are sound, and "
@@ -19,7 +17,7 @@ _GAIN = (
 )
 
 work = workspace()
-stage = FIRST_SURVEY if work.inputs.counts_file is None else NEXT_SURVEY
+stage = survey_stage(work.inputs)
 made = work.last(stage)
 
 heading("survey", "Find the streets where new counts would tell you most.")
@@ -31,36 +29,15 @@ with main.container():
     status.mark_if_out_of_date(stage, "These suggestions were")
 
 with side:
-    controls.number(
-        "New counts",
-        "siting.number",
-        min_value=1,
-        max_value=MOST,
-        help="Your budget. Each is one direction of one street.",
-    )
-    st.text_area(
-        "Cannot be counted",
-        placeholder="High Street, A501, motorway",
-        help="Street names, road numbers, road classes or link ids, with commas between them.",
-        **controls.bound(
-            "siting.ruled_out",
-            (),
-            shown=", ".join,
-            stored=lambda text: tuple(filter(None, names(text.replace("\n", ",")))),
-        ),
-    )
-    controls.run_button("Suggest sites", stage)
+    controls.show("siting.number")
+    controls.show("siting.ruled_out", placeholder="High Street, A501, motorway")
+    buttons.run("Suggest sites", stage)
     if stage is FIRST_SURVEY:
         st.caption("There are no counts yet, so these are the best places to begin.")
 
 with main:
     if made is None:
-        status.show_placeholder(
-            "Working. The map will appear here."
-            if work.is_coming(stage)
-            else "Set your budget, and choose **Suggest sites**."
-        )
-        st.stop()
+        status.stop_for_map(stage, "Set your budget, and choose **Suggest sites**.")
     survey = made.value
     found = survey.suggestion
     status.mark_if_simulated(stage)
@@ -69,7 +46,7 @@ with main:
         ("Less error on streets", f"{found.link_gain[-1]:.0%}", _GAIN),
         ("Less error between zones", f"{found.od_gain[-1]:.0%}", _GAIN),
     )
-    status.show_notes(found.warnings, "Cautions", expanded=True)
+    status.show_notices(found.warnings)
     show_streets(
         "survey_map",
         survey.network,

@@ -1,6 +1,8 @@
+import gc
 import ipaddress
 import os
 import socket
+import tempfile
 from pathlib import Path
 
 import pytest
@@ -9,6 +11,19 @@ SHARED = Path(__file__).resolve().parents[2] / "shared"
 # Tests run side by side, so a numerical library's own threads would only fight them.
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+pytest_plugins = ["tests.browser.fixtures", "tests.selection"]
+
+
+def pytest_collection_finish():
+    """Spare the garbage collector the libraries that the tests have imported."""
+    gc.freeze()
+
+
+@pytest.fixture(scope="session")
+def caches(tmp_path_factory):
+    """One folder for all, because pytest lists every folder that it has made to name the next."""
+    return tmp_path_factory.mktemp("caches")
 
 
 @pytest.fixture(scope="session")
@@ -20,9 +35,9 @@ def shared():
 
 
 @pytest.fixture(autouse=True)
-def offline(monkeypatch, tmp_path_factory):
+def offline(monkeypatch, caches):
     """Give each test its own cache, and fail it before it looks up any host but this one."""
-    monkeypatch.setenv("CODECORE_CACHE_DIR", str(tmp_path_factory.mktemp("cache")))
+    monkeypatch.setenv("CODECORE_CACHE_DIR", tempfile.mkdtemp(dir=caches))
     # Child processes escape the guard below, so no default may name a public service.
     for service in ("OVERPASS", "NOMINATIM"):
         monkeypatch.setenv(f"CODECORE_{service}_URL", "unset://")

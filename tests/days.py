@@ -5,15 +5,15 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from codecore.counts.match import match_counts
-from codecore.counts.read import read_counts
-from codecore.dynamic.model import Slices
-from codecore.dynamic.planning import plan_run
-from codecore.dynamic.settings import DynamicSettings
-from codecore.dynamic.solving import solve_batch
-from codecore.files import InputFile
-from codecore.result import Study
-from codecore.settings import EstimateSettings
+from codecore.core.files import InputFile
+from codecore.counts.matching.match import match_counts
+from codecore.counts.reading.read import read_counts
+from codecore.estimation.dynamic.model import Slices
+from codecore.estimation.dynamic.settings import DynamicSettings
+from codecore.estimation.dynamic.solving import solve_batch
+from codecore.estimation.settings import EstimateSettings
+from codecore.pipeline.day.planning import plan_run
+from codecore.pipeline.study import Study
 
 MIDNIGHT = pd.Timestamp("2024-03-04")
 PACKETS = 20
@@ -55,4 +55,13 @@ def planned(town, counts, minutes, *, method="auto", noise=0.05, **settings):
 
 
 def solved(plan):
-    return Slices.joined([solve_batch(plan.work, rows) for rows in plan.batches])
+    """Return every batch's slices as one."""
+    parts = [solve_batch(plan.work, rows) for rows in plan.batches]
+    flows = ("departures", "link_flows", "site_flows")
+    return Slices(
+        range(len(plan.starts)),
+        *(np.vstack([getattr(part, name) for part in parts]) for name in flows),
+        {row: why for part in parts for row, why in part.failures.items()},
+        tuple(dict.fromkeys(it for part in parts for it in part.warnings)),
+        any(part.stopped for part in parts),
+    )

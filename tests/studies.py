@@ -3,6 +3,12 @@
 import numpy as np
 import pandas as pd
 
+from codecore.api.loading import study_workbench
+from codecore.api.options import parsed
+from codecore.pipeline.inputs import demo_inputs
+from codecore.pipeline.stages.estimate import STUDY
+from codecore.pipeline.workbench import Workbench
+
 LINKS = ["1-2", "1-3", "2-1", "2-4", "3-1", "3-2", "3-4", "4-1", "4-2", "4-3"]
 PATHS = [
     *("3 1", "3 2 1", "3 2 4 1", "3 4 1", "3 4 2 1"),
@@ -42,6 +48,14 @@ def example_files(folder, counted=EXAMPLE_1, **path_columns):
     path_rows(PATHS, **path_columns).to_csv(folder / "paths.csv", index=False)
     counts = write_counts(folder / "counts.csv", {link: link_flow(link) for link in counted})
     return {"network": network, "paths": folder / "paths.csv", "counts": counts}
+
+
+def demo_study():
+    return Workbench(demo_inputs()).make(STUDY)
+
+
+def study_of(options):
+    return study_workbench(parsed(options)).make(STUDY)
 
 
 def flows_of(estimate):

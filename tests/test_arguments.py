@@ -1,4 +1,5 @@
 import json
+import pickle
 
 import numpy as np
 import pytest
@@ -56,4 +57,11 @@ def test_every_summary_has_the_unit_the_versions_and_the_unused_counts(files):
     for summary in summaries:
         assert (summary["hours"], summary["unit"]) == (24, "vehicles a day")
         assert summary["versions"]["codecore"] == codecore.__version__
+        assert b"codecore." not in pickle.dumps(summary)
         assert "not used, such as lost" in " ".join(summary["warnings"])
+
+
+def test_a_list_may_be_given_as_nothing(files):
+    nothing = {"classes": False, "years": 0, "times": False, "days": [], "rule_out": ""}
+    found = codecore.suggest_counts(**files, **nothing, number=np.array(1))
+    assert len(found.suggested_counts) == 1

@@ -12,7 +12,7 @@ from benchmarks.peers.gmns import network_files
 from benchmarks.scores import od_error, total_error
 from benchmarks.splits import fresh_split
 from benchmarks.timing import timed
-from codecore.errors import CodeError
+from codecore.core.errors import CodeError
 
 
 @pytest.fixture

@@ -4,15 +4,16 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from codecore import demo
-from codecore.network.classes import class_rank
-from codecore.resources import project_file
+from codecore.core.resources import project_file
+from codecore.network.model import class_rank
+from codecore.pipeline import demo
 from data.simulate_counts import simulated_files
+from tests.studies import demo_study
 
 
 @pytest.fixture(scope="module")
 def study():
-    return demo.demo_study()
+    return demo_study()
 
 
 @pytest.fixture(scope="module")

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import codecore
-from codecore.estimation.knowledge import Knowledge
+from codecore.estimation.observations.prior_data import PriorData
 from codecore.tables import demand
 from codecore.tables.totals import read_zone_totals
 from tests.studies import TRUTH, WEIGHTED_EXAMPLE, example_files, flows_of, path_rows
@@ -22,7 +22,7 @@ ROUTES = ["0 1 5", "0 4 5"]
 
 
 def run(method="anchored", noise=0.05, **known):
-    return TOWN.run(method=method, noise=noise, knowledge=Knowledge(**known))
+    return TOWN.run(method=method, noise=noise, prior_data=PriorData(**known))
 
 
 @cache
@@ -147,7 +147,7 @@ def test_a_known_flow_that_exact_counts_rule_out_is_not_dropped_in_silence():
 def test_a_total_that_the_counts_contradict_is_named():
     def complaints(total):
         town = replace(TOWN, counted=np.arange(48))
-        result = town.run(method="anchored", knowledge=Knowledge(total_trips=total))
+        result = town.run(method="anchored", prior_data=PriorData(total_trips=total))
         return [text for text in result.warnings if "totals" in text]
 
     assert "all trips" in complaints(10 * TRIPS.sum())[0]

@@ -3,8 +3,7 @@ import openmatrix
 import pytest
 
 from codecore.cli import main
-from codecore.loading import load
-from tests.studies import example_files
+from tests.studies import example_files, study_of
 
 
 @pytest.fixture
@@ -25,7 +24,7 @@ def test_every_option_reaches_the_study(files, tmp_path):
         files[name].write_text(text)
     numbers = {"prior_error": 0.4, "total_trips": 390, "total_error": 0.02}
     options = files | numbers | {"prior": tmp_path / "od.omx", "prior_matrix": "pm"}
-    known = load(options).study.knowledge
+    known = study_of(options).prior_data
     assert {name: getattr(known, name) for name in numbers} == numbers
     assert known.prior["trips"].sum() == 32
     assert known.zone_totals["trips_in"].tolist() == [270]

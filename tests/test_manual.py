@@ -1,16 +1,19 @@
 """The examples in the README and the docs run as written, and their links lead somewhere."""
 
+import argparse
 import re
 import shlex
 import shutil
 from pathlib import Path
 
 import pytest
+from streamlit.web.cli import main_run
 
 import codecore
+from benchmarks.__main__ import _parser as benchmarks_parser
 from codecore.cli import main, parser
+from codecore.core.files import InputFile
 from codecore.counts.corrections import read_corrections
-from codecore.files import InputFile
 from codecore.network.read import read_network
 from codecore.tables.read import read_table
 from codecore.zones.read import read_zones
@@ -18,7 +21,12 @@ from tests.manual import FENCED, PAGES, ROOT, examples
 
 STREETS = ROOT / "data" / "helsinki.osm.pbf"
 # Each needs a server or takes minutes, and has tests of its own.
-PARSED_ONLY = ("codecore app", "--scheduler", "codecore lab --out")
+PARSED_ONLY = ("--scheduler", "codecore lab --out")
+FLAG = re.compile(r"(?<![\w-])--[a-z][\w.-]*\w")
+OF_OTHER_PROGRAMS = {
+    "dask": {"--host", "--nthreads", "--nworkers"},
+    "sumo": {"--lefthand", "--mesosim"},
+}
 LINK = re.compile(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)")
 
 
@@ -27,6 +35,7 @@ def pages_with(*languages):
     return pytest.mark.parametrize("page", found, ids=lambda page: page.name)
 
 
+@pytest.mark.slow
 @pages_with("sh", "python")
 def test_the_commands_and_the_python_run(page, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "data", tmp_path / "data")
@@ -36,10 +45,39 @@ def test_the_commands_and_the_python_run(page, tmp_path, monkeypatch):
             exec(text, {})
         for line in re.findall(r"^codecore .*", text, re.M) * (language == "sh"):
             words = shlex.split(line, comments=True)[1:]
-            if any(part in line for part in PARSED_ONLY):
-                assert parser().parse_known_args(words)[1] in ([], words[1:])
+            if words[0] == "app":
+                # Streamlit passes a flag that it does not know on to the script.
+                assert not main_run.make_context("run", ["app.py", *words[1:]]).params["args"]
+            elif any(part in line for part in PARSED_ONLY):
+                assert parser().parse_known_args(words)[1] == [], line
             else:
                 assert main(words) == 0, line
+
+
+def flags_of(command):
+    """Return the long flags of a parser, and of the commands under it."""
+    flags = set()
+    for action in command._actions:
+        flags |= {flag for flag in action.option_strings if FLAG.fullmatch(flag)}
+        if isinstance(action, argparse._SubParsersAction):
+            flags = flags.union(*map(flags_of, action.choices.values()))
+    return flags
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_every_flag_in_the_manual_exists(page):
+    known = flags_of(parser()).union(
+        flags_of(benchmarks_parser()),
+        *(option.opts for option in main_run.params),
+        *OF_OTHER_PROGRAMS.values(),
+    )
+    assert set(FLAG.findall(page.read_text())) - known == set()
+
+
+def test_every_flag_of_a_command_is_in_the_manual():
+    named = {flag for page in PAGES for flag in FLAG.findall(page.read_text())}
+    assert flags_of(parser()) >= {"--network", "--workers"}
+    assert flags_of(parser()) - named - {"--help", "--version"} == set()
 
 
 @pages_with("csv")

@@ -1,4 +1,5 @@
 import os
+import shutil
 import subprocess
 import sys
 import zipfile
@@ -12,12 +13,13 @@ import run
 
 ROOT = Path(__file__).resolve().parents[1]
 RUN_THE_DEMO = """
-from codecore.demo import demo_study
-from codecore.resources import project_file
-from codecore.study import run_study
+from codecore.pipeline.inputs import demo_inputs
+from codecore.pipeline.stages.estimate import RESULT
+from codecore.pipeline.workbench import Workbench
+from codecore.core.resources import project_file
 
 print(project_file("app.py"))
-print(run_study(demo_study()).flows.sum())
+print(Workbench(demo_inputs()).make(RESULT).flows.sum())
 """
 
 
@@ -45,9 +47,20 @@ def test_the_wheel_depends_on_what_requirements_txt_lists(wheel):
     assert runtime == set(map(Requirement, run.requirements(development=False)))
 
 
+def lend_compiled_code(site):
+    """Spare the wheel's copy a compilation. Numba knows its sources by their dates."""
+    for compiled in ROOT.glob("codecore/**/__pycache__/*.nb[ic]"):
+        source = compiled.parents[1] / f"{compiled.name.partition('.')[0]}.py"
+        if (packed := site / source.relative_to(ROOT)).exists():
+            shutil.copystat(source, packed)
+            (packed.parent / "__pycache__").mkdir(exist_ok=True)
+            shutil.copy(compiled, packed.parent / "__pycache__")
+
+
 def test_the_demo_runs_from_the_wheel_outside_the_checkout(wheel, tmp_path):
     site = tmp_path / "site-packages"
     wheel.extractall(site)
+    lend_compiled_code(site)
     app, trips = subprocess.check_output(
         [sys.executable, "-c", RUN_THE_DEMO],
         cwd=tmp_path,

@@ -7,7 +7,7 @@ import pytest
 from scipy.stats import chi2
 
 import codecore
-from codecore.analysis.examples import four_nodes, three_nodes
+from codecore.analysis.lab.examples import four_nodes, three_nodes
 from tests.studies import (
     LINKS,
     PATHS,

@@ -8,15 +8,16 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
-from codecore.counts.match import match_counts
-from codecore.counts.read import read_counts
-from codecore.estimation.knowledge import Knowledge
-from codecore.files import InputFile
+from codecore.core.files import InputFile
+from codecore.counts.matching.match import match_counts
+from codecore.counts.reading.read import read_counts
+from codecore.estimation.observations.prior_data import PriorData
+from codecore.estimation.settings import EstimateSettings
 from codecore.network.model import Network
-from codecore.result import Study
-from codecore.routes.search import find_paths
-from codecore.settings import EstimateSettings, PathSettings
-from codecore.study import run_study
+from codecore.paths.search import find_paths
+from codecore.paths.settings import PathSettings
+from codecore.pipeline.estimating import run_study
+from codecore.pipeline.study import Study
 from codecore.zones.automatic import default_zones
 from tests.networks import grid_network
 
@@ -30,14 +31,20 @@ def counts_on(network, links, values, hours=None):
     return match_counts(read_counts(csv_file(**names, count=values), hours=hours), network)
 
 
-def study_of(network, counts, *, path_settings=None, knowledge=None, pairs=None, **settings):
+def study_of(network, counts, *, path_settings=None, prior_data=None, pairs=None, **settings):
     """Return a study between the network's own zones, without the hold-out unless asked."""
     zones, path_settings = default_zones(network), path_settings or PathSettings()
     paths = find_paths(network, zones, path_settings, pairs=pairs)
     settings = EstimateSettings(**{"holdout": False} | settings)
     return Study(
-        network, zones, paths, counts, None, knowledge or Knowledge(), path_settings, settings
+        network, zones, paths, counts, None, prior_data or PriorData(), path_settings, settings
     )
+
+
+def loaded_grid(seed):
+    network = grid_network(3, seed=seed)
+    paths = find_paths(network, default_zones(network), PathSettings(max_detour=1))
+    return network, paths, np.random.default_rng(seed).lognormal(4, 1, len(paths))
 
 
 def street_graph(network, cost):

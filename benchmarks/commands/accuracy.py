@@ -11,8 +11,8 @@ from benchmarks.cases import Case, case_names, load_case
 from benchmarks.peers import odme
 from benchmarks.report import say, table
 from benchmarks.splits import fresh_split
-from codecore.arrays import Bools
-from codecore.study import warm_up
+from codecore.core.arrays import Bools
+from codecore.pipeline.execution.warming import warm_up
 
 Tools = dict[tuple[str, str], Callable[[Bools], trials.Guess]]
 TOOLS = ("codecore", "peer", "regression")

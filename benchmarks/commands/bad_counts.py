@@ -12,9 +12,9 @@ from benchmarks.report import say, table
 from benchmarks.scores import percent_rmse
 from benchmarks.splits import hidden_in_turn, study_given
 from benchmarks.trials import site_flows
-from codecore.analysis.fit import passes
-from codecore.arrays import Bools, Floats
-from codecore.study import run_study
+from codecore.analysis.validation.fit import passes
+from codecore.core.arrays import Bools, Floats
+from codecore.pipeline.estimating import run_study
 
 SHARE = 0.05
 _TOLD = "With the faulty counts removed"

@@ -13,10 +13,10 @@ from benchmarks.cases import load_case
 from benchmarks.report import say, table
 from codecore.analysis.bounds.extremes import Extremes
 from codecore.analysis.bounds.space import flow_space
-from codecore.arrays import Floats
-from codecore.errors import SolverError
-from codecore.estimation.feasible import FeasibleSet
-from codecore.estimation.sparse import path_observations
+from codecore.core.arrays import Floats
+from codecore.core.errors import SolverError
+from codecore.estimation.sparse.estimator import path_observations
+from codecore.estimation.sparse.feasible import FeasibleSet
 
 _NOTES = (
     "Pairs are drawn at random, and each has two bounds. Seconds are processor time; ours include "

@@ -19,7 +19,7 @@ import codecore
 from benchmarks.browser import chromium
 from benchmarks.cases import case_flags, case_names
 from benchmarks.report import say, table
-from codecore.errors import CodeError
+from codecore.core.errors import CodeError
 
 _CASES = ["siouxfalls", "anaheim", "winnipeg", "berlin", "london"]
 _NOISE_PERCENT = 10
@@ -66,7 +66,7 @@ def run(options: Namespace) -> Iterator[str]:
 
 
 def _ready(tab: Any, study: Path) -> Any:
-    tab.context.unroute_all()
+    tab.is_hasty = True
     tab.open()
     tab.upload("study_file", study)
     tab.figure("Hidden-count error")

@@ -41,8 +41,7 @@ def run(options: Namespace) -> Iterator[str]:
         empty = str(Path(folder) / "compiled")
         with driver.serving(folder, command=command, NUMBA_CACHE_DIR=empty) as server:
             tab = driver.Tab(browser, server.url)
-            # Screening requests turns the browser's cache off, which no user's is.
-            tab.context.unroute_all()
+            tab.is_hasty = True
             painted = partial(_wait_for_new_map, tab, driver.INKED_PIXELS)
             rows = [_demo(tab, painted), *_case(tab, painted, case)]
     yield table(rows)
@@ -64,7 +63,6 @@ def _case(tab: Any, painted: Callable[[], None], case: Path) -> Iterator[Row]:
     tab.go_to("Network")
     tab.way("Upload")
     tab.upload("network_files", case / json.loads((case / "case.json").read_text())["network"])
-    tab.job.wait_for()
     tab.settle()
     tab.go_to("Counts")
     tab.upload("counts_file", case / "sites.csv")

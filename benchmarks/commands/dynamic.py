@@ -10,11 +10,12 @@ import pandas as pd
 
 from benchmarks.peers import sumo
 from benchmarks.report import say, table
-from codecore.dynamic.model import Slices
-from codecore.dynamic.planning import plan_run
-from codecore.dynamic.settings import DynamicSettings
-from codecore.dynamic.solving import solve_batch
-from codecore.loading import load
+from codecore.api.loading import study_workbench
+from codecore.estimation.dynamic.settings import DynamicSettings
+from codecore.estimation.dynamic.solving import solve_batch
+from codecore.pipeline.day.planning import plan_run
+from codecore.pipeline.stages.counts import READING
+from codecore.pipeline.stages.estimate import STUDY
 
 KEPT = range(8, 38)
 """The slices that are counted. Trips are under way before the first and after the last."""
@@ -67,14 +68,13 @@ def _scored(
     counts.drop(columns="slice").assign(start=start).to_csv(folder / "counts.csv", index=False)
     sumo.write_gmns(folder)
     files = {"network": folder, "counts": folder / "counts.csv", "pairs": folder / "pairs.csv"}
-    loaded = load(files | {"method": method, "holdout": False})
-    study, read = loaded.study, loaded.counts
-    assert read is not None
+    work = study_workbench(files | {"method": method, "holdout": False})
+    study, read = work.make(STUDY), work.make(READING).counts()
     true = pd.crosstab(departures["origin"], departures["slice"])[list(KEPT)]
     for way, settings in WAYS.items():
         plan = plan_run(study, read, settings)
-        found = Slices.joined([solve_batch(plan.work, rows) for rows in plan.batches])
-        by_origin = pd.DataFrame(found.departures.T, columns=KEPT)
+        found = np.vstack([solve_batch(plan.work, rows).departures for rows in plan.batches])
+        by_origin = pd.DataFrame(found.T, columns=KEPT)
         ours = by_origin.groupby(study.zones.ids[plan.paths.origin]).sum()
         ours = ours.reindex(true.index, fill_value=0)
         each = [_error(ours.loc[origin], true.loc[origin]) for origin in true.index]

@@ -8,7 +8,7 @@ from tempfile import TemporaryDirectory
 
 from benchmarks.report import say, table
 from benchmarks.timing import timed
-from codecore.lab.catalogue import OF_THE_PAPER
+from codecore.analysis.lab.catalogue import OF_THE_PAPER
 
 
 def add_arguments(parser: ArgumentParser) -> None:

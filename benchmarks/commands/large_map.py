@@ -17,14 +17,14 @@ import numpy as np
 from benchmarks.browser import chromium
 from benchmarks.generated import write_city
 from benchmarks.report import say, table
-from codecore.figures.mapping.placing import extent, link_shapes
-from codecore.figures.mapping.scale import flow_scale
-from codecore.figures.mapping.streets import value_layer
-from codecore.figures.maps import assembled, network_map
-from codecore.files import InputFile
-from codecore.network.classes import DEFAULT_ROAD_CLASSES, class_rank
-from codecore.network.model import Network
+from codecore.core.files import InputFile
+from codecore.network.classes import DEFAULT_ROAD_CLASSES
+from codecore.network.model import Network, class_rank
 from codecore.network.read import read_uploaded_network
+from codecore.outputs.figures.mapping.placing import extent, link_shapes
+from codecore.outputs.figures.mapping.scale import flow_scale
+from codecore.outputs.figures.mapping.streets import value_layer
+from codecore.outputs.figures.maps import assembled, network_map
 
 _WIDTH, _HEIGHT = 1000, 560
 _REST_MS = 700

@@ -14,13 +14,13 @@ from scipy.sparse.csgraph import yen
 from benchmarks.cases import load_case
 from benchmarks.report import say, table
 from benchmarks.usage import Usage, measured
-from codecore.arrays import Floats, Ints
-from codecore.errors import SolverError
+from codecore.core.arrays import Floats, Ints
+from codecore.core.errors import SolverError
 from codecore.network.model import Network
-from codecore.routes.model import PathSet
-from codecore.routes.search import find_paths
-from codecore.routes.turns import TurnGraph, turn_graph
-from codecore.settings import PathSettings
+from codecore.paths.model import PathSet
+from codecore.paths.search import find_paths
+from codecore.paths.settings import PathSettings
+from codecore.paths.turns import TurnGraph, turn_graph
 from codecore.zones.model import Zones
 
 K = 5

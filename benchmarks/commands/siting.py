@@ -14,10 +14,10 @@ from benchmarks.splits import study_given
 from benchmarks.trials import site_flows
 from codecore.analysis.siting.settings import SitingSettings
 from codecore.analysis.siting.suggest import suggest_links
-from codecore.arrays import Bools, Ints
-from codecore.export.tables import od_table
-from codecore.settings import EstimateSettings
-from codecore.study import run_study
+from codecore.core.arrays import Bools, Ints
+from codecore.estimation.settings import EstimateSettings
+from codecore.outputs.export.tables import od_table
+from codecore.pipeline.estimating import run_study
 
 START = 0.1
 

@@ -11,14 +11,15 @@ import numpy as np
 from benchmarks.cases import load_case
 from benchmarks.report import say, table
 from benchmarks.usage import measured
-from codecore.arrays import Floats
-from codecore.errors import SolverError
-from codecore.estimation.feasible import FeasibleSet, feasible_set
-from codecore.estimation.observations import Observations, count_sigma
-from codecore.estimation.recovery import recover_l1
-from codecore.estimation.sparse import path_observations
-from codecore.routes.search import find_paths
-from codecore.settings import EstimateSettings, PathSettings
+from codecore.core.arrays import Floats
+from codecore.core.errors import SolverError
+from codecore.estimation.observations.counts import Observations, count_sigma
+from codecore.estimation.settings import EstimateSettings
+from codecore.estimation.sparse.estimator import path_observations
+from codecore.estimation.sparse.feasible import FeasibleSet, feasible_set
+from codecore.estimation.sparse.recovery import recover_l1
+from codecore.paths.search import find_paths
+from codecore.paths.settings import PathSettings
 
 TRIPS = 60_000
 SPARSE_PATHS = 200

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from benchmarks.report import say
 from benchmarks.timing import timed
-from codecore.config import config
+from codecore.core.config import config
 
 
 def peer_folder(name: str) -> Path:

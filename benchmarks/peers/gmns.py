@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from codecore.arrays import Floats, Ints, Strings
+from codecore.core.arrays import Floats, Ints, Strings
 from codecore.network.model import Network
 
 

@@ -13,7 +13,7 @@ import pandas as pd
 from benchmarks.peers.environment import peer_folder, peer_python
 from benchmarks.peers.gmns import demand_file, measurement_file, network_files
 from benchmarks.timing import Cost, timed
-from codecore.arrays import Floats, Ints
+from codecore.core.arrays import Floats, Ints
 from codecore.network.model import Network
 
 NAME = "Path4GMNS 0.10"

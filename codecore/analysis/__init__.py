@@ -1,1 +1,1 @@
-"""How good an estimate is."""
+"""Questions about an estimate: how good it is, its bounds, and where to count next."""

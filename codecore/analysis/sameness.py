@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from codecore.arrays import Bools, Ints, Strings
+from codecore.core.arrays import Bools, Ints, Strings
 from codecore.network.model import Network
 from codecore.zones.model import Zones
 

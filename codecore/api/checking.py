@@ -1,19 +1,18 @@
 """`codecore.check_counts`."""
 
-from dataclasses import dataclass, fields
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, Unpack
 
 import pandas as pd
 
+from codecore.api.keywords import CheckKeywords, taking
+from codecore.api.loading import source_of, sources_in, workbench_for
+from codecore.api.options import parsed
 from codecore.api.outputs import Outputs
-from codecore.counts.combine import combine_rows
-from codecore.export.counts import clean_table, count_summary, site_table
-from codecore.inputs import Inputs
-from codecore.loading.arguments import parsed
-from codecore.loading.given import named_network, network_sources, with_options
-from codecore.loading.parts import counts_of, matched_files
-from codecore.options import ABOUT_COUNTS, Options
-from codecore.progress import Progress, part_of, silent
+from codecore.core.progress import Progress, part_of, silent
+from codecore.counts.mapping import mapping_json
+from codecore.outputs.export.counts import clean_table, count_summary, site_table
+from codecore.pipeline.stages.counts import COUNTS, READING
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -26,7 +25,8 @@ class CountCheck(Outputs):
     mapping: dict[str, Any]
 
 
-def check_counts(*, progress: Progress = silent, **options: Any) -> CountCheck:
+@taking(CheckKeywords)
+def check_counts(*, progress: Progress = silent, **options: Unpack[CheckKeywords]) -> CountCheck:
     """Show how a count file is understood, and with a network how it is matched.
 
     Parameters
@@ -44,22 +44,18 @@ def check_counts(*, progress: Progress = silent, **options: Any) -> CountCheck:
     CodeError
         If a download fails.
     """
-    taken = {each.name for each in fields(Options) if each.metadata["group"] in ABOUT_COUNTS}
-    if others := options.keys() - taken:
-        raise TypeError(f"check_counts() got an unexpected keyword argument {min(others)!r}")
-    options = parsed(options)
-    chosen = Options(**options)
     progress(0, "Reading the counts")
-    inputs = with_options(Inputs(), options)
-    counts, matched = counts_of(inputs), None
-    if network_sources(chosen) or inputs.corrections:
-        _, network = named_network(chosen, inputs, counts, part_of(progress, 0.3, 0.8))
-        progress(0.8, "Matching the counts to streets")
-        matched, _ = matched_files(inputs, network, counts)
-    sites, clean = matched or combine_rows(counts), clean_table(counts, matched)
+    work = workbench_for(given := parsed(options))
+    reading = work.make(READING)
+    counts, matched = reading.counts(), None
+    if sources_in(given) or work.inputs.corrections:
+        work.change("source", source_of(work, given))
+        matched = work.make(COUNTS, part_of(progress, 0.3, 1)).matched
+    sites, clean = matched or reading.sites, clean_table(counts, matched)
+    assert sites is not None
     return CountCheck(
         counts_clean=clean,
         counts_by_site=site_table(sites),
         counts_summary=count_summary(counts, sites, clean),
-        mapping=counts.settings.to_json(),
+        mapping=mapping_json(counts.settings),
     )

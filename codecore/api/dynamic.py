@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import fields
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -11,30 +10,26 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from codecore.dynamic.model import Plan, Slices
-from codecore.dynamic.planning import plan_run
-from codecore.dynamic.settings import DynamicSettings
-from codecore.dynamic.solving import solve_batch
-from codecore.errors import InputError
-from codecore.export.dynamic_parts import Parts
-from codecore.export.dynamic_summary import Tally, Totals
-from codecore.export.dynamic_tables import TABLES, Layout
-from codecore.export.folder import writing_to
-from codecore.loading import load, saved_in
-from codecore.loading.arguments import number
-from codecore.options import File
-from codecore.parallel.pool import Failure, Pool
-from codecore.progress import Progress, part_of, silent
-from codecore.settings import overridden
+from codecore.api.keywords import File
+from codecore.api.loading import study_workbench
+from codecore.core.errors import InputError
+from codecore.core.progress import Progress, part_of, silent
+from codecore.estimation.dynamic.model import Slices
+from codecore.estimation.dynamic.solving import solve_batch
+from codecore.outputs.export.day.parts import Parts
+from codecore.outputs.export.day.summary import Tally, Totals
+from codecore.outputs.export.day.tables import TABLES, Layout
+from codecore.outputs.export.folder import writing_to
+from codecore.pipeline.day.plan import Plan
+from codecore.pipeline.execution.batches import BatchRunner, Failure
+from codecore.pipeline.stages.day import DAY_PLAN
 
 MOST_ROWS_IN_MEMORY = 20_000_000
 
 
-def estimate_in_memory(
-    progress: Progress, workers: int | None = None, scheduler: str | None = None, **options: Any
-) -> dict[str, Any]:
-    """Return the content of each file, by its name."""
-    with Pool(workers, scheduler) as pool:
+def estimate_in_memory(options: dict[str, Any], progress: Progress) -> dict[str, Any]:
+    """Return the content of each file, by its name, given parsed options."""
+    with BatchRunner(options.get("workers"), options.get("scheduler")) as pool:
         plan = _plan(options, part_of(progress, 0, 0.3))
         layout = Layout(plan)
         if layout.rows > MOST_ROWS_IN_MEMORY:
@@ -59,18 +54,14 @@ def estimate_in_memory(
 
 def estimate_to_folder(
     out: File,
-    ending: str = "csv",
-    *,
-    workers: int | None = None,
-    scheduler: str | None = None,
+    options: dict[str, Any],
     progress: Progress = silent,
     say: Callable[[str], None] = print,
-    **options: Any,
 ) -> dict[str, Any]:
     """Write each batch as it finishes, resuming an interrupted run, and return the summary."""
-    out = Path(out)
+    out, ending = Path(out), options.get("format", "csv")
     was_there = out.exists()
-    with Pool(workers, scheduler) as pool:
+    with BatchRunner(options.get("workers"), options.get("scheduler")) as pool:
         plan = _plan(options, part_of(progress, 0, 0.2))
         layout = Layout(plan, for_spreadsheets=ending == "csv")
         if layout.paths is not None:
@@ -109,21 +100,16 @@ def estimate_to_folder(
 
 
 def _plan(options: dict[str, Any], progress: Progress) -> Plan:
-    own = {each.name for each in fields(DynamicSettings)}
-    given = {name: options[name] for name in set(options) - own}
-    earlier = saved_in(given)
-    numbers = {name: number(name, options.get(name)) for name in own - {"lags"}}
-    settings = overridden(earlier.inputs.dynamic, lags=options.get("lags"), **numbers)
-    loaded = load(given, part_of(progress, 0, 0.4), earlier=earlier)
-    assert loaded.counts is not None
-    later = part_of(progress, 0.4, 1)
-    return plan_run(
-        loaded.study, loaded.counts, settings, validation=loaded.validation, progress=later
-    )
+    if "save" in options:
+        raise InputError(
+            "--save does not hold a run with --dynamic. Save the study without --dynamic, and then "
+            "give --study with it."
+        )
+    return study_workbench(options).make(DAY_PLAN, progress)
 
 
 def _solved(
-    pool: Pool, plan: Plan, batches: Sequence[range], progress: Progress
+    pool: BatchRunner, plan: Plan, batches: Sequence[range], progress: Progress
 ) -> Iterator[tuple[Slices, bool]]:
     """Yield each batch as it finishes, and whether solving it again would give the same."""
     total = len(plan.starts)
@@ -150,5 +136,5 @@ def _totals(layout: Layout, tally: Callable[[range], Tally]) -> Totals:
 
 def _check_not_an_input(file: Path, options: dict[str, Any]) -> None:
     given = options.get("paths")
-    if given is not None and file.exists() and file.samefile(given):
+    if isinstance(given, str | Path) and file.exists() and file.samefile(given):
         raise InputError(f"The results would replace {given}. Choose another folder (--out).")

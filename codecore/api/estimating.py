@@ -1,22 +1,20 @@
 """`codecore.estimate`."""
 
-from dataclasses import dataclass, fields
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, Unpack
 
 import pandas as pd
 
+from codecore.api.keywords import Day, EstimateKeywords, Workers, names_in, taking
+from codecore.api.loading import study_workbench
+from codecore.api.options import parsed
 from codecore.api.outputs import Outputs
-from codecore.api.saving import check_study_name
-from codecore.dynamic.settings import DynamicSettings
-from codecore.errors import InputError
-from codecore.export.tables import fit_table, link_table, od_table, path_table, summary
-from codecore.loading import load
-from codecore.options import File, flag_of
-from codecore.progress import Progress, part_of, silent
-from codecore.saved import write_study
-from codecore.study import run_study
-
-_ONLY_DYNAMIC = (*(each.name for each in fields(DynamicSettings)), "workers", "scheduler", "format")
+from codecore.core.errors import InputError
+from codecore.core.notices import named
+from codecore.core.progress import Progress, silent
+from codecore.outputs.export.tables import fit_table, link_table, od_table, path_table, summary
+from codecore.outputs.saved import saved_from, write_study
+from codecore.pipeline.stages.estimate import RESULT
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -38,31 +36,29 @@ class DynamicEstimate(Estimate):
     paths: pd.DataFrame | None
     """None unless the run is so long that `path_flows` has `path_id` for `nodes`."""
 
-    def write(self, folder: File) -> None:
-        """Write the files into `folder`, which is made if need be."""
-        present = Outputs()
-        vars(present).update({name: it for name, it in vars(self).items() if it is not None})
-        present.write(folder)
 
-
-def estimate(
-    *, dynamic: bool = False, save: File | None = None, progress: Progress = silent, **options: Any
-) -> Estimate:
+@taking(EstimateKeywords)
+def estimate(*, progress: Progress = silent, **options: Unpack[EstimateKeywords]) -> Estimate:
     """Estimate OD, path and link flows from counts.
 
     Parameters
     ----------
+    network
+        A file or folder, or an osmnx graph. Or give `place`, `bbox` or `around_counts`.
+    counts
+        A file, a DataFrame or a GeoDataFrame, as every other table may be.
     dynamic
         Estimate each slice of time, from counts that say when they were made.
+    study
+        A saved study to run again. The other keywords override its counts and settings, and
+        `reset` names those to clear.
     save
-        A `.codecore` file in which to save the study with its result, for `study`.
+        A `.codecore` file in which to save the study with its result.
     progress
         Called with the share done, from 0 to 1, and what is being done.
     **options
-        The flags of `codecore estimate`, with underscores for hyphens, such as `network`,
-        `counts`, `method` and `max_detour`. None is as good as not given, but a limit of
-        None is off. With `study`, a saved study is run again: the others override its counts
-        and settings, and `reset` names those to clear.
+        The rest of the flags of `codecore estimate`, with underscores for hyphens. None is as
+        good as not given, but a path limit of None is off.
 
     Raises
     ------
@@ -72,24 +68,19 @@ def estimate(
     CodeError
         If a download or a solver fails.
     """
-    if save is not None:
-        if dynamic:
-            raise InputError(
-                "--save does not hold a run with --dynamic. Save the study without --dynamic, "
-                "and then give --study with it."
-            )
-        check_study_name(save)
-    if dynamic:
+    given = parsed(options)
+    if given.get("dynamic"):
         from codecore.api.dynamic import estimate_in_memory
 
-        return DynamicEstimate(**estimate_in_memory(progress, **options))
-    for name in _ONLY_DYNAMIC:
-        if options.pop(name, None) is not None:
-            raise InputError(f"{flag_of(name)} is for flows through the day. Add --dynamic.")
-    loaded = load(options, part_of(progress, 0, 0.3))
-    result = run_study(loaded.study, part_of(progress, 0.3, 1))
-    if save is not None:
-        write_study(save, loaded.saved_with(result))
+        return DynamicEstimate(**estimate_in_memory(given, progress))
+    for name in (name for name in names_in(Day, Workers) if name in given):
+        raise InputError(
+            named(name) + " is for flows through the day. Add " + named("dynamic") + "."
+        )
+    work = study_workbench(given, RESULT)
+    result = work.make(RESULT, progress)
+    if "save" in given:
+        write_study(given["save"], saved_from(work))
     return Estimate(
         link_flows=link_table(result),
         od_matrix=od_table(result),

@@ -1,21 +1,24 @@
 """What `codecore lab` does. It is not part of the Python API."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from codecore.errors import InputError
-from codecore.export.folder import write_files
-from codecore.export.tables import csv_bytes
-from codecore.figures.lab_report import lab_report
-from codecore.lab import own
-from codecore.lab.catalogue import OF_THE_PAPER, OWN, Experiment, Findings
-from codecore.lab.running import run_experiment
-from codecore.lab.settings import LabSettings
-from codecore.lab.trials import Mapper
-from codecore.loading import load
-from codecore.options import File, Options
-from codecore.progress import Progress, part_of, silent
+from codecore.analysis.lab.catalogue import OF_THE_PAPER, OWN, Experiment, Findings
+from codecore.analysis.lab.running import run_experiment
+from codecore.analysis.lab.settings import LabSettings
+from codecore.api.keywords import File, StudyKeywords, names_in
+from codecore.api.loading import study_workbench
+from codecore.api.options import OPTIONS, parsed
+from codecore.core.errors import InputError
+from codecore.core.progress import Progress, part_of, silent
+from codecore.core.settings import declared
+from codecore.outputs.export.folder import write_files
+from codecore.outputs.export.tables import csv_bytes
+from codecore.outputs.figures.lab_report import lab_report
+from codecore.pipeline.execution.batches import BatchRunner
+from codecore.pipeline.lab import own
+from codecore.pipeline.stages.lab import OWN_STUDY
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,35 +36,33 @@ class Lab:
         write_files(folder, files)
 
 
-def lab(
-    settings: LabSettings,
-    experiments: Sequence[str] | None = None,
-    *,
-    progress: Progress = silent,
-    mapper: Mapper = map,
-    **options: Any,
-) -> Lab:
+def lab(options: Mapping[str, Any], progress: Progress = silent) -> Lab:
     """Run the named experiments: by default the paper's, or `own` if the options give a study."""
-    given = Options(**options)
-    chosen = _chosen(experiments, has_study=given != Options())
+    given = parsed(options)
+    of_study = given.keys() & {*names_in(StudyKeywords)}
+    has_study = any(given[name] != OPTIONS[name].default for name in of_study)
+    chosen = _chosen(given.get("experiments"), has_study=has_study)
+    settings = LabSettings(**{name: given[name] for name in given.keys() & declared(LabSettings)})
     if OWN not in chosen and settings != LabSettings(settings.seed, settings.trials):
         raise InputError(
             "--demand, --draws and --routes are for your own network. Give --network and --counts."
         )
     if settings.routes is not None and settings.demand != "sparse":
         raise InputError("--routes is the size of a sparse demand. Add --demand sparse.")
-    if given.validation is not None:
+    if "validation" in given:
         raise InputError("The lab compares with the trips it invents. Leave out --validation.")
-    # Read first, so that a mistake in a file shows at once.
-    study = load(options, part_of(progress, 0, 0.1)).study if OWN in chosen else None
-    findings, start = [], 0.1 if study else 0
-    step = (1 - start) / len(chosen)
-    for place, experiment in enumerate(chosen):
-        report = part_of(progress, start + place * step, start + (place + 1) * step)
-        if study and experiment == OWN:
-            findings.append(own.run(study, settings, report, mapper))
-        else:
-            findings.append(run_experiment(experiment, settings, report, mapper))
+    findings, start, study = [], 0.0, None
+    with BatchRunner(given.get("workers"), given.get("scheduler")) as pool:
+        if OWN in chosen:
+            # Read first, so that a mistake in a file shows at once.
+            study, start = study_workbench(given).make(OWN_STUDY, part_of(progress, 0, 0.1)), 0.1
+        step = (1 - start) / len(chosen)
+        for place, experiment in enumerate(chosen):
+            report = part_of(progress, start + place * step, start + (place + 1) * step)
+            if study and experiment == OWN:
+                findings.append(own.run(study, settings, report, pool.map))
+            else:
+                findings.append(run_experiment(experiment, settings, report, pool.map))
     return Lab(settings, findings)
 
 

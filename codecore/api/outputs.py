@@ -6,13 +6,16 @@ from typing import Any
 
 import pandas as pd
 
-from codecore.export.folder import check_writable, json_bytes, write_files
-from codecore.export.tables import csv_bytes
-from codecore.options import File
+from codecore.api.keywords import File
+from codecore.outputs.export.folder import check_writable, json_bytes, write_files
+from codecore.outputs.export.tables import csv_bytes
 
 
 class Outputs:
     """Each attribute is the CSV or JSON file of the same name."""
+
+    def __post_init__(self) -> None:
+        vars(self).update(_plain(vars(self)))
 
     def write(self, folder: File) -> None:
         """Write the files into `folder`, which is made if need be."""
@@ -20,9 +23,18 @@ class Outputs:
         for name, value in vars(self).items():
             if isinstance(value, pd.DataFrame):
                 files[f"{name}.csv"] = csv_bytes(value)
-            else:
+            elif value is not None:
                 files[f"{name}.json"] = json_bytes(value)
         write_files(folder, files)
+
+
+def _plain(value: Any) -> Any:
+    """Return dictionaries and lists with Python's own texts in place of notices."""
+    if isinstance(value, dict):
+        return {key: _plain(each) for key, each in value.items()}
+    if isinstance(value, list):
+        return [_plain(each) for each in value]
+    return str(value) if isinstance(value, str) else value
 
 
 def check_folder(folder: File, outputs: Any) -> None:

@@ -1,21 +1,19 @@
 """`codecore.suggest_counts`."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Unpack
 
 import pandas as pd
 
 from codecore import __version__
-from codecore.analysis.siting.suggest import suggest_links
+from codecore.api.keywords import SurveyKeywords, taking
+from codecore.api.loading import study_workbench
+from codecore.api.options import parsed
 from codecore.api.outputs import Outputs
-from codecore.counts.combine import unit_words
+from codecore.core.progress import Progress, silent
+from codecore.counts.cleaning.combine import unit_words
 from codecore.counts.unused import count_warnings
-from codecore.export.siting import suggestion_table
-from codecore.loading import arguments, load, saved_in
-from codecore.options import names
-from codecore.progress import Progress, part_of, silent
-from codecore.settings import overridden
+from codecore.pipeline.stages.siting import FIRST_SURVEY, NEXT_SURVEY, survey_stage
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -26,12 +24,9 @@ class Suggestions(Outputs):
     suggestion_summary: dict[str, Any]
 
 
+@taking(SurveyKeywords)
 def suggest_counts(
-    *,
-    number: int | None = None,
-    rule_out: str | Sequence[str] | None = None,
-    progress: Progress = silent,
-    **options: Any,
+    *, progress: Progress = silent, **options: Unpack[SurveyKeywords]
 ) -> Suggestions:
     """Rank the links on which new counts would most reduce the uncertainty.
 
@@ -51,15 +46,12 @@ def suggest_counts(
     InputError
         If a file or an option cannot be used, or no link is left to count.
     """
-    listed = names(rule_out) if isinstance(rule_out, str) else rule_out
-    ruled_out = None if listed is None else tuple(map(str, listed))
-    earlier = saved_in(options)
-    budget = arguments.number("number", number, int)
-    settings = overridden(earlier.inputs.siting, number=budget, ruled_out=ruled_out)
-    study = load(options, part_of(progress, 0, 0.3), needs_counts=False, earlier=earlier).study
-    found = suggest_links(study.problem(), settings, part_of(progress, 0.3, 1))
+    work = study_workbench(parsed(options), FIRST_SURVEY, NEXT_SURVEY)
+    stage = survey_stage(work.inputs)
+    survey = work.make(stage, progress)
+    study, found = work.make(stage.needs[0]), survey.suggestion
     return Suggestions(
-        suggested_counts=suggestion_table(study.network, found),
+        suggested_counts=survey.table,
         suggestion_summary={
             "counts_used": int(study.counts.used.sum()),
             "od_gain": float(found.od_gain[-1]),

@@ -1,15 +1,13 @@
 """The `codecore` command. Heavy imports wait until a command runs, so that help is instant."""
 
-import argparse
 import io
-import pkgutil
 import re
 import sys
 from collections.abc import Sequence
 from importlib import import_module
 
-from codecore import __version__
-from codecore.errors import CodeError, DownloadError, InputError
+from codecore.cli.parsing import parser
+from codecore.core.errors import CodeError, DownloadError, InputError
 
 BAD_INPUT, FAILED, INTERRUPTED = 2, 1, 130
 
@@ -26,28 +24,13 @@ def main(argv: Sequence[str] | None = None) -> int:
         return launch(words[1:])
     options = vars(parser().parse_args(_negative_values_attached(words)))
     try:
-        options.pop("run")(**options)
+        import_module(f"{__name__}.{options.pop('command').replace('-', '_')}").run(**options)
     except CodeError as error:
         print(f"codecore: {error}", file=sys.stderr)
         return BAD_INPUT if isinstance(error, InputError | DownloadError) else FAILED
     except KeyboardInterrupt:
         return INTERRUPTED
     return 0
-
-
-def parser() -> argparse.ArgumentParser:
-    """Return the parser, with a command for each module here that has `add_to`."""
-    whole = argparse.ArgumentParser(
-        prog="codecore", description="Origin-destination flows from traffic counts."
-    )
-    whole.add_argument("--version", action="version", version=__version__)
-    commands = whole.add_subparsers(required=True, metavar="COMMAND")
-    commands.add_parser("app", help="start the dashboard; any flags go to Streamlit")
-    for found in pkgutil.iter_modules(__path__):
-        module = import_module(f"{__name__}.{found.name}")
-        if hasattr(module, "add_to"):
-            module.add_to(commands)
-    return whole
 
 
 def _negative_values_attached(words: Sequence[str]) -> list[str]:

@@ -2,54 +2,13 @@
 
 from typing import Any
 
+from codecore.api.bounding import Bounds, bounds
+from codecore.api.outputs import check_folder
 from codecore.cli.console import show_progress, show_warnings
-from codecore.cli.parsing import EVERYTHING, Commands, add_command, add_save_flag
 
 
-def add_to(commands: Commands) -> None:
-    """Add the command."""
-    purpose = "find the lowest and highest flows that the counts allow"
-    parser = add_command(commands, _run, "bounds", purpose, EVERYTHING)
-    add_save_flag(parser)
-    add = parser.add_argument
-    add(
-        "--largest",
-        type=int,
-        metavar="N",
-        help="bound the N pairs with most trips (default: all, or up to 200 on a large study)",
-    )
-    add(
-        "--bound-pair",
-        nargs=2,
-        action="append",
-        metavar=("FROM", "TO"),
-        help="also bound this pair of zones; may be repeated",
-    )
-    add(
-        "--bound-link",
-        nargs="+",
-        action="extend",
-        metavar="ID",
-        help="bound these links",
-    )
-    add(
-        "--assume-capacity",
-        action="store_true",
-        default=None,
-        help="add upper bounds for which traffic that crosses no count keeps within capacity",
-    )
-    add(
-        "--assume-prior",
-        type=float,
-        metavar="F",
-        help="add upper bounds for which that traffic is at most F times the prior",
-    )
-
-
-def _run(out: str, **options: Any) -> None:
-    from codecore.api.bounding import Bounds, bounds
-    from codecore.api.outputs import check_folder
-
+def run(out: str, **options: Any) -> None:
+    """Write the results, and say what they hold."""
     check_folder(out, Bounds)
     found = bounds(progress=show_progress, **options)
     found.write(out)
@@ -75,7 +34,7 @@ def _run(out: str, **options: Any) -> None:
         f"{summary['pairs_bounded']:,} of {summary['pairs']:,} pairs were bounded{more}. "
         f"{summary['caveat']} Results are in {out}."
     )
-    if options["save"] is not None:
+    if "save" in options:
         print(f"The study is saved as {options['save']}.")
 
 

@@ -2,19 +2,12 @@
 
 from typing import Any
 
+from codecore.api.checking import check_counts
 from codecore.cli.console import show_progress, show_warnings
-from codecore.cli.parsing import Commands, add_command
-from codecore.options import ABOUT_COUNTS
 
 
-def add_to(commands: Commands) -> None:
-    """Add the command."""
-    add_command(commands, _run, "check-counts", "show how a count file is understood", ABOUT_COUNTS)
-
-
-def _run(out: str, **options: Any) -> None:
-    from codecore.api.checking import check_counts
-
+def run(out: str, **options: Any) -> None:
+    """Write the results, and say what they hold."""
     check = check_counts(progress=show_progress, **options)
     check.write(out)
     summary = check.counts_summary

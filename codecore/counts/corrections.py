@@ -1,49 +1,20 @@
-"""What the user has changed about where counts lie, kept apart from the count file."""
+"""Corrections as a file, and the sites that they name."""
 
 import csv
 import io
-import math
 from collections.abc import Iterable
-from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
+from codecore.core.errors import InputError
+from codecore.core.files import InputFile
 from codecore.counts.directions import BOTH, standard_direction
-from codecore.errors import InputError
-from codecore.files import InputFile
+from codecore.counts.edits import Correction
 from codecore.tables.read import read_table
 
-EXCLUDE, FLIP, MOVE = ACTIONS = ("exclude", "flip", "move")
 _COLUMNS = ("site_id", "direction", "action", "lat", "lon", "link_id", "movement")
 _RUN_BY_SPREADSHEETS = ("=", "+", "-", "@", "'")
-
-
-@dataclass(frozen=True)
-class Correction:
-    """One change to the site with this id and direction, as `MatchedCounts.sites` lists them."""
-
-    site_id: str
-    direction: str
-    action: str
-    lat: float | None = None
-    lon: float | None = None
-    link_id: str = ""
-    """Where a move leads, in place of a position."""
-    movement: str = ""
-    """Narrows the change to one turning movement of the approach."""
-
-    def __post_init__(self) -> None:
-        if self.action not in ACTIONS:
-            raise InputError(
-                f"The action {self.action!r} is not known. Write exclude, flip or move."
-            )
-        lat, lon = (math.nan if value is None else value for value in (self.lat, self.lon))
-        if self.action == MOVE and not (self.link_id or (abs(lat) <= 90 and abs(lon) <= 180)):
-            raise InputError(
-                f"The move of site {self.site_id!r} leads nowhere. Give lat and lon in degrees, "
-                "or a link_id."
-            )
 
 
 def read_corrections(file: InputFile) -> tuple[Correction, ...]:
@@ -72,7 +43,7 @@ def read_corrections(file: InputFile) -> tuple[Correction, ...]:
                 )
             )
         except InputError as error:
-            raise InputError(f"{file.name}, line {line}: {error}") from error
+            raise InputError(f"{file.name}, line {line}: " + error.message) from error
     return tuple(corrections)
 
 

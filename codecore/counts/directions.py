@@ -112,8 +112,3 @@ def opposite(direction: str) -> str:
     if direction in _POINTS:
         return _POINTS[_POINTS.index(direction) - len(_POINTS) // 2]
     return f"{(bearing_of(direction) + 180) % 360:g}°" if direction.endswith("°") else direction
-
-
-def compass_point(bearing: float) -> str:
-    """Return the nearest of the eight main compass points."""
-    return _POINTS[2 * round(bearing / 45) % len(_POINTS)]

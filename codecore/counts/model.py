@@ -2,10 +2,12 @@
 
 from dataclasses import dataclass, field
 
+import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array
 
-from codecore.arrays import Bools, Ints
+from codecore.core.arrays import Bools, Ints
+from codecore.core.notices import Level, Notice, at_level
 from codecore.counts.settings import CountSettings
 
 USED = "used"
@@ -50,9 +52,7 @@ class Counts:
 
     source: str
     rows: pd.DataFrame
-    notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
-    """Those of the notes that the user should act on."""
+    notes: tuple[Notice, ...] = ()
     settings: CountSettings = field(default_factory=CountSettings)
     """What was asked for, with the columns that were guessed: the mapping to save."""
     has_dates: bool = False
@@ -68,7 +68,8 @@ class MatchedCounts:
     `count`, `error` (the site's own relative error, or NaN), `distance_m` (to the street that it
     was matched to, or NaN), `status` and `reason`. Sites that are not used stay in it. It also
     has the file's `from_node`, `to_node` and `link_id`, `row` (the site's first line), `repeats`
-    (the rows averaged), `matched_to` (the street's name) and `doubt` (why to check the match).
+    (the rows averaged), `matched_to` (the street's name), `doubt` (why to check the match) and
+    `advice` (what to do about a site that could not be placed).
     """
 
     source: str
@@ -82,11 +83,27 @@ class MatchedCounts:
     """
     hours: float
     """The time that each value of `count` covers, which is also the unit of the flows."""
-    notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
-    """Those of the notes that the user should act on."""
+    notes: tuple[Notice, ...] = ()
+
+    @property
+    def warnings(self) -> list[Notice]:
+        """Those of the notes that the user should act on."""
+        return at_level(Level.WARNING, self.notes)
 
     @property
     def used(self) -> Bools:
         """Which sites go into the estimate."""
         return (self.sites["status"] == USED).to_numpy()
+
+
+def no_counts(link_count: int) -> MatchedCounts:
+    """Return no sites, on a network with this many links."""
+    sites = pd.DataFrame(columns=["site_id", "count", "error", "lat", "lon", "status"])
+    return MatchedCounts("", sites, csr_array((0, link_count)), np.empty((0, 3), dtype=int), 1.0)
+
+
+def with_advice(sites: pd.DataFrame) -> pd.DataFrame:
+    """Return the sites for the analyst, with what to do about each `reason` after it."""
+    if "advice" not in sites:
+        return sites
+    return sites.assign(reason=(sites["reason"] + " " + sites["advice"].fillna("")).str.rstrip())

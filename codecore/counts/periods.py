@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from codecore.arrays import Floats, Ints
+from codecore.core.arrays import Floats, Ints
 from codecore.counts.headings import DAY
 from codecore.counts.remarks import Remarks
 from codecore.tables.model import Table
@@ -46,7 +46,8 @@ def row_times(table: Table, roles: Mapping[str, str], remarks: Remarks) -> RowTi
         marks = np.unique(minute[~np.isnan(minute)])
         if len(marks) > 1 and marks[0] > 0 and marks[-1] == DAY:
             minute -= np.diff(marks).min()
-            remarks.note("times run to 24, so each is taken as the end of its count.")
+            fact = "times run to 24, so each is taken as the end of its count."
+            remarks.note("times_are_ends", fact)
         start = at_minute(start, minute, has_dates=has_dates)
         hours, has_times = np.where(np.isnan(hours), length / 60, hours), True
     if "end" in roles:
@@ -81,7 +82,8 @@ def _dates(
         if cells.str.fullmatch(r"\d{6}").all():
             days = pd.to_datetime(cells, format="%y%m%d", errors="coerce")
             table.refuse(days.isna().to_numpy(), column, "is not a date. Write 2024-04-03.")
-            remarks.note(f"the date {cells.iloc[0]} is read as {days.iloc[0]:%Y-%m-%d}.")
+            fact = f"the date {cells.iloc[0]} is read as {days.iloc[0]:%Y-%m-%d}."
+            remarks.note("short_dates", fact)
             return days.dt.as_unit("us")
         return table.times(column)
     if not {"year", "month", "day"} <= roles.keys():

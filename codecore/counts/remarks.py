@@ -6,9 +6,10 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from codecore.arrays import Bools
+from codecore.core.arrays import Bools
+from codecore.core.lists import first_few
+from codecore.core.notices import Audience, Notice, note, warning
 from codecore.counts.model import USED
-from codecore.lists import first_few
 
 _LISTED = 5
 
@@ -18,17 +19,19 @@ class Remarks:
     """Notes on a file, of which the warnings are those to act on."""
 
     source: str
-    notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    notes: list[Notice] = field(default_factory=list)
 
-    def note(self, text: str) -> None:
+    def note(self, code: str, text: str, advice: str = "") -> None:
         """Say how the file was read."""
-        self.notes.append(f"{self.source}: {text}")
+        self.notes.append(note(code, f"{self.source}: " + text, advice))
 
-    def warn(self, text: str) -> None:
+    def warn(self, code: str, text: str, advice: str = "") -> None:
         """Say what may make the result wrong."""
-        self.note(text)
-        self.warnings.append(self.notes[-1])
+        self.notes.append(warning(code, f"{self.source}: " + text, advice))
+
+    def advise(self, code: str, text: str, advice: str = "") -> None:
+        """Tell the analyst what a client need not read."""
+        self.notes.append(note(code, f"{self.source}: " + text, advice, to=Audience.ANALYST))
 
 
 def in_use(rows: pd.DataFrame) -> Bools:

@@ -1,13 +1,22 @@
-"""What a user can choose about a count file, and the mapping file that keeps it. Light imports."""
+"""What a user can choose about a count file. Importing this is instant."""
 
-import json
+# ruff: noqa: RUF009 - `setting` returns a dataclass field
+
+import calendar
 import math
-from dataclasses import asdict, dataclass, fields
+from dataclasses import dataclass, replace
 from datetime import date
-from typing import Any
+from functools import partial
 
-from codecore.errors import InputError
-from codecore.files import InputFile
+from codecore.core.errors import InputError
+from codecore.core.notation import items
+from codecore.core.notices import about
+from codecore.core.settings import Settings, check_choice, crs_setting, declared, setting
+from codecore.counts import notation
+from codecore.tables.hints import DATE_ORDERS, DECIMALS
+
+COUNT_ERROR = 0.05
+"""The relative error of a count for which none is given."""
 
 ROLES = {
     "site_id": "Site",
@@ -51,116 +60,144 @@ ROLES = {
 SEVERAL = ("count", "site_id")
 """The roles that take more than one column: counts add up, and ids are joined."""
 
-ADD, AVERAGE = REPEATS = ("add", "average")
+COUNTING = ("count", "rate", "split")
+"""The roles that hold the counts, of which a file uses one."""
+ADD, AVERAGE = "add", "average"
 _WEEK = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 DAYS = {"weekdays": (0, 1, 2, 3, 4), "weekends": (5, 6)} | {
     name: (number,) for number, name in enumerate(_WEEK)
 }
 """The types of day, with Monday as 0."""
 
-_FORMAT, _VERSION = "codecore count mapping", 1
+
+def _roles_in_words(roles: notation.Columns) -> str:
+    return "; ".join(f"{ROLES[role]}: {', '.join(them) or 'no column'}" for role, them in roles)
+
+
+_answer = partial(setting, empty="As the file shows")
+_period = partial(setting, empty="All")
 
 
 @dataclass(frozen=True, kw_only=True)
-class CountSettings:
-    """How to read a count file, and which of it to use. What is left empty is guessed, or all."""
+class CountSettings(Settings):
+    """How to read a count file, and which of it to use. What is left empty is guessed, or all.
 
-    columns: tuple[tuple[str, tuple[str, ...]], ...] = ()
-    """Roles with their headings. A role with no heading is switched off."""
-    classes: tuple[str, ...] = ()
-    """Vehicle classes to add up: headings, or values in the column of classes."""
-    directions: tuple[tuple[str, str], ...] = ()
-    """What codes mean, as ("1", "N"), or ("A01:1", "N") for one site."""
-    repeats: str | None = None
-    """Whether rows with the same site, direction and time add up or average."""
-    years: tuple[int, ...] = ()
-    """Without years or dates, each site's latest year is used."""
-    dates: tuple[str, str] | None = None
-    """The first and last day, as year-month-day."""
-    days: tuple[str, ...] = ()
-    times: tuple[float, float] | None = None
-    """Hours after midnight at which the period begins and ends. It may run past midnight."""
-    hours: float | None = None
-    """The time that one count covers, where the file does not say."""
-    crs: str | None = None
-    keep_flagged: bool = False
-    """Whether to use detectors that look dead, stuck or implausibly low."""
-    decimal: str | None = None
-    """This and the next three are the answers in `TableHints`, for a file that has none."""
-    date_order: str | None = None
-    sheet: str | None = None
-    encoding: str | None = None
+    The last four are the answers in `TableHints`, for a file that has none.
+    """
+
+    columns: notation.Columns = _answer(
+        (),
+        "Columns",
+        "A column's role, as count=Volume. A role with no heading is switched off.",
+        flag="column",
+        metavar="ROLE=HEADING",
+        parse=notation.columns,
+        show=_roles_in_words,
+    )
+    classes: tuple[str, ...] = setting(
+        (),
+        "Vehicle classes to add up",
+        "Headings, or values in the column of classes.",
+        empty="The count's column",
+    )
+    directions: tuple[tuple[str, str], ...] = _answer(
+        (),
+        "What the directions mean",
+        "Such as 1=N, 2=S. For one site: A01:1=E.",
+        flag="direction",
+        metavar="CODE=N",
+        parse=notation.directions,
+        show=lambda codes: ", ".join(map("=".join, codes)),
+    )
+    repeats: str | None = _answer(
+        None,
+        "Rows of one site and time",
+        choices={ADD: "Add up, as lanes", AVERAGE: "Average, as repeats"},
+    )
+    years: tuple[int, ...] = setting(
+        (), "Years", empty="Each site's latest", metavar="A,B-C", parse=notation.years
+    )
+    dates: tuple[str, str] | None = _period(
+        None,
+        "Dates",
+        "The first and the last, as 2024-03-04..2024-03-08.",
+        metavar="FIRST..LAST",
+        parse=notation.dates,
+        show=" to ".join,
+    )
+    days: tuple[str, ...] = _period(
+        (),
+        "Types of day",
+        choices={
+            name: name.capitalize() if len(days) > 1 else calendar.day_name[days[0]]
+            for name, days in DAYS.items()
+        },
+        parse=lambda given: tuple(map(str.lower, items(given))),
+    )
+    times: tuple[float, float] | None = _period(
+        None,
+        "Times of day",
+        "Such as 7-9:30. The period may run past midnight.",
+        metavar="FROM-TO",
+        parse=notation.times,
+        show=lambda times: " to ".join(map(notation.clock, times)),
+    )
+    hours: float | None = setting(
+        None,
+        "Hours that one count covers",
+        "Enter 24 for daily flows. Results come back in the same unit as the counts.",
+        step=1,
+        empty="1, unless the file says",
+        show="{:g} h".format,
+    )
+    crs: str | None = crs_setting("Coordinate system")
+    keep_flagged: bool = setting(
+        False,
+        "Use detectors that look faulty",
+        "Detectors that look dead, stuck or implausibly low are otherwise left out, unless the "
+        "count error is 0.",
+    )
+    decimal: str | None = _answer(None, "Numbers", choices=DECIMALS, takes_others=True)
+    date_order: str | None = _answer(
+        None, "Order of a date", choices=DATE_ORDERS, takes_others=True
+    )
+    sheet: str | None = _answer(None, "Sheet, or file in a zip")
+    encoding: str | None = _answer(None, "Text encoding", "Such as cp1250.")
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         for role, headings in self.columns:
-            _check_choice("A column's role (--column)", role, tuple(ROLES))
+            check_choice("A column's role" + about("column"), role, ROLES)
             if len(headings) > 1 and role not in SEVERAL:
-                raise InputError(f"The role {role} (--column) takes one column. Name only one.")
-        for day in self.days:
-            _check_choice("A type of day (--days)", day, tuple(DAYS))
-        if self.repeats is not None:
-            _check_choice("The way to combine rows (--repeats)", self.repeats, REPEATS)
+                raise InputError(
+                    f"The role {role}" + about("column") + " takes one column. Name only one."
+                )
         if self.hours is not None and not (math.isfinite(self.hours) and self.hours > 0):
-            raise InputError(
-                f"The time that a count covers (--hours) is {self.hours:g}, but must be above 0."
-            )
+            raise _refused("hours", f"is {self.hours:g}, but must be above 0")
         if self.times and not (
             all(0 <= t <= 24 for t in self.times) and len(self.times) == len({*self.times}) == 2
         ):
-            raise InputError("The times of day (--times) must be two from 0 to 24, as 7-9:30.")
+            raise _refused("times", "must be two from 0 to 24, as 7-9:30")
         if self.dates and not _in_order(self.dates):
-            raise InputError(
-                "The dates (--dates) must be the first and the last, as 2024-03-04..2024-03-08."
-            )
+            raise _refused("dates", "must be the first and the last, as 2024-03-04..2024-03-08")
 
-    def to_json(self) -> dict[str, Any]:
-        """Return the content of a mapping file."""
-        values = asdict(self) | {"columns": dict(self.columns), "directions": dict(self.directions)}
-        return json.loads(json.dumps({"format": _FORMAT, "version": _VERSION} | values))
+    def with_columns(self, chosen: notation.Columns) -> "CountSettings":
+        """Return these settings with some roles given anew, and any that they displace gone."""
+        roles, taken = dict(chosen), {heading for _, them in chosen for heading in them}
+        rivals = COUNTING if any(map(roles.get, COUNTING)) else ()
+        kept = {r: them for r, them in self.columns if r not in rivals and taken.isdisjoint(them)}
+        # Classes that are columns would be counted instead.
+        drops_classes = {"count", "rate"} & roles.keys() and "vehicle_class" not in kept | roles
+        classes = () if drops_classes else self.classes
+        return replace(self, columns=tuple((kept | roles).items()), classes=classes)
 
-    @classmethod
-    def from_json(cls, saved: Any) -> "CountSettings":
-        """Return the settings that `to_json` gave."""
-        if not isinstance(saved, dict) or saved.get("format") != _FORMAT:
-            raise InputError("It is not a mapping. Use the mapping.json that check-counts writes.")
-        if saved.get("version") != _VERSION:
-            raise InputError(
-                f"It has version {saved.get('version')!r}, and this program reads {_VERSION}. "
-                "Update the program, or save the mapping again."
-            )
-        known = {each.name for each in fields(cls)}
-        values = {}
-        for name, value in saved.items():
-            if name not in known | {"format", "version"}:
-                raise InputError(f"It has the unknown key {name!r}. Correct or remove it.")
-            if name in known and value is not None:
-                try:
-                    values[name] = _READERS[name](value)
-                except (TypeError, ValueError, AttributeError, OverflowError) as error:
-                    raise InputError(f"Its {name!r} cannot be {value!r}. Correct it.") from error
-        return cls(**values)
+    def with_directions(self, chosen: tuple[tuple[str, str], ...]) -> "CountSettings":
+        """Return these settings with the meanings of more codes."""
+        return replace(self, directions=tuple(dict((*self.directions, *chosen)).items()))
 
 
-def mapping_bytes(settings: CountSettings) -> bytes:
-    """Return a mapping file."""
-    return json.dumps(settings.to_json(), indent=2).encode() + b"\n"
-
-
-def read_mapping(file: InputFile) -> CountSettings:
-    """Return the settings in a mapping file."""
-    try:
-        saved = json.loads(file.data)
-    except (ValueError, RecursionError):
-        saved = None
-    try:
-        return CountSettings.from_json(saved)
-    except InputError as error:
-        raise InputError(f"{file.name} cannot be used. {error}") from error
-
-
-def _check_choice(name: str, value: str, allowed: tuple[str, ...]) -> None:
-    if value not in allowed:
-        raise InputError(f"{name} is {value!r}, but must be one of {', '.join(allowed)}.")
+def _refused(name: str, why: str) -> InputError:
+    return InputError(declared(CountSettings)[name].subject + f" {why}.")
 
 
 def _in_order(dates: tuple[str, str]) -> bool:
@@ -169,22 +206,3 @@ def _in_order(dates: tuple[str, str]) -> bool:
     except ValueError:
         return False
     return first <= last
-
-
-def _texts(value: Any) -> tuple[str, ...]:
-    return (value,) if isinstance(value, str) else tuple(map(str.strip, value))
-
-
-_READERS: dict[str, Any] = {
-    "columns": lambda roles: tuple((role, _texts(names)) for role, names in roles.items()),
-    "classes": _texts,
-    "directions": lambda codes: tuple((code, str.strip(way)) for code, way in codes.items()),
-    "repeats": str.strip,
-    "years": lambda years: tuple(map(int.__index__, years)),
-    "dates": _texts,
-    "days": _texts,
-    "times": lambda times: tuple(map(float, times)),
-    "hours": float,
-    **dict.fromkeys(("crs", "decimal", "date_order", "sheet", "encoding"), str.strip),
-    "keep_flagged": bool.__bool__,
-}

@@ -7,13 +7,14 @@ from typing import TypeAlias
 
 import numpy as np
 
-from codecore.arrays import Floats, Ints
-from codecore.errors import InfeasibleError, SolverError
-from codecore.estimation.anchored.estimator import anchored_solution
-from codecore.estimation.places import folds
+from codecore.core.arrays import Floats, Ints
+from codecore.core.errors import InfeasibleError, SolverError
+from codecore.core.progress import Progress, part_of
+from codecore.estimation.estimators import ANCHORED, AUTO, ESTIMATORS, L1, WEIGHTED_L1, Estimator
+from codecore.estimation.gravity.estimator import anchored_solution
+from codecore.estimation.observations.places import folds
 from codecore.estimation.problem import Problem
 from codecore.estimation.solution import Solution
-from codecore.progress import Progress, part_of, silent
 
 FOLDS = 10
 SEED = 1
@@ -24,41 +25,32 @@ Trial: TypeAlias = tuple[Ints, Floats]
 """A fold, and the rival's predictions for it."""
 
 
-def solution_by(
-    method: str, problem: Problem, sites: Ints, *, final: bool, progress: Progress = silent
-) -> Solution:
-    """Run a named method. Only a `final` solution is worth its certificate and its gap."""
-    if method == "anchored":
-        return anchored_solution(problem, sites, final=final, progress=progress)
-    # Imported here because cvxpy is slow to load, and the anchored method does without it.
-    from codecore.estimation.sparse import paper_solution
-
-    progress(0.1, "Recovering the flows")
-    return paper_solution(problem, sites, method, certify=final)
-
-
 def chosen_solution(problem: Problem, sites: Ints, progress: Progress) -> tuple[Solution, str]:
     """Return the solution by the settings' method, and why `auto` chose it, if it did."""
     method, aside = problem.settings.method, ThreadPoolExecutor(1)
     try:
-        if method in ("auto", "anchored"):
+        if method in (AUTO, ANCHORED.name):
             aside.submit(problem.prepare)
-        if method == "auto":
+        if method == AUTO:
             return _best(problem, sites, aside, progress)
-        return solution_by(method, problem, sites, final=True, progress=progress), ""
+        return ESTIMATORS[method].solve(problem, sites, final=True, progress=progress), ""
     finally:
         aside.shutdown(cancel_futures=True)
+
+
+def sparse_estimator(problem: Problem) -> Estimator:
+    """Return the ℓ1 program that uses all that is known: weighted, given weights or samples."""
+    is_weighted = problem.evidence is not None or problem.weights(problem.paths) is not None
+    return WEIGHTED_L1 if is_weighted else L1
 
 
 def _best(
     problem: Problem, sites: Ints, aside: Executor, progress: Progress
 ) -> tuple[Solution, str]:
-    is_weighted = problem.evidence is not None or problem.weights(problem.paths) is not None
-    rival = "weighted" if is_weighted else "sparse"
-    sparse = None
+    rival, sparse = sparse_estimator(problem), None
     if problem.settings.is_strict:
         # This also refuses, with the reason, counts that no flows can meet.
-        sparse = solution_by(rival, problem, sites, final=True, progress=part_of(progress, 0, 0.2))
+        sparse = rival.solve(problem, sites, final=True, progress=part_of(progress, 0, 0.2))
         used = np.count_nonzero(sparse.flows)
         if sparse.delta == 0 and sparse.unique and used < len(sites):
             return sparse, (
@@ -66,7 +58,7 @@ def _best(
                 f"explain {len(sites):,} counts."
             )
 
-    is_testable = len(np.unique(problem.places[sites])) >= FEWEST_PLACES
+    is_testable = problem.place_count(sites) >= FEWEST_PLACES
     trials = _trials(problem, sites, rival, aside) if is_testable and not problem.prior else None
     anchored = anchored_solution(problem, sites, final=True, progress=part_of(progress, 0.2, 0.8))
     if problem.prior is not None:
@@ -82,20 +74,20 @@ def _best(
     errors = [f"{scale * np.sqrt(np.mean(squares)):.0f}%" for squares in (ours, theirs)]
     test = f"In a trial of two methods on {len(tried):,} left-out counts, the"
     if theirs.sum() < ours.sum():
-        sparse = sparse or solution_by(rival, problem, sites, final=True)
+        sparse = sparse or rival.solve(problem, sites, final=True)
         return sparse, f"{test} sparse estimator erred by {errors[1]}, the anchored by {errors[0]}."
     return anchored, f"{test} anchored estimator erred by {errors[0]}, the sparse by {errors[1]}."
 
 
-def _trials(problem: Problem, sites: Ints, rival: str, aside: Executor) -> Iterator[Trial]:
+def _trials(problem: Problem, sites: Ints, rival: Estimator, aside: Executor) -> Iterator[Trial]:
     """Return the rival's trial on each fold. Those that no race can skip start at once."""
 
     def trial(fold: Ints) -> Trial:
         try:
-            solution = solution_by(rival, problem, np.delete(sites, fold), final=False)
+            solution = rival.solve(problem, np.delete(sites, fold), final=False)
         except (InfeasibleError, SolverError):
             return fold, np.zeros(len(fold))
-        return fold, (problem.crossings(solution.paths).T @ solution.flows)[sites[fold]]
+        return fold, (problem.incidence(solution.paths).T @ solution.flows)[sites[fold]]
 
     parts = folds(problem.places[sites], FOLDS, SEED)
     sure = np.searchsorted(np.cumsum([len(fold) for fold in parts]), FEWEST_TRIED) + 1

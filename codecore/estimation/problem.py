@@ -6,23 +6,25 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csr_array
 
-from codecore.arrays import Floats, Ints
+from codecore.assignment.costs import LinkCosts, congested_costs
+from codecore.core.arrays import Bools, Floats, Ints
 from codecore.counts.model import MatchedCounts
-from codecore.estimation.feasible import Fixed
-from codecore.estimation.knowledge import Knowledge
-from codecore.estimation.known import fixed_rows, given_weights
-from codecore.estimation.observations import count_sigma, path_crossings
-from codecore.estimation.places import site_places
-from codecore.estimation.prior import PriorTrips, prior_trips
-from codecore.estimation.samples import Evidence, sample_evidence
-from codecore.estimation.streets.features import StreetFeatures, street_features
-from codecore.estimation.totals import PairRows, total_rows
+from codecore.estimation.link_regression.features import StreetFeatures, street_features
+from codecore.estimation.observations.counts import count_sigma, site_incidence
+from codecore.estimation.observations.known import fixed_rows, given_weights
+from codecore.estimation.observations.places import site_places
+from codecore.estimation.observations.prior import PriorTrips, prior_trips
+from codecore.estimation.observations.prior_data import PriorData
+from codecore.estimation.observations.samples import Evidence, sample_evidence
+from codecore.estimation.observations.totals import PairRows, total_rows
+from codecore.estimation.settings import EstimateSettings
+from codecore.estimation.sparse.feasible import Fixed
 from codecore.network.model import Network
-from codecore.routes.model import PathSet
-from codecore.routes.reach import Reach, Reacher
-from codecore.routes.search import link_costs
-from codecore.routes.turns import TurnGraph, turn_graph
-from codecore.settings import EstimateSettings, PathSettings
+from codecore.paths.model import PathSet
+from codecore.paths.reach import Reach, Reacher
+from codecore.paths.search import link_costs
+from codecore.paths.settings import PathSettings
+from codecore.paths.turns import TurnGraph, turn_graph
 from codecore.zones.model import Zones
 
 
@@ -38,7 +40,7 @@ class Problem:
     zones: Zones
     listed_paths: PathSet
     counts: MatchedCounts
-    knowledge: Knowledge
+    prior_data: PriorData
     path_settings: PathSettings
     settings: EstimateSettings
     known_streets: StreetFeatures | None = None
@@ -47,7 +49,7 @@ class Problem:
     @cached_property
     def evidence(self) -> Evidence | None:
         """What the samples of routes and pairs saw."""
-        return sample_evidence(self.knowledge, self.listed_paths, self.network, self.zones)
+        return sample_evidence(self.prior_data, self.listed_paths, self.network, self.zones)
 
     @property
     def paths(self) -> PathSet:
@@ -57,12 +59,12 @@ class Problem:
     @cached_property
     def prior(self) -> PriorTrips | None:
         """The earlier matrix."""
-        return prior_trips(self.knowledge, self.paths, self.zones)
+        return prior_trips(self.prior_data, self.paths, self.zones)
 
     @cached_property
     def totals(self) -> PairRows | None:
         """The trips that zones, or all of them, are known to have."""
-        return total_rows(self.knowledge, self.paths, self.zones)
+        return total_rows(self.prior_data, self.paths, self.zones)
 
     @cached_property
     def values(self) -> Floats:
@@ -86,6 +88,11 @@ class Problem:
         return link_costs(self.network, self.path_settings)
 
     @cached_property
+    def congested_costs(self) -> LinkCosts:
+        """The same as it rises with flows in the unit of the counts."""
+        return congested_costs(self.network, self.path_settings, self.counts.hours)
+
+    @cached_property
     def graph(self) -> TurnGraph:
         """The legal moves."""
         return turn_graph(self.network, self.zones)
@@ -97,12 +104,16 @@ class Problem:
 
     def prepare(self) -> None:
         """Make what only the end of a fit on a street map needs. Another thread can, meanwhile."""
-        if self.network.from_osm and not self.paths.supplied:
+        if self.network.is_street_map and not self.paths.supplied:
             self.streets, self._reacher  # noqa: B018 - reading them makes them
 
-    def crossings(self, paths: PathSet) -> csr_array:
+    def place_count(self, sites: Ints | Bools) -> int:
+        """Return at how many places these sites are."""
+        return len(np.unique(self.places[sites]))
+
+    def incidence(self, paths: PathSet) -> csr_array:
         """Return paths by sites: how many times the site counts a vehicle on the path."""
-        return self._crossings if paths is self.paths else path_crossings(self.counts, paths)
+        return self._incidence if paths is self.paths else site_incidence(self.counts, paths)
 
     def prior_on(self, paths: PathSet) -> Floats | None:
         """Return the prior for each of `paths.pairs`, among which an estimator may have added."""
@@ -114,11 +125,11 @@ class Problem:
 
     def fixed(self, paths: PathSet) -> Fixed | None:
         """Return the known flows and splits, over these paths."""
-        return fixed_rows(self.knowledge, paths, self.network, self.zones)
+        return fixed_rows(self.prior_data, paths, self.network, self.zones)
 
     def weights(self, paths: PathSet) -> Floats | None:
         """Return the weights that the user gave, over these paths."""
-        return given_weights(self.knowledge, paths, self.network, self.zones)
+        return given_weights(self.prior_data, paths, self.network, self.zones)
 
     def site_targets(self, sites: Ints) -> tuple[Ints, Ints]:
         """Return the links and turns of these sites, and the position in `sites` of each."""
@@ -132,8 +143,8 @@ class Problem:
         return self._reacher.paths_through(targets)
 
     @cached_property
-    def _crossings(self) -> csr_array:
-        return path_crossings(self.counts, self.paths)
+    def _incidence(self) -> csr_array:
+        return site_incidence(self.counts, self.paths)
 
     @cached_property
     def _reacher(self) -> Reacher:

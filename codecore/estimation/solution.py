@@ -3,8 +3,9 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from codecore.arrays import Bools, Floats, Ints
-from codecore.routes.model import PathSet
+from codecore.core.arrays import Bools, Floats, Ints
+from codecore.core.notices import Notice
+from codecore.paths.model import PathSet
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +28,7 @@ class Solution:
     method: str
     paths: PathSet
     flows: Floats
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Notice, ...] = ()
     delta: float | None = None
     unique: bool | None = None
     gap: float | None = None

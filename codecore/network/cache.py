@@ -10,7 +10,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from codecore.config import config
+from codecore.core.config import config
 
 
 def downloads_folder() -> Path:

@@ -2,10 +2,7 @@
 
 from collections.abc import Collection
 
-import numpy as np
-
-from codecore.arrays import Ints, Strings
-from codecore.errors import InputError
+from codecore.core.errors import InputError
 
 ROAD_CLASSES = (
     "motorway",
@@ -28,12 +25,6 @@ HIGHWAY_RANKS = (
     | {"road": ROAD_CLASSES.index("unclassified")}
 )
 """The position in `ROAD_CLASSES` of each drivable value of the `highway` tag."""
-
-
-def class_rank(road_class: Strings) -> Ints:
-    """Return 0 for a motorway up to 4 for a tertiary road, and 5 or more for all else."""
-    unknown = len(ROAD_CLASSES)
-    return np.array([HIGHWAY_RANKS.get(name, unknown) for name in road_class], dtype=np.int64)
 
 
 def highway_values(road_classes: Collection[str] | None) -> frozenset[str]:

@@ -15,8 +15,10 @@ import numpy as np
 import pyproj
 import shapely
 
-from codecore.config import config
-from codecore.errors import DownloadError, InputError
+from codecore.core.config import config
+from codecore.core.errors import DownloadError, InputError
+from codecore.core.notices import Audience, note
+from codecore.core.progress import Progress, part_of, silent
 from codecore.network.cache import cached, downloads_folder, store
 from codecore.network.classes import highway_values
 from codecore.network.geometry import in_degree_range
@@ -25,7 +27,6 @@ from codecore.network.osm.build import NoRoadsError, osm_network
 from codecore.network.osm.extract import Extract
 from codecore.network.osm.files import elements_extract, failure_remark
 from codecore.network.unpack import MAX_UNPACKED_BYTES
-from codecore.progress import Progress, part_of, silent
 
 _UPLOAD = "upload a network file instead, such as an .osm.pbf extract"
 _RETRY = f"Try again later or with a smaller area, or {_UPLOAD}."
@@ -44,7 +45,7 @@ def download_network(
     if isinstance(area, str):
         name = " ".join(area.split())
         found, outline = _place(name, folder, deadline, part_of(progress, 0, 0.1))
-        notes.append(f"'{name}' was taken to be {found}.")
+        notes.append(note("place_found", f"'{name}' was taken to be {found}."))
     else:
         outline = _outline(area)
         name = "Area " + ", ".join(f"{edge:.4f}" for edge in outline.bounds)
@@ -65,9 +66,10 @@ def download_network(
             f"{name} has no drivable road of the chosen classes in OpenStreetMap. Check that "
             f"longitude comes before latitude, choose a larger area or more classes, or {_UPLOAD}."
         ) from error
-    notes.append(f"Downloaded from OpenStreetMap on {answer['date']}.")
+    notes.append(note("downloaded", f"Downloaded from OpenStreetMap on {answer['date']}."))
     if not kept and not store(folder, request, answer):
-        notes.append("The download could not be kept, because the cache folder is not writable.")
+        fact = "The download could not be kept, because the cache folder is not writable."
+        notes.append(note("not_cached", fact, to=Audience.ANALYST))
     progress(1.0, "Built the street network")
     return replace(network, notes=(*notes, *network.notes))
 

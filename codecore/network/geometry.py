@@ -7,8 +7,10 @@ import numpy as np
 import pyproj
 import shapely
 
-from codecore.arrays import Floats, Shapes
-from codecore.errors import InputError
+from codecore.core.arrays import Floats, Shapes
+from codecore.core.errors import InputError
+from codecore.core.notices import Notice, about, note
+from codecore.network.bearings import bearing_along
 from codecore.network.model import Network
 
 _BEARING_REACH_M = 15.0
@@ -53,8 +55,8 @@ def end_bearings(network: Network) -> tuple[Floats, Floats]:
 
     def bearing(start: Floats, end: Floats) -> Floats:
         a, b = (shapely.line_interpolate_point(lines, along) for along in (start, end))
-        east, north = (shapely.get_coordinates(b) - shapely.get_coordinates(a)).T
-        return np.where(length > 0, np.degrees(np.arctan2(east, north)) % 360, np.nan)
+        step = shapely.get_coordinates(b) - shapely.get_coordinates(a)
+        return np.where(length > 0, bearing_along(step), np.nan)
 
     return bearing(np.zeros(len(lines)), reach), bearing(length - reach, length)
 
@@ -88,6 +90,16 @@ def looks_geographic(points: Floats) -> bool:
     return not on_a_grid and not in_the_sea_at_zero and bool(np.ptp(points, axis=0).max() < 60)
 
 
+def no_map(name: str, other_way: str = "") -> Notice:
+    """Return the note on a file whose coordinates are in no known system."""
+    return note(
+        "no_map",
+        f"There is no map, because the coordinates in {name} do not look like longitude and "
+        "latitude.",
+        "Give their coordinate system" + about("crs") + f" to get one{other_way}.",
+    )
+
+
 def refuse_linked_crs(crs: str, name: str) -> None:
     """Refuse a coordinate system that would have PROJ open a file of the user's choosing."""
     if _NAMES_A_FILE.search(crs):
@@ -110,7 +122,7 @@ def to_lonlat(points: Floats, crs: str, name: str) -> Floats:
     if not in_degree_range(lonlat):
         raise InputError(
             f"{name}: the coordinates do not lie on Earth when read as {crs}. "
-            "Give the coordinate system that the file was made in (--crs)."
+            "Give the coordinate system that the file was made in" + about("crs") + "."
         )
     return lonlat
 

@@ -5,7 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from codecore.arrays import Bools, Floats, Ints, Shapes, Strings
+from codecore.core.arrays import Bools, Floats, Ints, Shapes, Strings
+from codecore.core.notices import Notice
+from codecore.network.classes import HIGHWAY_RANKS, ROAD_CLASSES
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +68,11 @@ class Links:
         """The position of each id."""
         return {link_id: position for position, link_id in enumerate(self.ids)}
 
+    @property
+    def streets(self) -> Strings:
+        """Each link's name, or else its road number."""
+        return np.where(self.names == "", self.refs, self.names)
+
     @cached_property
     def between(self) -> dict[tuple[int, int], list[int]]:
         """The links from one node to another, the quickest first."""
@@ -98,8 +105,17 @@ class Network:
     banned_turns: Ints = field(default_factory=lambda: np.empty((0, 2), dtype=np.int64))
     """Rows of (from link, to link)."""
     from_osm: bool = False
-    """Whether classes are OSM's, capacities are derived, and OpenStreetMap is owed credit."""
-    notes: tuple[str, ...] = ()
+    """Whether OpenStreetMap is owed credit, and the ids are its own. It changes no estimate."""
+    is_street_map: bool = False
+    """Whether this is every street, in OSM's classes and with guessed capacities, and not a
+    planning model. The estimator then leans on the link regression."""
+    notes: tuple[Notice, ...] = ()
+
+    def link_columns(self, chosen: Ints | slice = slice(None)) -> dict[str, Strings]:
+        """Return the columns by which a table names each link."""
+        links, ids = self.links, self.nodes.ids
+        tail, head = links.tail[chosen], links.head[chosen]
+        return {"link_id": links.ids[chosen], "from_node": ids[tail], "to_node": ids[head]}
 
     def link_label(self, link: int) -> str:
         """Return the street's name, or else the link's two nodes."""
@@ -109,3 +125,9 @@ class Network:
             or links.refs[link]
             or f"{ids[links.tail[link]]} → {ids[links.head[link]]}"
         )
+
+
+def class_rank(road_class: Strings) -> Ints:
+    """Return 0 for a motorway up to 4 for a tertiary road, and 5 or more for all else."""
+    unknown = len(ROAD_CLASSES)
+    return np.array([HIGHWAY_RANKS.get(name, unknown) for name in road_class], dtype=np.int64)

@@ -4,9 +4,10 @@ import codecs
 import re
 from collections.abc import Collection, Sequence
 from pathlib import Path
+from typing import Any
 
-from codecore.errors import InputError
-from codecore.files import InputFile, open_input
+from codecore.core.errors import InputError
+from codecore.core.files import InputFile, open_input
 from codecore.network.model import Network
 from codecore.network.osm.build import osm_network
 from codecore.network.osm.extract import Extract
@@ -26,22 +27,14 @@ _TNTP_NODES = re.compile(r"(?i)(?:^|_)nodes?(?: \(\d+\))?\.tntp")
 _TNTP_OTHER = re.compile(r"(?i)(?:^|_)(trips|flow)\.tntp")
 
 
-def read_network(
-    path: Path,
-    *,
-    road_classes: Collection[str] | None = None,
-    crs: str | None = None,
-    length_unit: str | None = None,
-) -> Network:
-    """Return the network in a file or a folder, with the files that belong beside it.
+def read_network(path: Path, **options: Any) -> Network:
+    """Return the network in a file or a folder, with the options of `read_uploaded_network`."""
+    return read_uploaded_network(network_files(Path(path)), network_name(Path(path)), **options)
 
-    `road_classes` applies to OpenStreetMap data. `crs` and `length_unit` are for TNTP and GMNS
-    files that do not state their own.
-    """
-    path = Path(path)
-    files = network_files(path)
-    name = path.resolve().parent.name if _GMNS_TABLE.search(path.name) else path.resolve().name
-    return _network(files, name, road_classes, crs, length_unit)
+
+def network_name(path: Path) -> str:
+    """Return the name of the network at `path`, which for a GMNS table is its folder's."""
+    return path.resolve().parent.name if _GMNS_TABLE.search(path.name) else path.resolve().name
 
 
 def network_files(path: Path) -> tuple[InputFile, ...]:
@@ -51,18 +44,6 @@ def network_files(path: Path) -> tuple[InputFile, ...]:
         if each.is_file():
             check_size(each.name, each.stat().st_size)
     return tuple(map(open_input, paths))
-
-
-def read_uploaded_network(
-    files: Sequence[InputFile],
-    *,
-    road_classes: Collection[str] | None = None,
-    crs: str | None = None,
-    length_unit: str | None = None,
-) -> Network:
-    """Return the network in files that were chosen together. Options are as for `read_network`."""
-    name = files[0].name if len(files) == 1 else "The upload"
-    return _network(files, name, road_classes, crs, length_unit)
 
 
 def _files_of(path: Path) -> list[Path]:
@@ -87,13 +68,20 @@ def _is_network_file(name: str) -> bool:
     return not name.startswith(".") and (single or bool(_GMNS_TABLE.search(name)))
 
 
-def _network(
+def read_uploaded_network(
     given: Sequence[InputFile],
-    name: str,
-    road_classes: Collection[str] | None,
-    crs: str | None,
-    length_unit: str | None,
+    name: str = "",
+    *,
+    road_classes: Collection[str] | None = None,
+    crs: str | None = None,
+    length_unit: str | None = None,
 ) -> Network:
+    """Return the network in files that belong together.
+
+    `road_classes` applies to OpenStreetMap data. `crs` and `length_unit` are for TNTP and GMNS
+    files that do not state their own.
+    """
+    name = name or (given[0].name if len(given) == 1 else "The upload")
     if length_unit is not None:
         km_per_unit(length_unit)
     files: list[InputFile] = []

@@ -5,10 +5,11 @@ import re
 
 import numpy as np
 
-from codecore.arrays import Floats, Strings
-from codecore.errors import InputError
-from codecore.files import InputFile
-from codecore.network.geometry import looks_geographic, straight_lines, to_lonlat
+from codecore.core.arrays import Floats, Strings
+from codecore.core.errors import InputError
+from codecore.core.files import InputFile
+from codecore.core.notices import Notice, note, warning
+from codecore.network.geometry import looks_geographic, no_map, straight_lines, to_lonlat
 from codecore.network.model import Links, Network, Nodes
 from codecore.network.units import settled_unit, unit_named
 from codecore.network.unpack import text_of
@@ -25,7 +26,7 @@ def tntp_network(
     length_unit: str | None = None,
 ) -> Network:
     """Return the network in a `*_net.tntp` file, placed by its `*_node.tntp` file if possible."""
-    text, notes = text_of(net), list[str]()
+    text, notes = text_of(net), list[Notice]()
     rows = _rows(text)
     values = np.array([_link_values(net.name, line, cells) for line, cells in rows])
     declared = _header_number(text, "NUMBER OF LINKS")
@@ -41,13 +42,15 @@ def tntp_network(
             "short. Fetch it again, or correct <NUMBER OF LINKS>."
         )
     if declared is not None and declared < len(rows):
-        notes.append(f"{net.name} declares {declared:,} links; all its {len(rows):,} were read.")
+        fact = f"{net.name} declares {declared:,} links; all its {len(rows):,} were read."
+        notes.append(note("more_links", fact))
 
     numbers, ends = np.unique(values[:, :2].astype(np.int64), return_inverse=True)
     tail, head = ends.reshape(-1, 2).T.copy()
     ids = numbers.astype(str).astype(object)
     if unlinked := zones - int((numbers <= zones).sum()):
-        notes.append(f"Zones left out because no link touches them: {unlinked:,}.")
+        fact = f"Zones left out because no link touches them: {unlinked:,}."
+        notes.append(warning("zones_left_out", fact))
     lonlat = None if node is None else _node_positions(node, ids, crs, notes)
     nodes = Nodes(
         ids=ids,
@@ -58,7 +61,8 @@ def tntp_network(
     )
     capacity, length, minutes, bpr_b, bpr_power = values[:, 2:].T.copy()
     if (unlimited := capacity == 0).any():
-        notes.append(f"Links of capacity 0, taken never to be congested: {unlimited.sum():,}.")
+        fact = f"Links of capacity 0, taken never to be congested: {unlimited.sum():,}."
+        notes.append(note("no_capacity", fact))
     links = Links(
         ids=np.arange(1, len(rows) + 1).astype(str).astype(object),
         tail=tail,
@@ -117,7 +121,7 @@ def _link_values(name: str, line: int, cells: list[str]) -> list[float]:
 
 
 def _node_positions(
-    file: InputFile, ids: Strings, crs: str | None, notes: list[str]
+    file: InputFile, ids: Strings, crs: str | None, notes: list[Notice]
 ) -> Floats | None:
     positions = {}
     for line, cells in _rows(text_of(file)):
@@ -128,16 +132,14 @@ def _node_positions(
             )
         positions[str(int(values[0]))] = values[1:]
     if missing := [node for node in ids if node not in positions]:
-        notes.append(f"There is no map, because {file.name} does not place node {missing[0]}.")
+        fact = f"There is no map, because {file.name} does not place node {missing[0]}."
+        notes.append(note("no_map", fact))
         return None
     points = np.array([positions[node] for node in ids])
-    # --crs may be meant for the counts or the zones, so it does not override plain degrees.
+    # `crs` may be meant for the counts or the zones, so it does not override plain degrees.
     if looks_geographic(points):
         return points
     if crs is not None:
         return to_lonlat(points, crs, file.name)
-    notes.append(
-        f"There is no map, because the coordinates in {file.name} do not look like longitude and "
-        "latitude. Give their coordinate system (--crs) to get one."
-    )
+    notes.append(no_map(file.name))
     return None

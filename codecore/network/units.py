@@ -1,6 +1,7 @@
 """Units of length."""
 
-from codecore.errors import InputError
+from codecore.core.errors import InputError
+from codecore.core.notices import Notice, note
 
 KM_PER_UNIT: dict[str, float] = {"m": 0.001, "km": 1.0, "ft": 0.0003048, "mi": 1.609344}
 
@@ -28,11 +29,12 @@ def km_per_unit(length_unit: str) -> float:
     return KM_PER_UNIT[unit]
 
 
-def settled_unit(stated: str | None, chosen: str | None, notes: list[str]) -> float | None:
+def settled_unit(stated: str | None, chosen: str | None, notes: list[Notice]) -> float | None:
     """Return the kilometres in the unit that a file states, else in the one the user chose."""
     given = None if chosen is None else km_per_unit(chosen)
     if stated is None:
         return given
     if given not in (None, KM_PER_UNIT[stated]):
-        notes.append(f"The network states its lengths in {stated}, so '{chosen}' was not used.")
+        fact = f"The network states its lengths in {stated}, so '{chosen}' was not used."
+        notes.append(note("unit_stated", fact))
     return KM_PER_UNIT[stated]

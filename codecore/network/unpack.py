@@ -9,9 +9,9 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import PurePosixPath
 
-from codecore.errors import InputError
-from codecore.files import InputFile
-from codecore.tables.compressed import GZIP, ZIP, content, naming_damage, zipped_content
+from codecore.core.errors import InputError
+from codecore.core.files import InputFile
+from codecore.tables.formats.compressed import GZIP, ZIP, content, naming_damage, zipped_content
 
 MAX_UNPACKED_BYTES = 500_000_000
 

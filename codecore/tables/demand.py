@@ -12,10 +12,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from codecore.arrays import Strings
-from codecore.errors import InputError
-from codecore.files import InputFile
-from codecore.tables.omx import is_omx, read_omx
+from codecore.core.arrays import Strings
+from codecore.core.errors import InputError
+from codecore.core.files import InputFile
+from codecore.core.notices import Level, named, note
+from codecore.tables.formats.omx import is_omx, read_omx
 from codecore.tables.read import TOTAL, Table, listed_lines, read_table
 
 ORIGIN = ("origin", "o_zone_id", "origin_zone", "origin_id", "from_zone", "orig", "from", "o")
@@ -42,8 +43,8 @@ def read_od_flows(file: InputFile) -> pd.DataFrame:
         return _matrix_flows(table)
     ends = _ends(table)
     trips = table.numbers(column := table.require(*TRIPS), required=True, minimum=0)
-    if doubt := table.point_note(column):
-        table = replace(table, notes=(*table.notes, f"{table.name}: {doubt}"))
+    if doubt := table.point_notice(column, Level.NOTE):
+        table = replace(table, notes=(*table.notes, doubt))
     return framed(table, ends | {"trips": trips})
 
 
@@ -67,7 +68,11 @@ def read_path_values(file: InputFile, column: str) -> pd.DataFrame:
 def read_prior(file: InputFile, matrix: str | None = None) -> pd.DataFrame:
     """Return what `read_od_flows` does, from CSV or from the named `matrix` of an OMX file."""
     if matrix is not None and not is_omx(file):
-        raise InputError(f"{file.name} is not OMX, so it has one matrix. Leave out --prior-matrix.")
+        raise InputError(
+            f"{file.name} is not OMX, so it has one matrix. Leave out "
+            + named("prior_matrix")
+            + "."
+        )
     prior = read_omx(file, matrix) if is_omx(file) else read_od_flows(file)
     return _with_some(prior, "trips", file)
 
@@ -116,7 +121,8 @@ def _sample(table: Table, columns: dict[str, Any]) -> pd.DataFrame:
     if seen := table.find(*SEEN):
         return framed(table, columns | {"seen": table.numbers(seen, required=True, minimum=0)})
     frame = framed(table, columns | {"seen": 1.0})
-    frame.attrs["notes"] += (f"{table.name} has no column 'seen', so each row is one vehicle.",)
+    fact = f"{table.name} has no column 'seen', so each row is one vehicle."
+    frame.attrs["notes"] += (note("row_is_a_vehicle", fact),)
     return frame
 
 
@@ -175,8 +181,8 @@ def _matrix_flows(table: Table) -> pd.DataFrame:
             "row": lines[given],
         },
     )
-    note = f"{table.name} was read as a matrix with origins in rows and destinations in columns."
+    how = f"{table.name} was read as a matrix with origins in rows and destinations in columns."
     if not given.all():
-        note += f" Empty cells, on {listed_lines(np.unique(lines[~given]))}, state no flow."
-    frame.attrs["notes"] += (note,)
+        how += f" Empty cells, on {listed_lines(np.unique(lines[~given]))}, state no flow."
+    frame.attrs["notes"] += (note("read_as_matrix", how),)
     return frame

@@ -2,8 +2,10 @@
 
 from collections.abc import Sequence
 
-from codecore.errors import Question
-from codecore.files import InputFile, TableHints
+from codecore.core.errors import Question
+from codecore.core.files import InputFile, TableHints
+from codecore.core.lists import first_few
+from codecore.core.notices import about
 
 __all__ = ["DATE_ORDERS", "DECIMALS", "TableHints", "hinted_sheet", "sheet_question"]
 
@@ -15,9 +17,10 @@ def sheet_question(file: InputFile, names: Sequence[str], kind: str) -> Question
     """Return the question of which of a file's sheets, or files, to read."""
     asked = file.hints.sheet
     problem = f"has {len(names)} {kind}s" if asked is None else f"has no {kind} {asked!r}"
-    shown = ", ".join(map(repr, names[:30])) + (" and more" if len(names) > 30 else "")
+    shown = first_few([*map(repr, names)], most=30)
     return Question(
-        f"{file.name} {problem}. Choose one of {shown} with --sheet.",
+        f"{file.name} {problem}. Choose one of {shown}" + about("sheet") + ".",
+        file.name,
         "sheet",
         {name: name for name in names},
     )

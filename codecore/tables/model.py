@@ -9,8 +9,10 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from codecore.arrays import Bools, Floats, Ints, Strings
-from codecore.errors import InputError, Question
+from codecore.core.arrays import Bools, Floats, Ints, Strings
+from codecore.core.errors import InputError, Question
+from codecore.core.lists import first_few
+from codecore.core.notices import Level, Notice, about
 from codecore.tables.hints import DATE_ORDERS, DECIMALS, TableHints
 from codecore.tables.numbers import MISSING, parsed_numbers, proven_mark
 from codecore.tables.times import parsed_times, proven_order
@@ -41,7 +43,7 @@ class Table:
     """Each column's heading as the user wrote it."""
     separator: str = ","
     """Empty for a workbook."""
-    notes: tuple[str, ...] = ()
+    notes: tuple[Notice, ...] = ()
     hints: TableHints = field(default_factory=TableHints)
     exact: frozenset[str] = field(default=frozenset(), repr=False)
     """The text of the fractions that a workbook stored as numbers."""
@@ -79,15 +81,14 @@ class Table:
     @property
     def listed_headings(self) -> str:
         """The headings, as a message lists them."""
-        shown = [repr(heading[:40]) for heading in self.headings.values()]
-        return ", ".join(shown[:40]) + (" and more" if len(shown) > 40 else "")
+        return first_few([repr(heading[:40]) for heading in self.headings.values()], most=40)
 
     def error(self, row: int, column: str, problem: str) -> InputError:
         """Return the error for one cell. `problem` goes on from its value, remedy included."""
         value = self.cells[column].iloc[row]
         return InputError(
             f"{self.name}, line {self.lines[row]}, column {self.headings[column]!r}: "
-            f"{repr(value[:60]) if value else 'the empty cell'} {problem}"
+            f"{repr(value[:60]) if value else 'the empty cell'} " + problem
         )
 
     def refuse(self, faulty: Bools, column: str, problem: str) -> None:
@@ -142,9 +143,11 @@ class Table:
                     problem = (
                         f"could be {point[codes[row]]:g} or {comma[codes[row]]:g}, and nothing "
                         "else in the file shows which. Say whether decimals follow a point or a "
-                        "comma, with --decimal."
+                        "comma" + about("decimal") + "."
                     )
-                    raise Question(str(self.error(row, column, problem)), "decimal", DECIMALS)
+                    raise Question(
+                        self.error(row, column, problem).message, self.name, "decimal", DECIMALS
+                    )
             values = (comma if mark == "," else point)[codes]
         if not lenient:
             self.refuse(
@@ -156,8 +159,8 @@ class Table:
             self.refuse(values < minimum, column, f"is below {minimum:g}. Correct it.")
         return values
 
-    def point_note(self, column: str) -> str | None:
-        """Return a note if the points in a column, read as decimal, could all group thousands."""
+    def point_notice(self, column: str, level: Level) -> Notice | None:
+        """Return a notice if the points in a column, read as decimal, could all group thousands."""
         if self.separator != "," or self.hints.decimal:
             return None
         distinct = self._distinct(column)[1]
@@ -167,10 +170,12 @@ class Table:
         if proven_mark(point, comma) or self._file_mark == "," or not (point < comma).any():
             return None
         at = int((point < comma).argmax())
-        return (
-            f"every point in the column {self.headings[column]!r} has three digits after it, and "
-            f"{distinct[at]} is read as a decimal. If it means {comma[at]:.0f}, say so "
-            "(--decimal comma)."
+        return Notice(
+            "decimal_point",
+            level,
+            f"{self.name}: every point in the column {self.headings[column]!r} has three digits "
+            f"after it, and {distinct[at]} is read as a decimal.",
+            f"If it means {comma[at]:.0f}, say so" + about("decimal", "comma") + ".",
         )
 
     def times(self, column: str) -> "pd.Series[pd.Timestamp]":
@@ -181,10 +186,10 @@ class Table:
             if self._file_order is None:
                 problem = (
                     "could have the day or the month first, and no other date shows which. Say "
-                    "dmy or mdy with --date-order."
+                    "which" + about("date_order", "dmy or mdy") + "."
                 )
                 error = self.error(int(two_readings[codes].argmax()), column, problem)
-                raise Question(str(error), "date_order", DATE_ORDERS)
+                raise Question(error.message, self.name, "date_order", DATE_ORDERS)
             times, _ = parsed_times(distinct, self._file_order)
         self.refuse(
             times.isna().to_numpy()[codes] & ~self.missing(column),

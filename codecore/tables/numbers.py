@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from codecore.arrays import Floats
+from codecore.core.arrays import Floats
 
 MISSING = ("", "-", "–", "—", ".", "..", "na", "n/a", "#n/a", "nan", "null", "none", "\\n")
 """What exports write, in lower case, for a value that they do not have."""

@@ -6,15 +6,16 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from codecore.arrays import Bools, Ints
-from codecore.errors import InputError, Question
-from codecore.files import InputFile
-from codecore.tables.archive import unpacked_table
-from codecore.tables.decode import decoded_text
-from codecore.tables.grid import text_grid
+from codecore.core.arrays import Bools, Ints
+from codecore.core.errors import InputError, Question
+from codecore.core.files import InputFile
+from codecore.core.notices import Notice, note
+from codecore.tables.formats.archive import unpacked_table
+from codecore.tables.formats.decode import decoded_text
+from codecore.tables.formats.grid import text_grid
+from codecore.tables.formats.workbook import is_workbook, read_sheet
 from codecore.tables.headers import two_row_header
 from codecore.tables.model import Table, name_key, normal_name
-from codecore.tables.workbook import is_workbook, read_sheet
 
 __all__ = ["Table", "read_table"]
 
@@ -52,7 +53,8 @@ def read_table(file: InputFile, *, expected: Collection[str] = ()) -> Table:
         table = _table_in(file.name, sheet.grid, "", notes + sheet.notes, keys)
         notes = table.notes
         if (table.lines <= sheet.merged_to).any():
-            notes += (f"{file.name}: a cell merged over several rows gives its value to each.",)
+            fact = f"{file.name}: a cell merged over several rows gives its value to each."
+            notes += (note("merged_cells", fact),)
         return replace(table, notes=notes, hints=file.hints, exact=sheet.exact)
     text, remarks = decoded_text(file)
     if not text.strip():
@@ -64,7 +66,7 @@ def read_table(file: InputFile, *, expected: Collection[str] = ()) -> Table:
 
 
 def _table_in(
-    name: str, grid: pd.DataFrame, separator: str, notes: tuple[str, ...], expected: set[str]
+    name: str, grid: pd.DataFrame, separator: str, notes: tuple[Notice, ...], expected: set[str]
 ) -> Table:
     filled = (grid != "").to_numpy(dtype=bool)
     rows, columns = np.flatnonzero(filled.any(axis=1)), np.flatnonzero(filled.any(axis=0))
@@ -77,7 +79,8 @@ def _table_in(
     if pair := two_row_header(grid, top, expected):
         top, start = pair[0], pair[0] + 2
         header = pd.Series(pair[1], index=grid.columns, dtype="str")
-        notes += (f"{name}: {listed_lines(lines[top:start])} were read as one header.",)
+        fact = f"{name}: {listed_lines(lines[top:start])} were read as one header."
+        notes += (note("two_row_header", fact),)
     body, filled = grid.iloc[start:], filled[start:]
     titles, lines = lines[:top], lines[start:]
     repeats = [_repeats(body, grid.iloc[row]) for row in range(top, start)]
@@ -92,7 +95,7 @@ def _table_in(
     keep = ~np.logical_or.reduce(list(kinds.values()))
     left_out = {"a title": titles} | {kind: lines[found] for kind, found in kinds.items()}
     notes += tuple(
-        f"{name}: {listed_lines(at)} left out as {kind}."
+        note("lines_left_out", f"{name}: {listed_lines(at)} left out as {kind}.")
         for kind, at in left_out.items()
         if at.size
     )

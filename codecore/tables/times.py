@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from codecore.arrays import Bools
+from codecore.core.arrays import Bools
 
 _OFFSET = r"(:\d\d(?:\.\d+)?)\s*(?:Z|UTC|[+-]\d\d(?::?\d\d)?)$"
 _YEAR_LAST = r"^(\d{1,2})([./-])(\d{1,2})[./-](\d{4}|\d\d)\b,?(.*)$"

@@ -3,9 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from codecore.arrays import Floats
-from codecore.errors import InputError
-from codecore.files import InputFile
+from codecore.core.arrays import Floats
+from codecore.core.errors import InputError
+from codecore.core.files import InputFile
+from codecore.core.notices import note
 from codecore.tables.demand import filled_table, framed
 from codecore.tables.numbers import parsed_numbers
 from codecore.tables.read import Table
@@ -36,7 +37,8 @@ def read_zone_totals(file: InputFile) -> pd.DataFrame:
     frame = framed(table, {"zone": zone} | totals | {"error": errors})
     if None in (out, into):
         lacking = "trips_out" if out is None else "trips_in"
-        frame.attrs["notes"] += (f"{file.name} has no column {lacking!r}, so those are left free.",)
+        fact = f"{file.name} has no column {lacking!r}, so those are left free."
+        frame.attrs["notes"] += (note("totals_left_free", fact),)
     return frame
 
 

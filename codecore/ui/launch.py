@@ -3,7 +3,7 @@
 import os
 from collections.abc import Sequence
 
-from codecore.resources import project_file
+from codecore.core.resources import project_file
 
 # The same as in .streamlit/config.toml, but privacy must not hang on a file being found.
 PRIVATE_DEFAULTS = {

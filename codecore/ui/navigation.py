@@ -1,9 +1,8 @@
 """The pages, in the order of the work. Their addresses are a promise."""
 
 import streamlit as st
-from streamlit.navigation.page import StreamlitPage
 
-from codecore.resources import project_file
+from codecore.core.resources import project_file
 
 PAGES = (
     *("start", "network", "counts", "flows", "diagnostics", "explore", "compare"),
@@ -11,7 +10,7 @@ PAGES = (
 )
 
 
-def page(name: str) -> StreamlitPage:
+def page(name: str) -> st.Page:
     """Return the page whose address is `/name`."""
     script = project_file("pages") / f"{name}.py"
     # No icon: the browser would fetch it from Google to use as the tab's.

@@ -2,10 +2,10 @@
 
 import streamlit as st
 
+from codecore.ui.hosting.reception import receive
 from codecore.ui.navigation import PAGES, page
-from codecore.ui.reception import receive
-from codecore.ui.session import collect_garbage_seldom, workspace
-from codecore.ui.status import show_job
+from codecore.ui.state.session import collect_garbage_seldom, workspace
+from codecore.ui.widgets.status import show_job
 
 st.set_page_config(page_title="Codecore: flows from traffic counts", page_icon="🚦", layout="wide")
 collect_garbage_seldom()

@@ -7,19 +7,21 @@ from itertools import zip_longest
 import numpy as np
 from scipy.spatial import KDTree
 
-from codecore.arrays import Floats, Ints, Strings
-from codecore.errors import InputError
+from codecore.core.arrays import Floats, Ints, Strings
+from codecore.core.errors import InputError
+from codecore.core.notices import Audience, Notice, note
+from codecore.core.settings import check_range
+from codecore.network.bearings import bearing_along
 from codecore.network.geometry import to_metres
 from codecore.network.model import Network
-from codecore.settings import check_range
-from codecore.zones.gates import Gate, find_gates
+from codecore.zones.external_stations import ExternalStation, find_stations
 from codecore.zones.inner import inner_nodes
 from codecore.zones.model import Zones
 from codecore.zones.names import (
     distinct_names,
-    gate_name,
     junction_name,
     natural_order,
+    station_name,
     street_names,
 )
 from codecore.zones.streets import survey_streets
@@ -31,14 +33,15 @@ MOST_NODES_AS_ZONES = 200
 
 
 def default_zones(network: Network, *, inner: int | None = None) -> Zones:
-    """Return the network's own zones, or else gates at its edge and `inner` zones inside.
+    """Return the network's own zones, or else external stations and `inner` zones inside.
 
     By default the number of zones follows from the number of junctions. A small network with
     neither zones nor coordinates gets a zone at every node.
     """
     check_range("The number of inner zones", inner, 0)
     nodes = network.nodes
-    unused = () if inner is None else ("The number of inner zones does not apply here.",)
+    fact = "The number of inner zones does not apply here."
+    unused = () if inner is None else (note("inner_zones_unused", fact, to=Audience.ANALYST),)
     if any(nodes.zone_ids):
         return _own_zones(network, nodes.zone_ids, unused)
     if nodes.lonlat is not None:
@@ -48,8 +51,8 @@ def default_zones(network: Network, *, inner: int | None = None) -> Zones:
             f"{network.name} has no zones, and no coordinates from which to make them. Give a "
             "zone file with the columns zone_id and node_id, or add coordinates to the network."
         )
-    note = "The network has neither zones nor coordinates, so every node is a zone."
-    return _own_zones(network, nodes.ids, (note, *unused))
+    how = "The network has neither zones nor coordinates, so every node is a zone."
+    return _own_zones(network, nodes.ids, (note("nodes_as_zones", how), *unused))
 
 
 def nearest_zone(network: Network, zone_nodes: tuple[Ints, ...]) -> Ints:
@@ -78,16 +81,11 @@ def has_outlines(zones: Zones, network: Network) -> bool:
 
 
 def with_own_nodes(territory: Ints, zone_nodes: tuple[Ints, ...], kinds: Strings) -> Ints:
-    """Return a territory in which inner zones hold their own nodes, and gates hold none."""
+    """Return a territory in which inner zones hold their own nodes, and stations none."""
     territory = territory.copy()
     for zone, own in enumerate(zone_nodes):
         territory[own] = zone if kinds[zone] == "inner" else -1
     return territory
-
-
-def middles(lonlat: Floats, zone_nodes: tuple[Ints, ...]) -> Floats:
-    """Return the mean position of each zone's nodes."""
-    return np.array([lonlat[nodes].mean(axis=0) for nodes in zone_nodes])
 
 
 def zones_at_nodes(
@@ -98,7 +96,7 @@ def zones_at_nodes(
     names: Sequence[str] = (),
     kinds: Sequence[str] = (),
     outlines: Ints | None = None,
-    notes: tuple[str, ...] = (),
+    notes: tuple[Notice, ...] = (),
 ) -> Zones:
     """Return zones at the given nodes. `outlines` is the zone drawn around each node, or -1."""
     lonlat = network.nodes.lonlat
@@ -108,7 +106,7 @@ def zones_at_nodes(
         names=distinct_names(name or f"Zone {id_}" for id_, name in zip_longest(ids, names)),
         kinds=kind_of,
         nodes=nodes,
-        lonlat=None if lonlat is None else middles(lonlat, nodes),
+        lonlat=None if lonlat is None else np.array([lonlat[own].mean(axis=0) for own in nodes]),
         territory=nearest_territory(network, nodes, kind_of)
         if outlines is None
         else with_own_nodes(outlines, nodes, kind_of),
@@ -116,7 +114,7 @@ def zones_at_nodes(
     )
 
 
-def _own_zones(network: Network, zone_at: Strings, notes: tuple[str, ...]) -> Zones:
+def _own_zones(network: Network, zone_at: Strings, notes: tuple[Notice, ...]) -> Zones:
     ids = natural_order(set(zone_at) - {""})
     if len(ids) < 2:
         raise InputError(
@@ -131,44 +129,38 @@ def _automatic_zones(network: Network, lonlat: Floats, inner: int | None) -> Zon
     streets = survey_streets(network, lonlat)
     total = min(MOST_ZONES, ZONES_PER_ROOT_JUNCTION * math.sqrt((streets.arms >= 3).sum()))
     half = max(2, round(total / 2))
-    gates, bearings = _clockwise(find_gates(network, streets, wanted=half), streets.xy)
+    stations, bearings = _clockwise(find_stations(network, streets, wanted=half), streets.xy)
     free = np.ones(len(lonlat), dtype=bool)
-    free[[node for gate in gates for node in gate.nodes]] = False
+    free[[node for station in stations for node in station.nodes]] = False
     inside = inner_nodes(streets, free=free, number=half if inner is None else inner)
-    if len(gates) + len(inside) < 2:
+    if len(stations) + len(inside) < 2:
         raise InputError(
             f"{network.name} gives fewer than two zones, and a trip needs two. Choose a larger "
             "area, more road classes or more inner zones, or give a zone file."
         )
 
-    ids = [f"G{n + 1}" for n in range(len(gates))] + [f"Z{n + 1}" for n in range(len(inside))]
-    nodes = (*(np.array(gate.nodes) for gate in gates), *inside[:, None])
-    kinds = np.array([gate.kind for gate in gates] + ["inner"] * len(inside), dtype=object)
+    ids = [f"G{n + 1}" for n in range(len(stations))] + [f"Z{n + 1}" for n in range(len(inside))]
+    nodes = (*(np.array(station.nodes) for station in stations), *inside[:, None])
+    kinds = [station.kind for station in stations] + ["inner"] * len(inside)
     here = street_names(network, np.array([own[0] for own in nodes]))
-    names = [*map(gate_name, here, bearings)] + [
+    names = [*map(station_name, here, bearings)] + [
         junction_name(streets_here) or f"Zone {number}"
-        for number, streets_here in enumerate(here[len(gates) :], start=1)
+        for number, streets_here in enumerate(here[len(stations) :], start=1)
     ]
-    short = inner is not None and len(inside) < inner
-    return Zones(
-        ids=np.array(ids, dtype=object),
-        names=distinct_names(names),
-        kinds=kinds,
-        nodes=nodes,
-        lonlat=middles(lonlat, nodes),
-        territory=nearest_territory(network, nodes, kinds),
-        notes=(f"The streets have room for {len(inside)} inner zones, not {inner}.",) * short,
-    )
+    notes: tuple[Notice, ...] = ()
+    if inner is not None and len(inside) < inner:
+        room = f"The streets have room for {len(inside)} inner zones, not {inner}."
+        notes = (note("fewer_inner_zones", room),)
+    return zones_at_nodes(network, ids, nodes, names=names, kinds=kinds, notes=notes)
 
 
 def from_the_middle(xy: Floats, nodes: list[int]) -> Floats:
     """Return the bearing of some nodes from the middle of the area."""
-    east, north = (xy[nodes] - xy.mean(axis=0)).T
-    return np.degrees(np.arctan2(east, north)) % 360
+    return bearing_along(xy[nodes] - xy.mean(axis=0))
 
 
-def _clockwise(gates: list[Gate], xy: Floats) -> tuple[list[Gate], Floats]:
-    """Return the gates in order from north, and their bearings from the middle of the area."""
-    bearings = from_the_middle(xy, [gate.nodes[0] for gate in gates])
+def _clockwise(stations: list[ExternalStation], xy: Floats) -> tuple[list[ExternalStation], Floats]:
+    """Return the stations in order from north, and their bearings from the middle of the area."""
+    bearings = from_the_middle(xy, [station.nodes[0] for station in stations])
     order = np.argsort(bearings, kind="stable")
-    return [gates[place] for place in order], bearings[order]
+    return [stations[place] for place in order], bearings[order]

@@ -8,15 +8,16 @@ from functools import cached_property
 
 import numpy as np
 
-from codecore.arrays import Ints
-from codecore.errors import InputError
-from codecore.lists import first_few
+from codecore.core.arrays import Ints
+from codecore.core.errors import InputError
+from codecore.core.lists import first_few
+from codecore.core.notices import Audience, Notice, note, warning
 from codecore.network.model import Network
 from codecore.zones.automatic import has_outlines, zones_at_nodes
 from codecore.zones.edits import ZoneEdit
-from codecore.zones.joining import Junctions
-from codecore.zones.model import EDITED, Zones
+from codecore.zones.model import Zones
 from codecore.zones.names import distinct_names
+from codecore.zones.nearest_connector import Junctions
 
 LONGEST_NAME = 80
 _SAME_PLACE_DEGREES = 1e-5
@@ -24,7 +25,7 @@ _ADDED_ID = re.compile(r"N([0-9]{1,9})")
 
 
 def edited_zones(zones: Zones, network: Network, edits: Sequence[ZoneEdit]) -> Zones:
-    """Return the zones after the edits. One that does not fit is passed over, with a note."""
+    """Return the zones after the edits. One that does not fit is passed over, with a warning."""
     if not edits:
         return zones
     draft, passed_over = Draft(zones, network), []
@@ -32,12 +33,13 @@ def edited_zones(zones: Zones, network: Network, edits: Sequence[ZoneEdit]) -> Z
         try:
             draft.apply(edit)
         except InputError as error:
-            passed_over.append(f"{passed_over_words(number)} {error}")
+            fact = f"Zone change {number} was not made."
+            passed_over.append(warning(_unmade(number), fact, error.message, to=Audience.ANALYST))
     edited = draft.zones()
     return replace(edited, notes=(*zones.notes, *_summary(zones, edited), *passed_over))
 
 
-def _summary(before: Zones, after: Zones) -> list[str]:
+def _summary(before: Zones, after: Zones) -> list[Notice]:
     """Return a note of what differs, by the ids and names that a user's tables may still have."""
     added = [
         f"{zone_id} ({after.names[zone]})"
@@ -56,12 +58,16 @@ def _summary(before: Zones, after: Zones) -> list[str]:
         elif name != after.names[now]:
             changes["renamed"].append(label)
     parts = [f"{verb} {first_few(labels, most=10)}" for verb, labels in changes.items() if labels]
-    return [f"{EDITED} {'; '.join(parts)}."] if parts else []
+    return [note("zones_edited", f"Zones changed by hand: {'; '.join(parts)}.")] if parts else []
 
 
-def passed_over_words(number: int) -> str:
-    """Return how the note on an edit that was not made begins. The first edit is number 1."""
-    return f"Zone change {number} was not made."
+def why_not_made(zones: Zones, number: int) -> str:
+    """Return why an edit was passed over, or nothing. The first edit is number 1."""
+    return next((it.advice for it in zones.notes if it.code == _unmade(number)), "")
+
+
+def _unmade(number: int) -> str:
+    return f"zone_edit_{number}"
 
 
 def unused_id(used: Iterable[str]) -> str:

@@ -17,3 +17,7 @@ class ZoneEdit:
     lon: float | None = None
     lat: float | None = None
     name: str = ""
+
+    def __str__(self) -> str:
+        done = self.action.removesuffix("e") + "ed"
+        return f"{self.zone_id} {done}" + (f" ({self.name})" if self.name else "")

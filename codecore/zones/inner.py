@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from codecore.arrays import Bools, Floats, Ints
+from codecore.core.arrays import Bools, Floats, Ints
 from codecore.zones.streets import Streets
 
 MOST_ROUNDS = 30

@@ -2,12 +2,14 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
-from codecore.arrays import Floats, Ints, Strings
+import pandas as pd
+
+from codecore.core.arrays import Floats, Ints, Strings
+from codecore.core.notices import Notice
 
 KINDS = ("inner", "gate", "entry", "exit")
-EDITED = "Zones changed by hand:"
-"""How the note that lists a user's edits begins."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +26,7 @@ class Zones:
     lonlat: Floats | None
     territory: Ints
     """For each node of the network, the inner zone that it lies in, or -1."""
-    notes: tuple[str, ...] = ()
+    notes: tuple[Notice, ...] = ()
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -32,9 +34,18 @@ class Zones:
     @property
     def edit_note(self) -> str:
         """What the user has changed, if anything. It may be why a table does not fit."""
-        return next((note for note in self.notes if note.startswith(EDITED)), "")
+        return next((it for it in self.notes if it.code == "zones_edited"), "")
 
     @cached_property
     def index(self) -> dict[str, int]:
         """The position of each id."""
         return {zone_id: position for position, zone_id in enumerate(self.ids)}
+
+
+def between_zones(
+    zones: Zones, origin: Ints, destination: Ints, columns: dict[str, Any]
+) -> pd.DataFrame:
+    """Return the columns after the ids of each row's zones, and before their names."""
+    ends = {"origin": zones.ids[origin], "destination": zones.ids[destination]}
+    names = {"origin_name": zones.names[origin], "destination_name": zones.names[destination]}
+    return pd.DataFrame(ends | columns | names)

@@ -5,11 +5,9 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from codecore.arrays import Ints, Strings
-from codecore.network.classes import class_rank
-from codecore.network.model import Network
-
-COMPASS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
+from codecore.core.arrays import Ints, Strings
+from codecore.network.bearings import compass_point
+from codecore.network.model import Network, class_rank
 
 
 def street_names(network: Network, nodes: Ints) -> list[list[str]]:
@@ -17,7 +15,7 @@ def street_names(network: Network, nodes: Ints) -> list[list[str]]:
     links = network.links
     order = np.argsort(class_rank(links.road_class), kind="stable")
     tail, head = links.tail[order], links.head[order]
-    label = np.where(links.names != "", links.names, links.refs)[order]
+    label = links.streets[order]
     named = label != ""
     found = []
     for node in nodes:
@@ -36,14 +34,9 @@ def junction_name(streets: list[str]) -> str:
     return " / ".join(streets[:2])
 
 
-def gate_name(streets: list[str], bearing: float) -> str:
-    """Return what a gate is called, given its streets and its bearing from the area's middle."""
+def station_name(streets: list[str], bearing: float) -> str:
+    """Return what a station is called, given its streets and its bearing from the area's middle."""
     return f"{streets[0] if streets else 'Gate'} ({compass_point(bearing)})"
-
-
-def compass_point(bearing: float) -> str:
-    """Return the nearest of the eight points of the compass."""
-    return COMPASS[round(bearing / 45) % 8]
 
 
 def distinct_names(names: Iterable[str]) -> Strings:

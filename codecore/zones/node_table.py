@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from codecore.arrays import Strings
+from codecore.core.arrays import Strings
 from codecore.network.model import Network
 from codecore.tables.model import Table
 from codecore.zones.automatic import has_outlines, zones_at_nodes

@@ -17,12 +17,14 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from codecore.arrays import Shapes, Strings
-from codecore.errors import InputError
-from codecore.files import InputFile
+from codecore.core.arrays import Shapes, Strings
+from codecore.core.errors import InputError
+from codecore.core.files import InputFile
+from codecore.core.notices import Notice, about, note
 from codecore.network.geometry import in_degree_range, refuse_linked_crs, to_lonlat
-from codecore.tables.archive import holds_table
-from codecore.tables.decode import MAX_BYTES, decoded_text
+from codecore.tables.formats.archive import holds_table
+from codecore.tables.formats.compressed import ZIP
+from codecore.tables.formats.decode import MAX_BYTES, decoded_text
 from codecore.tables.model import name_key
 
 ID_COLUMNS = ("zone_id", "zone", "taz", "taz_id", "zone_no", "zone_number", "zone_code", "id")
@@ -30,7 +32,6 @@ NAME_COLUMNS = ("zone_name", "name", "label")
 
 _GEOPACKAGE = b"SQLite format 3\x00"
 _SHAPEFILE = b"\x00\x00\x27\x0a"
-_ZIP = b"PK\x03\x04"
 _SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 _POINTS_AND_POLYGONS = ("Point", "MultiPoint", "Polygon", "MultiPolygon")
 _OWN_TABLE = re.compile(r'CREATE (TABLE|VIRTUAL TABLE ("[^"]*"|\w+) USING rtree ?\()', re.I)
@@ -43,7 +44,7 @@ class Places:
     ids: Strings
     names: Strings
     shapes: Shapes
-    notes: tuple[str, ...] = ()
+    notes: tuple[Notice, ...] = ()
 
 
 def is_gis_file(file: InputFile) -> bool:
@@ -63,7 +64,7 @@ def read_gis_places(file: InputFile, *, crs: str | None) -> Places:
             f"{file.name} is only one part of a shapefile. Put it in a zip archive with its "
             ".shx, .dbf and .prj files, and use that."
         )
-    reader = _layer if file.data.startswith((_GEOPACKAGE, _ZIP)) else _geojson
+    reader = _layer if file.data.startswith((_GEOPACKAGE, ZIP)) else _geojson
     fields, shapes, stated_crs = reader(file)
     if not len(shapes):
         raise InputError(f"{file.name} has no features. Give it a point or polygon for each zone.")
@@ -90,7 +91,7 @@ def shapes_in_degrees(source: str, shapes: Shapes, crs: str | None) -> Shapes:
     if not in_degree_range(shapely.get_coordinates(shapes)):
         raise InputError(
             f"{source}: the coordinates are not degrees of longitude and latitude. Give their "
-            "coordinate system (--crs), such as EPSG:27700."
+            "coordinate system" + about("crs") + ", such as EPSG:27700."
         )
     return shapes
 
@@ -125,7 +126,7 @@ def _layer(file: InputFile) -> tuple[pd.DataFrame, Shapes, str | None]:
 
     # GDAL is shown only these two formats, because some others can name further files to open.
     with TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
-        parts = _shapefile_parts(file) if file.data.startswith(_ZIP) else {".gpkg": file.data}
+        parts = _shapefile_parts(file) if file.data.startswith(ZIP) else {".gpkg": file.data}
         for suffix, content in parts.items():
             Path(folder, f"zones{suffix}").write_bytes(content)
         path = Path(folder, "zones.shp" if ".shp" in parts else "zones.gpkg")
@@ -194,11 +195,11 @@ def _shapefile_parts(file: InputFile) -> dict[str, bytes]:
     return parts
 
 
-def _ids(source: str, fields: pd.DataFrame) -> tuple[Strings, tuple[str, ...]]:
+def _ids(source: str, fields: pd.DataFrame) -> tuple[Strings, tuple[Notice, ...]]:
     field = _field(fields, (*ID_COLUMNS, *NAME_COLUMNS))
     if field is None:
-        note = f"{source} has no field zone_id, so its zones are numbered from 1 in its order."
-        return _texts(pd.Series(range(1, len(fields) + 1))), (note,)
+        how = f"{source} has no field zone_id, so its zones are numbered from 1 in its order."
+        return _texts(pd.Series(range(1, len(fields) + 1))), (note("zones_numbered", how),)
     ids = _texts(fields[field])
     if (ids == "").any():
         raise InputError(

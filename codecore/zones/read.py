@@ -3,12 +3,13 @@
 import numpy as np
 import shapely
 
-from codecore.arrays import Strings
-from codecore.errors import InputError
-from codecore.files import InputFile
+from codecore.core.arrays import Strings
+from codecore.core.errors import InputError
+from codecore.core.files import InputFile
+from codecore.core.notices import about
 from codecore.network.model import Network
 from codecore.tables.read import Table, read_table
-from codecore.zones.attach import attached_zones
+from codecore.zones.connectors import connected_zones
 from codecore.zones.model import Zones
 from codecore.zones.node_table import node_zones
 from codecore.zones.places import (
@@ -33,7 +34,7 @@ def read_zones(file: InputFile, network: Network, *, crs: str | None = None) -> 
     `crs` is the coordinate system of projected coordinates, where the file does not state one.
     """
     if is_gis_file(file):
-        return attached_zones(file.name, read_gis_places(file, crs=crs), network)
+        return connected_zones(file.name, read_gis_places(file, crs=crs), network)
     table = read_table(file, expected=(*ID_COLUMNS, *NAME_COLUMNS, *NODE, *LAT, *LON, *X, *Y))
     ids = table.text(table.require(*ID_COLUMNS, *NAME_COLUMNS), required=True)
     if len(set(ids)) < 2:
@@ -42,7 +43,7 @@ def read_zones(file: InputFile, network: Network, *, crs: str | None = None) -> 
     node = table.find(*NODE)
     if node and not table.missing(node).all():
         return node_zones(table, node, ids, names, network)
-    return attached_zones(file.name, _places(table, ids, names, crs), network)
+    return connected_zones(file.name, _places(table, ids, names, crs), network)
 
 
 def _places(table: Table, ids: Strings, names: Strings, crs: str | None) -> Places:
@@ -54,7 +55,7 @@ def _places(table: Table, ids: Strings, names: Strings, crs: str | None) -> Plac
                 np.abs(values) > most,
                 column,
                 "is not in degrees. Correct it, or name the columns x and y and give their "
-                "coordinate system (--crs).",
+                "coordinate system" + about("crs") + ".",
             )
         return Places(ids, names, shapely.points(east, north), table.notes)
     if x and y:

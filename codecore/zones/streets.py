@@ -6,10 +6,9 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order, connected_components
 
-from codecore.arrays import Bools, Floats, Ints
-from codecore.network.classes import class_rank
+from codecore.core.arrays import Bools, Floats, Ints
 from codecore.network.geometry import to_metres
-from codecore.network.model import Network
+from codecore.network.model import Network, class_rank
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.sparse import csr_array, eye_array
 
-from codecore.analysis.baseline import class_regression
+from codecore.analysis.validation.baseline import class_regression
 from tests.networks import make_network, text
 
 SIZE = 600
@@ -20,7 +20,7 @@ def test_flows_that_are_linear_in_class_and_lanes_are_recovered(two_way):
     random = np.random.default_rng(0)
     primary, lanes = random.random(SIZE) < 0.5, random.integers(1, 4, SIZE).astype(float)
     classes = text(np.where(primary, "primary", "tertiary"))
-    network = replace(road(road_class=classes, lanes=lanes), from_osm=True)
+    network = replace(road(road_class=classes, lanes=lanes), is_street_map=True)
     flow = 100 + 400 * primary + 200 * lanes
     sites = EACH[:250] + EACH[250:500] if two_way else EACH[:500]
     assert class_regression(network, sites, sites @ flow) == pytest.approx(flow, rel=0.02)
@@ -38,6 +38,8 @@ def test_without_features_every_link_gets_the_mean():
 
 
 def test_one_count_serves_every_class_and_none_gives_zero():
-    network = replace(road(road_class=text(["primary", "service"] * (SIZE // 2))), from_osm=True)
+    network = replace(
+        road(road_class=text(["primary", "service"] * (SIZE // 2))), is_street_map=True
+    )
     assert class_regression(network, EACH[:1], np.array([70.0])) == pytest.approx(70)
     assert not class_regression(network, csr_array((0, SIZE)), np.empty(0)).any()

@@ -3,8 +3,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from codecore.analysis.bearing import borne_on
-from codecore.routes.model import PathSet
+from codecore.analysis.validation.coverage import borne_on
+from codecore.paths.model import PathSet
 from tests.networks import make_network
 from tests.towns import counts_on
 

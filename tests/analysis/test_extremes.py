@@ -7,7 +7,7 @@ from scipy.sparse import csc_array
 
 from codecore.analysis.bounds import solvers
 from codecore.analysis.bounds.extremes import Extremes
-from codecore.estimation.feasible import FeasibleSet
+from codecore.estimation.sparse.feasible import FeasibleSet
 
 KINDS = ("exact", "delta", "scaled", "known flow", "known split")
 

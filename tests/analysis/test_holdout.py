@@ -4,9 +4,9 @@ from functools import cache
 import numpy as np
 import pytest
 
-from codecore.analysis import holdout, verdict
+from codecore.analysis.validation import holdout, verdict
 from codecore.estimation import auto
-from codecore.study import run_study
+from codecore.pipeline.estimating import run_study
 from tests.towns import gravity_town
 
 TOWN = gravity_town(3, counted=0.9)

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from scipy.stats import linregress
 
-from codecore.analysis.prior_change import change_criteria, prior_change
+from codecore.analysis.validation.prior_change import change_criteria, prior_change
 
 PAIRS = np.array(list(permutations([0, 2, 3, 7, 9], 2)))
 

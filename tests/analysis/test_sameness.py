@@ -5,11 +5,11 @@ import pytest
 import shapely
 from scipy import stats
 
-from codecore.analysis.error_gap import error_gap
 from codecore.analysis.sameness import NO_ZONE_THERE, OTHER_AREA, same_links, same_nodes, same_zones
-from codecore.demo import STREETS, demo_network
+from codecore.analysis.validation.error_gap import error_gap
+from codecore.core.resources import project_file
 from codecore.network.read import read_network
-from codecore.resources import project_file
+from codecore.pipeline.demo import STREETS, demo_network
 from codecore.zones.automatic import default_zones
 from tests.networks import grid_network, make_network, text
 

@@ -3,9 +3,9 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from codecore.analysis.selection import at_zone, on_links
-from codecore.export.selection import end_table, pair_table
-from codecore.routes.model import PathSet
+from codecore.analysis.select_link import at_zone, on_links
+from codecore.outputs.export.selection import end_table, pair_table
+from codecore.paths.model import PathSet
 from tests.figures.results import ZONE, checked_result, square_result
 
 LINKS, ZONES = 9, 4

@@ -11,11 +11,12 @@ from codecore.analysis.siting.belief import before_counts
 from codecore.analysis.siting.greedy import Belief, best_rows
 from codecore.analysis.siting.settings import SitingSettings
 from codecore.analysis.siting.suggest import suggest_links
+from codecore.assignment.logit import logit_shares
 from codecore.cli import main
-from codecore.estimation.anchored.demand import WITHOUT_PRIOR
-from codecore.estimation.anchored.gravity import gravity_model
-from codecore.estimation.anchored.routing import Routing, logit_shares
-from codecore.resources import project_file
+from codecore.core.resources import project_file
+from codecore.estimation.gravity.demand import WITHOUT_PRIOR
+from codecore.estimation.gravity.model import gravity_model
+from codecore.estimation.gravity.routing import Routing
 from tests.towns import gravity_town
 
 
@@ -61,7 +62,7 @@ def test_the_belief_is_that_of_the_model_written_out_in_full():
     of_logs = model.trends @ model.trends.T
     of_logs += size @ (v.size * own + v.shared_size * model.nearness) @ size.T
     of_logs += tilt @ (v.tilt * own + v.shared_tilt * model.nearness) @ tilt.T
-    of_trips = of_logs * np.outer(trips, trips) + np.diag(trips * v.give(trips))
+    of_trips = of_logs * np.outer(trips, trips) + np.diag(trips * v.variance_to_mean(trips))
     split, incidence = paths.by_pair.toarray() * shares, paths.incidence.toarray()
     of_routes = np.diag(shares * trips[paths.pair] ** 2) - (split.T * trips**2) @ split
     of_paths = split.T @ of_trips @ split + v.route * of_routes

@@ -3,21 +3,41 @@
 import contextlib
 import copy
 import os
+import re
 import shutil
 import socket
 import subprocess
 import sys
 import time
+import warnings
 from dataclasses import dataclass
 from pathlib import Path
-from urllib.parse import urlsplit
 
 import pandas as pd
 import pytest
-from playwright.sync_api import expect
+from playwright.sync_api import Error, expect, sync_playwright
+from playwright.sync_api import TimeoutError as PlaywrightTimeoutError
+from streamlit.proto.BackMsg_pb2 import BackMsg
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
 ROOT = Path(__file__).resolve().parents[2]
 PATIENCE_MS = 120_000
+GLANCE_MS = 50
+OWN_ADDRESS = re.compile(r"https?://127\.0\.0\.1(:\d+)?/|blob:|data:")
+CHROMIUM_FLAGS = [
+    # Blocked here, because Playwright's own blocking turns the browser's cache off.
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+    "--no-proxy-server",
+    # An emulated graphics card only costs time.
+    "--disable-gpu",
+    "--disable-software-rasterizer",
+    # No page lives long enough to repay the optimising of its scripts.
+    "--js-flags=--no-turbofan --no-maglev --single-threaded-gc --min-semi-space-size=64",
+]
+# A map has no height until it has loaded, and then pushes aside whatever is being clicked.
+IS_DRAWN = """() => !!document.querySelector('[data-test-script-state=notRunning] h1')
+    && !document.querySelector('.st-key-job, [data-testid=stSkeleton]')
+    && [...document.querySelectorAll('iframe')].every(it => it.offsetHeight || !it.offsetParent)"""
 INKED_PIXELS = """() => [...document.querySelectorAll('canvas')].reduce((sum, canvas) => {
     if (!canvas.width || !canvas.height) return sum;
     const { data } = canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height);
@@ -29,6 +49,8 @@ PIXEL = """([lat, lon]) => {
     const { x, y } = window.map.latLngToContainerPoint([lat, lon]);
     return { x, y };
 }"""
+
+expect.set_options(timeout=PATIENCE_MS)
 
 
 @dataclass(frozen=True)
@@ -51,6 +73,14 @@ def serving(folder, *, command=("-m", "streamlit", "run", str(ROOT / "app.py")),
             yield Server(f"http://127.0.0.1:{port}", process.pid)
         finally:
             process.kill()
+
+
+@contextlib.contextmanager
+def chromium():
+    """Start a browser that can reach only 127.0.0.1. The headless shell is the lighter one."""
+    path = shutil.which("chromium-headless-shell") or program("chromium", "chromium-browser")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=CHROMIUM_FLAGS)
 
 
 def free_port():
@@ -80,87 +110,201 @@ def _answers(port):
         return probe.connect_ex(("127.0.0.1", port)) == 0
 
 
+class Traffic:
+    """What a page and its server say to each other, which shows whether a redraw is still due.
+
+    The page itself looks idle between a click and the server's answer, and between two runs.
+    """
+
+    def __init__(self, page):
+        self.sent = self.received = 0
+        self._is_asked = self._is_running = False
+        page.on("websocket", self._listen)
+
+    @property
+    def is_idle(self):
+        return not (self._is_asked or self._is_running)
+
+    def _listen(self, socket):
+        self._is_asked = True
+        socket.on("framesent", self._on_sent)
+        socket.on("framereceived", self._on_received)
+
+    def _on_sent(self, frame):
+        self.sent += 1
+        message = BackMsg.FromString(frame)
+        # A timer's request may go unanswered.
+        self._is_asked |= (
+            message.HasField("rerun_script") and not message.rerun_script.is_auto_rerun
+        )
+
+    def _on_received(self, frame):
+        self.received += 1
+        message = ForwardMsg.FromString(frame)
+        if message.HasField("new_session"):
+            self._is_asked, self._is_running = False, True
+        elif message.HasField("script_finished"):
+            self._is_running = message.script_finished == ForwardMsg.FINISHED_EARLY_FOR_RERUN
+
+
 class Tab:
-    """What a user does in the dashboard. `refused` lists requests for any other address."""
+    """What a user does in the dashboard. `refused` lists requests for any other address.
+
+    Every action and every reading first waits until the page has settled. The benchmarks set
+    `is_hasty`, to click and type while a job runs.
+    """
 
     def __init__(self, browser, url, **options):
-        self.url, self.refused = url, []
-        self.context = browser.new_context(viewport={"width": 1440, "height": 900}, **options)
+        self.url, self.refused, self.is_hasty = url, [], False
+        window = {"viewport": {"width": 1440, "height": 900}, "reduced_motion": "reduce"}
+        self.context = browser.new_context(**window, **options)
         self.context.set_default_timeout(PATIENCE_MS)
-        self.context.route(lambda url: urlsplit(url).hostname != "127.0.0.1", self._refuse)
-        self.page = self.context.new_page()
+        self.context.on("request", self._note)
+        self._new_page()
 
-    def _refuse(self, route):
-        self.refused.append(route.request.url)
-        route.abort()
+    def _new_page(self):
+        self.page = self.context.new_page()
+        self.traffic = Traffic(self.page)
+
+    def _note(self, request):
+        if not OWN_ADDRESS.match(request.url):
+            self.refused.append(request.url)
 
     def open(self, address=""):
         self.page.goto(f"{self.url}/{address}")
-        self.page.get_by_role("heading").first.wait_for()
+        self.settle()
+
+    def run_the_demo(self):
+        self.open()
+        self.click("Run the demo")
+        self.see("Trips an hour")
         self.settle()
 
     def reload(self):
         self.page.reload()
-        self.page.get_by_role("heading").first.wait_for()
         self.settle()
 
     def beside(self):
         """Return another tab of the same browser."""
         other = copy.copy(self)
-        other.page = self.context.new_page()
+        other._new_page()
         return other
 
+    def until(self, is_so, patience_ms=PATIENCE_MS):
+        """Ask again and again, and return the first answer that is true."""
+        deadline = time.monotonic() + patience_ms / 1000
+        while not (answer := is_so()):
+            assert time.monotonic() < deadline, (
+                f"waited in vain at:\n{self.page.inner_text('body')}"
+            )
+            self.page.wait_for_timeout(GLANCE_MS)
+        return answer
+
+    def settle(self, patience_ms=PATIENCE_MS):
+        """Wait until no job runs and the page is drawn, and insist that it did not crash."""
+        looks = [None]
+
+        def is_as_before():
+            is_drawn = self.traffic.is_idle and self.page.evaluate(IS_DRAWN)
+            looks.append(is_drawn and (self.traffic.sent, self.traffic.received))
+            return looks[-1] and looks[-1] == looks[-2]
+
+        self.until(is_as_before, patience_ms)
+        assert not self.page.get_by_test_id("stException").count()
+
+    def outwait_the_map(self):
+        """Give a map time to report to the server, where a test holds that it does not."""
+        self.page.wait_for_timeout(600)  # streamlit-folium waits 250 ms.
+
+    def press(self, target):
+        if not self.is_hasty:
+            self.settle()
+        target.click()
+
     def go_to(self, title):
-        self.page.get_by_test_id("stTopNavLink").filter(has_text=title).click()
+        self.press(self.page.get_by_test_id("stTopNavLink").filter(has_text=title))
         self.page.get_by_role("heading", name=title, exact=True).wait_for()
         self.settle()
 
     def click(self, label):
-        self.page.get_by_role("button", name=label).click()
+        self.press(self.page.get_by_role("button", name=label))
+
+    def open_tab(self, label):
+        self.press(self.page.get_by_role("tab", name=label))
 
     def choose(self, label, option=None):
-        self.page.get_by_role("combobox", name=label).first.click()
+        self.press(self.page.get_by_role("combobox", name=label).first)
         self.page.get_by_role("option", name=option).first.click()
 
     def fill(self, label, value):
+        if not self.is_hasty:
+            self.settle()
         field = self.page.locator(f'input[aria-label="{label}"]')
         field.fill(str(value))
         field.press("Enter")
 
     def way(self, name):
-        self.page.locator(".st-key-way").get_by_text(name, exact=True).click()
+        self.press(self.page.locator(".st-key-way").get_by_text(name, exact=True))
 
     def upload(self, name, *paths):
-        self.page.locator(f".st-key-{name} input[type=file]").set_input_files(list(paths))
+        """Give files to an uploader, and wait until the server has put an empty one there."""
+        self.settle()
+        field = self.page.locator(f".st-key-{name} input[type=file]").element_handle()
+        field.set_input_files(list(paths))
+        self.until(lambda: not field.evaluate("field => field.isConnected"))
 
     def see(self, text):
         self.page.get_by_text(text).filter(visible=True).first.wait_for()
 
+    def download(self, label):
+        """Click a button, and return its download.
+
+        Streamlit drops a file that is not yet fetched when any two runs end, even another
+        user's. So a click that gives nothing is made again, with a warning.
+        """
+        for _ in range(3):
+            self.settle()
+            with contextlib.suppress(PlaywrightTimeoutError):
+                with self.page.expect_download(timeout=PATIENCE_MS / 4) as started:
+                    self.page.get_by_role("button", name=label).click()
+                if not started.value.failure():
+                    return started.value
+            warnings.warn(f"a click on {label} gave no file", stacklevel=2)
+        return pytest.fail(f"three clicks on {label} gave no file")
+
     def downloaded(self, name):
-        with self.page.expect_download() as download:
-            self.click(f"Download {name}")
-        return pd.read_csv(download.value.path())
+        return pd.read_csv(self.download(f"Download {name}").path())
 
     def figure(self, label):
+        """Return a headline figure, once there is one."""
+        return self.until(lambda: self._figure(label))[0]
+
+    def see_figure(self, label, value):
+        """Wait until a headline figure has this value."""
+        self.until(lambda: self._figure(label) == [value])
+
+    def _figure(self, label):
+        self.settle()
         metric = self.page.get_by_test_id("stMetric").filter(has_text=label).first
-        value = metric.get_by_test_id("stMetricValue")
-        expect(value).not_to_have_text("–", timeout=PATIENCE_MS)
-        return float(value.inner_text().replace(",", "").rstrip("% km"))
+        texts = metric.get_by_test_id("stMetricValue").all_inner_texts()
+        return [float(text.replace(",", "").rstrip("% km")) for text in texts if text.strip("–")]
 
     @property
     def job(self):
         return self.page.locator(".st-key-job")
 
-    def settle(self):
-        """Wait until no job runs and the page is drawn, and insist that it did not crash."""
-        self.job.wait_for(state="detached")
-        self.page.locator("[data-test-script-state=notRunning]").wait_for()
-        assert not self.page.get_by_test_id("stException").count()
-
     def drawn_map(self):
         """Return the map's frame, once streets are painted on it."""
-        self.page.locator("iframe").first.wait_for()
+
+        def inked_frame():
+            self.settle()
+            # A redraw may replace the frame at any moment.
+            with contextlib.suppress(Error):
+                for element in self.page.locator("iframe").first.element_handles():
+                    frame = element.content_frame()
+                    return frame and frame.evaluate(INKED_PIXELS) > 5000 and frame
+            return None
+
+        frame = self.until(inked_frame)
         self.settle()
-        frame = self.page.locator("iframe").first.element_handle().content_frame()
-        frame.wait_for_function(f"({INKED_PIXELS})() > 5000", polling=200)
         return frame

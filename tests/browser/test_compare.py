@@ -1,8 +1,6 @@
 def test_two_runs_of_the_demo_are_compared_on_a_map_and_in_a_matrix(tab):
-    tab.open()
-    tab.click("Run the demo")
+    tab.run_the_demo()
     tab.figure("Hidden-count error")
-    tab.settle()
     tab.click("Keep this run")
     tab.see("The last estimate is kept as")
     tab.choose("Method", "Sparse")
@@ -11,5 +9,5 @@ def test_two_runs_of_the_demo_are_compared_on_a_map_and_in_a_matrix(tab):
     tab.go_to("Compare")
     tab.see("A is better on the")
     tab.drawn_map().get_by_text("B minus A").wait_for()
-    tab.page.get_by_role("tab", name="Trips between zones").click()
+    tab.open_tab("Trips between zones")
     tab.see("Change in trips between zones")

@@ -2,52 +2,50 @@ import io
 
 import pandas as pd
 import pytest
+from playwright.sync_api import expect
 
-from codecore.demo import demo_counts_file
+from codecore.pipeline.demo import demo_counts_file
 from tests.browser.dashboard import PIXEL
 
 
-def test_counts_fetch_their_streets_and_one_is_moved_by_clicking(tab, overpass):
+def test_counts_fetch_their_streets_and_one_is_moved_by_clicking(tab, helsinki_overpass):
     rows = pd.read_csv(io.BytesIO(demo_counts_file().data), comment="#")
     rows = rows.drop_duplicates("site_id").head(12).reset_index(drop=True)
     home = rows.loc[0, ["lat", "lon"]].tolist()
     # In the harbour, beyond the reach of any street.
     astray = [60.1655, 24.9600]
     rows.loc[0, ["site_id", "lat", "lon"]] = ["<b>stray</b>", *astray]
-    sent = []
-    tab.page.on("websocket", lambda socket: socket.on("framesent", lambda f: sent.append(f)))
     tab.open("counts")
     file = {"name": "mine.csv", "mimeType": "text/csv", "buffer": rows.to_csv(index=False).encode()}
     tab.upload("counts_file", file)
-    assert tab.figure("Counts read") == 12
-    queries = len(overpass.queries)
+    tab.see_figure("Counts read", 12)
+    queries = len(helsinki_overpass.queries)
     tab.click("Get the streets around these counts")
-    assert (tab.figure("Counts used"), tab.figure("Not used")) == (11, 1)
-    assert len(overpass.queries) > queries
+    tab.see_figure("Counts used", 11)
+    tab.see_figure("Not used", 1)
+    assert len(helsinki_overpass.queries) > queries
 
     frame = tab.drawn_map()
     canvas = frame.locator(".leaflet-container")
     frame.get_by_text("Legend").click()
-    messages = len(sent)
+    messages = tab.traffic.sent
     canvas.click(position={"x": 300, "y": 20})
     frame.evaluate(
         "places => void window.map.fitBounds(places, {padding: [150, 150], animate: false})",
         [home, astray],
     )
     canvas.click(position=frame.evaluate(PIXEL, astray))
-    assert "<b>stray</b>" in frame.get_by_role("group", name="Correct a count").inner_text()
+    expect(frame.get_by_role("group", name="Correct a count")).to_contain_text("<b>stray</b>")
     frame.get_by_role("button", name="Move").click()
     frame.get_by_text("Click its new place").wait_for()
-    tab.page.wait_for_timeout(600)
-    assert len(sent) == messages
+    tab.outwait_the_map()
+    assert tab.traffic.sent == messages
     canvas.click(position=frame.evaluate(PIXEL, home))
     tab.see("moved to")
-    tab.settle()
-    assert (tab.figure("Counts used"), tab.figure("Not used")) == (12, 0)
+    tab.see_figure("Counts used", 12)
+    tab.see_figure("Not used", 0)
 
-    with tab.page.expect_download() as download:
-        tab.click("Save corrections")
-    (saved,) = pd.read_csv(download.value.path()).to_dict("records")
+    (saved,) = pd.read_csv(tab.download("Save corrections").path()).to_dict("records")
     assert (saved["site_id"], saved["action"]) == ("<b>stray</b>", "move")
     assert [saved["lat"], saved["lon"]] == pytest.approx(home, abs=1e-4)
     tab.click("Undo")
@@ -55,8 +53,9 @@ def test_counts_fetch_their_streets_and_one_is_moved_by_clicking(tab, overpass):
     tab.page.get_by_text("moved to").wait_for(state="detached")
 
     tab.choose("Count to correct")
-    tab.page.frame_locator("iframe").get_by_role("button", name="Flip").click()
+    tab.press(tab.page.frame_locator("iframe").get_by_role("button", name="Flip"))
     tab.see("flipped")
     tab.drawn_map()
-    tab.page.wait_for_timeout(1000)
-    assert tab.page.get_by_text("flipped").count() == 1
+    tab.outwait_the_map()
+    tab.settle()
+    expect(tab.page.get_by_text("flipped")).to_have_count(1)

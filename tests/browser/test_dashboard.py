@@ -4,11 +4,11 @@ import re
 import pandas as pd
 import psutil
 import pytest
-from playwright.sync_api import expect
+from playwright.sync_api import Error, expect
 
-from codecore.demo import STREETS
-from codecore.resources import project_file
-from tests.browser.dashboard import PATIENCE_MS, serving
+from codecore.core.resources import project_file
+from codecore.pipeline.demo import STREETS
+from tests.browser.dashboard import PATIENCE_MS, Tab, serving
 
 WATCH_FOR_JOBS = """() => {
     window.sawJob = false;
@@ -22,19 +22,16 @@ def listens_on_loopback_only(pid):
     return bool(sockets) and all(ipaddress.ip_address(c.laddr.ip).is_loopback for c in sockets)
 
 
-def test_a_deep_link_says_what_is_missing(tab, server):
+def test_a_deep_link_says_what_is_missing(tab, dashboard):
     tab.open("diagnostics")
     tab.see("There is no street network yet")
-    tab.page.get_by_role("link", name="Go to Network").click()
+    tab.press(tab.page.get_by_role("link", name="Go to Network"))
     expect(tab.page).to_have_url(re.compile("/network$"))
-    assert listens_on_loopback_only(server.pid)
+    assert listens_on_loopback_only(dashboard.pid)
 
 
 def test_the_demo_takes_one_click_and_looking_round_solves_nothing(tab):
-    sent = []
-    tab.page.on("websocket", lambda socket: socket.on("framesent", lambda f: sent.append(f)))
-    tab.open()
-    tab.click("Run the demo")
+    tab.run_the_demo()
     trips = tab.figure("Trips an hour")
     frame = tab.drawn_map()
     tab.see("Simulated counts")
@@ -44,22 +41,23 @@ def test_the_demo_takes_one_click_and_looking_round_solves_nothing(tab):
     tab.page.evaluate(WATCH_FOR_JOBS)
     pane = frame.locator(".leaflet-map-pane")
     frame.locator(".leaflet-container").hover()
-    before, messages = pane.get_attribute("style"), len(sent)
+    before, messages = pane.get_attribute("style"), tab.traffic.sent
     tab.page.mouse.down()
     tab.page.mouse.move(600, 500, steps=5)
     tab.page.mouse.up()
-    tab.page.wait_for_timeout(1000)
+    tab.outwait_the_map()
     assert pane.get_attribute("style") != before
-    assert len(sent) == messages
+    assert tab.traffic.sent == messages
 
-    tab.page.get_by_role("tab", name="Streets").click()
+    tab.open_tab("Streets")
     tab.see("Download link_flows.csv")
     tab.choose("From")
     tab.see("Download pair_routes.csv")
+    tab.settle()
     origin = tab.page.get_by_role("combobox", name="From").input_value()
     for title in ("Network", "Counts", "Diagnostics", "Flows"):
         tab.go_to(title)
-    assert tab.figure("Trips an hour") == trips
+    tab.see_figure("Trips an hour", trips)
     expect(tab.page.get_by_role("combobox", name="From")).to_have_value(origin)
     assert not tab.page.evaluate("window.sawJob")
 
@@ -83,7 +81,6 @@ def test_a_city_goes_from_upload_to_map(tab, shared, city, hours, period):
 
     tab.go_to("Counts")
     tab.fill("Hours that one count covers", hours)
-    tab.settle()
     tab.upload("counts_file", case / "sites.csv")
     rows, used = len(pd.read_csv(case / "sites.csv")), tab.figure("Counts used")
     assert used + tab.figure("Not used") == rows
@@ -92,9 +89,8 @@ def test_a_city_goes_from_upload_to_map(tab, shared, city, hours, period):
 
     tab.go_to("Flows")
     tab.click("Estimate flows")
-    tab.job.wait_for()
     # The hold-out estimates a city five times more.
-    tab.job.wait_for(state="detached", timeout=5 * PATIENCE_MS)
+    tab.settle(5 * PATIENCE_MS)
     assert tab.figure(f"Trips {period}") > 0
     tab.drawn_map()
     hidden = tab.figure("Hidden-count error")
@@ -102,8 +98,8 @@ def test_a_city_goes_from_upload_to_map(tab, shared, city, hours, period):
     assert tab.figure("Error on counts used") < tab.figure("Hidden-count error") == hidden
 
 
-def test_a_failed_download_says_why_and_offers_the_upload(tab, overpass):
-    overpass.script += [504] * 20
+def test_a_failed_download_says_why_and_offers_the_upload(tab, helsinki_overpass):
+    helsinki_overpass.script += [504] * 20
     tab.open("network")
     tab.fill("Town or district", "Kluuvi")
     tab.see("504")
@@ -113,18 +109,15 @@ def test_a_failed_download_says_why_and_offers_the_upload(tab, overpass):
     expect(tab.page.get_by_text("504")).to_have_count(0)
 
 
-def test_cancel_ends_a_download_and_the_next_ones_run(tab, server, overpass):
-    overpass.script.append("silence")
+def test_cancel_ends_a_download_and_the_next_ones_run(tab, dashboard, helsinki_overpass):
+    helsinki_overpass.script.append("silence")
     tab.open("network")
     tab.fill("Town or district", "Kamppi")
     tab.job.wait_for()
-    for _ in range(1200):
-        if not overpass.script:
-            break
-        tab.page.wait_for_timeout(100)
-    offspring = psutil.Process(server.pid).children(recursive=True)
+    tab.until(lambda: not helsinki_overpass.script)
+    offspring = psutil.Process(dashboard.pid).children(recursive=True)
     (waiting,) = (process for process in offspring if process.net_connections())
-    tab.click("Cancel")
+    tab.job.get_by_role("button", name="Cancel").click()
     tab.settle()
     assert not waiting.is_running() or waiting.status() == psutil.STATUS_ZOMBIE
 
@@ -132,7 +125,7 @@ def test_cancel_ends_a_download_and_the_next_ones_run(tab, server, overpass):
     assert tab.figure("Zones") > 1
     tab.drawn_map()
 
-    queries = len(overpass.queries)
+    queries = len(helsinki_overpass.queries)
     tab.way("Draw")
     tab.see("Download the drawn area")
     tab.settle()
@@ -141,9 +134,9 @@ def test_cancel_ends_a_download_and_the_next_ones_run(tab, server, overpass):
     for corner in ({"x": 380, "y": 120}, {"x": 520, "y": 380}):
         area.locator(".leaflet-container").click(position=corner)
     tab.click("Download the drawn area")
-    tab.job.wait_for()
+    tab.until(lambda: len(helsinki_overpass.queries) > queries)
     tab.drawn_map()
-    assert len(overpass.queries) == queries + 1
+    assert len(helsinki_overpass.queries) == queries + 1
 
 
 def test_a_name_that_looks_like_markup_stays_text(tab):
@@ -152,8 +145,16 @@ def test_a_name_that_looks_like_markup_stays_text(tab):
     tab.way("Upload")
     tab.upload("network_files", {"name": name, "mimeType": "text/plain", "buffer": b"nonsense"})
     error = tab.page.get_by_test_id("stAlertContentError")
-    assert name in error.inner_text().replace("\u2060", "")
+    tab.until(lambda: name in error.inner_text().replace("\u2060", ""))
     assert error.locator("a, strong, code, i, .katex").count() == 0
+
+
+def test_the_browser_reaches_no_other_address_and_a_try_is_noted(browser, dashboard):
+    tab, by_name = Tab(browser, dashboard.url), dashboard.url.replace("127.0.0.1", "localhost")
+    with pytest.raises(Error, match="ERR_NAME_NOT_RESOLVED"):
+        tab.page.goto(by_name)
+    assert tab.refused[0] == f"{by_name}/"
+    tab.context.close()
 
 
 def test_launch_listens_on_loopback_only(tmp_path):

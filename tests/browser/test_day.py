@@ -6,31 +6,29 @@ STREET_INK = INKED_PIXELS.replace("'canvas'", "'.leaflet-overlay-pane canvas'")
 
 
 def test_the_simulated_day_plays_through_without_the_server(tab):
-    page, sent = tab.page, []
-    page.on("websocket", lambda socket: socket.on("framesent", lambda frame: sent.append(frame)))
     tab.open("day")
     tab.click("Try a simulated day")
-    assert tab.figure("Slices") == 24
+    tab.see_figure("Slices", 24)
     tab.see("Simulated counts on real streets")
     frame = tab.drawn_map()
-    frame.wait_for_function(f"({STREET_INK})() > 5000", timeout=20_000)
+    frame.wait_for_function(f"({STREET_INK})() > 5000", polling=100)
     slider, clock = frame.get_by_label("Time"), frame.locator("output")
     legend, peak = frame.locator(".cc-legend").inner_text(), frame.evaluate(STREET_INK)
 
-    sent.clear()
+    sent = tab.traffic.sent
     slider.fill("3")
     expect(clock).to_have_text("03:00–04:00")
-    frame.wait_for_function(f"({STREET_INK})() < {0.8 * peak}", timeout=20_000)
+    frame.wait_for_function(f"({STREET_INK})() < {0.8 * peak}", polling=100)
     frame.get_by_label("Speed").select_option("Fast")
     frame.get_by_role("button", name="Play").click()
-    expect(clock).to_have_text("23:00–00:00", timeout=30_000)
+    expect(clock).to_have_text("23:00–00:00")
     frame.get_by_role("button", name="Play").wait_for()
     assert frame.locator(".cc-legend").inner_text() == legend
-    assert sent == []
+    assert tab.traffic.sent == sent
 
     frame.evaluate("window.isSameMap = true")
-    tab.page.get_by_text("Expert settings").click()
+    tab.press(tab.page.get_by_text("Expert settings"))
     tab.fill("Smooth over (minutes)", 30)
     tab.see("Out of date")
     assert tab.drawn_map().evaluate("window.isSameMap")
-    assert sent
+    assert tab.traffic.sent > sent

@@ -1,8 +1,8 @@
 import pytest
 from playwright.sync_api import expect
 
-from codecore.demo import demo_study
-from tests.browser.dashboard import PATIENCE_MS, PIXEL
+from tests.browser.dashboard import PIXEL
+from tests.studies import demo_study
 
 
 @pytest.fixture(scope="module")
@@ -12,8 +12,7 @@ def study():
 
 @pytest.fixture
 def demo(tab):
-    tab.open()
-    tab.click("Run the demo")
+    tab.run_the_demo()
     tab.drawn_map()
     return tab
 
@@ -26,7 +25,7 @@ def click_at(frame, lonlat):
 
 def test_a_click_on_a_street_or_a_zone_shows_its_trips(demo, study):
     trips = demo.downloaded("od_matrix.csv")
-    demo.page.get_by_role("tab", name="Streets").click()
+    demo.open_tab("Streets")
     flows = demo.downloaded("link_flows.csv")
     links, zones = study.network.links, study.zones
     is_plain = (links.reverse < 0) & (links.length > 100) & (links.names != "")
@@ -45,13 +44,13 @@ def test_a_click_on_a_street_or_a_zone_shows_its_trips(demo, study):
 
 def test_a_zone_is_added_renamed_moved_and_removed_on_the_map(demo, study):
     def after(words):
-        expect(demo.page.get_by_text(words).first).to_be_visible(timeout=PATIENCE_MS)
-        demo.settle()
+        demo.see(words)
         return demo.downloaded("as a zone file").query("zone_id == 'N1'")
 
     def panel(name):
+        demo.settle()
         group = demo.page.frame_locator("iframe").get_by_role("group", name="Change a zone")
-        expect(group).to_contain_text(name, timeout=PATIENCE_MS)
+        expect(group).to_contain_text(name)
         return group
 
     first, second = (24.9490, 60.1690), (24.9379, 60.1662)
@@ -61,7 +60,7 @@ def test_a_zone_is_added_renamed_moved_and_removed_on_the_map(demo, study):
     click_at(frame, first)
     added = after("Add N1")
     assert added[["lon", "lat"]].to_numpy()[0] == pytest.approx(first, abs=0.002)
-    assert demo.figure("Zones") == len(study.zones) + 1
+    demo.see_figure("Zones", len(study.zones) + 1)
 
     panel("(N1)").get_by_role("button", name="Move", exact=True).click()
     click_at(demo.drawn_map(), second)
@@ -75,4 +74,4 @@ def test_a_zone_is_added_renamed_moved_and_removed_on_the_map(demo, study):
     click_at(demo.drawn_map(), moved[["lon", "lat"]].to_numpy()[0])
     panel("<i>Depot</i>").get_by_role("button", name="Remove").click()
     assert after("Remove N1").empty
-    assert demo.figure("Zones") == len(study.zones)
+    demo.see_figure("Zones", len(study.zones))

@@ -2,7 +2,7 @@ import re
 
 import pytest
 
-from codecore.report import report_html
+from codecore.outputs.report import report_html
 from tests.figures.results import HOSTILE, checked_result
 
 A4_POINTS = (595, 842)

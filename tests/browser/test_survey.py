@@ -3,13 +3,12 @@ from tests.browser.dashboard import ROOT
 
 
 def test_the_demo_is_told_where_to_count_next(tab):
-    tab.open()
-    tab.click("Run the demo")
+    tab.run_the_demo()
     tab.drawn_map()
     tab.go_to("Survey")
     tab.fill("New counts", 6)
     tab.click("Suggest sites")
-    assert tab.figure("New counts") == 6
+    tab.see_figure("New counts", 6)
     assert 0 < tab.figure("Less error between zones") < 100
     tab.drawn_map().get_by_text("Already counted").wait_for()
     counts = ROOT / "data" / "helsinki_simulated_counts.csv"

@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from codecore.counts.balance import imbalances
+from codecore.counts.matching.balance import imbalances
 from tests.networks import make_network
 from tests.towns import counts_on, gravity_town
 

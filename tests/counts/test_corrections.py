@@ -1,10 +1,11 @@
 import pytest
 
-from codecore.counts.corrections import Correction, corrections_csv, read_corrections
-from codecore.counts.extent import area_to_offer, counts_extent
-from codecore.counts.read import read_counts
-from codecore.errors import InputError
-from codecore.files import InputFile
+from codecore.core.errors import InputError
+from codecore.core.files import InputFile
+from codecore.counts.corrections import corrections_csv, read_corrections
+from codecore.counts.edits import Correction
+from codecore.counts.matching.extent import area_to_offer, counts_extent
+from codecore.counts.reading.read import read_counts
 from tests.counts.test_match import links_of, matched
 from tests.networks import grid_network
 

@@ -9,7 +9,7 @@ import pytest
 
 import codecore
 from codecore.cli import main
-from codecore.files import InputFile
+from codecore.core.files import InputFile
 from codecore.tables.demand import read_od_flows
 from tests.network.maps import reply, way
 from tests.network.overpass_server import overpass_server

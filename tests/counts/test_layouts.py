@@ -8,12 +8,14 @@ import pytest
 
 import codecore
 from codecore.cli import main
-from codecore.counts.combine import combine_rows, site_flows
-from codecore.counts.preview import preview_counts
-from codecore.counts.read import read_counts
-from codecore.counts.settings import CountSettings, mapping_bytes, read_mapping
-from codecore.errors import InputError, Question
-from codecore.files import InputFile
+from codecore.core.errors import InputError, Question
+from codecore.core.files import InputFile
+from codecore.core.notices import Level, at_level
+from codecore.counts.cleaning.combine import combine_rows, site_flows
+from codecore.counts.mapping import mapping_bytes, mapping_json, read_mapping
+from codecore.counts.reading.preview import preview_counts
+from codecore.counts.reading.read import read_counts
+from codecore.counts.settings import CountSettings
 
 PLACES = InputFile("sites.csv", b"Site,Latitude,Longitude\n07,50,8\n")
 
@@ -131,7 +133,8 @@ def test_a_question_is_settled_by_one_of_its_choices(tmp_path, text, option, ans
 
 def test_swapped_degrees_are_swapped_back():
     found = read_counts(file_of("lat,lon,count\n151.2,-33.9,1\n"))
-    assert (found.rows["lat"][0], "swapped" in found.warnings[0]) == (-33.9, True)
+    warnings = at_level(Level.WARNING, found.notes)
+    assert (found.rows["lat"][0], "swapped" in warnings[0]) == (-33.9, True)
 
 
 @pytest.fixture
@@ -187,6 +190,6 @@ def test_the_command_writes_a_mapping_that_repeats_it(tmp_path, capsys):
     "change", [{"version": 2}, {"years": "x"}, {"columns": {"speed": "v"}}, {"hour": 1}]
 )
 def test_a_damaged_mapping_is_refused(change):
-    text = json.dumps(CountSettings().to_json() | change)
+    text = json.dumps(mapping_json(CountSettings()) | change)
     with pytest.raises(InputError, match=r"m\.json cannot be used"):
         read_mapping(InputFile("m.json", text.encode()))

@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
 
-from codecore.counts.match import match_counts
-from codecore.counts.read import read_counts
-from codecore.counts.street_names import name_keys, same_street
-from codecore.counts.template import counts_template
-from codecore.files import InputFile, open_input
+from codecore.core.files import InputFile, open_input
+from codecore.counts.matching.match import match_counts
+from codecore.counts.matching.street_names import name_keys, same_street
+from codecore.counts.matching.template import counts_template
+from codecore.counts.reading.read import read_counts
 from codecore.network.read import read_network
 from tests.networks import grid_network, make_network, text
 

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import codecore
-from codecore.errors import InputError, Question
+from codecore.core.errors import InputError, Question
 from tests.network.maps import reply, way
 
 

@@ -1,11 +1,11 @@
 import pandas as pd
 import pytest
 
-from codecore.counts.combine import combine_rows
+from codecore.core.errors import InputError
+from codecore.core.files import InputFile, open_input
+from codecore.counts.cleaning.combine import combine_rows
 from codecore.counts.directions import standard_direction
-from codecore.counts.read import read_counts
-from codecore.errors import InputError
-from codecore.files import InputFile, open_input
+from codecore.counts.reading.read import read_counts
 
 
 def counts(text, **options):

@@ -10,11 +10,11 @@ import pytest
 from scipy.sparse import csr_array
 
 from codecore.counts.model import MatchedCounts
-from codecore.estimation.observations import site_matrix
-from codecore.export.tables import fit_table
-from codecore.figures.sites import named_sites
-from codecore.routes.model import PathSet
-from codecore.study import run_study
+from codecore.estimation.observations.counts import site_matrix
+from codecore.outputs.export.tables import fit_table
+from codecore.outputs.figures.sites import named_sites
+from codecore.paths.model import PathSet
+from codecore.pipeline.estimating import run_study
 from tests.counts.test_match import METRE, matched, streets
 from tests.networks import grid_network, make_network, text
 from tests.towns import study_of

@@ -8,11 +8,12 @@ import pytest
 import codecore
 from codecore.api import dynamic
 from codecore.cli import main
-from codecore.dynamic import planning, solving
-from codecore.dynamic.solving import solve_batch
-from codecore.errors import SolverError
-from codecore.export import dynamic_tables
-from codecore.export.dynamic_parts import UNFINISHED
+from codecore.core.errors import SolverError
+from codecore.estimation.dynamic import solving
+from codecore.estimation.dynamic.solving import solve_batch
+from codecore.outputs.export.day import tables
+from codecore.outputs.export.day.parts import UNFINISHED
+from codecore.pipeline.day import planning
 from tests.studies import LINKS, PATHS, TRUTH, link_flow
 from tests.timed_files import contents, levels, run, timed_files
 
@@ -114,7 +115,7 @@ def test_text_stays_text_and_times_without_dates_stay_times(tmp_path):
 def test_a_huge_run_lists_each_paths_nodes_once(tmp_path, monkeypatch, capsys):
     files = timed_files(tmp_path, 3) | QUICK
     small = codecore.estimate(dynamic=True, **files).path_flows
-    monkeypatch.setattr(dynamic_tables, "MOST_REPEATED_BYTES", 0)
+    monkeypatch.setattr(tables, "MOST_REPEATED_BYTES", 0)
     assert run(tmp_path / "out", **files) == 0
     flows, paths = (
         pd.read_csv(tmp_path / "out" / name) for name in ("path_flows.csv", "paths.csv")
@@ -145,7 +146,7 @@ def test_an_interrupted_run_resumes_unless_something_changed(
     elif meanwhile == "settings":
         files["noise"] = 0.1
     else:
-        monkeypatch.setattr("codecore.export.dynamic_parts.__version__", "99")
+        monkeypatch.setattr("codecore.outputs.export.day.parts.__version__", "99")
     solved = watch(monkeypatch)
     assert run(out, **files) == 0
     assert solved == ([2, 4] if meanwhile == "renamed" else [0, 2, 4])
@@ -221,3 +222,19 @@ def test_tables_from_another_kind_of_run_are_pointed_out(tmp_path, capsys):
 def test_flags_of_time_need_dynamic(flag, capsys):
     assert main(["estimate", flag]) == 2
     assert f"{flag.partition('=')[0]} is for flows through the day" in capsys.readouterr().err
+
+
+def test_a_failed_slice_is_a_plain_fact_in_its_cell_and_a_coded_warning(tmp_path):
+    def in_conflict(counts):
+        rival = counts[counts.site_id == "S1-3"].assign(site_id="rival")
+        return pd.concat([counts, rival.assign(count=rival["count"] + [0, 500, 0])])
+
+    files = timed_files(tmp_path, 3, change=in_conflict)
+    assert run(tmp_path / "out", **files, method="sparse", noise=0, workers=1) == 0
+    cell = pd.read_csv(tmp_path / "out" / "slices.csv").failure[1]
+    assert "The smallest δ that would do" in cell
+    assert "--" not in cell
+    notices = json.loads((tmp_path / "out" / "summary.json").read_bytes())["notices"]
+    (failed,) = (it for it in notices if it["code"] == "failed_slices")
+    assert failed["level"] == "warning"
+    assert "(--delta " in failed["text"]

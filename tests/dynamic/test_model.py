@@ -3,12 +3,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from codecore.analysis.examples import three_nodes
-from codecore.dynamic import planning
-from codecore.dynamic.lags import link_lags
-from codecore.dynamic.series import steady_counts
-from codecore.dynamic.sparse import dynamic_matrix
-from codecore.errors import InputError
+from codecore.analysis.lab.examples import three_nodes
+from codecore.core.errors import InputError
+from codecore.estimation.dynamic.lags import link_lags
+from codecore.estimation.dynamic.series import steady_counts
+from codecore.estimation.dynamic.sparse import dynamic_matrix
+from codecore.pipeline.day import planning
 from tests.days import driven, planned, solved
 from tests.towns import gravity_town
 

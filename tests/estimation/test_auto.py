@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 import codecore
-from codecore.errors import InputError
+from codecore.core.errors import InputError
 from codecore.estimation import auto
-from codecore.estimation.knowledge import Knowledge
+from codecore.estimation.observations.prior_data import PriorData
 from codecore.tables.demand import read_prior
 from tests.studies import TRUTH, example_files, flows_of
 from tests.towns import counts_on, csv_file, gravity_town, study_of, trips_of
@@ -45,7 +45,7 @@ def test_a_few_large_movements_get_the_sparse_estimate():
 
 def test_a_prior_is_never_dropped_for_the_sparse_estimate():
     prior = read_prior(csv_file(origin=[0, 20, 14], destination=[24, 4, 10], trips=[9, 6, 12]))
-    result = few_movements().run(knowledge=Knowledge(prior=prior))
+    result = few_movements().run(prior_data=PriorData(prior=prior))
     assert result.method == "anchored"
     assert "prior" in result.reason
 

@@ -5,13 +5,14 @@ import pytest
 from scipy.optimize import linprog
 from scipy.stats import dirichlet
 
-from codecore.analysis.examples import four_nodes
-from codecore.errors import InputError
-from codecore.estimation.knowledge import Knowledge
-from codecore.estimation.prior import prior_trips
-from codecore.estimation.samples import leaning, sample_evidence, sample_weights
-from codecore.estimation.totals import total_rows
-from codecore.files import InputFile
+from codecore.analysis.lab.examples import four_nodes
+from codecore.core.errors import InputError
+from codecore.core.files import InputFile
+from codecore.estimation.observations.prior import prior_trips
+from codecore.estimation.observations.prior_data import PriorData
+from codecore.estimation.observations.samples import leaning, sample_evidence, sample_weights
+from codecore.estimation.observations.totals import total_rows
+from codecore.pipeline.inputs import Inputs
 from codecore.tables.demand import read_od_sample, read_prior, read_route_sample
 from codecore.tables.totals import read_zone_totals
 from tests.studies import PATHS, TRUTH, WEIGHTED_EXAMPLE
@@ -26,12 +27,12 @@ def file(heading, rows):
 
 def prior(*rows):
     table = read_prior(file("origin,destination,trips", rows))
-    return prior_trips(Knowledge(prior=table), EXAMPLE.paths, EXAMPLE.zones)
+    return prior_trips(PriorData(prior=table), EXAMPLE.paths, EXAMPLE.zones)
 
 
 def totals(*rows, **more):
     table = read_zone_totals(file("zone,trips_out,trips_in,error", rows))
-    return total_rows(Knowledge(zone_totals=table, **more), EXAMPLE.paths, EXAMPLE.zones)
+    return total_rows(PriorData(zone_totals=table, **more), EXAMPLE.paths, EXAMPLE.zones)
 
 
 def evidence(routes=(), pairs=(), paths=EXAMPLE.paths):
@@ -40,12 +41,12 @@ def evidence(routes=(), pairs=(), paths=EXAMPLE.paths):
         known["route_sample"] = read_route_sample(file("origin,destination,nodes,seen", routes))
     if pairs:
         known["od_sample"] = read_od_sample(file("origin,destination,seen", pairs))
-    return sample_evidence(Knowledge(**known), paths, EXAMPLE.network, EXAMPLE.zones)
+    return sample_evidence(PriorData(**known), paths, EXAMPLE.network, EXAMPLE.zones)
 
 
 def test_what_is_not_given_is_none():
-    assert prior_trips(Knowledge(), EXAMPLE.paths, EXAMPLE.zones) is None
-    assert total_rows(Knowledge(), EXAMPLE.paths, EXAMPLE.zones) is None
+    assert prior_trips(PriorData(), EXAMPLE.paths, EXAMPLE.zones) is None
+    assert total_rows(PriorData(), EXAMPLE.paths, EXAMPLE.zones) is None
     assert evidence() is None
 
 
@@ -110,7 +111,7 @@ def test_faulty_totals_are_named(rows, message):
 )
 def test_a_number_out_of_range_names_its_flag(given):
     with pytest.raises(InputError, match=f"--{next(iter(given)).replace('_', '-')}"):
-        Knowledge(**given)
+        Inputs(**given)
 
 
 def test_new_routes_follow_the_paths_and_the_pairs_stay():

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.sparse import csr_array
 
-from codecore.estimation.places import SAME_PLACE_M, folds, site_places
+from codecore.estimation.observations.places import SAME_PLACE_M, folds, site_places
 from tests.networks import make_network
 from tests.towns import counts_on
 

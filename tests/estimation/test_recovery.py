@@ -6,10 +6,15 @@ import pytest
 from scipy.optimize import linprog, nnls
 from scipy.sparse import csc_array
 
-from codecore.errors import InfeasibleError
-from codecore.estimation import programs, recovery
-from codecore.estimation.feasible import FeasibleSet
-from codecore.estimation.recovery import closest_flows, recover_l1, recover_l2, recover_reweighted
+from codecore.core.errors import InfeasibleError
+from codecore.estimation.sparse import programs, recovery
+from codecore.estimation.sparse.feasible import FeasibleSet
+from codecore.estimation.sparse.recovery import (
+    closest_flows,
+    recover_l1,
+    recover_l2,
+    recover_reweighted,
+)
 
 
 @pytest.fixture(autouse=True, params=["direct", "working set"])

@@ -7,18 +7,18 @@ from scipy.optimize import minimize
 from scipy.sparse import csr_array, eye_array, random_array, vstack
 from scipy.stats import multivariate_normal
 
-from codecore.analysis.baseline import class_regression
-from codecore.counts.match import match_counts
-from codecore.counts.read import read_counts
-from codecore.errors import InputError
-from codecore.estimation.streets import process
-from codecore.estimation.streets.bases import nearby
-from codecore.estimation.streets.centrality import centrality, subtree_sums
-from codecore.estimation.streets.covariance import Covariance
-from codecore.estimation.streets.features import street_features
-from codecore.estimation.streets.layout import corridors
-from codecore.estimation.streets.model import predict_streets
-from codecore.files import open_input
+from codecore.analysis.validation.baseline import class_regression
+from codecore.core.errors import InputError
+from codecore.core.files import open_input
+from codecore.counts.matching.match import match_counts
+from codecore.counts.reading.read import read_counts
+from codecore.estimation.link_regression import process
+from codecore.estimation.link_regression.bases import nearby
+from codecore.estimation.link_regression.centrality import centrality, subtree_sums
+from codecore.estimation.link_regression.covariance import Covariance
+from codecore.estimation.link_regression.features import street_features
+from codecore.estimation.link_regression.layout import corridors
+from codecore.estimation.link_regression.model import predict_streets
 from codecore.network.read import read_network
 from tests.networks import grid_network, make_network, text
 
@@ -35,7 +35,7 @@ def town():
     street, main = line + SIDE * east_west, line % 4 == 0
     classes = text(np.where(main, "primary", "residential"))
     links = replace(links, names=text(street), road_class=classes, length=links.length * 100)
-    network = replace(network, links=links, from_osm=True)
+    network = replace(network, links=links, is_street_map=True)
     flow = np.where(main, 800, 50) * random.lognormal(0, 0.35, 2 * SIDE)[street]
     flow *= random.lognormal(0, 0.1, len(links))
     return network, street_features(network), flow, random.permutation(np.flatnonzero(main))
@@ -45,9 +45,9 @@ def sites_on(features, links):
     return eye_array(len(features.usual), format="csr")[links]
 
 
-def predict(features, links, values, **options):
+def predict(features, links, values):
     values = np.asarray(values, dtype=float)
-    return predict_streets(features, sites_on(features, links), values, 0.05 * values, **options)
+    return predict_streets(features, sites_on(features, links), values, 0.05 * values)
 
 
 def error(estimate, truth):
@@ -65,9 +65,9 @@ def test_counts_carry_along_their_street_and_small_roads_stay_small(town):
 
 def test_the_unit_does_not_matter_and_features_survive_pickling(town):
     _, features, flow, main = town
-    hourly = predict(features, main[:30], flow[main[:30]], hint=flow)
+    hourly = predict(features, main[:30], flow[main[:30]])
     copy = pickle.loads(pickle.dumps(features))
-    daily = predict(copy, main[:30], 13 * flow[main[:30]], hint=flow / 7)
+    daily = predict(copy, main[:30], 13 * flow[main[:30]])
     for name in ("mean", "sd", "left_out", "left_out_sd"):
         assert getattr(daily, name) == pytest.approx(13 * getattr(hourly, name))
 
@@ -103,19 +103,6 @@ def test_left_out_is_close_to_fitting_again_without_the_location(town):
         kept = ~np.isin(given, [spot, reverse[spot]])
         again.append(predict(features, given[kept], values[kept]).mean[spot])
     assert error(flows.left_out[:10], np.array(again)) < error(values[:10], np.array(again)) / 4
-
-
-def test_a_good_hint_helps_and_a_useless_one_does_little_harm(town):
-    _, features, flow, main = town
-    noise = np.random.default_rng(2).lognormal(0, 0.4, (2, len(flow)))
-    flow, given, hidden = flow * noise[0], main[:80], main[80:]
-    plain, good, useless, empty = (
-        error(predict(features, given, flow[given], hint=hint).mean[hidden], flow[hidden])
-        for hint in (None, flow, noise[1], 0 * flow)
-    )
-    assert good < 0.6 * plain
-    assert useless < 1.05 * plain
-    assert empty == plain
 
 
 @pytest.mark.parametrize(

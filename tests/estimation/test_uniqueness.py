@@ -6,10 +6,10 @@ import pytest
 from scipy.optimize import linprog
 from scipy.sparse import csc_array, random_array
 
-from codecore.analysis.examples import four_nodes
-from codecore.estimation.feasible import FeasibleSet
-from codecore.estimation.recovery import recover_l1, recover_l2
-from codecore.estimation.uniqueness import is_only_optimum
+from codecore.analysis.lab.examples import four_nodes
+from codecore.estimation.sparse.feasible import FeasibleSet
+from codecore.estimation.sparse.recovery import recover_l1, recover_l2
+from codecore.estimation.sparse.uniqueness import is_only_optimum
 from tests.studies import EXAMPLE_1, TRUTH, WEIGHTED_EXAMPLE
 
 

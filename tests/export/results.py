@@ -6,11 +6,12 @@ from functools import cache
 
 import numpy as np
 
-from codecore.demo import demo_study
-from codecore.export.folder import write_files
-from codecore.formats import FORMATS
-from codecore.study import first_estimate
+from codecore.core.notices import warning
+from codecore.outputs.export.folder import write_files
+from codecore.outputs.export.formats import FORMATS
+from codecore.pipeline.estimating import first_estimate
 from tests.networks import grid_network, make_network, text
+from tests.studies import demo_study
 from tests.towns import counts_on, study_of
 
 CREDIT = "© OpenStreetMap contributors"
@@ -64,13 +65,16 @@ def awkward():
             network,
             name=AWKWARD[0],
             from_osm=True,
+            is_street_map=True,
             links=replace(links, ids=ids(len(links)), names=names(len(links))),
             nodes=replace(nodes, ids=ids(len(nodes))),
         ),
         zones=replace(zones, ids=text(ZONE_IDS), names=names(len(zones))),
     )
     fit = result.fit.assign(site_id=AWKWARD[:2], street=AWKWARD[2:4])
-    return replace(result, study=study, fit=fit, warnings=AWKWARD)
+    return replace(
+        result, study=study, fit=fit, warnings=tuple(warning("odd", it) for it in AWKWARD)
+    )
 
 
 @cache

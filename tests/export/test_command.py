@@ -5,12 +5,10 @@ import pytest
 
 import codecore
 from codecore.cli import main
-from codecore.formats import FORMATS
-from codecore.inputs import FOR_ESTIMATE, Inputs
-from codecore.saved import SavedStudy, read_study, write_study
-from codecore.ui.bounds_stages import BOUNDS
-from codecore.ui.saving import saved_from
-from codecore.ui.stages import RESULT
+from codecore.outputs.export.formats import FORMATS
+from codecore.outputs.saved import SavedStudy, read_study, saved_from, write_study
+from codecore.pipeline.inputs import Inputs
+from codecore.pipeline.stages.bounds import BOUNDS
 from tests.saved.whole import made, whole_inputs
 from tests.studies import example_files
 
@@ -81,7 +79,3 @@ def test_the_commands_alone_make_a_report_with_bounds(tmp_path):
     assert "not computed" not in (tmp_path / "out/report.html").read_text()
     assert len(codecore.bounds(study=study).od_bounds) == 1
     assert read_study(study).inputs.settings.holdout
-
-
-def test_the_command_and_the_pages_agree_on_what_an_estimate_is_made_from():
-    assert {name.partition(".")[0] for name in RESULT.depends_on} == {*FOR_ESTIMATE}

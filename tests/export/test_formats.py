@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import pytest
 
-from codecore.errors import InputError
-from codecore.formats import FORMATS
+from codecore.core.errors import InputError
+from codecore.outputs.export.formats import FORMATS
 from tests.export.results import CREDIT, awkward, demo, unplaced
 
 
@@ -55,6 +55,6 @@ def test_a_result_with_no_trips_is_still_written(key):
 
 
 def test_listing_the_formats_loads_no_writer():
-    code = "import sys, codecore.formats; print(*sys.modules)"
+    code = "import sys, codecore.outputs.export.formats; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not {"h5py", "xlsxwriter", "pyogrio"} & set(loaded)

@@ -4,8 +4,8 @@ import pandas as pd
 import pytest
 from openmatrix import validator
 
-from codecore.files import open_input
-from codecore.tables.omx import read_omx
+from codecore.core.files import open_input
+from codecore.tables.formats.omx import read_omx
 from tests.export.results import awkward, trips_by_pair, written
 
 

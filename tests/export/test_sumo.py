@@ -10,8 +10,8 @@ import pyproj
 import pytest
 import sumo
 
-from codecore.export.sumo.vehicles import whole_vehicles
-from codecore.routes.model import PathSet
+from codecore.outputs.export.sumo.vehicles import whole_vehicles
+from codecore.paths.model import PathSet
 from tests.export.results import AWKWARD, awkward, demo, unplaced, with_any_flows, written
 from tests.networks import make_network
 

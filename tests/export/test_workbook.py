@@ -4,8 +4,8 @@ import openpyxl
 import pytest
 from openpyxl.utils.escape import unescape
 
-from codecore.export import workbook
-from codecore.study import first_estimate
+from codecore.outputs.export import workbook
+from codecore.pipeline.estimating import first_estimate
 from tests.export.results import AWKWARD, awkward, trips_by_pair, unplaced, written
 from tests.towns import counts_on
 

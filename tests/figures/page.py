@@ -2,9 +2,9 @@
 
 import streamlit as st
 
-from codecore.figures.charts import observed_vs_estimated, od_heatmap
-from codecore.figures.maps import flow_map
-from codecore.ui.map_view import pick_area, show_map
+from codecore.outputs.figures.charts import observed_vs_estimated, od_heatmap
+from codecore.outputs.figures.maps import flow_map
+from codecore.ui.widgets.map_view import pick_area, show_map
 from tests.figures.results import square_result
 
 state, view = st.session_state, st.query_params["view"]

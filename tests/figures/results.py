@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array
 
-from codecore.analysis.fit import site_fit
+from codecore.analysis.validation.fit import site_fit
 from codecore.counts.model import MatchedCounts
-from codecore.result import Result, Study
-from codecore.routes.model import PathSet
+from codecore.paths.model import PathSet
+from codecore.pipeline.result import Result
+from codecore.pipeline.study import Study
 from codecore.zones.model import Zones
 from tests.networks import make_network, text
 
@@ -30,7 +31,7 @@ def square_result(*, lonlat=LONLAT, flows=(900, 300, 400), hours=1, km_per_unit=
         lonlat=lonlat,
         names=text([HOSTILE, HOSTILE, "East Street", "West Street", "North Street"]),
     )
-    network = replace(network, km_per_unit=km_per_unit, from_osm=True)
+    network = replace(network, km_per_unit=km_per_unit, from_osm=True, is_street_map=True)
     zones = Zones(
         ids=text("abc"),
         names=text([ZONE, "Harbour", "Station"]),

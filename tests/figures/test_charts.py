@@ -4,11 +4,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from codecore.analysis.fit import geh, site_fit
-from codecore.estimation.knowledge import Knowledge
-from codecore.figures import charts
-from codecore.figures.text import amount, flow_unit
-from codecore.files import InputFile
+from codecore.analysis.validation.fit import geh, site_fit
+from codecore.core.files import InputFile
+from codecore.core.units import flow_unit
+from codecore.estimation.observations.prior_data import PriorData
+from codecore.outputs.figures import charts
+from codecore.outputs.figures.text import amount
 from codecore.tables.demand import read_prior
 from tests.figures.results import checked_result, square_result
 
@@ -69,7 +70,7 @@ def test_the_heat_map_crosses_the_pairs_that_no_count_bears_on():
 def test_each_pair_is_plotted_against_its_prior():
     result = square_result()
     prior = read_prior(InputFile("od.csv", b"origin,destination,trips\nb,a,70\na,c,1000\n"), None)
-    result = replace(result, study=replace(result.study, knowledge=Knowledge(prior=prior)))
+    result = replace(result, study=replace(result.study, prior_data=PriorData(prior=prior)))
     assert points(charts.prior_vs_estimated(result)) == {None: [(1000, 1200), (70, 400)]}
 
 

@@ -1,19 +1,23 @@
-import shutil
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect
 
-from codecore.figures.day.charts import link_profile, pair_profile, site_profile
-from codecore.figures.day.maps import change_map, playback_map
-from codecore.figures.day.model import Day
-from codecore.figures.day.tables import distance_table, link_changes, link_flow_table, pair_changes
-from codecore.figures.mapping.scale import change_scale
+from codecore.outputs.figures.day.charts import link_profile, pair_profile, site_profile
+from codecore.outputs.figures.day.maps import change_map, playback_map
+from codecore.outputs.figures.day.tables import (
+    distance_table,
+    link_changes,
+    link_flow_table,
+    pair_changes,
+)
+from codecore.outputs.figures.mapping.scale import change_scale
+from codecore.pipeline.day.model import Day
 from tests.browser.dashboard import Tab
 from tests.figures.results import HOSTILE, square_result
-from tests.figures.test_in_browser import open_alone, tip_at
+from tests.figures.test_in_browser import open_alone, see_tip
 
 
 def square_day(levels, steps=None, hours=1.0):
@@ -70,18 +74,15 @@ def test_a_rise_and_a_fall_of_one_size_look_alike_but_for_their_hue(seed):
     assert (scale.classes(changes) + scale.classes(-changes) == len(scale.colours) - 1).all()
 
 
-def test_tooltips_follow_the_slider(monkeypatch):
-    if not (program := shutil.which("chromium")):
-        pytest.skip("needs chromium")
+def test_tooltips_follow_the_slider(browser, monkeypatch):
     monkeypatch.setenv("CODECORE_TILES_URL", "")
     day = square_day([0.001, 20, np.nan, 0, 1])
-    with sync_playwright() as playwright:
-        page = Tab(playwright.chromium.launch(executable_path=program), "").page
-        frame = open_alone(page, playback_map(day))
-        tip = tip_at(frame, 24.01, 60, down=3)
-        assert tip[:5] == [HOSTILE, "Flow", "18,000 veh/h", "When", "Mon 4 Mar 2024, 08:00–09:00"]
-        for row, flow in enumerate(["0.9 veh/h", "18,000 veh/h", "No estimate", "0 veh/h"]):
-            frame.get_by_label("Time").fill(str(row))
-            assert frame.locator(".cc-tip:visible > *").all_text_contents()[2] == flow
-        frame = open_alone(page, change_map(day, link_changes(day, (4,), (3,))))
-        assert tip_at(frame, 24.01, 60, down=3)[2:7:2] == ["-900 veh/h", "900 veh/h", "0 veh/h"]
+    page = Tab(browser, "").page
+    frame = open_alone(page, playback_map(day))
+    tip = [HOSTILE, "Flow", "18,000 veh/h", "When", "Mon 4 Mar 2024, 08:00–09:00"]
+    see_tip(frame, 24.01, 60, np.s_[:5], tip, down=3)
+    for row, flow in enumerate(["0.9 veh/h", "18,000 veh/h", "No estimate", "0 veh/h"]):
+        frame.get_by_label("Time").fill(str(row))
+        expect(frame.locator(".cc-tip:visible > *").nth(2)).to_have_text(flow)
+    frame = open_alone(page, change_map(day, link_changes(day, (4,), (3,))))
+    see_tip(frame, 24.01, 60, np.s_[2:7:2], ["-900 veh/h", "900 veh/h", "0 veh/h"], down=3)

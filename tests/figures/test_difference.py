@@ -5,20 +5,26 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from codecore.analysis.fit import site_fit
-from codecore.analysis.verdict import HiddenFigures
-from codecore.counts.match import match_counts
-from codecore.counts.read import read_counts
-from codecore.export.tables import csv_bytes, fit_table, link_table, od_table
-from codecore.figures.difference.maps import difference_map
-from codecore.figures.difference.matrix import difference_matrix
-from codecore.figures.difference.model import Difference
-from codecore.figures.difference.scores import conclusions, score_table
-from codecore.figures.difference.tables import left_out, link_changes, pair_changes, street_changes
-from codecore.files import InputFile
-from codecore.result import Result, Study
-from codecore.routes.search import find_paths
-from codecore.settings import PathSettings
+from codecore.analysis.validation.fit import site_fit
+from codecore.analysis.validation.verdict import HiddenFigures
+from codecore.core.files import InputFile
+from codecore.counts.matching.match import match_counts
+from codecore.counts.reading.read import read_counts
+from codecore.outputs.export.tables import csv_bytes, fit_table, link_table, od_table
+from codecore.outputs.figures.difference.maps import difference_map
+from codecore.outputs.figures.difference.matrix import difference_matrix
+from codecore.outputs.figures.difference.model import Difference
+from codecore.outputs.figures.difference.scores import conclusions, score_table
+from codecore.outputs.figures.difference.tables import (
+    left_out,
+    link_changes,
+    pair_changes,
+    street_changes,
+)
+from codecore.paths.search import find_paths
+from codecore.paths.settings import PathSettings
+from codecore.pipeline.result import Result
+from codecore.pipeline.study import Study
 from codecore.zones.automatic import default_zones
 from tests.figures.results import HOSTILE, ZONE, square_result
 from tests.networks import grid_network, make_network, text

@@ -1,17 +1,17 @@
 """Maps and charts in Chromium, which can reach nothing beyond loopback."""
 
-import shutil
+import time
 from pathlib import Path
 
 import numpy as np
 import pytest
 import shapely
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
-from codecore.figures.mapping.base import base_map
-from codecore.figures.mapping.layers import Stroke, Tips, line_layer
-from codecore.figures.maps import counts_map, flow_map, network_map
-from tests.browser.dashboard import INKED_PIXELS, Tab, serving
+from codecore.outputs.figures.mapping.base import base_map
+from codecore.outputs.figures.mapping.layers import Stroke, Tips, line_layer
+from codecore.outputs.figures.maps import counts_map, flow_map, network_map
+from tests.browser.dashboard import GLANCE_MS, INKED_PIXELS, Tab, serving
 from tests.figures.results import HOSTILE, ZONE, checked_result, square_result
 
 PATIENT = {"timeout": 30_000}
@@ -19,14 +19,6 @@ STRIP = """(canvas, [x, y]) => {
     const { left, top } = canvas.getBoundingClientRect();
     return [...canvas.getContext('2d').getImageData(x - left, y - top, 80, 1).data];
 }"""
-
-
-@pytest.fixture(scope="module")
-def chromium():
-    if not (program := shutil.which("chromium")):
-        pytest.skip("needs chromium")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program)
 
 
 @pytest.fixture(scope="module")
@@ -39,9 +31,9 @@ def server(tmp_path_factory):
 
 
 @pytest.fixture
-def page(chromium, server, monkeypatch):
+def page(browser, server, monkeypatch):
     monkeypatch.setenv("CODECORE_TILES_URL", "")
-    tab, errors = Tab(chromium, server.url, base_url=f"{server.url}/under/"), []
+    tab, errors = Tab(browser, server.url, base_url=f"{server.url}/under/"), []
     tab.context.set_default_timeout(PATIENT["timeout"])
     tab.page.on("pageerror", lambda error: errors.append(error))
     yield tab.page
@@ -73,35 +65,49 @@ def pixel(frame, lon, lat):
     return box["x"] + at["x"], box["y"] + at["y"]
 
 
-def tip_at(frame, lon, lat, *, down=0):
-    x, y = pixel(frame, lon, lat)
-    frame.page.mouse.move(x, y + down)
-    return frame.locator(".cc-tip:visible > *").all_text_contents()
+def see(frame, read, expected):
+    """Read again and again, because a map draws late and heeds only some of the pointer's moves."""
+    deadline = time.monotonic() + PATIENT["timeout"] / 1000
+    while (found := read()) != expected and time.monotonic() < deadline:
+        frame.wait_for_timeout(GLANCE_MS)
+    assert found == expected
+
+
+def see_tip(frame, lon, lat, part, expected, *, down=0):
+    """Point at a place until a slice of the tooltip's lines is as expected."""
+
+    def lines():
+        x, y = pixel(frame, lon, lat)
+        frame.page.mouse.move(x, y + down)
+        return frame.locator(".cc-tip:visible > *").all_text_contents()[part]
+
+    see(frame, lines, expected)
 
 
 def test_directions_lie_side_by_side_at_every_zoom(page):
     frame = open_alone(page, flow_map(square_result(), show_sites=False))
     for zoom in (12, 15, 19):
         frame.evaluate("zoom => void map.setView([60, 24.01], zoom, {animate: false})", zoom)
-        assert tip_at(frame, 24.01, 60, down=3)[2:] == ["900 veh/h", "Heading", "east"]
-        assert tip_at(frame, 24.01, 60, down=-2)[2:] == ["400 veh/h", "Heading", "west"]
+        see_tip(frame, 24.01, 60, np.s_[2:], ["900 veh/h", "Heading", "east"], down=3)
+        see_tip(frame, 24.01, 60, np.s_[2:], ["400 veh/h", "Heading", "west"], down=-2)
     expect(page.locator(".leaflet-control-attribution")).to_contain_text("OpenStreetMap")
 
 
 def test_a_link_gives_its_range_and_is_dashed_if_no_count_bears_on_it(page):
-    def has_gaps(lat):
+    def see_line(lat, *, has_gaps):
         frame.evaluate("lat => void map.setView([lat, 24.01], 17, {animate: false})", lat)
-        page.wait_for_timeout(100)
+        see(frame, lambda: ink(lat), {"is_drawn": True, "has_gaps": has_gaps})
+
+    def ink(lat):
         x, y = pixel(frame, 24.01, lat)
         opacity = frame.locator(".leaflet-overlay-pane canvas").evaluate(STRIP, [x, y + 2])[3::4]
-        assert any(opacity)
-        return not all(opacity)
+        return {"is_drawn": any(opacity), "has_gaps": not all(opacity)}
 
     frame = open_alone(page, flow_map(checked_result(), show_sites=False))
-    assert not has_gaps(60)
-    assert tip_at(frame, 24.01, 60, down=3)[2:5] == ["900 veh/h", "80% range", "450 to 1,800"]
-    assert has_gaps(60.006)
-    assert tip_at(frame, 24.01, 60.006, down=3)[-1] == "No count bears on it"
+    see_line(60, has_gaps=False)
+    see_tip(frame, 24.01, 60, np.s_[2:5], ["900 veh/h", "80% range", "450 to 1,800"], down=3)
+    see_line(60.006, has_gaps=True)
+    see_tip(frame, 24.01, 60.006, np.s_[-1:], ["No count bears on it"], down=3)
 
 
 def test_a_large_layer_catches_up_with_a_move_and_loses_no_line(page):
@@ -123,17 +129,17 @@ def test_a_large_layer_catches_up_with_a_move_and_loses_no_line(page):
             }}""",
             arg=[[x, y], sharp],
         )
-        assert tip_at(frame, lon + 0.0003, lat) == [f"{lon:.3f} {lat:.3f}"]
+        see_tip(frame, lon + 0.0003, lat, np.s_[:], [f"{lon:.3f} {lat:.3f}"])
 
 
 def test_names_stay_text_in_saved_maps(page):
     result = square_result()
     study = result.study
     frame = open_alone(page, counts_map(study.network, study.counts))
-    assert tip_at(frame, 24.005, 60.0001)[0] == f"{HOSTILE} ({HOSTILE}, E)"
-    assert tip_at(frame, 24.01, 60.003)[-2:] == ["Not used", f"Far from {HOSTILE}"]
+    see_tip(frame, 24.005, 60.0001, np.s_[:1], [f"{HOSTILE} ({HOSTILE}, E)"])
+    see_tip(frame, 24.01, 60.003, np.s_[-2:], ["Not used", f"Far from {HOSTILE}"])
     frame = open_alone(page, network_map(study.network, study.zones))
-    assert tip_at(frame, 24, 60)[0] == ZONE
+    see_tip(frame, 24, 60, np.s_[:1], [ZONE])
     open_alone(page, flow_map(result, pair=(0, 2), desire_lines=2))
     expect(page.locator(".cc-legend")).to_contain_text(f"{ZONE} → Station")
     assert not page.locator("img, b, i").count()
@@ -150,7 +156,7 @@ def test_a_page_keeps_names_as_text_and_does_not_rerun_on_panning(page):
     page.goto("?view=flows")
     frame = map_frame(page)
     frame.wait_for_function(f"({INKED_PIXELS})() > 5000")
-    assert tip_at(frame, 24.01, 60, down=3)[0] == HOSTILE
+    see_tip(frame, 24.01, 60, np.s_[:1], [HOSTILE], down=3)
     first = frame.evaluate("map.getCenter().lng")
     x, y = pixel(frame, 24.01, 60.003)
     page.mouse.move(x, y)
@@ -171,14 +177,15 @@ def test_a_page_keeps_names_as_text_and_does_not_rerun_on_panning(page):
     expect(page.get_by_text("run 3")).to_be_visible(**PATIENT)
     expect(page.locator("iframe")).to_have_count(1, **PATIENT)
     expect(page.frame_locator("iframe").get_by_text("Count sites")).to_be_visible(**PATIENT)
-    assert map_frame(page).evaluate("map.getCenter().lng") == pytest.approx(moved, abs=1e-4)
+    frame = map_frame(page)
+    see(frame, lambda: frame.evaluate("map.getCenter().lng"), pytest.approx(moved, abs=1e-4))
 
 
 @pytest.mark.parametrize(("theme", "system"), [("dark", "light"), ("light", "dark")])
 def test_the_map_follows_the_theme_of_the_page(page, theme, system):
     page.emulate_media(color_scheme=system)
     page.goto(f"?view=flows&embed=true&embed_options={theme}_theme")
-    assert map_frame(page).locator(".cc-dark").count() == (theme == "dark")
+    expect(map_frame(page).locator(".cc-dark")).to_have_count(int(theme == "dark"))
 
 
 def test_drawing_an_area(page):

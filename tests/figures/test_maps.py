@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from codecore.errors import InputError
-from codecore.figures.escaping import script_literal
-from codecore.figures.mapping.placing import driving_side
-from codecore.figures.mapping.scale import Scale, flow_scale
-from codecore.figures.mapping.streets import value_layer
-from codecore.figures.maps import counts_map, flow_map, network_map
+from codecore.core.errors import InputError
 from codecore.network.read import read_network
+from codecore.outputs.figures.escaping import script_literal
+from codecore.outputs.figures.mapping.placing import driving_side
+from codecore.outputs.figures.mapping.scale import Scale, flow_scale
+from codecore.outputs.figures.mapping.streets import value_layer
+from codecore.outputs.figures.maps import counts_map, flow_map, network_map
 from tests.figures.results import HOSTILE, checked_result, square_result
 from tests.networks import grid_network
 

@@ -1,8 +1,8 @@
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from codecore.resources import project_file
-from codecore.ui.access import refusal, set_up_fault
+from codecore.core.resources import project_file
+from codecore.ui.hosting.access import refusal, set_up_fault
 from codecore.ui.navigation import PAGES
 from tests.ui.test_pages import SHELL, said
 

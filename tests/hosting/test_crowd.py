@@ -2,9 +2,9 @@ import pandas as pd
 import pytest
 
 import codecore
-from codecore.demo import COUNTS, STREETS
-from codecore.resources import project_file
-from tests.browser.dashboard import Tab, serving
+from codecore.core.resources import project_file
+from codecore.pipeline.demo import COUNTS, STREETS
+from tests.browser.dashboard import Tab
 
 NETWORK = project_file("data") / STREETS
 
@@ -17,28 +17,27 @@ def own_counts(folder, user):
     return folder / "mine.csv"
 
 
-def test_five_browsers_share_two_workers_and_each_gets_its_own_answer(browser, tmp_path):
+def test_five_browsers_share_two_workers_and_each_gets_its_own_answer(browser, dashboard, tmp_path):
     files = [own_counts(tmp_path, user) for user in range(5)]
-    with serving(tmp_path, CODECORE_WORKERS="2") as server:
-        tabs = [Tab(browser, server.url) for _ in files]
-        for tab in tabs:
-            tab.open("network")
-            tab.way("Upload")
-            tab.upload("network_files", NETWORK)
-        for tab, file in zip(tabs, files, strict=True):
-            tab.figure("Zones")
-            tab.go_to("Counts")
-            tab.upload("counts_file", file)
-        for tab in tabs:
-            tab.figure("Counts used")
-            tab.go_to("Flows")
-        for tab in tabs:
-            tab.page.get_by_role("button", name="Estimate flows").dispatch_event("click")
-        alone = [codecore.estimate(network=NETWORK, counts=file, holdout=False) for file in files]
-        for tab, estimate in zip(tabs, alone, strict=True):
-            tab.drawn_map()
-            tab.page.get_by_role("tab", name="Streets").click()
-            found = tab.downloaded("link_flows.csv")["flow"].to_numpy()
-            assert found == pytest.approx(estimate.link_flows["flow"].to_numpy(), abs=0.01)
-            tab.context.close()
+    tabs = [Tab(browser, dashboard.url) for _ in files]
+    for tab in tabs:
+        tab.open("network")
+        tab.way("Upload")
+        tab.upload("network_files", NETWORK)
+    for tab, file in zip(tabs, files, strict=True):
+        tab.figure("Zones")
+        tab.go_to("Counts")
+        tab.upload("counts_file", file)
+    for tab in tabs:
+        tab.figure("Counts used")
+        tab.go_to("Flows")
+    for tab in tabs:
+        tab.page.get_by_role("button", name="Estimate flows").dispatch_event("click")
+    alone = [codecore.estimate(network=NETWORK, counts=file, holdout=False) for file in files]
+    for tab, estimate in zip(tabs, alone, strict=True):
+        tab.drawn_map()
+        tab.open_tab("Streets")
+        found = tab.downloaded("link_flows.csv")["flow"].to_numpy()
+        assert found == pytest.approx(estimate.link_flows["flow"].to_numpy(), abs=0.01)
+        tab.context.close()
     assert len({round(estimate.summary["trips"]) for estimate in alone}) == 5

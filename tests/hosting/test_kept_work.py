@@ -4,8 +4,8 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect
 
-from codecore.demo import STREETS
-from codecore.resources import project_file
+from codecore.core.resources import project_file
+from codecore.pipeline.demo import STREETS
 from tests.browser.dashboard import Tab, serving
 from tests.browser.test_dashboard import listens_on_loopback_only
 
@@ -18,9 +18,9 @@ def folder(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def server(folder, overpass):
+def server(folder, helsinki_overpass):
     limits = {"CODECORE_WORKSPACES": "2", "CODECORE_WORKERS": "1"}
-    with serving(folder, command=WATCHED, **limits, **overpass.environment) as running:
+    with serving(folder, command=WATCHED, **limits, **helsinki_overpass.environment) as running:
         yield running
 
 
@@ -42,15 +42,7 @@ def visitor(browser, server, folder):
 
 def order(tab, folder, word):
     (folder / word).touch()
-    until(tab, lambda: not (folder / word).exists())
-
-
-def until(tab, is_so):
-    for _ in range(600):
-        if is_so():
-            return
-        tab.page.wait_for_timeout(100)
-    pytest.fail("waited in vain")
+    tab.until(lambda: not (folder / word).exists())
 
 
 def alive(tab, folder):
@@ -78,7 +70,7 @@ def test_work_outlasts_a_reload_and_moves_between_tabs_but_not_browsers(visitor)
     second = tab.beside()
     second.open("network")
     second.see(STREETS)
-    assert second.figure("Zones") == zones
+    second.see_figure("Zones", zones)
     tab.see("Your work is open in another tab")
     expect(tab.page.locator(hours)).to_have_count(0)
     tab.click("Continue here")
@@ -91,12 +83,12 @@ def test_work_outlasts_a_reload_and_moves_between_tabs_but_not_browsers(visitor)
     visitor("flows").see("There is no street network yet")
 
 
-def test_a_job_outlasts_a_reload_and_a_newcomer_but_not_expiry(visitor, overpass, folder):
-    overpass.script[:] = ["silence"]
+def test_a_job_outlasts_a_reload_and_a_newcomer_but_not_expiry(visitor, helsinki_overpass, folder):
+    helsinki_overpass.script[:] = ["silence"]
     tab = visitor("network")
     tab.fill("Town or district", "Kamppi")
-    until(tab, lambda: not overpass.script)
-    queries = len(overpass.queries)
+    tab.until(lambda: not helsinki_overpass.script)
+    queries = len(helsinki_overpass.queries)
     tab.page.reload()
     tab.job.wait_for()
     expect(tab.page.get_by_label("Town or district", exact=True)).to_have_value("Kamppi")
@@ -104,9 +96,9 @@ def test_a_job_outlasts_a_reload_and_a_newcomer_but_not_expiry(visitor, overpass
     other, newcomer = visitor(), visitor()
     newcomer.see("The dashboard is full")
     other.context.close()
-    until(newcomer, lambda: newcomer.reload() or newcomer.page.get_by_text("See it work").count())
-    assert tab.job.is_visible()
-    assert len(overpass.queries) == queries
+    newcomer.until(lambda: newcomer.reload() or newcomer.page.get_by_text("See it work").count())
+    expect(tab.job).to_be_visible()
+    assert len(helsinki_overpass.queries) == queries
 
     tab.page.goto("about:blank")
     order(tab, folder, "tomorrow")
@@ -126,7 +118,7 @@ def test_expiry_frees_the_memory_of_a_tab_that_is_still_open(visitor, folder):
 
     order(tab, folder, "tomorrow")
     tab.see("Your work has expired")
-    until(tab, lambda: not alive(tab, folder))
+    tab.until(lambda: not alive(tab, folder))
     tab.click("Start again")
     tab.see("There is no street network yet")
 

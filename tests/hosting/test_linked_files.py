@@ -7,11 +7,11 @@ import h5py
 import numpy as np
 import pytest
 
-from codecore.errors import InputError
-from codecore.files import InputFile, open_input
+from codecore.core.errors import InputError
+from codecore.core.files import InputFile, open_input
 from codecore.network.geometry import to_lonlat
 from codecore.network.read import read_network
-from codecore.tables.omx import read_omx
+from codecore.tables.formats.omx import read_omx
 from codecore.zones.read import read_zones
 from tests.zones.test_read import GRID, layer, zipped
 

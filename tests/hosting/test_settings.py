@@ -4,10 +4,10 @@ import tomllib
 
 import pytest
 
-from codecore.config import config
-from codecore.errors import InputError
+from codecore.core.config import config
+from codecore.core.errors import InputError
+from codecore.ui.hosting.server import exit_on_bad_settings
 from codecore.ui.launch import PRIVATE_DEFAULTS
-from codecore.ui.server import exit_on_bad_settings
 from tests.manual import ROOT
 
 ROWS = re.findall(r"^\| `(CODECORE_\w+)` \| (.*?) \|", (ROOT / "docs/hosting.md").read_text(), re.M)
@@ -20,7 +20,7 @@ def unset(offline, monkeypatch):
 
 
 def test_the_manual_lists_every_setting_with_its_default(monkeypatch):
-    named = re.findall(r'"(CODECORE_\w+)"', (ROOT / "codecore/config.py").read_text())
+    named = re.findall(r'"(CODECORE_\w+)"', (ROOT / "codecore/core/config.py").read_text())
     assert {name for name, _ in ROWS} == set(named)
     usual = config()
     for name, default in ROWS:

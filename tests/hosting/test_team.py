@@ -10,8 +10,9 @@ import pandas as pd
 import pytest
 import trustme
 from oidc_provider_mock import User, run_server_in_thread
+from playwright.sync_api import expect
 
-from codecore.resources import project_file
+from codecore.core.resources import project_file
 from tests.browser.dashboard import Tab, free_port, program, serving, wait_for_port
 from tests.manual import example
 
@@ -104,14 +105,14 @@ def sign_out(tab):
     tab.see("Sign in to use it")
 
 
-def headings(tab):
-    return tab.page.get_by_role("heading").all_inner_texts()
+def see_only_the_heading(tab, text):
+    expect(tab.page.get_by_role("heading")).to_have_text([text])
 
 
 def test_a_deep_link_is_guarded_from_the_servers_first_request(tab):
     for page in ("network", "export"):
         tab.open(page)
-        assert headings(tab) == ["Sign in"]
+        see_only_the_heading(tab, "Sign in")
         assert not tab.page.locator("input[type=file]").count()
 
 
@@ -119,7 +120,7 @@ def test_someone_who_is_not_on_the_list_gets_no_page(tab):
     tab.open()
     sign_in(tab, "other")
     tab.open("network")
-    assert headings(tab) == ["No access"]
+    see_only_the_heading(tab, "No access")
 
 
 def test_a_member_works_and_the_next_user_of_the_browser_sees_none_of_it(tab, browser):
@@ -128,12 +129,11 @@ def test_a_member_works_and_the_next_user_of_the_browser_sees_none_of_it(tab, br
     tab.click("Run the demo")
     trips = tab.figure("Trips an hour")
     tab.drawn_map()
-    with tab.page.expect_download() as download:
-        tab.click("Download od_matrix.csv")
-    assert pd.read_csv(download.value.path())["trips"].sum() == pytest.approx(trips, abs=1)
-    assert download.value.url.startswith(f"{tab.url}/")
+    download = tab.download("Download od_matrix.csv")
+    assert pd.read_csv(download.path())["trips"].sum() == pytest.approx(trips, abs=1)
+    assert download.url.startswith(f"{tab.url}/")
     stranger = browser.new_context(ignore_https_errors=True)
-    assert stranger.request.get(download.value.url).status == 403
+    assert stranger.request.get(download.url).status == 403
     stranger.close()
     (cookie,) = (each for each in tab.context.cookies() if each["name"] == "codecore_browser")
     assert (cookie["secure"], cookie["path"]) == (True, "/od")
@@ -151,4 +151,4 @@ def test_a_member_works_and_the_next_user_of_the_browser_sees_none_of_it(tab, br
     sign_out(tab)
     sign_in(tab, "member")
     tab.open("flows")
-    assert tab.figure("Trips an hour") == trips
+    tab.see_figure("Trips an hour", trips)

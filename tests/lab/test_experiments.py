@@ -5,11 +5,11 @@ import pandas as pd
 import pytest
 from scipy.optimize import linprog
 
-from codecore.analysis.examples import nguyen_dupuis
-from codecore.lab import compressible, distance, noise, rates, toys
-from codecore.lab.catalogue import COMPRESSIBLE, NOISE, WORKED
-from codecore.lab.running import run_experiment
-from codecore.lab.settings import LabSettings
+from codecore.analysis.lab import compressible, distance, noise, rates, toys
+from codecore.analysis.lab.catalogue import COMPRESSIBLE, NOISE, WORKED
+from codecore.analysis.lab.examples import nguyen_dupuis
+from codecore.analysis.lab.running import run_experiment
+from codecore.analysis.lab.settings import LabSettings
 
 SETTINGS = LabSettings(trials=30)
 

@@ -4,17 +4,17 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from codecore.analysis.lab.settings import LabSettings
 from codecore.cli import main
-from codecore.estimation.observations import count_sigma, site_matrix
-from codecore.lab import own
-from codecore.lab.settings import LabSettings
-from codecore.lab.simulation import simulated
-from codecore.loading import load
+from codecore.estimation.observations.counts import count_sigma, site_matrix
+from codecore.pipeline.lab import own
+from codecore.pipeline.lab.simulation import simulated
+from tests import studies
 from tests.studies import LINKS, example_files, path_rows
 
 
 def study_of(folder, **options):
-    return load(example_files(folder, LINKS) | options).study
+    return studies.study_of(example_files(folder, LINKS) | options)
 
 
 def residuals(study, seed):
@@ -46,7 +46,7 @@ def test_exact_counts_on_every_link_give_back_the_od_flows(tmp_path):
 def test_sites_on_no_path_are_left_out(tmp_path):
     files = example_files(tmp_path, LINKS)
     path_rows(["3 1", "3 2"]).to_csv(files["paths"], index=False)
-    study = load(files | {"method": "sparse", "noise": 0}).study
+    study = studies.study_of(files | {"method": "sparse", "noise": 0})
     assert own.run(study, LabSettings(draws=1)).tables["own_errors"]["sites"][0] == 2
 
 

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from scipy.sparse import csc_array
 
-from codecore.estimation import programs
-from codecore.estimation.feasible import FeasibleSet
-from codecore.lab.solvers import ConeProgram, LinearProgram, workable_delta
-from codecore.lab.toys import SUPPORTS, four_nodes, nguyen_dupuis
+from codecore.analysis.lab.solvers import ConeProgram, LinearProgram, workable_delta
+from codecore.analysis.lab.toys import SUPPORTS, four_nodes, nguyen_dupuis
+from codecore.estimation.sparse import programs
+from codecore.estimation.sparse.feasible import FeasibleSet
 
 
 @pytest.mark.parametrize("network", [four_nodes, nguyen_dupuis])

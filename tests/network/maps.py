@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from codecore.files import InputFile
+from codecore.core.files import InputFile
 from codecore.network.read import read_uploaded_network
 
 HELSINKI = Path(__file__).resolve().parents[2] / "data" / "helsinki.osm.pbf"

@@ -7,7 +7,7 @@ from types import SimpleNamespace
 import pytest
 import shapely
 
-from codecore.errors import DownloadError, InputError
+from codecore.core.errors import DownloadError, InputError
 from codecore.network import cache, download
 from codecore.network.download import download_network
 from codecore.network.read import read_network

@@ -6,9 +6,10 @@ import osmium
 import pytest
 import shapely
 
-from codecore.errors import InputError
-from codecore.network.classes import ROAD_CLASSES, class_rank
+from codecore.core.errors import InputError
+from codecore.network.classes import ROAD_CLASSES
 from codecore.network.geometry import end_bearings, to_metres
+from codecore.network.model import class_rank
 from codecore.network.osm.tags import carriageways, speed_in_kmh
 from codecore.network.read import read_network
 from tests.network.maps import HELSINKI, assert_same, bans, mapped, restriction, way

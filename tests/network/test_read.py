@@ -10,8 +10,8 @@ import osmnx
 import pytest
 import shapely
 
-from codecore.errors import InputError
-from codecore.files import InputFile
+from codecore.core.errors import InputError
+from codecore.core.files import InputFile
 from codecore.network import unpack
 from codecore.network.read import read_network, read_uploaded_network
 from tests.network.maps import HELSINKI, assert_same, bans, reply, way

@@ -3,11 +3,11 @@
 from dataclasses import dataclass, field
 from html.parser import HTMLParser
 
-from codecore.files import open_input
-from codecore.inputs import Inputs, Upload
-from codecore.progress import silent
-from codecore.ui.bounds_stages import BOUNDS
-from codecore.ui.stages import made_in_turn
+from codecore.core.files import open_input
+from codecore.core.progress import silent
+from codecore.pipeline.inputs import Inputs, Upload
+from codecore.pipeline.stages.bounds import BOUNDS
+from codecore.pipeline.stages.graph import made_in_turn
 from tests.studies import LINKS, example_files
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from codecore.report.acceptance import criteria_listing, pass_criteria, volume_listing
+from codecore.outputs.report.acceptance import criteria_listing, pass_criteria, volume_listing
 from tests.figures.results import square_result
 
 

@@ -1,16 +1,16 @@
 from streamlit.testing.v1 import AppTest
 
-from codecore.settings import EstimateSettings
-from codecore.ui.bounds_stages import BOUNDS
-from codecore.ui.stages import ESTIMATE, RESULT
-from codecore.ui.workspace import Made, Workspace
+from codecore.estimation.settings import EstimateSettings
+from codecore.pipeline.stages.bounds import BOUNDS
+from codecore.pipeline.stages.estimate import ESTIMATE, RESULT
+from codecore.ui.state.workspace import Made, Workspace
 from tests.report.reading import made, paper_inputs
 
 
 def panel():
     import streamlit as st
 
-    from codecore.ui.report_panel import show_report
+    from codecore.ui.export.report import show_report
 
     show_report(st.session_state["workspace"])
 

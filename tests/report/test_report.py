@@ -10,16 +10,18 @@ import pandas as pd
 import pytest
 
 from codecore.analysis.bounds.settings import BoundSettings
-from codecore.counts.corrections import EXCLUDE, Correction
+from codecore.core.errors import InputError
+from codecore.core.files import InputFile
+from codecore.core.notices import warning
+from codecore.counts.edits import EXCLUDE, Correction
 from codecore.counts.settings import CountSettings
-from codecore.errors import InputError
-from codecore.export.folder import json_bytes
-from codecore.export.tables import csv_bytes, fit_table, link_table, od_table, summary
-from codecore.files import InputFile
-from codecore.inputs import Inputs, Upload, demo_inputs
-from codecore.report import report_html
-from codecore.settings import METHODS, EstimateSettings
-from codecore.ui.stages import RESULT
+from codecore.estimation.estimators import METHODS
+from codecore.estimation.settings import EstimateSettings
+from codecore.outputs.export.folder import json_bytes
+from codecore.outputs.export.tables import csv_bytes, fit_table, link_table, od_table, summary
+from codecore.outputs.report import report_html
+from codecore.pipeline.inputs import Inputs, Upload, demo_inputs
+from codecore.pipeline.stages.estimate import RESULT
 from codecore.zones.edits import ZoneEdit
 from tests.figures.results import HOSTILE, ZONE, checked_result, square_result
 from tests.report.reading import made, number, paper_inputs, read
@@ -172,7 +174,7 @@ def test_users_text_stays_text():
     inputs = Inputs(
         Upload((file,)), prior_file=file, zone_edits=(ZoneEdit("add", "a", name=HOSTILE),)
     )
-    result = replace(checked_result(), warnings=(HOSTILE,), reason=HOSTILE)
+    result = replace(checked_result(), warnings=(warning("odd", HOSTILE),), reason=HOSTILE)
     words = f"**{HOSTILE}**"
     page = read(report_html(result, inputs=inputs, title=words, author=words, notes=words))
     assert not {"script", "img", "i"} & {element.tag for element in page.all()}
@@ -220,7 +222,7 @@ def test_a_chart_puts_each_count_where_its_axes_say():
 
 def test_a_report_loads_neither_streamlit_nor_a_solver():
     script = (
-        "import sys; from codecore.report import report_html;"
+        "import sys; from codecore.outputs.report import report_html;"
         "from tests.figures.results import square_result; report_html(square_result());"
         "assert not {'streamlit', 'cvxpy', 'highspy'} & {*sys.modules}"
     )

@@ -1,5 +1,5 @@
 import shutil
-from dataclasses import fields, replace
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -9,15 +9,16 @@ import pytest
 
 import codecore
 from codecore.analysis.bounds.settings import BoundSettings
+from codecore.api.keywords import StudyKeywords, names_in
 from codecore.cli import main
-from codecore.inputs import Download, Made
-from codecore.options import Options
-from codecore.saved import SavedStudy, read_study, write_study
-from codecore.ui.bounds_stages import BOUNDS
-from codecore.ui.day_stages import DAY
-from codecore.ui.saving import saved_from
-from codecore.ui.siting_stages import NEXT_SURVEY
-from codecore.ui.stages import NETWORK, RESULT
+from codecore.outputs.saved import SavedStudy, read_study, saved_from, write_study
+from codecore.pipeline.inputs import Download, Made
+from codecore.pipeline.stages.bounds import BOUNDS
+from codecore.pipeline.stages.counts import _in_force
+from codecore.pipeline.stages.day import DAY
+from codecore.pipeline.stages.estimate import RESULT
+from codecore.pipeline.stages.network import NETWORK
+from codecore.pipeline.stages.siting import NEXT_SURVEY
 from tests.saved.whole import made, whole_inputs
 from tests.studies import example_files, link_flow, write_counts
 from tests.timed_files import timed_files
@@ -146,7 +147,7 @@ def test_a_saved_period_is_named_and_can_be_cleared(tmp_path, capsys):
 
 def test_none_clears_nothing_that_was_saved(tmp_path):
     write_study(path := tmp_path / "a.codecore", SavedStudy(whole_inputs()))
-    nothing = {each.name: None for each in fields(Options) if not each.name.startswith("max_")}
+    nothing = {name: None for name in names_in(StudyKeywords) if not name.startswith("max_")}
     codecore.estimate(**nothing | {"study": path}, slice_minutes=None, save=path)
     assert read_study(path).inputs == whole_inputs()
 
@@ -181,7 +182,7 @@ def test_validation_with_other_headings_follows_a_change_of_period_on_the_page(t
 def test_exact_counts_do_not_keep_dead_detectors_for_later_runs(tmp_path):
     def kept(**options):
         codecore.estimate(**options, save=path)
-        return read_study(path).inputs.count_settings.keep_flagged
+        return _in_force(read_study(path).inputs).keep_flagged
 
     path = tmp_path / "a.codecore"
     assert kept(**example_files(tmp_path), method="l2", noise=0)
@@ -228,3 +229,18 @@ def test_downloaded_streets_are_not_fetched_again_and_paths_follow_their_flags(t
         paths = read_study(path).paths.value
         sizes.append(len(paths) / len(paths.pairs))
     assert sizes[0] > sizes[1] == 1
+
+
+def test_another_sheet_is_taken_from_both_workbooks(tmp_path):
+    files = example_files(tmp_path)
+    counts = pd.read_csv(files["counts"])
+    for name, rows in {"counts": counts, "validation": counts.head(1)}.items():
+        files[name] = tmp_path / f"{name}.xlsx"
+        with pd.ExcelWriter(files[name]) as book:
+            for sheet, times in {"A": 1, "B": 2}.items():
+                rows.assign(count=times * rows["count"]).to_excel(
+                    book, sheet_name=sheet, index=False
+                )
+    a = codecore.estimate(**files, sheet="A", method="l2", save=(path := tmp_path / "a.codecore"))
+    b = codecore.estimate(study=path, sheet="B")
+    assert b.counts_fit["observed"].tolist() == (2 * a.counts_fit["observed"]).tolist()

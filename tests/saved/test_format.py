@@ -8,12 +8,12 @@ import numpy as np
 import pytest
 from shapely import Polygon
 
-from codecore.errors import InputError
-from codecore.files import InputFile
-from codecore.inputs import Download, Inputs, Upload
-from codecore.saved import SavedStudy, read_study, study_bytes, study_in, write_study
-from codecore.saved.codecs import Record
-from codecore.saved.result_schema import SAVED_STUDY
+from codecore.core.errors import InputError
+from codecore.core.files import InputFile
+from codecore.outputs.saved import SavedStudy, read_study, study_bytes, study_in, write_study
+from codecore.outputs.saved.codecs import Record
+from codecore.outputs.saved.schema import SAVED_STUDY
+from codecore.pipeline.inputs import Download, Inputs, Upload
 from tests.saved.whole import assert_same, whole_study
 
 
@@ -57,7 +57,11 @@ def records_in(codec):
     if isinstance(codec, tuple | dict):
         inner = codec.values() if isinstance(codec, dict) else codec
     else:
-        inner = vars(codec).values() if type(codec).__module__.startswith("codecore.saved") else ()
+        inner = (
+            vars(codec).values()
+            if type(codec).__module__.startswith("codecore.outputs.saved")
+            else ()
+        )
     for each in inner:
         yield from records_in(each)
 
@@ -70,7 +74,7 @@ def test_the_schema_has_every_field_of_what_it_stores():
     found = {record.kind.__name__: unsaved(record) for record in records_in(SAVED_STUDY)}
     assert {"Inputs", "ZoneEdit", "Links", "FeasibleSet", "Day", "TableHints"} <= found.keys()
     assert {kind: names for kind, names in found.items() if names} == {}, (
-        "Give the field a default, and a key in codecore/saved/*_schema.py."
+        "Give the field a default, and a key in codecore/outputs/saved/schema.py."
     )
 
     @dataclass(frozen=True, eq=False)
@@ -106,7 +110,7 @@ def test_every_source_comes_back_and_no_file_name_names_a_member(source):
 
 def test_json_and_numpy_read_it_as_the_manual_says(whole, members):
     manifest = json.loads(members["manifest.json"], parse_constant=pytest.fail)
-    assert (manifest["format"], manifest["format_version"]) == ("codecore study", 1)
+    assert (manifest["format"], manifest["format_version"]) == ("codecore study", 2)
     result = manifest["shared"]["results"][manifest["study"]["estimate"]["value"]]
     arrays = {n: np.load(io.BytesIO(data)) for n, data in members.items() if n.endswith(".npy")}
     np.testing.assert_array_equal(arrays[result["flows"]], whole.result.flows)
@@ -128,10 +132,10 @@ def test_other_files_are_told_apart(content):
 @pytest.mark.parametrize(
     ("old", "new", "said"),
     [
-        ('"format_version": 1', '"format_version": 2', "newer version"),
+        ('"format_version": 2', '"format_version": 3', "newer version"),
         ('"runs": [', '"tolls": 1, "runs": [', "newer version of Codecore: it has the key 'tolls'"),
-        ('"format_version": 1', '"format_version": "1"', "damaged"),
-        ('"noise": 0.05', '"noise": -1', "damaged: The count error"),
+        ('"format_version": 2', '"format_version": "1"', "damaged"),
+        ('"noise": 0.05', '"noise": -1', "damaged: Count error"),
         ('"content": "files/', '"content": "../files/', "is missing"),
         ('"link_count": ', '"link_count": 1', "do not fit together"),
     ],
@@ -150,7 +154,7 @@ def test_an_array_of_objects_or_of_wild_indices_is_refused(members):
 
 
 def test_a_file_that_unpacks_to_too_much_is_refused_yet_never_written(members, monkeypatch):
-    monkeypatch.setattr("codecore.saved.archive._ALWAYS_ALLOWED_BYTES", 0)
+    monkeypatch.setattr("codecore.outputs.saved.archive._ALWAYS_ALLOWED_BYTES", 0)
     zeros = bytes(20_000_000)
     name = next(name for name in members if name.startswith("files/"))
     assert "unpacks to far more" in refusal(zipped(members | {name: zeros}, zipfile.ZIP_DEFLATED))

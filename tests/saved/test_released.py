@@ -1,3 +1,4 @@
+import json
 import zipfile
 from contextlib import closing
 from io import BytesIO
@@ -7,19 +8,22 @@ import pandas as pd
 import pytest
 
 from codecore.cli import main
-from codecore.files import open_input
-from codecore.formats import FORMATS
-from codecore.saved import read_study, study_bytes
-from codecore.ui.bounds_stages import BOUNDS
-from codecore.ui.day_stages import DAY
-from codecore.ui.jobs import Pool
+from codecore.core.files import InputFile, open_input
+from codecore.core.notices import Mention
+from codecore.counts.settings import CountSettings
+from codecore.outputs.export.formats import FORMATS
+from codecore.outputs.saved import read_study, study_bytes, study_in
+from codecore.pipeline.execution.jobs import Pool
+from codecore.pipeline.stages.bounds import BOUNDS
+from codecore.pipeline.stages.day import DAY
+from codecore.pipeline.stages.estimate import RESULT
+from codecore.pipeline.stages.siting import NEXT_SURVEY
 from codecore.ui.navigation import PAGES
-from codecore.ui.siting_stages import NEXT_SURVEY
-from codecore.ui.stages import RESULT
-from codecore.ui.workspace import Workspace
+from codecore.ui.state.workspace import Workspace
 from tests.ui.test_pages import opened, said, upload
 
 FORMAT_1 = Path(__file__).with_name("released") / "format_1.codecore"
+FORMAT_2 = FORMAT_1.with_name("format_2.codecore")
 TRIPS = 9242.274890870689
 
 
@@ -30,13 +34,21 @@ def saved():
 
 def contents(file):
     with zipfile.ZipFile(file) as archive:
-        return {archive.read(name) for name in archive.namelist() if name != "manifest.json"}
+        members = {archive.read(name) for name in archive.namelist() if name != "manifest.json"}
+    return {as_in_format_1(it) if it.startswith(b'{"columns"') else it for it in members}
+
+
+def as_in_format_1(member):
+    table = json.loads(member)
+    notes = [it if isinstance(it, str) else it["text"][0]["words"] for it in table["notes"]]
+    return json.dumps(table | {"notes": notes})
 
 
 def test_it_has_the_inputs_that_were_saved(saved):
     inputs = saved.inputs
     assert inputs.count_settings.columns == (("count", ("Määrä",)),)
     assert inputs.count_settings.times == (7, 9)
+    assert inputs.validation_alone
     assert [(each.site_id, each.action) for each in inputs.corrections] == [("S01", "exclude")]
     assert [(edit.zone_id, edit.name) for edit in inputs.zone_edits] == [("G1", "Töölö <gate>")]
     assert (inputs.inner_zones, inputs.path_settings.k) == (2, 2)
@@ -61,8 +73,53 @@ def test_it_has_the_numbers_that_were_saved(saved):
     assert saved.next_survey.value.table["street"].iloc[0] == "Mannerheimintie"
 
 
-def test_no_array_table_or_file_is_lost_by_saving_it_again(saved):
-    assert contents(FORMAT_1) <= contents(BytesIO(study_bytes(saved)))
+def test_its_notes_and_warnings_keep_their_levels(saved):
+    counts = saved.result.study.counts
+    assert len(counts.notes) == 6
+    assert counts.warnings == [
+        "hours.csv: the file has no site S01, so no correction was made there."
+    ]
+    assert [it.code for it in saved.result.study.zones.notes] == ["zones_edited"]
+    assert [it.level for it in saved.runs[0].result.warnings] == ["warning", "warning"]
+    assert [it.level for it in saved.result_bounds.summary["warnings"]] == ["warning"]
+
+
+@pytest.mark.parametrize("file", [FORMAT_1, FORMAT_2])
+def test_no_array_table_or_file_is_lost_by_saving_it_again(file):
+    assert contents(file) <= contents(BytesIO(study_bytes(read_study(file))))
+
+
+def test_format_2_has_its_numbers_and_its_notices():
+    saved = read_study(FORMAT_2)
+    assert all(vars(saved).values())
+    assert saved.inputs.validation_alone
+    assert saved.result.flows.sum() == pytest.approx(9243.470517)
+    assert saved.bounds.value.links["low"].tolist() == pytest.approx([66.116767])
+    (unused,) = (it for it in saved.day.value.warnings if it.text.startswith("Smoothing"))
+    assert (unused.level, unused.advice) == ("warning", "Follow vehicles (--lags on).")
+    assert Mention("lags", "on") in unused.parts
+
+
+def test_format_1_has_its_notes_as_notices_and_is_still_a_street_map(saved):
+    network = saved.result.study.network
+    assert (network.from_osm, network.is_street_map) == (True, True)
+    assert {"note"} <= {notice.level for notice in saved.result.notices}
+
+
+@pytest.mark.parametrize(("noise", "kept"), [(0, False), (0.05, True)])
+def test_what_the_commands_copied_into_format_1_is_inferred_again(noise, kept):
+    with zipfile.ZipFile(FORMAT_1) as old, zipfile.ZipFile(content := BytesIO(), "w") as new:
+        manifest = json.loads(old.read("manifest.json"))
+        inputs = manifest["shared"]["inputs"][manifest["study"]["inputs"]]
+        inputs["estimate_settings"]["noise"] = noise
+        inputs["validation_mapping"] = inputs["count_mapping"] | {"times": None}
+        inputs["count_mapping"]["keep_flagged"] = True
+        for name in old.namelist():
+            new.writestr(name, json.dumps(manifest) if name == "manifest.json" else old.read(name))
+    found = study_in(InputFile("a.codecore", content.getvalue())).inputs
+    assert found.count_settings.keep_flagged == kept
+    assert found.count_settings.columns == (("count", ("Määrä",)),)
+    assert (found.validation_settings, found.validation_alone) == (CountSettings(), False)
 
 
 @pytest.fixture

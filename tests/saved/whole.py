@@ -10,21 +10,20 @@ from scipy import sparse
 
 from codecore.analysis.bounds.settings import BoundSettings
 from codecore.analysis.siting.settings import SitingSettings
-from codecore.counts.corrections import Correction
+from codecore.core.files import InputFile, TableHints
+from codecore.counts.edits import Correction
 from codecore.counts.settings import CountSettings
-from codecore.demo import demo_day_file
-from codecore.dynamic.settings import DynamicSettings
-from codecore.files import InputFile, TableHints
-from codecore.inputs import Demo, Inputs, Made
-from codecore.progress import silent
-from codecore.runs import Run
-from codecore.settings import PathSettings
-from codecore.ui.bounds_stages import BOUNDS
-from codecore.ui.day_stages import DAY
-from codecore.ui.saving import saved_from
-from codecore.ui.siting_stages import FIRST_SURVEY, NEXT_SURVEY
-from codecore.ui.stages import COMPARISON, RESULT, made_in_turn
-from codecore.ui.workspace import Workspace
+from codecore.estimation.dynamic.settings import DynamicSettings
+from codecore.outputs.saved import saved_from
+from codecore.paths.settings import PathSettings
+from codecore.pipeline.demo import demo_day_file
+from codecore.pipeline.inputs import Demo, Inputs
+from codecore.pipeline.runs import Run
+from codecore.pipeline.stages.bounds import BOUNDS
+from codecore.pipeline.stages.day import DAY
+from codecore.pipeline.stages.estimate import COMPARISON, RESULT
+from codecore.pipeline.stages.siting import FIRST_SURVEY, NEXT_SURVEY
+from codecore.pipeline.workbench import Workbench
 from codecore.zones.edits import ZoneEdit
 
 
@@ -50,11 +49,10 @@ def whole_inputs():
 
 
 def made(inputs, *goals):
-    """Return a workspace with the goals made in this process."""
-    plan = list(dict.fromkeys(stage for goal in goals for stage in goal.lineage))
-    values = made_in_turn(plan, {}, inputs, silent)
-    work = Workspace(None)
-    work.start_again(inputs, {s: Made(v, inputs) for s, v in zip(plan, values, strict=True)})
+    """Return a workbench with the goals made in this process."""
+    work = Workbench(inputs)
+    for goal in goals:
+        work.make(goal)
     return work
 
 

@@ -1,7 +1,7 @@
 import pytest
 
-from codecore.errors import InputError
-from codecore.files import InputFile
+from codecore.core.errors import InputError
+from codecore.core.files import InputFile
 from codecore.tables.demand import (
     read_od_flows,
     read_od_sample,

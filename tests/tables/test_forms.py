@@ -5,10 +5,10 @@ import zipfile
 
 import pytest
 
-from codecore.errors import InputError, Question
-from codecore.files import InputFile, TableHints
-from codecore.tables import decode
+from codecore.core.errors import InputError, Question
+from codecore.core.files import InputFile, TableHints
 from codecore.tables.demand import read_paths, read_prior
+from codecore.tables.formats import decode
 from codecore.tables.read import read_table
 from codecore.zones.read import read_zones
 from tests.networks import grid_network
@@ -120,7 +120,7 @@ def test_a_stored_number_has_one_reading_and_says_nothing_of_those_typed_as_text
 )
 def test_the_user_chooses_between_tables(data, names):
     for wrong in (None, "other"):
-        with pytest.raises(Question, match=r"--sheet\.$") as asked:
+        with pytest.raises(Question, match=r"\(--sheet\)\.$") as asked:
             table(data, ("id", "n"), sheet=wrong)
         assert (asked.value.option, list(asked.value.choices)) == ("sheet", names)
     assert table(data, sheet=names[1].upper()).numbers("n").tolist() == [6]

@@ -3,8 +3,8 @@ import pickle
 import pandas as pd
 import pytest
 
-from codecore.errors import Question
-from codecore.files import InputFile, TableHints
+from codecore.core.errors import Question
+from codecore.core.files import InputFile, TableHints
 from codecore.tables.read import read_table
 
 
@@ -26,7 +26,7 @@ def table(text, saved_as="utf-8", **hints):
 )
 def test_each_choice_of_a_question_settles_it(cell, accessor, option, answers):
     text = f"id;n\na;{cell}\n"
-    with pytest.raises(Question, match=rf"line 2.*--{option.replace('_', '-')}\.$") as asked:
+    with pytest.raises(Question, match=rf"line 2.*--{option.replace('_', '-')}.*\)\.$") as asked:
         getattr(table(text), accessor)("n")
     question = pickle.loads(pickle.dumps(asked.value))
     assert (str(question), question.option) == (str(asked.value), option)

@@ -2,8 +2,8 @@ import numpy as np
 import openmatrix
 import pytest
 
-from codecore.errors import InputError
-from codecore.files import InputFile, open_input
+from codecore.core.errors import InputError
+from codecore.core.files import InputFile, open_input
 from codecore.tables.demand import read_prior
 
 CELLS = np.array([[0, 1.5, 2], [30, 0, 0], [0, 600, 7]])

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from codecore.errors import InputError
-from codecore.files import InputFile, open_input
-from codecore.tables import decode, grid
+from codecore.core.errors import InputError
+from codecore.core.files import InputFile, open_input
+from codecore.tables.formats import decode, grid
 from codecore.tables.read import read_table
 
 

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from codecore.errors import InputError
-from codecore.files import InputFile
+from codecore.core.errors import InputError
+from codecore.core.files import InputFile
 from codecore.tables.totals import read_zone_totals
 
 

@@ -1,7 +1,7 @@
 import pytest
 
-from codecore.files import InputFile
-from codecore.ui.session import shared_pool
+from codecore.core.files import InputFile
+from codecore.ui.state.session import shared_pool
 
 LINKS = [(1, 2), (2, 1), (2, 3), (3, 2), (3, 4), (4, 3), (1, 4), (4, 1)]
 

@@ -1,9 +1,9 @@
 import pytest
 
 from codecore.analysis.bounds.settings import BoundSettings
-from codecore.inputs import Inputs, Upload
-from codecore.settings import EstimateSettings
-from codecore.ui.workspace import Workspace
+from codecore.estimation.settings import EstimateSettings
+from codecore.pipeline.inputs import Inputs, Upload
+from codecore.ui.state.workspace import Workspace
 from tests.ui.test_pages import figures, opened, press, said, settled
 
 

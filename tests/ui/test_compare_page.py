@@ -2,14 +2,15 @@ from dataclasses import replace
 
 import pytest
 
-from codecore.errors import InputError
-from codecore.files import InputFile
-from codecore.inputs import Inputs, Upload, demo_inputs
-from codecore.runs import MOST_RUNS
-from codecore.ui import run_settings
-from codecore.ui.kept_runs import go_back, keep, run_in_hand
-from codecore.ui.stages import COUNTS, ESTIMATE, RESULT
-from codecore.ui.workspace import Workspace
+from codecore.core.errors import InputError
+from codecore.core.files import InputFile
+from codecore.pipeline.inputs import Inputs, Upload, demo_inputs
+from codecore.pipeline.runs import MOST_RUNS
+from codecore.pipeline.stages.counts import COUNTS
+from codecore.pipeline.stages.estimate import ESTIMATE, RESULT
+from codecore.ui.state import run_settings
+from codecore.ui.state.kept_runs import go_back, keep, run_in_hand
+from codecore.ui.state.workspace import Workspace
 from tests.ui.test_pages import figures, opened, press, said, settled, visit
 from tests.ui.waiting import finish
 
@@ -31,12 +32,13 @@ def names(work):
 
 
 def test_every_setting_has_words_and_two_files_of_one_name_are_told_apart():
-    named = {name for name in run_settings.setting_names() if "validation_settings" not in name}
-    assert named == set(run_settings._WORDS)
+    labels = run_settings.settings_table(Inputs(), Inputs())["setting"]
+    assert labels.is_unique
+    assert {"Network", "Count error", "Most overlap", "OD sample"} <= {*labels}
     a = Inputs(counts_file=InputFile("c.csv", b"1"))
     b = replace(a, counts_file=InputFile("c.csv", b"2"), max_distance_m=80.0, prior_error=0.25)
     b = b.changed("count_settings.times", (7, 9.5)).changed("validation_settings.sheet", "Held")
-    table = run_settings.settings_table(a, b.changed("siting", None)).query("differs")
+    table = run_settings.settings_table(a, b.changed("siting.number", 3)).query("differs")
     file, *others = table[["setting", "a", "b"]].to_numpy().tolist()
     assert file[1] != file[2]
     assert others == [

@@ -2,7 +2,7 @@ import pytest
 import streamlit as st
 from streamlit.runtime.uploaded_file_manager import DeletedFile
 
-from codecore.ui.controls import drop_files
+from codecore.ui.widgets.controls import drop_files
 
 
 @pytest.mark.parametrize("again", [DeletedFile("id"), [DeletedFile("id")]])

@@ -1,21 +1,21 @@
-import ast
 import gzip
 import io
-import re
 import zipfile
 from dataclasses import replace
 
 import pandas as pd
 import pytest
 
-from codecore.counts.corrections import Correction, corrections_csv
-from codecore.counts.settings import CountSettings, mapping_bytes
-from codecore.figures.wording import for_page
-from codecore.files import InputFile
-from codecore.inputs import Inputs, Upload, demo_inputs
-from codecore.resources import project_file
-from codecore.ui.stages import COUNTS, KNOWLEDGE, READING, RESULT, VALIDATION, ZONES
-from codecore.ui.workspace import Workspace
+from codecore.core.files import InputFile
+from codecore.counts.corrections import corrections_csv
+from codecore.counts.edits import Correction
+from codecore.counts.mapping import mapping_bytes
+from codecore.counts.settings import CountSettings
+from codecore.pipeline.inputs import Inputs, Upload, demo_inputs
+from codecore.pipeline.stages.counts import COUNTS, READING, VALIDATION
+from codecore.pipeline.stages.estimate import PRIOR_DATA, RESULT
+from codecore.pipeline.stages.network import ZONES
+from codecore.ui.state.workspace import Workspace
 from tests.ui.test_pages import figures, in_tab, opened, press, said, settled, upload, visit
 from tests.ui.waiting import finish
 
@@ -119,7 +119,7 @@ def test_each_file_keeps_its_own_answer(work):
     upload(visit(app, "flows"), "prior_file", book)
     assert "--" not in said(app.markdown)
     press(app, "new")
-    assert work.current(KNOWLEDGE).prior["trips"].tolist() == [70]
+    assert work.current(PRIOR_DATA).prior["trips"].tolist() == [70]
 
 
 @pytest.mark.parametrize("form", ["xlsx", "zip", "gz", "tsv"])
@@ -202,23 +202,11 @@ def test_going_back_from_a_bad_file_brings_back_the_mapping(work):
     assert (flows(work)["A"], work.current(READING).headings[3]) == (10, "cars")
 
 
-def test_no_flag_in_a_readers_message_reaches_a_page():
-    flagged = []
-    for folder in ("counts", "tables"):
-        for path in (project_file("pages").parent / "codecore" / folder).glob("*.py"):
-            tree = ast.parse(path.read_text(encoding="utf-8"))
-            joined = [node for node in ast.walk(tree) if isinstance(node, ast.JoinedStr)]
-            parts = {part for node in joined for part in node.values}
-            texts = [
-                "".join(
-                    getattr(p, "value", "") if isinstance(p, ast.Constant) else "x"
-                    for p in n.values
-                )
-                for n in joined
-            ]
-            texts += [
-                n.value for n in ast.walk(tree) if isinstance(n, ast.Constant) and n not in parts
-            ]
-            flagged += [text for text in texts if re.search(r" \(?--[a-z]", str(text))]
-    assert len(flagged) > 20
-    assert [text for text in map(for_page, flagged) if "--" in text] == []
+def test_a_readers_message_names_the_control_and_not_the_flag(warm_pool, ring, ring_counts):
+    inputs = Inputs(source=Upload((ring,)), counts_file=ring_counts)
+    work = Workspace(warm_pool, inputs.changed("count_settings.years", (2020,)))
+    work.request(COUNTS)
+    message = said(opened("counts", work).error)
+    assert "“Years”" in message
+    assert "--" not in message
+    assert "--years" in str(work.failure(COUNTS))

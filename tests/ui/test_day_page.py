@@ -1,17 +1,18 @@
 import numpy as np
 import pytest
 
-from codecore.dynamic import solving
-from codecore.dynamic.settings import DynamicSettings
-from codecore.errors import InfeasibleError, InputError
-from codecore.files import InputFile
-from codecore.inputs import Inputs, Upload, demo_inputs
-from codecore.progress import silent
-from codecore.settings import EstimateSettings
-from codecore.ui import day_stages
-from codecore.ui.day_stages import DAY
-from codecore.ui.stages import COUNTS, made_in_turn
-from codecore.ui.workspace import Workspace
+from codecore.core.errors import InfeasibleError, InputError
+from codecore.core.files import InputFile
+from codecore.core.progress import silent
+from codecore.estimation.dynamic import solving
+from codecore.estimation.dynamic.settings import DynamicSettings
+from codecore.estimation.settings import EstimateSettings
+from codecore.pipeline.inputs import Inputs, Upload, demo_inputs
+from codecore.pipeline.stages import day as day_stages
+from codecore.pipeline.stages.counts import COUNTS
+from codecore.pipeline.stages.day import DAY
+from codecore.pipeline.stages.graph import made_in_turn
+from codecore.ui.state.workspace import Workspace
 from tests.ui.test_pages import figures, opened, press, said, settled
 from tests.ui.waiting import finish
 

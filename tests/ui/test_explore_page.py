@@ -1,9 +1,10 @@
 import pytest
 
-from codecore.files import InputFile
-from codecore.inputs import Inputs, Upload
-from codecore.ui.stages import ESTIMATE, RESULT, ZONES
-from codecore.ui.workspace import Workspace
+from codecore.core.files import InputFile
+from codecore.pipeline.inputs import Inputs, Upload
+from codecore.pipeline.stages.estimate import ESTIMATE, RESULT
+from codecore.pipeline.stages.network import ZONES
+from codecore.ui.state.workspace import Workspace
 from tests.figures.results import HOSTILE, checked_result, square_result
 from tests.ui.test_pages import opened, press, said, settled, visit
 from tests.ui.waiting import finish

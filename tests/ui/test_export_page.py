@@ -3,9 +3,9 @@ import io
 import openpyxl
 import pytest
 
-from codecore.inputs import Inputs, Upload
-from codecore.ui.files_panel import FILES
-from codecore.ui.workspace import Workspace
+from codecore.pipeline.inputs import Inputs, Upload
+from codecore.ui.export.files import FILES
+from codecore.ui.state.workspace import Workspace
 from tests.ui.test_pages import opened, said, settled, solved  # noqa: F401
 
 

@@ -2,10 +2,10 @@ import numpy as np
 import openmatrix
 import pytest
 
-from codecore.files import InputFile, open_input
-from codecore.inputs import Inputs, Upload
-from codecore.ui.stages import KNOWLEDGE, RESULT
-from codecore.ui.workspace import Workspace
+from codecore.core.files import InputFile, open_input
+from codecore.pipeline.inputs import Inputs, Upload
+from codecore.pipeline.stages.estimate import PRIOR_DATA, RESULT
+from codecore.ui.state.workspace import Workspace
 from tests.ui.test_pages import in_tab, opened, press, said, settled, upload, visit
 from tests.ui.waiting import finish
 
@@ -40,7 +40,7 @@ def test_every_input_puts_the_flows_out_of_date_and_reaches_the_study(work):
     assert "Read: 500 trips out." in said(app.caption)
 
     press(app, "Update")
-    known = work.current(RESULT).study.knowledge
+    known = work.current(RESULT).study.prior_data
     assert (known.prior_error, known.total_trips, known.total_error) == (0.4, 800, 0.2)
     assert known.prior["trips"].tolist() == [400, 250]
     assert known.zone_totals["trips_out"].tolist() == [500]
@@ -56,7 +56,7 @@ def test_a_matrix_is_chosen_from_omx_and_forgotten_with_its_file(work, tmp_path)
     app = upload(opened("flows", work), "prior_file", open_input(tmp_path / "od.omx"))
     assert "has 2 matrices" in said(app.error)
     settled(app.selectbox(key="prior_matrix").set_value("pm"))
-    assert work.current(KNOWLEDGE).prior["trips"].sum() == 32
+    assert work.current(PRIOR_DATA).prior["trips"].sum() == 32
     upload(app, "prior_file", InputFile("od.csv", FILES["prior_file"].encode()))
     assert not app.error
-    assert work.current(KNOWLEDGE).prior["trips"].sum() == 650
+    assert work.current(PRIOR_DATA).prior["trips"].sum() == 650

@@ -1,6 +1,6 @@
-from codecore.inputs import Inputs, Upload
-from codecore.lab.settings import LabSettings
-from codecore.ui.workspace import Workspace
+from codecore.analysis.lab.settings import LabSettings
+from codecore.pipeline.inputs import Inputs, Upload
+from codecore.ui.state.workspace import Workspace
 from tests.ui.test_pages import opened, settled
 
 

@@ -1,14 +1,15 @@
 import pytest
 
-from codecore.errors import InputError
-from codecore.files import InputFile
-from codecore.inputs import Inputs, Upload
-from codecore.report.acceptance import suspect_listing
-from codecore.report.findings import bearing_words
-from codecore.settings import EstimateSettings
+from codecore.core.errors import InputError
+from codecore.core.files import InputFile
+from codecore.estimation.settings import EstimateSettings
+from codecore.outputs.report.acceptance import suspect_listing
+from codecore.outputs.report.findings import bearing_words
+from codecore.pipeline.inputs import Inputs, Upload
+from codecore.pipeline.stages.estimate import RESULT
+from codecore.pipeline.stages.graph import made_in_turn
 from codecore.tables.demand import read_od_flows
-from codecore.ui import listings
-from codecore.ui.stages import RESULT, made_in_turn
+from codecore.ui.widgets import listings
 from tests.figures.results import HOSTILE, checked_result, square_result
 
 

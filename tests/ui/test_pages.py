@@ -4,13 +4,14 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 import codecore.ui
-from codecore.files import InputFile
-from codecore.inputs import Inputs, Upload, demo_inputs
-from codecore.report.acceptance import pass_criteria
-from codecore.resources import project_file
-from codecore.ui.jobs import Job
-from codecore.ui.stages import ESTIMATE, NETWORK, PATHS, RESULT
-from codecore.ui.workspace import Running, Workspace
+from codecore.core.files import InputFile
+from codecore.core.resources import project_file
+from codecore.outputs.report.acceptance import pass_criteria
+from codecore.pipeline.execution.jobs import Job
+from codecore.pipeline.inputs import Inputs, Upload, demo_inputs
+from codecore.pipeline.stages.estimate import ESTIMATE, RESULT
+from codecore.pipeline.stages.network import NETWORK, PATHS
+from codecore.ui.state.workspace import Running, Workspace
 from tests.ui.waiting import finish
 
 SHELL = Path(codecore.ui.__file__).with_name("shell.py")
@@ -167,7 +168,7 @@ def test_the_flows_are_shown_while_the_test_on_hidden_counts_is_to_come(warm_poo
     assert (figures(app)["Hidden-count error"], len(app.warning)) == ("–", 0)
     assert "did not finish" in said(app.info)
 
-    work.running = Running(Job(b""), RESULT, [RESULT], work.inputs)
+    work.running = Running(Job(b"", b""), RESULT, [RESULT], work.inputs)
     assert "Testing on hidden counts" in said(app.run().info)
     app.number_input(key="settings-noise").set_value(10).run()
     assert not app.button(key="update_estimate").disabled

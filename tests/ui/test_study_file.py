@@ -3,13 +3,14 @@ from dataclasses import replace
 import pytest
 
 import codecore
-from codecore.files import InputFile
-from codecore.inputs import Download, Inputs, Made, Upload
-from codecore.saved import SavedStudy, study_bytes
-from codecore.ui.kept_runs import keep
-from codecore.ui.saving import saved_from
-from codecore.ui.stages import COUNTS, ESTIMATE, NETWORK, RESULT, ZONES
-from codecore.ui.workspace import Workspace
+from codecore.core.files import InputFile
+from codecore.outputs.saved import SavedStudy, saved_from, study_bytes
+from codecore.pipeline.inputs import Download, Inputs, Made, Upload
+from codecore.pipeline.stages.counts import COUNTS
+from codecore.pipeline.stages.estimate import ESTIMATE, RESULT
+from codecore.pipeline.stages.network import NETWORK, ZONES
+from codecore.ui.state.kept_runs import keep
+from codecore.ui.state.workspace import Workspace
 from tests.studies import example_files
 from tests.ui.test_pages import figures, opened, press, said, upload, visit
 from tests.ui.waiting import finish

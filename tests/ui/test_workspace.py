@@ -5,12 +5,14 @@ from dataclasses import fields
 import numpy as np
 import pytest
 
-from codecore.demo import demo_study
-from codecore.files import InputFile
-from codecore.inputs import Inputs, Upload, demo_inputs
-from codecore.study import run_study
-from codecore.ui.stages import COMPARISON, COUNTS, ESTIMATE, NETWORK, PATHS, RESULT, ZONES
-from codecore.ui.workspace import Workspace
+from codecore.core.files import InputFile
+from codecore.pipeline.estimating import run_study
+from codecore.pipeline.inputs import Inputs, Upload, demo_inputs
+from codecore.pipeline.stages.counts import COUNTS
+from codecore.pipeline.stages.estimate import COMPARISON, ESTIMATE, RESULT
+from codecore.pipeline.stages.network import NETWORK, PATHS, ZONES
+from codecore.ui.state.workspace import Workspace
+from tests.studies import demo_study
 from tests.ui.waiting import finish
 
 
@@ -28,7 +30,7 @@ def test_every_input_but_those_of_later_pages_puts_the_result_out_of_date():
 
 
 def test_the_server_loads_no_solver_to_start_or_to_hold_the_street_features():
-    modules = "codecore.ui.study_file, codecore.estimation.streets.features"
+    modules = "codecore.ui.export.study_file, codecore.estimation.link_regression.features"
     code = f"import sys, {modules}; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not {"numba", "cvxpy", "highspy"} & {*loaded}
@@ -55,10 +57,11 @@ def test_a_new_estimate_is_not_shown_with_the_last_ones_test(work):
 @pytest.mark.parametrize(
     ("name", "value", "remade"),
     [
-        ("settings.noise", 0.1, ["estimate", "result"]),
-        ("path_settings.k", 1, ["paths", "estimate", "result"]),
-        ("count_settings.hours", 24.0, ["reading", "counts", "validation", "estimate", "result"]),
-        ("inner_zones", 3, ["zones", "paths", "estimate", "result"]),
+        ("settings.noise", 0.1, ""),
+        ("settings.noise", 0, "reading held_back counts validation"),
+        ("path_settings.k", 1, "paths"),
+        ("count_settings.hours", 24.0, "reading held_back counts validation"),
+        ("inner_zones", 3, "zones paths"),
     ],
 )
 def test_a_change_remakes_only_what_lies_downstream(work, name, value, remade):
@@ -68,7 +71,8 @@ def test_a_change_remakes_only_what_lies_downstream(work, name, value, remade):
     assert len(work.changes_since(RESULT)) == 1
     work.request(RESULT)
     finish(work)
-    assert [stage.name for stage in before if work.last(stage) is not before[stage]] == remade
+    found = [stage.name for stage in before if work.last(stage) is not before[stage]]
+    assert found == [*remade.split(), "study", "estimate", "result"]
 
 
 def test_undoing_a_change_needs_no_new_solve(work):

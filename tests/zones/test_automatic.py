@@ -4,10 +4,10 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from codecore.demo import demo_network
-from codecore.errors import InputError
-from codecore.network.classes import class_rank
+from codecore.core.errors import InputError
+from codecore.network.model import class_rank
 from codecore.network.read import read_network
+from codecore.pipeline.demo import demo_network
 from codecore.zones.automatic import default_zones
 from tests.networks import grid_network, make_network, text
 

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from codecore.demo import demo_network
-from codecore.errors import InputError
-from codecore.export.tables import csv_bytes
-from codecore.files import InputFile
+from codecore.core.errors import InputError
+from codecore.core.files import InputFile
+from codecore.outputs.export.tables import csv_bytes
+from codecore.pipeline.demo import demo_network
 from codecore.zones.automatic import default_zones
 from codecore.zones.editing import Draft, edited_zones, recognising, unused_id
 from codecore.zones.edits import ZoneEdit

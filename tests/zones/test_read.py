@@ -8,8 +8,8 @@ import pytest
 import shapely
 from pyproj import Transformer
 
-from codecore.errors import InputError
-from codecore.files import InputFile
+from codecore.core.errors import InputError
+from codecore.core.files import InputFile
 from codecore.zones.read import read_zones
 from tests.networks import grid_network, make_network
 from tests.zones.test_automatic import FIRST_NEW, town

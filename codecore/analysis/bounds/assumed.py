@@ -9,13 +9,17 @@ from scipy.sparse import csc_array, vstack
 from codecore.analysis.bounds.model import FlowSpace
 from codecore.analysis.bounds.settings import BoundSettings
 from codecore.analysis.bounds.solvers import Simplex
-from codecore.arrays import Floats, Ints
-from codecore.errors import InputError
-from codecore.estimation.anchored.congestion import busy_hours
+from codecore.assignment.costs import busy_hours
+from codecore.core.arrays import Floats, Ints
+from codecore.core.errors import InputError
+from codecore.core.notices import Notice, about, warning
 
 NO_PRIOR = (
-    "A limit from the prior (--assume-prior) needs a prior matrix. Give one (--prior), or assume "
-    "link capacity instead."
+    "A limit from the prior"
+    + about("assume_prior")
+    + " needs a prior matrix. Give one"
+    + about("prior")
+    + ", or assume link capacity instead."
 )
 PLACEHOLDER = 1
 """A capacity of at most this many vehicles an hour only scales a network's cost function."""
@@ -26,17 +30,18 @@ class Ceiling:
 
     def __init__(self, space: FlowSpace, settings: BoundSettings) -> None:
         rows, limits = [], []
-        self.warnings: list[str] = []
+        self.warnings: list[Notice] = []
         if settings.assume_capacity:
             capacity = space.network.links.capacity
             known = np.flatnonzero(np.isfinite(capacity) & (capacity > PLACEHOLDER))
             rows.append(space.paths.through(known).T)
             limits.append(capacity[known] * busy_hours(space.hours))
             if unknown := len(capacity) - len(known):
-                self.warnings.append(
+                fact = (
                     f"{unknown:,} of {len(capacity):,} links have a capacity of 1 or none, which "
                     "is no real limit, so none was assumed for them."
                 )
+                self.warnings.append(warning("no_capacity", fact))
         if settings.assume_prior is not None:
             if space.prior is None:
                 raise InputError(NO_PRIOR)

@@ -6,8 +6,8 @@ import numpy as np
 from scipy.sparse import block_array, csr_array, eye_array
 
 from codecore.analysis.bounds.solvers import Ball, Conic, Simplex, solver_for
-from codecore.arrays import Bools, Floats, Ints
-from codecore.estimation.feasible import FeasibleSet
+from codecore.core.arrays import Bools, Floats, Ints
+from codecore.estimation.sparse.feasible import FeasibleSet
 
 WITNESSES = 20
 """How many solutions are kept, to show without a solve that a sum can be zero."""

@@ -9,10 +9,11 @@ from codecore.analysis.bounds.assumed import NO_PRIOR, Ceiling
 from codecore.analysis.bounds.extremes import Extremes
 from codecore.analysis.bounds.model import Bounded, FlowSpace, Spans
 from codecore.analysis.bounds.settings import BoundSettings
-from codecore.arrays import Floats, Ints
-from codecore.errors import InputError
+from codecore.core.arrays import Floats, Ints
+from codecore.core.errors import InputError
+from codecore.core.notices import about
+from codecore.core.progress import Progress, part_of, silent
 from codecore.estimation.problem import Problem
-from codecore.progress import Progress, part_of, silent
 
 ALL_PAIRS = 5000
 """A study with up to this many pairs has them all bounded, unless its programs are large."""
@@ -36,7 +37,7 @@ def bound_flows(
     paths = space.paths
     count = _affordable(space) if settings.largest is None else settings.largest
     largest = np.argsort(-trips, kind="stable")[:count]
-    pairs = np.union1d(largest, _named_pairs(space, settings.pairs))
+    pairs = np.union1d(largest, named_pairs(space, settings.pairs))
     links = np.unique([space.network.links.index[link] for link in settings.links]).astype(int)
     ceiling = Ceiling(space, settings) if settings.assumption else None
     extremes = Extremes(space.feasible, space.fewest)
@@ -86,24 +87,29 @@ def check_request(settings: BoundSettings, problem: Problem) -> None:
     zones, links = problem.zones, problem.network.links
     for zone in (end for pair in settings.pairs for end in pair if end not in zones.index):
         raise InputError(
-            f"A pair to bound (--bound-pair) names {zone!r}, which is not a zone. Use the zones' "
+            "A pair to bound"
+            + about("bound_pair")
+            + f" names {zone!r}, which is not a zone. Use the zones' "
             f"ids, such as {', '.join(zones.ids[:3])}."
         )
     for link in (link for link in settings.links if link not in links.index):
         raise InputError(
-            f"A link to bound (--bound-link) is {link!r}, which is not in the network. Use a "
+            "A link to bound"
+            + about("bound_link")
+            + f" is {link!r}, which is not in the network. Use a "
             f"link_id of link_flows.csv, such as {links.ids[0]}."
         )
-    if settings.assume_prior is not None and problem.knowledge.prior is None:
+    if settings.assume_prior is not None and problem.prior_data.prior is None:
         raise InputError(NO_PRIOR)
 
 
-def _named_pairs(space: FlowSpace, named: Sequence[tuple[str, str]]) -> Ints:
+def named_pairs(space: FlowSpace, named: Sequence[tuple[str, str]]) -> Ints:
     ends = np.array([[space.zones.index[end] for end in pair] for pair in named], dtype=np.int64)
     rows = space.paths.pair_rows(ends.reshape(-1, 2))
     for origin, destination in (pair for pair, row in zip(named, rows, strict=True) if row < 0):
         raise InputError(
-            f"No path leads from {origin} to {destination}, so that pair (--bound-pair) has no "
-            "trips to bound. Choose another."
+            f"No path leads from {origin} to {destination}, so that pair"
+            + about("bound_pair")
+            + " has no trips to bound. Choose another."
         )
     return rows

@@ -6,10 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from codecore.arrays import Bools, Floats, Ints
-from codecore.estimation.feasible import FeasibleSet
+from codecore.core.arrays import Bools, Floats, Ints
+from codecore.core.notices import Notice
+from codecore.estimation.sparse.feasible import FeasibleSet
 from codecore.network.model import Network
-from codecore.routes.model import PathSet
+from codecore.paths.model import PathSet
 from codecore.zones.model import Zones
 
 CAVEAT = (
@@ -49,7 +50,7 @@ class FlowSpace:
     """A number from 1 for each group of paths that cross the same counts, and 0 for other paths."""
     alike_pairs: Ints
     """The same for the rows of `paths.pairs`: pairs whose paths cross the same sets of counts."""
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
 
     def pair_values(self, paths: PathSet, trips: Floats) -> Floats:
         """Return the trips of another set's pairs, for each row of `self.paths.pairs`."""
@@ -78,7 +79,7 @@ class Bounded:
     trips_assumed: float | None
     """The most trips under the assumption, where the totals were asked for."""
     distance_assumed: float | None
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,3 +89,4 @@ class Findings:
     space: FlowSpace
     summary: dict[str, Any]
     pairs: pd.DataFrame
+    links: pd.DataFrame | None = None

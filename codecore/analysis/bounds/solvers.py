@@ -1,17 +1,15 @@
 """Solvers that maximise one objective after another over the same feasible set."""
 
-from dataclasses import replace
-
 import numpy as np
 from highspy import Highs, HighsModelStatus
 from scipy.sparse import csc_array, csr_array
 
-from codecore.arrays import Floats
-from codecore.errors import SolverError
-from codecore.estimation import programs
-from codecore.estimation.ball import ActiveSet, is_ball
-from codecore.estimation.feasible import FeasibleSet
-from codecore.estimation.recovery import closest_flows
+from codecore.core.arrays import Floats
+from codecore.core.errors import SolverError
+from codecore.estimation.sparse import programs
+from codecore.estimation.sparse.ball import ActiveSet, is_ball
+from codecore.estimation.sparse.feasible import FeasibleSet
+from codecore.estimation.sparse.recovery import closest_flows
 
 _PRIMAL_SIMPLEX = 4
 
@@ -20,19 +18,12 @@ class Conic:
     """Any set, with a fresh program each time. No column may be empty, nor objective unbounded."""
 
     def __init__(self, feasible: FeasibleSet) -> None:
-        self._entry = float(np.abs(feasible.matrix.data).mean())
-        self._value = float(np.abs(feasible.values).mean()) or feasible.delta or 1.0
-        self._scaled = replace(
-            feasible,
-            matrix=feasible.matrix / self._entry,
-            values=feasible.values / self._value,
-            delta=feasible.delta / self._value,
-        )
+        self._scaled, self._unit = feasible.near_one()
 
     def maximise(self, gains: Floats) -> Floats:
         """Return flows at which `gains @ flows` is greatest."""
         cost = -gains / (np.abs(gains).max() or 1)
-        return programs.l1(self._scaled, cost).x * self._value / self._entry
+        return programs.l1(self._scaled, cost).x * self._unit
 
 
 class Ball:

@@ -8,18 +8,20 @@ import numpy as np
 from codecore.analysis.bounds.extremes import Extremes
 from codecore.analysis.bounds.model import FlowSpace, Span
 from codecore.analysis.bounds.solvers import Ball
-from codecore.arrays import Floats, Ints
-from codecore.estimation.ball import is_ball
-from codecore.estimation.feasible import FeasibleSet, Fixed, feasible_set
-from codecore.estimation.observations import Observations
-from codecore.estimation.paper import Recovery, recover
+from codecore.core.arrays import Floats, Ints
+from codecore.core.lists import first_few
+from codecore.core.notices import Notice, warning
+from codecore.core.progress import Progress, silent
+from codecore.estimation.estimators import L1
+from codecore.estimation.observations.counts import Observations
 from codecore.estimation.problem import Problem
-from codecore.estimation.sparse import path_observations, reaching_paths
-from codecore.estimation.uniqueness import is_only_optimum
-from codecore.lists import first_few
-from codecore.progress import Progress, silent
-from codecore.routes.model import PathSet
-from codecore.settings import EstimateSettings
+from codecore.estimation.settings import EstimateSettings
+from codecore.estimation.sparse.ball import is_ball
+from codecore.estimation.sparse.estimator import path_observations, reaching_paths
+from codecore.estimation.sparse.feasible import FeasibleSet, Fixed, feasible_set
+from codecore.estimation.sparse.paper import Recovery, recover
+from codecore.estimation.sparse.uniqueness import is_only_optimum
+from codecore.paths.model import PathSet
 
 SAME = 1e-7
 """Bounds that differ by less than this share meet."""
@@ -35,7 +37,8 @@ def flow_space(problem: Problem, progress: Progress = silent) -> FlowSpace:
     stranded = np.diff(observations.matrix.indptr) == 0
     if stranded.any() and not problem.settings.is_strict:
         labels = first_few(observations.labels[stranded])
-        warnings.append(f"These counts lie on no path, so they bound nothing: {labels}.")
+        fact = f"These counts lie on no path, so they bound nothing: {labels}."
+        warnings.append(warning("counts_on_no_path", fact))
         observations = observations.take(np.flatnonzero(~stranded))
     fewest = _fewest_trips(observations, problem.settings, problem.fixed(paths))
 
@@ -80,26 +83,27 @@ def _fewest_trips(
         miss = feasible.values - feasible.matrix[:, seen] @ ball.closest()
         fits, warnings = np.linalg.norm(miss) < feasible.delta, []
         if not fits and not settings.is_strict:
-            feasible, warning = _widened(feasible, miss, observations)
-            ball, fits, warnings = Ball(feasible.columns(seen)), np.True_, [warning]
+            feasible, notice = _widened(feasible, miss, observations)
+            ball, fits, warnings = Ball(feasible.columns(seen)), np.True_, [notice]
         if fits:
             flows = np.zeros(feasible.matrix.shape[1])
             flows[seen] = ball.maximise(-np.ones(len(seen)))
             return Recovery(flows, feasible, tuple(warnings))
-    return recover(observations, replace(settings, method="sparse"), fixed=fixed)
+    return recover(observations, replace(settings, method=L1.name), fixed=fixed)
 
 
 def _widened(
     feasible: FeasibleSet, miss: Floats, observations: Observations
-) -> tuple[FeasibleSet, str]:
+) -> tuple[FeasibleSet, Notice]:
     least = float(np.linalg.norm(miss))
     widened = replace(feasible, delta=math.hypot(least, feasible.delta))
-    worst = observations.labels[np.argsort(-np.abs(miss), kind="stable")[: min(5, len(miss))]]
-    return widened, (
+    worst = observations.labels[np.argsort(-np.abs(miss), kind="stable")[:5]]
+    return widened, warning(
+        "counts_conflict",
         "No flows on these paths meet the counts within their stated error, so the bounds allow "
         f"{widened.delta / feasible.delta:.2f} times that error. "
         "Either some counts are further out, or traffic takes other "
-        f"routes: treat the bounds as a guide. The counts missed by most: {first_few(worst)}."
+        f"routes: treat the bounds as a guide. The counts missed by most: {first_few(worst)}.",
     )
 
 

@@ -4,23 +4,23 @@ import numpy as np
 from scipy.sparse import csr_array, hstack
 
 from codecore.analysis.siting.greedy import Belief
-from codecore.arrays import Floats
-from codecore.estimation.anchored.demand import Variances
-from codecore.estimation.anchored.gram import gram, largest
-from codecore.estimation.anchored.gravity import Gravity
-from codecore.estimation.anchored.routing import Routing
+from codecore.core.arrays import Floats
+from codecore.estimation.gravity.demand import Variances
+from codecore.estimation.gravity.gram import gram, largest
+from codecore.estimation.gravity.model import Gravity
+from codecore.estimation.gravity.routing import Routing
 
 
 def before_counts(model: Gravity, variances: Variances, routing: Routing, trips: Floats) -> Belief:
-    """Return the belief about the columns of `routing.crossings`, with OD trips as the targets.
+    """Return the belief about the columns of `routing.incidence`, with OD trips as the targets.
 
     A pair's variance is divided by its trips, so that the loss follows the sum of absolute errors.
     """
-    v, by_pair = variances, routing.pair_crossings
+    v, by_pair = variances, routing.assignment_matrix
     trips = trips * largest(trips, 0.995)
     terms, factor = _terms(model, v)
     moves = csr_array(terms.multiply(trips[:, None]))
-    own = trips * v.give(trips)
+    own = trips * v.variance_to_mean(trips)
     weights = np.divide(1, trips, out=np.zeros(len(trips)), where=trips > 0)
 
     def across(left: csr_array, weights: Floats) -> Floats:
@@ -28,7 +28,7 @@ def before_counts(model: Gravity, variances: Variances, routing: Routing, trips:
 
     shared = across(by_pair, np.ones(len(trips)))
     covariance = shared @ shared.T + gram(by_pair, own - v.route * trips**2)
-    covariance += gram(routing.crossings, v.route * routing.shares * trips[routing.paths.pair] ** 2)
+    covariance += gram(routing.incidence, v.route * routing.shares * trips[routing.paths.pair] ** 2)
     among = factor.T @ across(moves, weights)
     half = (across(by_pair, own * weights) + 0.5 * shared @ among) @ shared.T
     reach = gram(by_pair, own**2 * weights) + half + half.T

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from codecore.arrays import Bools, Floats, Ints
+from codecore.core.arrays import Bools, Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)

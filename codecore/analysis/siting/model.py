@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from codecore.arrays import Floats, Ints
+from codecore.core.arrays import Floats, Ints
+from codecore.core.notices import Notice
 from codecore.network.model import Network
 
 
@@ -19,7 +20,7 @@ class Suggestion:
     """The share by which the expected error of OD trips falls, with this count and those before."""
     link_gain: Floats
     """The same for the flows on links."""
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Notice, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,18 +2,19 @@
 
 from dataclasses import dataclass
 
-from codecore.settings import check_range
-
-MOST = 500
+from codecore.core.settings import Settings, setting
 
 
 @dataclass(frozen=True)
-class SitingSettings:
+class SitingSettings(Settings):
     """How many counts there is a budget for, and where they cannot go."""
 
-    number: int = 10
-    ruled_out: tuple[str, ...] = ()
-    """Ids of links, names or numbers of streets, or road classes."""
-
-    def __post_init__(self) -> None:
-        check_range("The number of new counts (--number)", self.number, 1, MOST)
+    number: int = setting(
+        10, "New counts", "Your budget. Each is one direction of one street.", low=1, high=500
+    )
+    ruled_out: tuple[str, ...] = setting(
+        (),
+        "Cannot be counted",
+        "Street names, road numbers, road classes or link ids, with commas between them.",
+        flag="rule_out",
+    )

@@ -9,18 +9,18 @@ from codecore.analysis.siting.belief import before_counts
 from codecore.analysis.siting.greedy import Belief, best_rows
 from codecore.analysis.siting.model import Suggestion
 from codecore.analysis.siting.settings import SitingSettings
-from codecore.arrays import Bools, Floats, Ints
-from codecore.errors import InputError
-from codecore.estimation.anchored.assignment import SPREADS
-from codecore.estimation.anchored.demand import WITH_PRIOR, WITHOUT_PRIOR, Variances
-from codecore.estimation.anchored.estimator import anchored_solution
-from codecore.estimation.anchored.gravity import Gravity, gravity_model
-from codecore.estimation.anchored.routing import Routing, logit_shares
-from codecore.estimation.observations import count_sigma
+from codecore.core.arrays import Bools, Floats, Ints
+from codecore.core.errors import InputError
+from codecore.core.notices import about, warning
+from codecore.core.progress import Progress, part_of, silent
+from codecore.estimation.gravity.assignment import demand_model, free_flow_shares
+from codecore.estimation.gravity.demand import WITH_PRIOR, WITHOUT_PRIOR, Variances
+from codecore.estimation.gravity.estimator import anchored_solution
+from codecore.estimation.gravity.routing import Routing
+from codecore.estimation.observations.counts import count_sigma
 from codecore.estimation.problem import Problem
 from codecore.network.model import Network
-from codecore.progress import Progress, part_of, silent
-from codecore.routes.model import PathSet
+from codecore.paths.model import PathSet
 
 MOST_LINKS = 3000
 """Of the busiest, to compare. Time and memory grow as the square of this."""
@@ -47,11 +47,11 @@ def suggest_links(
     links = _worth_comparing(paths, flows, allowed)
     trips = paths.pair_totals(flows)
     shares = flows / np.maximum(trips, 1e-300)[paths.pair]
-    crossings = hstack([problem.crossings(paths)[:, sound], paths.through(links)], format="csr")
-    routing = Routing(paths, csr_array(crossings), shares)
-    expected = routing.crossings.T @ flows
+    incidence = hstack([problem.incidence(paths)[:, sound], paths.through(links)], format="csr")
+    routing = Routing(paths, csr_array(incidence), shares)
+    expected = routing.incidence.T @ flows
     noise = count_sigma(expected, problem.settings.noise) ** 2 + (MISROUTED * expected) ** 2
-    belief = before_counts(_model(problem, paths), variances, routing, trips)
+    belief = before_counts(demand_model(problem, paths), variances, routing, trips)
     given = np.arange(len(sound))
     if len(sound):
         belief = belief.after(given, noise[given])
@@ -67,7 +67,8 @@ def suggest_links(
     chosen, (od_gain, link_gain) = links[rows - len(sound)], 1 - np.sqrt(left.T)
     warnings = []
     if len(chosen) < settings.number:
-        warnings.append(f"Only {len(chosen):,} links are left that would tell anything new.")
+        fact = f"Only {len(chosen):,} links are left that would tell anything new."
+        warnings.append(warning("few_links_left", fact))
     flow = load[chosen] if len(sites) else np.full(len(chosen), np.nan)
     return Suggestion(chosen, flow, od_gain, link_gain, tuple(warnings))
 
@@ -87,17 +88,9 @@ def _present_view(
         variances = Variances(*np.sqrt(np.multiply(usual, found.variances)))
         return found.paths, found.flows, variances, sites[~found.check.suspect]
     paths = problem.paths
-    cost = paths.total(problem.cost)
-    shares = logit_shares(paths, cost, SPREADS[-1] * (paths.pair_least(cost).mean() or 1))
-    flows = shares * np.exp(_model(problem, paths).start)[paths.pair]
+    flows = free_flow_shares(problem) * np.exp(demand_model(problem, paths).start)[paths.pair]
     load = paths.load(flows)
     return paths, flows * USUAL_FLOW / load[load > 0].mean(), usual, sites[:0]
-
-
-def _model(problem: Problem, paths: PathSet) -> Gravity:
-    prior = problem.prior_on(paths)
-    minutes = paths.pair_least(paths.total(problem.network.links.minutes))
-    return gravity_model(problem.network, problem.zones, paths.pairs, minutes, prior)
 
 
 def _with_scale_known(belief: Belief, expected: Floats) -> Belief:
@@ -135,7 +128,9 @@ def _named(network: Network, names: tuple[str, ...]) -> Bools:
             named |= matches
         else:
             raise InputError(
-                f"{name!r} cannot be ruled out (--rule-out): it is not a link's id, a street's "
-                "name or number, or a road class in this network."
+                f"{name!r} cannot be ruled out"
+                + about("rule_out")
+                + ": it is not a link's id, a street's name or number, or a road class in this "
+                "network."
             )
     return named

@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from codecore.arrays import Bools, Ints, Strings
-from codecore.errors import InputError
-from codecore.files import InputFile
+from codecore.core.arrays import Bools, Ints, Strings
+from codecore.core.errors import InputError
+from codecore.core.files import InputFile
+from codecore.core.notices import Notice, note
 from codecore.network.gmns.measures import link_measures
 from codecore.network.gmns.movements import banned_movements
 from codecore.network.gmns.places import node_and_link_places
@@ -41,7 +42,7 @@ def gmns_network(
         if needed not in files:
             raise InputError(f"{name} has no {needed}.csv. Give node.csv and link.csv together.")
     tables = {key: read_table(file, expected=_EXPECTED) for key, file in files.items()}
-    notes = [note for table in tables.values() for note in table.notes]
+    notes = [it for table in tables.values() for it in table.notes]
     node, link, config = tables["node"], tables["link"], _config(tables.get("config"))
     node_ids = _distinct_ids(node, node.require("node_id"))
     tail = _node_positions(link, link.require("from_node_id", "from_node"), node_ids, node.name)
@@ -55,14 +56,16 @@ def gmns_network(
     measures = link_measures(link, rows, lines, config, length_unit, notes)
     back = np.flatnonzero(_undirected(link)[rows])
     if back.size:
-        notes.append(f"Undirected links, whose way back has '-r' after the id: {back.size:,}.")
+        fact = f"Undirected links, whose way back has '-r' after the id: {back.size:,}."
+        notes.append(note("undirected_links", fact))
     source = np.concatenate([np.arange(len(rows)), back])
     is_back, row = np.arange(len(source)) >= len(rows), rows[source]
     if id_column := link.find("link_id"):
         given_ids = _distinct_ids(link, id_column)[row]
     else:
         given_ids = (row + 1).astype(str).astype(object)
-        notes.append(f"{link.name} has no link_id, so links are numbered in its order from 1.")
+        fact = f"{link.name} has no link_id, so links are numbered in its order from 1."
+        notes.append(note("links_numbered", fact))
     ids = np.where(is_back, given_ids + "-r", given_ids)
     if (clash := pd.Index(ids).duplicated()).any():
         raise InputError(
@@ -134,7 +137,7 @@ def _undirected(link: Table) -> Bools:
     return np.isin(values, _NO)
 
 
-def _open_to_cars(link: Table, facility: Strings, notes: list[str]) -> Bools:
+def _open_to_cars(link: Table, facility: Strings, notes: list[Notice]) -> Bools:
     uses = [set(re.findall(r"\w+", text)) for text in _lower(link.text(link.find("allowed_uses")))]
     closed = np.array(
         [
@@ -144,11 +147,12 @@ def _open_to_cars(link: Table, facility: Strings, notes: list[str]) -> Bools:
         dtype=bool,
     )
     if closed.any():
-        notes.append(f"Links left out because cars may not use them: {closed.sum():,}.")
+        fact = f"Links left out because cars may not use them: {closed.sum():,}."
+        notes.append(note("closed_to_cars", fact))
     return ~closed
 
 
-def _zone_ids(node: Table, notes: list[str]) -> Strings:
+def _zone_ids(node: Table, notes: list[Notice]) -> Strings:
     column = node.find("zone_id")
     if column is None:
         return node.text(None)
@@ -158,6 +162,7 @@ def _zone_ids(node: Table, notes: list[str]) -> Strings:
         zones = np.array([re.sub(r"^(-?\d+)\.0$", r"\1", zone) for zone in zones], dtype=object)
     for placeholder in ("0", "-1"):
         if (count := (zones == placeholder).sum()) > 1:
-            notes.append(f"zone_id {placeholder}, on {count:,} nodes, was taken to mean no zone.")
+            fact = f"zone_id {placeholder}, on {count:,} nodes, was taken to mean no zone."
+            notes.append(note("no_zone_id", fact))
             zones[zones == placeholder] = ""
     return zones

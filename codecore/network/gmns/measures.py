@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from codecore.arrays import Floats, Ints, Shapes
-from codecore.errors import InputError
+from codecore.core.arrays import Floats, Ints, Shapes
+from codecore.core.errors import InputError
+from codecore.core.notices import Notice, note, warning
 from codecore.network.geometry import lengths_in_metres
 from codecore.network.units import KM_PER_UNIT, settled_unit, unit_named
 from codecore.tables.read import Table
@@ -35,7 +36,7 @@ def link_measures(
     lines: Shapes | None,
     config: Mapping[str, str],
     length_unit: str | None,
-    notes: list[str],
+    notes: list[Notice],
 ) -> Measures:
     """Return the measures of the given rows, and add a note for each assumption."""
 
@@ -49,7 +50,8 @@ def link_measures(
     drawn_km = None if lines is None else lengths_in_metres(lines[rows]) / 1000
     unmeasured = np.isnan(length)
     if unmeasured.all() and drawn_km is None:
-        notes.append(f"{link.name} gives no lengths, so all links are taken to be equally long.")
+        fact = f"{link.name} gives no lengths, so all links are taken to be equally long."
+        notes.append(warning("no_lengths", fact))
         length, km = np.ones(len(rows)), None
     elif unmeasured.all():
         km = km or KM_PER_UNIT["m"]
@@ -58,7 +60,8 @@ def link_measures(
         if drawn_km is None or scale is None:
             problem = "needs a length, as the other links have. Fill it in."
             raise link.error(rows[unmeasured.argmax()], link.require("length"), problem)
-        notes.append(f"Links with no length, measured on the map: {unmeasured.sum():,}.")
+        fact = f"Links with no length, measured on the map: {unmeasured.sum():,}."
+        notes.append(note("lengths_measured", fact))
         length = np.where(unmeasured, drawn_km / scale, length)
 
     minutes = column("vdf_fftt", "vdf_fftt1", "free_flow_time")
@@ -67,7 +70,8 @@ def link_measures(
         minutes[untimed] = _minutes(length[untimed], speed, scale, config, notes)
     lanes, per_lane = positive("lanes"), positive("capacity")
     if (unlimited := np.isnan(per_lane)).any():
-        notes.append(f"Links with no capacity, taken never to be congested: {unlimited.sum():,}.")
+        fact = f"Links with no capacity, taken never to be congested: {unlimited.sum():,}."
+        notes.append(note("no_capacity", fact))
     return Measures(
         length=length,
         minutes=minutes,
@@ -98,23 +102,27 @@ def _km_per_drawn_unit(length: Floats, drawn_km: Floats | None) -> float | None:
 
 
 def _minutes(
-    length: Floats, speed: Floats, km: float | None, config: Mapping[str, str], notes: list[str]
+    length: Floats, speed: Floats, km: float | None, config: Mapping[str, str], notes: list[Notice]
 ) -> Floats:
     unknown = np.isnan(speed)
     if unknown.all():
-        notes.append("No free_speed is given, so travel time is in proportion to length.")
+        fact = "No free_speed is given, so travel time is in proportion to length."
+        notes.append(note("no_speeds", fact))
         return length.copy() if km is None else length * km / _ASSUMED_KMH * 60
     if unknown.any():
-        notes.append(f"Links with no free_speed, given the median of the rest: {unknown.sum():,}.")
+        fact = f"Links with no free_speed, given the median of the rest: {unknown.sum():,}."
+        notes.append(note("median_speed", fact))
         speed = np.where(unknown, np.nanmedian(speed), speed)
     if km is None:
-        notes.append("free_speed was taken to be in the network's unit of length an hour.")
+        fact = "free_speed was taken to be in the network's unit of length an hour."
+        notes.append(note("speed_unit", fact))
         return length / speed * 60
     unit = config.get("speed", "").lower()
     if not unit:
         nearest = min(KM_PER_UNIT, key=lambda name: abs(np.log(KM_PER_UNIT[name] / km)))
         unit = "mph" if nearest in ("mi", "ft") else "km/h"
-        notes.append(f"free_speed was taken to be in {unit}. State 'speed' in config.csv if not.")
+        fact = f"free_speed was taken to be in {unit}."
+        notes.append(note("speed_unit", fact, "State 'speed' in config.csv if not."))
     if unit not in _KMH_PER_UNIT:
         raise InputError(
             f"config.csv, column 'speed': '{unit}' is not a unit of speed. Use mph, kph or m/s."

@@ -6,8 +6,15 @@ from functools import partial
 import numpy as np
 import shapely
 
-from codecore.arrays import Floats, Ints, Shapes
-from codecore.network.geometry import in_degree_range, looks_geographic, straight_lines, to_lonlat
+from codecore.core.arrays import Floats, Ints, Shapes
+from codecore.core.notices import Notice, note
+from codecore.network.geometry import (
+    in_degree_range,
+    looks_geographic,
+    no_map,
+    straight_lines,
+    to_lonlat,
+)
 from codecore.tables.read import Table
 
 
@@ -17,7 +24,7 @@ def node_and_link_places(
     head: Ints,
     stated_crs: str | None,
     chosen_crs: str | None,
-    notes: list[str],
+    notes: list[Notice],
 ) -> tuple[Floats, Shapes] | tuple[None, None]:
     """Return node positions and link lines in longitude and latitude, or None if unknown."""
     node = tables["node"]
@@ -26,15 +33,14 @@ def node_and_link_places(
     if (unplaced := np.isnan(points).any(axis=1)).any():
         if not unplaced.all():
             line = node.lines[unplaced.argmax()]
-            notes.append(f"There is no map, because {node.name}, line {line} has no coordinates.")
+            fact = f"There is no map, because {node.name}, line {line} has no coordinates."
+            notes.append(note("no_map", fact))
         return None, None
-    # --crs may be meant for the counts or the zones, so it does not override the network's own.
+    # The chosen one may be meant for the counts or the zones, so the network's own comes first.
     crs = stated_crs or (None if looks_geographic(points) else chosen_crs)
     if crs is None and not looks_geographic(points):
         notes.append(
-            f"There is no map, because the coordinates in {node.name} do not look like longitude "
-            "and latitude. Give their coordinate system (--crs, or crs in config.csv; EPSG:4326 "
-            "for longitude and latitude) to get one."
+            no_map(node.name, ", or crs in config.csv: EPSG:4326 for longitude and latitude")
         )
         return None, None
     place = partial(to_lonlat, crs=crs or "EPSG:4326", name=node.name)
@@ -47,7 +53,9 @@ def _coordinate(node: Table, column: str | None) -> Floats:
     return plain if in_degree_range(plain[:, None] / 2) else node.numbers(column)
 
 
-def _lines(tables: Mapping[str, Table], starts: Floats, ends: Floats, notes: list[str]) -> Shapes:
+def _lines(
+    tables: Mapping[str, Table], starts: Floats, ends: Floats, notes: list[Notice]
+) -> Shapes:
     link = tables["link"]
     text = link.text(link.find("geometry"))
     if shapes := tables.get("geometry"):
@@ -63,8 +71,12 @@ def _lines(tables: Mapping[str, Table], starts: Floats, ends: Floats, notes: lis
     usable &= ~shapely.is_empty(lines)
     if (unread := ~usable & (text != "")).any():
         notes.append(
-            f"Links drawn straight because their geometry is not one WKT line: {unread.sum():,}, "
-            f"the first on line {link.lines[unread.argmax()]} of {link.name}."
+            note(
+                "drawn_straight",
+                f"Links drawn straight because their geometry is not one WKT line: "
+                f"{unread.sum():,}, the first on line {link.lines[unread.argmax()]} "
+                f"of {link.name}.",
+            )
         )
     lines = np.where(usable, shapely.force_2d(lines), straight_lines(starts, ends))
     # Which way a shape runs is judged from its ends, since dir_flag is optional and often wrong.

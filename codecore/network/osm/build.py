@@ -9,8 +9,9 @@ import shapely
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from codecore.arrays import Floats, Shapes, Strings
-from codecore.errors import InputError
+from codecore.core.arrays import Floats, Shapes, Strings
+from codecore.core.errors import InputError
+from codecore.core.notices import Notice, note, warning
 from codecore.network.classes import highway_values
 from codecore.network.geometry import in_degree_range, lengths_in_metres
 from codecore.network.model import Links, Network, Nodes
@@ -39,7 +40,7 @@ def osm_network(
     area: shapely.Geometry | None = None,
 ) -> Network:
     """Return the graph of the roads that cars may use, cut where they leave `area`."""
-    notes: list[str] = []
+    notes: list[Notice] = []
     outside = _outside(extract, area)
     roads, cut = clipped(_open_roads(extract, road_classes, notes), extract.positions, outside)
     if not roads:
@@ -65,20 +66,21 @@ def osm_network(
         zone_ids=np.full(len(node_ids), "", dtype=object),
     )
     links = _links(directed, extract, node_ids, name)
-    network = Network(name, nodes, links, KM_PER_UNIT["m"], from_osm=True)
+    network = Network(name, nodes, links, KM_PER_UNIT["m"], from_osm=True, is_street_map=True)
     banned, turn_notes = banned_turns(extract.restrictions, network, directed)
     return replace(network, banned_turns=banned, notes=(*notes, *turn_notes))
 
 
 def _open_roads(
-    extract: Extract, road_classes: Collection[str] | None, notes: list[str]
+    extract: Extract, road_classes: Collection[str] | None, notes: list[Notice]
 ) -> list[Piece]:
     wanted = highway_values(road_classes)
     ways = sorted((w for w in extract.ways if w.tags["highway"] in wanted), key=lambda w: w.id)
     roads = [Piece(way, way.nodes, *carriageways(way.tags)) for way in ways]
     open_roads = [road for road in roads if road.along or road.against]
     if closed := len(roads) - len(open_roads):
-        notes.append(f"Mapped ways left out as private or closed to general traffic: {closed:,}.")
+        fact = f"Mapped ways left out as private or closed to general traffic: {closed:,}."
+        notes.append(note("closed_to_cars", fact))
     return open_roads
 
 
@@ -103,7 +105,7 @@ def _ends(street: Street) -> tuple[NodeId, NodeId]:
     return street[0].nodes[0], street[-1].nodes[-1]
 
 
-def _without_islands(found: list[Street], notes: list[str]) -> list[Street]:
+def _without_islands(found: list[Street], notes: list[Notice]) -> list[Street]:
     index: dict[NodeId, int] = {}
     a, b = np.array([[index.setdefault(end, len(index)) for end in _ends(s)] for s in found]).T
     graph = coo_array((np.ones(len(a)), (a, b)), shape=(len(index), len(index)))
@@ -113,11 +115,15 @@ def _without_islands(found: list[Street], notes: list[str]) -> list[Street]:
     dropped = tiny[part[a]]
     if tiny.any():
         notes.append(
-            f"Streets left out because they do not join the network: {dropped.sum():,}, "
-            f"in islands of under {_ISLAND_NODES} junctions."
+            note(
+                "islands",
+                f"Streets left out because they do not join the network: {dropped.sum():,}, "
+                f"in islands of under {_ISLAND_NODES} junctions.",
+            )
         )
     if (parts := int((~tiny).sum())) > 1:
-        notes.append(f"The network is in {parts} parts with no road between them.")
+        fact = f"The network is in {parts} parts with no road between them."
+        notes.append(warning("network_in_parts", fact))
     return [street for street, drop in zip(found, dropped, strict=True) if not drop]
 
 

@@ -7,8 +7,8 @@ from typing import Any
 
 import osmium
 
-from codecore.errors import InputError
-from codecore.files import InputFile
+from codecore.core.errors import InputError
+from codecore.core.files import InputFile
 from codecore.network.classes import HIGHWAY_RANKS
 from codecore.network.osm.extract import Extract, Member, NodeId, Restriction, Way
 from codecore.network.unpack import check_size

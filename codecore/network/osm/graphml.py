@@ -11,8 +11,8 @@ from xml.etree import ElementTree
 import numpy as np
 import shapely
 
-from codecore.errors import InputError
-from codecore.files import InputFile
+from codecore.core.errors import InputError
+from codecore.core.files import InputFile
 from codecore.network.classes import HIGHWAY_RANKS
 from codecore.network.geometry import to_lonlat
 from codecore.network.osm.extract import Extract, NodeId, Way

@@ -6,7 +6,9 @@ from itertools import product
 
 import numpy as np
 
-from codecore.arrays import Ints
+from codecore.core.arrays import Ints
+from codecore.core.notices import Notice, note, warning
+from codecore.network.bearings import angle_between
 from codecore.network.geometry import end_bearings
 from codecore.network.model import Network
 from codecore.network.osm.extract import Restriction, Tags
@@ -23,29 +25,36 @@ class _NotAppliedError(Exception):
     """Carries the reason, worded to follow a count."""
 
 
+class _NotUnderstoodError(_NotAppliedError):
+    """The restriction may well bind cars on these roads, so routes may make a banned turn."""
+
+
 def banned_turns(
     restrictions: Sequence[Restriction], network: Network, streets: Sequence[Street]
-) -> tuple[Ints, list[str]]:
+) -> tuple[Ints, list[Notice]]:
     """Return rows of (from link, to link), and notes on what was and was not applied.
 
     `streets` holds each link's pieces in the direction of travel.
     """
     if not restrictions:
-        note = "The map data holds no turn restrictions, so every turn is taken to be allowed."
-        return np.empty((0, 2), dtype=np.int64), [note]
+        text = "The map data holds no turn restrictions, so every turn is taken to be allowed."
+        return np.empty((0, 2), dtype=np.int64), [note("no_restrictions", text)]
     junctions = _Junctions(network, streets)
     banned: set[tuple[int, int]] = set()
     skipped: Counter[str] = Counter()
+    say = note
     for restriction in restrictions:
         try:
             banned |= junctions.bans(restriction)
         except _NotAppliedError as reason:
             skipped[str(reason)] += 1
+            say = warning if isinstance(reason, _NotUnderstoodError) else say
     total = len(restrictions)
-    notes = [f"Turn restrictions applied: {total - skipped.total():,} of {total:,}."]
+    fact = f"Turn restrictions applied: {total - skipped.total():,} of {total:,}."
+    notes = [note("turns_applied", fact)]
     if skipped:
         reasons = "; ".join(f"{count:,} {reason}" for reason, count in skipped.most_common())
-        notes.append(f"Turn restrictions not applied: {reasons}.")
+        notes.append(say("turns_not_applied", f"Turn restrictions not applied: {reasons}."))
     return np.array(sorted(banned), dtype=np.int64).reshape(-1, 2), notes
 
 
@@ -62,7 +71,7 @@ def _kind_for_cars(tags: Tags) -> str:
     if kind is None and any(key.startswith("restriction:") for key in tags):
         raise _NotAppliedError("for other vehicles than cars")
     if kind is None or kind not in _KINDS | _BARRIERS:
-        raise _NotAppliedError("of an unknown kind")
+        raise _NotUnderstoodError("of an unknown kind")
     return kind
 
 
@@ -85,7 +94,7 @@ class _Junctions:
             for role in ("from", "via", "to")
         )
         if any(via.kind == "w" for via in vias):
-            raise _NotAppliedError("via a way rather than a node")
+            raise _NotUnderstoodError("via a way rather than a node")
         if len(vias) != 1 or not sources or not targets:
             raise _NotAppliedError("lacking a from, via or to member")
         node, turns = vias[0].ref, []
@@ -112,8 +121,8 @@ class _Junctions:
             return turns
         wanted = _TURN_DEGREES[kind.partition("_")[2]]
         angles = np.array([self.start_bearing[b] - self.end_bearing[a] for a, b in turns])
-        misfit = np.abs((angles - wanted + 180) % 360 - 180)
+        misfit = angle_between(angles, wanted)
         best, second = np.argsort(misfit)[:2]
         if not misfit[second] - misfit[best] > _CLEARLY_BETTER_DEGREES:
-            raise _NotAppliedError("that could mean more than one turn")
+            raise _NotUnderstoodError("that could mean more than one turn")
         return [turns[best]]

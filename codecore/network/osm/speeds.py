@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from codecore.arrays import Floats, Strings
-from codecore.network.classes import ROAD_CLASSES, class_rank
+from codecore.core.arrays import Floats, Strings
+from codecore.network.classes import ROAD_CLASSES
+from codecore.network.model import class_rank
 
 # Assumed limit (km/h), share of the limit that traffic averages once junctions, crossings and
 # parking are allowed for, assumed lanes a direction, and vehicles an hour a lane.

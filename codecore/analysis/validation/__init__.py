@@ -1,0 +1,1 @@
+"""How well an estimate meets the counts, seen and hidden."""

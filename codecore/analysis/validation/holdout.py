@@ -1,0 +1,99 @@
+"""The error on counts that the estimator was not shown, beside that of a simple regression."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from codecore.analysis.validation.baseline import class_regression
+from codecore.analysis.validation.fit import passes, percent_rmse
+from codecore.analysis.validation.verdict import HiddenFigures, verdict
+from codecore.core.arrays import Floats, Ints
+from codecore.core.progress import Progress
+from codecore.estimation.estimators import ESTIMATORS
+from codecore.estimation.gravity.ranges import COVERAGE
+from codecore.estimation.observations.places import folds
+from codecore.estimation.problem import Problem
+from codecore.paths.kernels.compiled import in_threads
+
+FOLDS = 5
+SEED = 2
+"""Not that of the folds on which `auto` chooses."""
+ENOUGH = 750
+"""Once this many counts have been hidden, the error is known well and no more folds are fitted."""
+
+
+@dataclass(frozen=True, eq=False)
+class HoldOut:
+    """For each site that was used, what was said of it while it was hidden, or NaN."""
+
+    estimated: Floats
+    regression: Floats
+    figures: HiddenFigures
+    scatter: float
+    """Times `usual_scatter`, the half-width that held 80% of the hidden counts."""
+
+
+def held_out(problem: Problem, sites: Ints, method: str, progress: Progress) -> HoldOut:
+    """Hide each fold of places in turn and fit all else afresh. It needs `FEWEST_PLACES`."""
+    parts, values = folds(problem.places[sites], FOLDS, SEED), problem.values[sites]
+    needed = np.searchsorted(np.cumsum([len(fold) for fold in parts]), ENOUGH) + 1
+    parts = parts[: max(int(needed), 2)]
+    said, is_tried = np.full((4, len(sites)), np.nan), np.zeros(len(sites), dtype=bool)
+    guesses = in_threads(lambda fold: _guessed(problem, sites, fold, method), parts)
+    progress(0, "Hiding counts to test the estimate")
+    # The folds already fill the cores, and BLAS's own threads would only fight them.
+    with threadpool_limits(1):
+        for done, (fold, guess) in enumerate(zip(parts, guesses, strict=True)):
+            said[:, fold], is_tried[fold] = guess, True
+            progress((done + 1) / len(parts), "Hiding counts to test the estimate")
+    estimated, regression, low, high = said
+
+    shape = usual_scatter(estimated, values)
+    misses = np.abs(values - estimated) / shape
+    for fold in parts:
+        # The paper's programs give no range, so theirs is sized on the other folds' misses.
+        reach = np.nanquantile(np.delete(misses, fold), COVERAGE) * shape[fold]
+        is_given = np.isfinite(low[fold])
+        low[fold] = np.where(is_given, low[fold], estimated[fold] - reach)
+        high[fold] = np.where(is_given, high[fold], estimated[fold] + reach)
+    (guessed, by_class, low, high), values = said[:, is_tried], values[is_tried]
+    error, yardstick = percent_rmse(guessed, values), percent_rmse(by_class, values)
+    hours = problem.counts.hours
+    figures = HiddenFigures(
+        len(values),
+        len(parts),
+        error,
+        yardstick,
+        float(passes(guessed / hours, values / hours).mean()),
+        float(np.mean((low <= values) & (values <= high))),
+        verdict(error, yardstick),
+    )
+    return HoldOut(estimated, regression, figures, float(np.nanquantile(misses, COVERAGE)))
+
+
+def usual_scatter(flow: Floats, counts: Floats) -> Floats:
+    """Return how errors grow with flow: as its square root, from a floor."""
+    usual = max(float(counts.mean()), 1.0)
+    return np.sqrt((flow + 0.5 * usual) * usual)
+
+
+def _guessed(problem: Problem, sites: Ints, fold: Ints, method: str) -> Floats:
+    """Return rows of estimate, regression, low and high for the sites of one fold."""
+    given, hidden = np.delete(sites, fold), sites[fold]
+    solution = ESTIMATORS[method].solve(problem, given, final=False)
+    estimated = (problem.incidence(solution.paths).T @ solution.flows)[hidden]
+    counts = problem.counts
+    on_links = counts.on_links[hidden]
+    on_roads = np.diff(counts.on_links[given].indptr) > 0
+    by_link = class_regression(
+        problem.network, counts.on_links[given[on_roads]], problem.values[given[on_roads]]
+    )
+    is_turn = np.diff(on_links.indptr) == 0
+    like_it = problem.values[given if on_roads.all() else given[~on_roads]].mean()
+    ends = np.full((2, len(hidden)), np.nan)
+    if solution.ranges is not None:
+        links = np.unique(on_links.indices)
+        for end, of_links in zip(ends, solution.ranges(links), strict=True):
+            end[~is_turn] = (on_links[:, links] @ of_links)[~is_turn]
+    return np.vstack([estimated, np.where(is_turn, like_it, on_links @ by_link), ends])

@@ -1,0 +1,1 @@
+"""Traffic assignment: a network and a matrix in, flows out."""

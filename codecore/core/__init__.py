@@ -1,0 +1,1 @@
+"""What every layer uses: errors, notices, settings, files and the operator's configuration."""

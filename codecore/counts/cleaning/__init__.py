@@ -1,0 +1,1 @@
+"""Which observations are used, and how they combine into one value a site."""

@@ -1,0 +1,1 @@
+"""From sites to the links and turns that they measure."""

@@ -1,0 +1,192 @@
+"""Try each location that a site has, from the most exact to the least, after any correction."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import shapely
+
+from codecore.core.arrays import Floats
+from codecore.counts.directions import BOTH, bearing_of
+from codecore.counts.edits import FLIP, MOVE, Correction
+from codecore.counts.matching import ids, turns
+from codecore.counts.matching.cross_streets import by_cross_streets, not_by_name
+from codecore.counts.matching.junctions import Junctions
+from codecore.counts.matching.placement import Placement, UnplacedError, place_site
+from codecore.counts.matching.streets import Streets
+from codecore.counts.model import INVALID, NO_LOCATION, NO_SUCH_DIRECTION, NOT_IN_NETWORK, TOO_FAR
+from codecore.network.model import Network
+
+Site = Mapping[Any, Any]
+"""A row of the combined sites, without its count."""
+
+_NOWHERE = dict.fromkeys(
+    ("link_id", "from_node", "via_node", "to_node", "junction", "from_street", "to_street"), ""
+) | {"street": "", "road_class": None}
+
+
+class Locator:
+    """Finds sites on one network."""
+
+    def __init__(self, network: Network, max_distance_m: float) -> None:
+        self.network, self.limit = network, max_distance_m
+
+    def place(self, site: Site) -> Placement:
+        """Return the first of the site's locations that the network has, or why it has none."""
+        first = None
+        for attempt in self._attempts(site):
+            try:
+                found = attempt(site)
+            except UnplacedError as error:
+                found = error.placement
+            if found.first_link < 0:
+                first = first or found
+            elif first:
+                doubt = f"{first.reason} The site's other location was used. {found.doubt}"
+                return replace(found, doubt=doubt.strip())
+            else:
+                return found
+        return first or Placement(
+            status=NO_LOCATION, reason="The row has no valid position, node pair or link id."
+        )
+
+    def corrected(self, site: Site, corrections: Sequence[Correction]) -> Site:
+        """Return the site as if the file had held it so. The last move counts, then any flips."""
+        moves = [each for each in corrections if each.action == MOVE]
+        if moves and moves[-1].link_id:
+            two_way = site["direction"] == BOTH or not (site["direction"] or _has_ids(site))
+            place = {"link_id": moves[-1].link_id, "lat": math.nan, "lon": math.nan}
+            site = {**site, **_NOWHERE, **place, "direction": BOTH if two_way else ""}
+        elif moves:
+            place = {"lat": moves[-1].lat, "lon": moves[-1].lon, "direction": self._heading(site)}
+            site = {**site, **_NOWHERE, **place}
+        if sum(each.action == FLIP for each in corrections) % 2:
+            site = self._flipped(site)
+        return site
+
+    def _heading(self, site: Site) -> str:
+        """Return a direction that keeps a count by ids one-way when it is given a position."""
+        if site["via_node"] and not site["movement"]:
+            raise UnplacedError(INVALID, "A turn between three nodes cannot be moved to a point.")
+        if site["direction"] == BOTH or not _has_ids(site) or _is_compass(site["direction"]):
+            return str(site["direction"])
+        if (link := self.place(site).first_link) < 0:
+            raise UnplacedError(
+                INVALID, "The count is one-way but has no direction.", "Move it to a link id."
+            )
+        middle = self._streets.lengths[[link]] / 2
+        return f"{self._streets.local_bearings(np.array([link]), middle)[0]:.0f}°"
+
+    def _flipped(self, site: Site) -> Site:
+        flipped = {**site, "from_node": site["to_node"], "to_node": site["from_node"]}
+        if _is_compass(site["direction"]):
+            flipped["direction"] = f"{(bearing_of(site['direction']) + 180) % 360:g}°"
+        link = ids.position_of(self.network.links.index, site["link_id"])
+        if link is not None and site["direction"] != BOTH:
+            if (back := self.network.links.reverse[link]) < 0:
+                raise UnplacedError(
+                    NO_SUCH_DIRECTION,
+                    f"No link runs back along link {site['link_id']}.",
+                    "Move the count instead.",
+                )
+            flipped["link_id"] = self.network.links.ids[back]
+        return flipped
+
+    def _attempts(self, site: Site) -> Iterator[Callable[[Site], Placement]]:
+        has_nodes = site["from_node"] and site["to_node"]
+        if has_nodes and site["via_node"]:
+            yield self._by_three_nodes
+        if site["movement"] or site["via_node"]:
+            # A turn must never fall back on a link, which carries the other movements too.
+            yield self._by_junction
+            return
+        if site["link_id"]:
+            yield self._by_link_id
+        if has_nodes:
+            yield self._by_node_pair
+        if not np.isnan(site["lat"]):
+            yield self._by_position
+        elif site["street"] and site["from_street"] and site["to_street"]:
+            yield self._by_cross_streets
+
+    def _by_link_id(self, site: Site) -> Placement:
+        return ids.by_link_id(self.network, site["link_id"], two_way=site["direction"] == BOTH)
+
+    def _by_node_pair(self, site: Site) -> Placement:
+        nodes = site["from_node"], site["to_node"]
+        return ids.by_node_pair(self.network, *nodes, two_way=site["direction"] == BOTH)
+
+    def _by_three_nodes(self, site: Site) -> Placement:
+        nodes = site["from_node"], site["via_node"], site["to_node"]
+        return ids.by_three_nodes(self.network, *nodes, two_way=site["direction"] == BOTH)
+
+    def _by_position(self, site: Site) -> Placement:
+        return place_site(
+            self._streets,
+            shapely.Point(self._point(site)),
+            site["direction"],
+            site["street"],
+            max_distance_m=self.limit,
+            road_class=site["road_class"],
+        )
+
+    def _by_cross_streets(self, site: Site) -> Placement:
+        if self.network.links.geometry is None:
+            raise not_by_name("The network has no map.")
+        names = site["street"], site["from_street"], site["to_street"]
+        return by_cross_streets(self._streets, *names, site["direction"])
+
+    def _by_junction(self, site: Site) -> Placement:
+        bearing, distance = bearing_of(site["direction"]), math.nan
+        name = site["junction"] or site["via_node"]
+        node = ids.position_of(self.network.nodes.index, name)
+        streets = self._streets
+        if site["link_id"] or (site["from_node"] and site["to_node"] and not site["via_node"]):
+            link = (self._by_link_id if site["link_id"] else self._by_node_pair)(site).links[0]
+            seeds: tuple[int, ...] = (int(self.network.links.head[link]),)
+            bearing = float(streets.end_bearings[1][link])
+        elif not np.isnan(site["lat"]):
+            # Beside a position, a junction's number is more likely the survey's than the map's.
+            node, distance = turns.node_near(self._junctions, self._point(site), self.limit)
+            seeds = (node,)
+        else:
+            seeds = turns.junction_named(streets, name) if node is None else (node,)
+        if math.isnan(bearing) or site["movement"] not in turns.MOVEMENTS:
+            raise UnplacedError(
+                INVALID,
+                "A turn needs three nodes, or the direction of its approach and a movement: "
+                "left, through, right or u-turn.",
+            )
+        junction = self._junctions.at(seeds)
+        return turns.place_movement(junction, bearing, site["movement"], distance_m=distance)
+
+    def _point(self, site: Site) -> Floats:
+        point = self._streets.project(np.array([[site["lon"], site["lat"]]]))[0]
+        if not np.isfinite(point).all():
+            raise UnplacedError(TOO_FAR, "The position is far from the network.")
+        return np.asarray(point)
+
+    @cached_property
+    def _streets(self) -> Streets:
+        if self.network.links.geometry is None:
+            raise UnplacedError(
+                NOT_IN_NETWORK,
+                "The network has no coordinates.",
+                "Give from_node and to_node, with via_node for a turn, or link_id.",
+            )
+        return Streets(self.network)
+
+    @cached_property
+    def _junctions(self) -> Junctions:
+        return Junctions(self._streets)
+
+
+def _has_ids(site: Site) -> bool:
+    return bool(site["link_id"] or (site["from_node"] and site["to_node"]))
+
+
+def _is_compass(direction: str) -> bool:
+    return not math.isnan(bearing_of(direction))

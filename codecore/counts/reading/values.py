@@ -1,0 +1,223 @@
+"""Which columns hold the counts: a total, vehicle classes, or one for each time or direction."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from codecore.core.arrays import Floats
+from codecore.core.errors import InputError, Question
+from codecore.core.notices import about
+from codecore.counts import vocabulary as names
+from codecore.counts.headings import ValueColumn, value_columns
+from codecore.counts.reading.columns import Sample, column_named
+from codecore.counts.settings import CountSettings
+from codecore.counts.vocabulary import is_motor_class, is_unmotorised, key_of, plain_name
+from codecore.tables.numbers import parsed_numbers, proven_mark
+
+_MOST_COMPARED = 40
+
+
+@dataclass(frozen=True)
+class Values:
+    """The columns to read, of which those with the same label add up."""
+
+    columns: tuple[ValueColumn, ...]
+    are_rates: bool = False
+    """Whether they hold vehicles an hour, however long a row is."""
+    why: str = ""
+
+
+class Candidates:
+    """A table's columns of numbers that have no other role, grouped by what they count."""
+
+    def __init__(self, sample: Sample, roles: Mapping[str, str]) -> None:
+        self.sample, self.table, self.roles = sample, sample.table, roles
+        headings = self.table.headings
+        free = [
+            column
+            for column in headings
+            if column not in roles.values()
+            and (column in sample.numeric or key_of(headings[column]) in names.COUNTS)
+        ]
+        self.all = value_columns({column: headings[column] for column in free})
+        self.wide: dict[str, list[ValueColumn]] = defaultdict(list)
+        self.plain: dict[str, list[ValueColumn]] = {}
+        for each in self.all:
+            if each.is_wide:
+                self.wide[each.stem].append(each)
+            else:
+                self.plain.setdefault(each.stem, [each])
+
+    @property
+    def classes(self) -> tuple[str, ...]:
+        """The names that `CountSettings.classes` may hold."""
+        if "vehicle_class" in self.roles:
+            return tuple(sorted(self.table.cells[self.roles["vehicle_class"]].unique()))
+        stems = (*self.wide, *self.plain)
+        return tuple(s for s in stems if s and not names.NOT_COUNTS.search(plain_name(s)))
+
+    def choose(self, settings: CountSettings) -> Values:
+        """Return the columns that the user named, or those that the table shows to be counts."""
+        if settings.classes and "vehicle_class" not in self.roles:
+            return self._values([each for name in settings.classes for each in self._class(name)])
+        for role in ("count", "rate"):
+            if headings := dict(settings.columns).get(role):
+                parsed = {each.column: each for each in self.all}
+                named = dict.fromkeys(column_named(self.table, text, role) for text in headings)
+                columns = [parsed.get(c, ValueColumn(c, self.table.headings[c])) for c in named]
+                return Values(tuple(columns), role == "rate")
+        own = [stem for stem in self.plain if key_of(stem) == "count"]
+        timed = [stem for stem, family in self.wide.items() if family[0].minute is not None]
+        if own and not timed:
+            self.table.find(own[0])  # Refuses a heading that is there twice.
+            return self._values(self.plain[own[0]])
+        if found := self._among(self.wide):
+            return found
+        if len(timed) == 1 and not names.NOT_COUNTS.search(timed[0]):
+            return self._values(self.wide[timed[0]])
+        if found := self._among(self.plain):
+            return found
+        if "split" in self.roles:
+            return Values(())
+        raise self._question(
+            "has no column 'count', and nothing shows which holds the counts",
+            [stem for stem in (*self.wide, *self.plain) if stem],
+        )
+
+    def _class(self, name: str) -> list[ValueColumn]:
+        for stem, family in (*self.wide.items(), *self.plain.items()):
+            if plain_name(stem).replace("_", "") == plain_name(name).replace("_", ""):
+                return family
+        raise InputError(
+            f"{self.table.name} has no vehicle class {name!r}" + about("classes") + ". Choose from "
+            f"{', '.join(self.classes) or 'a file that has classes'}."
+        )
+
+    def _values(self, columns: list[ValueColumn], why: str = "") -> Values:
+        first = columns[0]
+        is_rate = key_of(first.stem) in names.RATES or bool(
+            names.PER_HOUR.search(self.table.headings[first.column])
+        )
+        return Values(tuple(dict.fromkeys(columns)), is_rate, why)
+
+    def _among(self, families: Mapping[str, list[ValueColumn]]) -> Values | None:
+        stems = [stem for stem in families if not names.NOT_COUNTS.search(plain_name(stem))]
+        numbers = {stem: self._numbers(families[stem]) for stem in stems[:_MOST_COMPARED]}
+        sums = _sums(numbers)
+        named = _named_counts(stems)
+        if len(named) > 1:
+            first, *others = (self._numbers(families[stem]) for stem in named)
+            if all(np.array_equal(first, other) for other in others):
+                named = named[:1]
+            elif len(whole := [stem for stem in named if stem in sums]) == 1:
+                named = whole
+            else:
+                raise self._question("has several columns that could be the count", named)
+        classes = [stem for stem in stems if is_motor_class(stem) and stem not in sums]
+        # One row may add up by chance.
+        if not named and sums and len(self.table) > 1:
+            top = max(sums, key=lambda stem: numbers[stem].sum())
+            if _is_grand_total(top, sums, numbers) and not is_motor_class(top):
+                named = [top]
+        if named:
+            parts = sums.get(named[0], [])
+            if any(is_unmotorised(part) and numbers[part].any() for part in parts):
+                motor = ",".join(part for part in parts if not is_unmotorised(part))
+                raise Question(
+                    f"{self.table.name}: the total {named[0]!r} includes cyclists or pedestrians. "
+                    f"Choose the motor vehicles"
+                    + about("classes", repr(motor))
+                    + " or the total"
+                    + about("classes", repr(named[0]))
+                    + ".",
+                    self.table.name,
+                    "classes",
+                    {motor: "Motor vehicles only", named[0]: "The total"},
+                )
+            why = f", which is the sum of {', '.join(parts)}" if parts else ""
+            return self._values(families[named[0]], why)
+        if not classes:
+            return None
+        between = stems[stems.index(classes[0]) : stems.index(classes[-1]) + 2]
+        if any(not (is_motor_class(stem) or is_unmotorised(stem)) for stem in between):
+            raise self._question("has vehicle classes, but no total that is sure", stems)
+        return self._values([each for stem in classes for each in families[stem]])
+
+    def _numbers(self, family: list[ValueColumn]) -> Floats:
+        """Return the sample's values, added over a family's columns."""
+        total = np.zeros(len(self.sample.cells))
+        for each in family:
+            cells = self.sample.cells[each.column]
+            point, comma = parsed_numbers(cells, "."), parsed_numbers(cells, ",")
+            mark = proven_mark(point, comma)
+            # Counts are whole, so where nothing is proven a mark groups thousands.
+            total += np.nan_to_num({".": point, ",": comma}.get(mark or "", np.fmax(point, comma)))
+        return total
+
+    def _question(self, problem: str, stems: list[str]) -> InputError:
+        if not stems:
+            return InputError(
+                f"{self.table.name} has no column 'count', nor any other column of numbers to "
+                f"take for it. Its columns are {self.table.listed_headings}. Add the counts."
+            )
+        return Question(
+            f"{self.table.name} {problem}: {', '.join(map(repr, stems[:_MOST_COMPARED]))}. Name "
+            "the column"
+            + about("column", "count=HEADING")
+            + ", or the classes to add up"
+            + about("classes", "A,B")
+            + ".",
+            self.table.name,
+            "classes",
+            {stem: stem for stem in stems},
+        )
+
+
+def _named_counts(stems: list[str]) -> list[str]:
+    """Return the stems with the surest kind of name for a count of all motor vehicles."""
+    general = ("", *names.COUNTS, *names.RATES, *names.TOTALS)
+    for kind in (names.MOTOR_TOTALS, general + names.DAILY):
+        if found := [stem for stem in stems if key_of(stem) in kind]:
+            return found
+    return [
+        stem
+        for stem in stems
+        if (
+            names.COUNT_WORDS.search(plain_name(stem))
+            or any(unit.search(stem) for unit in (names.PER_HOUR, names.PER_DAY))
+        )
+        and not (is_motor_class(stem) or is_unmotorised(stem))
+    ]
+
+
+def _sums(numbers: Mapping[str, Floats]) -> dict[str, list[str]]:
+    """Return each column that is the sum of a run of others, with the longest such run."""
+    stems = list(numbers)
+    if len(stems) < 3:
+        return {}
+    values = np.array(list(numbers.values()))
+    running = np.vstack([np.zeros(values.shape[1]), values.cumsum(axis=0)])
+    found: dict[str, list[str]] = {}
+    for width in range(2, len(stems)):
+        for first in range(len(stems) - width + 1):
+            if values[first : first + width].any(axis=1).sum() < 2:
+                continue
+            off = np.abs(values - (running[first + width] - running[first]))
+            # Averaged classes are rounded one by one.
+            agrees = (off <= np.minimum(width / 2, 0.01 * values)).mean(axis=1) >= 0.9
+            for total in np.flatnonzero(agrees & values.any(axis=1)):
+                if not first <= total < first + width:
+                    found[stems[total]] = stems[first : first + width]
+    return found
+
+
+def _is_grand_total(top: str, sums: Mapping[str, list[str]], numbers: Mapping[str, Floats]) -> bool:
+    """Return whether no larger class lies beside the sum, and no other sum rivals it."""
+    stems, size = list(numbers), numbers[top].sum()
+    places = [stems.index(stem) for stem in (top, *sums[top])]
+    near = stems[max(min(places) - 1, 0) : max(places) + 2]
+    near += [stem for stem in stems if is_motor_class(stem)]
+    rivals = [stem for stem in sums if stem != top and numbers[stem].sum() > size / 2]
+    return not rivals and all(numbers[stem].sum() <= size for stem in near)

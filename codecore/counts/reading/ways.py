@@ -1,0 +1,132 @@
+"""Which way each count runs, including where a file gives only an agency's codes."""
+
+import numpy as np
+import pandas as pd
+
+from codecore.core.arrays import Bools
+from codecore.core.errors import InputError, Question
+from codecore.core.notices import about
+from codecore.counts.cleaning.combine import group_numbers
+from codecore.counts.directions import (
+    BOTH,
+    opposite,
+    standard_direction,
+    standard_directions,
+    standard_movement,
+)
+from codecore.counts.model import INVALID, PLACE_COLUMNS, UNKNOWN_DIRECTION
+from codecore.counts.remarks import Remarks, in_use, listed, set_aside
+from codecore.counts.settings import CountSettings
+
+_FHWA = dict(zip("123456789", ("N", "NE", "E", "SE", "S", "SW", "W", "NW", BOTH), strict=True))
+
+
+def has_ids(rows: pd.DataFrame) -> Bools:
+    """Return which rows name their link, and so need no direction."""
+    by_nodes = (rows["from_node"] != "") & (rows["to_node"] != "")
+    return ((rows["link_id"] != "") | by_nodes).to_numpy(dtype=bool)
+
+
+def settle_movements(rows: pd.DataFrame) -> None:
+    """Write each movement in its standard form, with the heading of `NBL` as the direction."""
+    written = rows["movement"]
+    found = {text: standard_movement(text) for text in written.unique()}
+    if not any(found):
+        return
+    unknown = written.isin([text for text, meaning in found.items() if meaning is None])
+    reason = "The movement {!r} is not left, through, right or u-turn."
+    set_aside(rows, unknown.to_numpy() & ~has_ids(rows), INVALID, reason, written)
+    heading = written.map({text: (meaning or ("",))[0] for text, meaning in found.items()})
+    rows["direction"] = rows["direction"].mask(heading != "", heading)
+    rows["movement"] = written.map({text: (it or ("", text))[1] for text, it in found.items()})
+
+
+def headings_from_arms(arms: "pd.Series[str]", remarks: Remarks) -> "pd.Series[str]":
+    """Return the way that traffic heads: `NB` as it is, and the north arm as southbound."""
+    flipped = {
+        text: opposite(point)
+        for text in arms.unique()
+        if (point := standard_direction(text)) and not text.lower().endswith(("b", "bound"))
+    }
+    for arm, heading in list(flipped.items())[:1]:
+        remarks.warn(
+            "approach_is_arm",
+            f"the approach {arm!r} is taken as the arm that traffic comes from, heading {heading}.",
+            "If it is the heading, name the column as the direction"
+            + about("column", "direction=HEADING")
+            + ".",
+        )
+    return arms.map(lambda text: flipped.get(text, text)) if flipped else arms
+
+
+def settle_directions(
+    rows: pd.DataFrame, settings: CountSettings, remarks: Remarks, *, bearings: bool
+) -> None:
+    """Write standard directions, and make a two-way total of a site's two unexplained codes."""
+    written = rows["direction"]
+    found = standard_directions(written.unique(), bearings=bearings)
+    direction = written.map(found).astype("str")
+    # A site's own codes come last, so that they win.
+    for code, meaning in sorted(settings.directions, key=lambda pair: ":" in pair[0]):
+        if not (standard := standard_direction(meaning)):
+            raise InputError(
+                f"The direction {code!r} is said to be {meaning!r}"
+                + about("direction")
+                + ", which is not "
+                "known. Write N, NB, a bearing or both."
+            )
+        site, _, own = code.rpartition(":")
+        named = (written == code) | ((written == own) & (rows["site_id"] == site))
+        if not named.any():
+            remarks.warn(
+                "direction_unused", f"no row has the direction {code!r}" + about("direction") + "."
+            )
+        direction = direction.mask(named, standard)
+    coded = direction.isna().to_numpy()
+    rows["direction"], rows["side"] = direction.fillna(written), ""
+    if not coded.any():
+        return
+
+    codes = sorted(written[coded].unique())
+    place = group_numbers(rows, ["site_id", *PLACE_COLUMNS])
+    ways = written.where(coded).groupby(place).transform("nunique").to_numpy()
+    # Among several numbers or letters, a site's two need not be opposite. Place names are.
+    is_pair = len(codes) == 2 or written.str.contains(r"[^\W\d]{3}").to_numpy()
+    paired = coded & (ways == 2) & is_pair & (rows["movement"] == "").to_numpy()
+    if set(codes) <= _FHWA.keys() and len(codes) == 2 and int(codes[1]) - int(codes[0]) in (2, 6):
+        paired[:] = False
+    lost = coded & ~paired & ~has_ids(rows)
+    if (lost & in_use(rows)).sum() > in_use(rows).sum() / 2:
+        raise _question(remarks.source, codes)
+    if paired.any():
+        rows.loc[paired, "side"] = written[paired]
+        rows.loc[paired, "direction"] = BOTH
+        sides = listed(sorted(written[paired].unique()))
+        remarks.warn(
+            "directions_added",
+            f"the file does not say which way the directions {sides} run, so a site's two are "
+            "added into a two-way total, at the times when both are there.",
+            "To keep them apart, say what each means"
+            + about("direction", f"SITE:{codes[0]}=N")
+            + ".",
+        )
+    reason = "The direction {!r} is not known."
+    set_aside(rows, lost, UNKNOWN_DIRECTION, reason, written)
+
+
+def _question(source: str, codes: list[str]) -> Question:
+    choices, federal = {}, ""
+    if set(codes) <= _FHWA.keys() and not np.isin(codes, ("1", "2")).all():
+        answer = ",".join(f"{code}={_FHWA[code]}" for code in codes)
+        choices[answer] = "US federal codes: 1 is north, 3 east, 5 south and 7 west"
+        federal = " They may be US federal codes" + about("direction", answer) + "."
+    return Question(
+        f"{source}: each of the directions {listed(codes)} is an agency's code, not a bearing or "
+        f"a compass point. Say what they mean"
+        + about("direction", f"{codes[0]}=N, or SITE:{codes[0]}=N for one site")
+        + "."
+        + federal,
+        source,
+        "direction",
+        choices,
+    )

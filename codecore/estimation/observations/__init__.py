@@ -1,0 +1,1 @@
+"""Counts and prior data, as sparse rows over paths."""

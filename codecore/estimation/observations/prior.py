@@ -1,0 +1,100 @@
+"""A prior matrix, placed on the pairs that have paths."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from codecore.core.arrays import Bools, Floats, Ints
+from codecore.core.errors import InputError
+from codecore.core.lists import first_few
+from codecore.core.notices import Audience, Notice, warning
+from codecore.estimation.observations.prior_data import PriorData
+from codecore.paths.model import PathSet
+from codecore.zones.model import Zones
+
+MOST_UNKNOWN = 0.05
+"""With a larger share of its trips at unknown zones, a table is for other zones than these."""
+
+
+@dataclass(frozen=True, eq=False)
+class PriorTrips:
+    """A table's trips for each row of `paths.pairs`, and what could not be placed."""
+
+    trips: Floats
+    warnings: tuple[Notice, ...]
+
+
+def prior_trips(prior_data: PriorData, paths: PathSet, zones: Zones) -> PriorTrips | None:
+    """Return the prior, unscaled. A pair that it does not list has no trips."""
+    if (table := prior_data.prior) is None:
+        return None
+    trips, warnings = on_pairs(table, "trips", paths, zones)
+    name = table["file"].iloc[0]
+    if repeats := int(table.duplicated(["origin", "destination"]).sum()):
+        fact = f"{name}: rows for the same pair were added up ({repeats:,} repeats)."
+        warnings.append(warning("repeated_pairs", fact, to=Audience.ANALYST))
+    if len(absent := np.setdiff1d(paths.pairs, paths.pairs[trips > 0])):
+        fact = f"{name} has no trips to or from these zones: {first_few(zones.ids[absent])}."
+        warnings.append(warning("zones_not_in_prior", fact))
+    return PriorTrips(trips, tuple(warnings))
+
+
+def on_pairs(
+    table: pd.DataFrame, column: str, paths: PathSet, zones: Zones
+) -> tuple[Floats, list[Notice]]:
+    """Return the sum of `column` for each row of `paths.pairs`, and warnings of what is not."""
+    rows, warnings = placed_rows(table, column, paths, zones)
+    values = table[column].to_numpy(dtype=float)[rows >= 0]
+    sums = np.bincount(rows[rows >= 0], weights=values, minlength=len(paths.pairs))
+    return sums.astype(float), warnings
+
+
+def placed_rows(
+    table: pd.DataFrame, column: str, paths: PathSet, zones: Zones
+) -> tuple[Ints, list[Notice]]:
+    """Return each row's place in `paths.pairs` or -1, and warnings of the trips left out."""
+    name, trips = table["file"].iloc[0], table[column].to_numpy(dtype=float)
+    ids = table[["origin", "destination"]]
+    # Scripts that keep a matrix in one array of floats write zone 7.0.
+    known = {f"{label}.0": zone for label, zone in zones.index.items() if label.isdecimal()}
+    known |= {label: zone for zone, label in enumerate(zones.names)} | zones.index
+    ends = np.column_stack([ids[end].map(known).fillna(-1).to_numpy(dtype=int) for end in ids])
+    unknown = (ends[:, 0] < 0) | (ends[:, 1] < 0)
+    rows = np.where(unknown, -1, paths.pair_rows(ends.astype(np.int64)))
+    within = ~unknown & (rows < 0) & (ends[:, 0] == ends[:, 1])
+    pathless = ~unknown & ~within & (rows < 0) & (trips > 0)
+
+    def amount(chosen: Bools) -> str:
+        lost = trips[chosen].sum()
+        number = f"{lost:,.0f}" if lost >= 10 else f"{lost:.2g}"
+        return f"{number} of its {trips.sum():,.0f} trips ({lost / trips.sum():.1%})"
+
+    warnings = []
+    if trips[unknown].any():
+        strangers = first_few(
+            pd.unique(ids.to_numpy(dtype=object)[(ends < 0) & (trips > 0)[:, None]])
+        )
+        problem = f"{name}: {amount(unknown)} begin or end at ids that are not zones"
+        if trips[unknown].sum() > MOST_UNKNOWN * trips.sum():
+            raise InputError(
+                f"{problem}: {strangers}. Use the zones' ids, such as {', '.join(zones.ids[:3])}, "
+                f"or give the zone file that it was made for. {zones.edit_note}".strip()
+            )
+        warnings.append(warning("unknown_zones", f"{problem}, and are left out: {strangers}."))
+    if trips[within].any():
+        fact = f"{name}: {amount(within)} stay within one zone, and are left out."
+        warnings.append(warning("intrazonal_trips", fact))
+    if pathless.any():
+        origin, destination = ids.iloc[int(np.argmax(trips * pathless))]
+        fact = (
+            f"{name}: {amount(pathless)} are between zones that no path joins, such as "
+            f"{origin} → {destination}, and are left out."
+        )
+        warnings.append(warning("trips_without_paths", fact))
+    if not trips[rows >= 0].any():
+        raise InputError(
+            f"{name} has no trips between two zones that a path joins. Check its zones and its "
+            "numbers, or leave the file out."
+        )
+    return rows, warnings

@@ -1,0 +1,139 @@
+"""Samples of routes and OD pairs, from number plates, toll tags or Bluetooth."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from codecore.core.arrays import Bools, Floats, Ints
+from codecore.core.notices import Notice, warning
+from codecore.estimation.observations.prior import on_pairs, placed_rows
+from codecore.estimation.observations.prior_data import PriorData
+from codecore.network.model import Network
+from codecore.paths.model import PathSet
+from codecore.paths.supplied import supplied_paths
+from codecore.zones.model import Zones
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """How many vehicles the samples saw on each path, and between each pair."""
+
+    paths: PathSet
+    """The given paths, then the sampled routes that were not among them. The pairs are the same."""
+    route_seen: Floats
+    pair_seen: Floats
+    """From both samples, since a vehicle on a route is also one between its ends."""
+    warnings: tuple[Notice, ...]
+
+    @property
+    def watched(self) -> Bools:
+        """The pairs with both ends in the samples. Of the others, seeing none says nothing."""
+        pairs = self.paths.pairs
+        seen = pairs[self.pair_seen > 0]
+        return np.isin(pairs[:, 0], seen[:, 0]) & np.isin(pairs[:, 1], seen[:, 1])
+
+
+def sample_evidence(
+    prior_data: PriorData, paths: PathSet, network: Network, zones: Zones
+) -> Evidence | None:
+    """Return what the samples saw. Routes join the paths, unless those are the user's own."""
+    if prior_data.route_sample is None and prior_data.od_sample is None:
+        return None
+    evidence = Evidence(paths, np.zeros(len(paths)), np.zeros(len(paths.pairs)), ())
+    if prior_data.route_sample is not None:
+        evidence = _route_evidence(prior_data.route_sample, paths, network, zones)
+    if prior_data.od_sample is None:
+        return evidence
+    seen, warnings = on_pairs(prior_data.od_sample, "seen", paths, zones)
+    return replace(
+        evidence, pair_seen=evidence.pair_seen + seen, warnings=(*evidence.warnings, *warnings)
+    )
+
+
+def sample_weights(evidence: Evidence, base: Floats) -> Floats:
+    """Return the diagonal of Λ: `base`, for each of `evidence.paths`, over 1 + the number seen.
+
+    A pair's most seen path takes the pair's number, and its others take less in proportion. This
+    is the reweighting 1/(x + ε) with the sample for x and one vehicle for ε.
+    """
+    paths, on_route = evidence.paths, 1 + evidence.route_seen
+    most = -paths.pair_least(-on_route)
+    return base / (on_route * ((1 + evidence.pair_seen) / most)[paths.pair])
+
+
+def leaning(shares: Floats, seen: Floats, groups: Ints, strength: Floats | float) -> Floats:
+    """Return modelled shares or trips, moved towards the numbers seen; each group keeps its sum.
+
+    This is the mean of a Dirichlet posterior, (strength·p + seen) / (strength + Σ seen), in which
+    the model's shares p count as `strength` vehicles in each group.
+    """
+    groups = np.asarray(groups, dtype=np.int64)
+    total, sample = (np.bincount(groups, weights=values)[groups] for values in (shares, seen))
+    moved = strength * shares + seen * total
+    return np.divide(moved, strength + sample, out=shares.astype(float), where=sample > 0)
+
+
+def _route_evidence(
+    table: pd.DataFrame, paths: PathSet, network: Network, zones: Zones
+) -> Evidence:
+    pair, warnings = placed_rows(table, "seen", paths, zones)
+    table = table.assign(pair=pair)[(pair >= 0) & (table["seen"] > 0)]
+    table["seen"] = table.groupby(["pair", "nodes"])["seen"].transform("sum")
+    table = table.drop_duplicates(["pair", "nodes"])
+    pair, seen = table["pair"].to_numpy(), table["seen"].to_numpy(dtype=float)
+    origin, destination = zones.ids[paths.pairs[pair].T]
+    routes = supplied_paths(table.assign(origin=origin, destination=destination), network, zones)
+    path = _positions(routes, pair, paths, network)
+
+    def left_out(chosen: Bools, why: str) -> None:
+        if chosen.any():
+            fact = (
+                f"{table['file'].iloc[0]}: {chosen.sum():,} of its {len(routes):,} routes, such as "
+                f"that in row {table['row'][chosen].iloc[0]}, {why}, so they count only for their "
+                "pairs."
+            )
+            warnings.append(warning("routes_left_out", fact))
+
+    if paths.supplied:
+        left_out(path < 0, "are not in the path file")
+    else:
+        whole = _joins_its_zones(routes, network, zones)
+        left_out((path < 0) & ~whole, "do not run all the way from origin to destination")
+        new = np.flatnonzero((path < 0) & whole)
+        path[new] = len(paths) + np.arange(len(new))
+        if len(new):
+            warnings += routes.notes
+            paths = PathSet.joined([paths, routes.take(new)], paths.link_count).noting(*paths.notes)
+    return Evidence(
+        paths,
+        np.bincount(path[path >= 0], weights=seen[path >= 0], minlength=len(paths)).astype(float),
+        np.bincount(pair, weights=seen, minlength=len(paths.pairs)).astype(float),
+        tuple(warnings),
+    )
+
+
+def _positions(routes: PathSet, pair: Ints, paths: PathSet, network: Network) -> Ints:
+    """Return the first path with each route's pair and nodes, or -1."""
+
+    def key(row: int, among: PathSet, path: int) -> tuple[int, ...]:
+        return (row, *among.nodes_of(path, network).tolist())
+
+    candidates = np.flatnonzero(np.isin(paths.pair, pair))[::-1].tolist()
+    known = {key(int(paths.pair[path]), paths, path): path for path in candidates}
+    return np.array([known.get(key(row, routes, at), -1) for at, row in enumerate(pair.tolist())])
+
+
+def _joins_its_zones(routes: PathSet, network: Network, zones: Zones) -> Bools:
+    """Return which routes begin in their origin and end in their destination."""
+    home = np.full(len(zones.territory), -1)
+    home[np.concatenate(zones.nodes)] = np.repeat(
+        np.arange(len(zones)), [len(nodes) for nodes in zones.nodes]
+    )
+    first = network.links.tail[routes.links[routes.offsets[:-1]]]
+    last = network.links.head[routes.links[routes.offsets[1:] - 1]]
+    begins, ends = (
+        (home[node] == zone) | (zones.territory[node] == zone)
+        for node, zone in ((first, routes.origin), (last, routes.destination))
+    )
+    return begins & ends

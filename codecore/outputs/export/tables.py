@@ -1,0 +1,143 @@
+"""A result as the tables and the summary that the commands write and the pages offer."""
+
+import math
+import re
+from collections.abc import Iterable
+from dataclasses import asdict
+from importlib.metadata import version
+from platform import python_version
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from codecore import __version__
+from codecore.analysis.validation.fit import fit_figures
+from codecore.core.notices import Level, Notice, at_level
+from codecore.counts.cleaning.combine import unit_words
+from codecore.counts.model import with_advice
+from codecore.paths.naming import main_streets, node_lists
+from codecore.pipeline.result import Result
+from codecore.zones.model import between_zones
+
+FORMULA = re.compile(r"^(?![+-]?[\d. ]+$)(?=\s*[=+\-@]|[\t\r])")
+"""Matches the start of text that a spreadsheet would run. Plain signed numbers are safe."""
+FIT_COLUMNS = ["site_id", "role", "observed", "estimated", "geh", "status"]
+CHECK_COLUMNS = ["suspect", "expected", "expected_sd", "when_hidden", "by_regression"]
+LIBRARIES = ("numpy", "scipy", "cvxpy", "highspy", "clarabel", "osmnx")
+
+
+def link_table(result: Result) -> pd.DataFrame:
+    """Return the flow on every link."""
+    network = result.study.network
+    low, high = result.link_ranges or (np.nan, np.nan)
+    return pd.DataFrame(
+        {
+            **network.link_columns(),
+            "flow": result.link_flows,
+            "low": low,
+            "high": high,
+            "counts_bear": result.counted_links,
+            "street": network.links.streets,
+            "road_class": network.links.road_class,
+        }
+    )
+
+
+def od_table(result: Result) -> pd.DataFrame:
+    """Return the trips of every pair that has a path."""
+    origin, destination = result.paths.pairs.T
+    columns = {"trips": result.od_flows, "counts_bear": result.counted_pairs}
+    return between_zones(result.study.zones, origin, destination, columns)
+
+
+def path_table(result: Result) -> pd.DataFrame:
+    """Return the paths that carry flow, with each one's share of its pair's trips."""
+    network = result.study.network
+    used = np.flatnonzero(result.flows > 0)
+    paths, flows = result.paths.take(used), result.flows[used]
+    nodes = node_lists(network, paths)
+    share = flows / result.od_flows[result.paths.pair[used]]
+    table = between_zones(
+        result.study.zones,
+        paths.origin,
+        paths.destination,
+        {"nodes": nodes, "flow": flows, "share": share},
+    )
+    table["free_flow_minutes"] = paths.total(network.links.minutes)
+    table["km"] = paths.total(network.links.length) * (network.km_per_unit or np.nan)
+    table["via"] = main_streets(network, paths)
+    return table
+
+
+def fit_table(result: Result, *, for_client: bool = False) -> pd.DataFrame:
+    """Return every site, used or not, beside its estimate."""
+    place = ["street", "direction", "movement", "lat", "lon"]
+    columns = [*FIT_COLUMNS, "reason", "passes", *CHECK_COLUMNS, *place]
+    fit = result.fit if for_client else with_advice(result.fit)
+    return fit.reindex(columns=columns, fill_value="")
+
+
+def summary(result: Result) -> dict[str, Any]:
+    """Return the headline figures and all that is needed to repeat them, ready for JSON."""
+    study = result.study
+    notices = result.notices
+    figures = {
+        "method": result.method,
+        "method_reason": result.reason or None,
+        "trips": float(result.flows.sum()),
+        "vehicle_km": result.vehicle_km,
+        "unique": result.unique,
+        "hours": study.counts.hours,
+        "unit": unit_words(study.counts.hours),
+        "delta": result.delta,
+        "zones": len(study.zones),
+        "paths": len(result.paths),
+        "paths_used": int(np.count_nonzero(result.flows)),
+        "fit": {role: asdict(fit_figures(rows)) for role, rows in result.fit.groupby("role")},
+        "hidden": result.hidden and asdict(result.hidden),
+        "equilibrium_gap": result.gap,
+        "chosen_settings": result.chosen,
+        "prior_change": result.prior_change and asdict(result.prior_change),
+        "settings": asdict(study.settings) | asdict(study.path_settings),
+        "versions": {"codecore": __version__, "python": python_version()}
+        | {name: version(name) for name in LIBRARIES},
+        "warnings": at_level(Level.WARNING, notices),
+        "notes": [it for it in notices if it.level == Level.NOTE or it not in result.warnings],
+        "notices": notice_records(notices),
+    }
+    if study.network.from_osm:
+        figures["credit"] = "Streets © OpenStreetMap contributors, ODbL"
+    return _without_nan(figures)
+
+
+def notice_records(notices: Iterable[Notice]) -> list[dict[str, str]]:
+    """Return the notices, ready for JSON."""
+    return [
+        {"code": it.code, "level": it.level.value, "audience": it.audience.value, "text": str(it)}
+        for it in notices
+    ]
+
+
+def csv_bytes(table: pd.DataFrame) -> bytes:
+    """Return UTF-8 CSV in which text that looks like a formula has an apostrophe before it."""
+    safe = table.rename(columns=_as_text)
+    for name in safe.select_dtypes(exclude=["number", "bool", "datetime"]):
+        suspect = safe[name].astype("str").str.contains(r"^\s*[=+\-@\t\r]", na=False)
+        if suspect.any():
+            safe[name] = safe[name].astype(object).map(_as_text)
+    text = safe.to_csv(index=False, lineterminator="\n")
+    # Excel needs the byte-order mark to show accents; plain ASCII is friendlier without it.
+    return text.encode("ascii" if text.isascii() else "utf-8-sig")
+
+
+def _as_text(value: Any) -> Any:
+    return FORMULA.sub("'", value) if isinstance(value, str) else value
+
+
+def _without_nan(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _without_nan(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_without_nan(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,0 +1,63 @@
+"""Count sites as maps and charts name and judge them."""
+
+import numpy as np
+import pandas as pd
+
+from codecore.counts.model import MatchedCounts
+from codecore.network.model import Network
+from codecore.outputs.figures import colours
+from codecore.outputs.figures.text import amount
+from codecore.pipeline.result import Result
+
+PASSES, TOO_HIGH, TOO_LOW = "Passes", "Estimate too high", "Estimate too low"
+SUSPECT = "Suspect count"
+VERDICTS = {
+    PASSES: (colours.GREEN, "circle"),
+    TOO_HIGH: (colours.VERMILION, "triangle-up"),
+    TOO_LOW: (colours.ORANGE, "triangle-down"),
+    SUSPECT: (colours.PURPLE, "diamond"),
+}
+"""Each verdict's colour and shape, so that neither is needed to tell them apart."""
+
+
+def named_sites(network: Network, counts: MatchedCounts) -> pd.DataFrame:
+    """Return the sites with a `name` to show and the first `link` that each lies on, or -1."""
+    link = np.full(len(counts.sites), -1)
+    link[counts.on_turns[:, 0]] = counts.on_turns[:, 1]
+    sites, links = counts.on_links.nonzero()
+    link[sites[::-1]] = links[::-1]
+    names = []
+    written = (
+        counts.sites.filter(["street", "site_id", "direction", "movement"]).to_numpy().tolist()
+    )
+    for (street, *details), on in zip(written, link.tolist(), strict=True):
+        street = street or (network.link_label(on) if on >= 0 else "")
+        detail = ", ".join(str(part) for part in details if part)
+        names.append(f"{street} ({detail})" if street and detail else street or detail)
+    return counts.sites.assign(name=names, link=link)
+
+
+def judged_sites(result: Result) -> pd.DataFrame:
+    """Return the scored rows of the fit, in the flows' unit, with `name`, `link` and `verdict`."""
+    study = result.study
+    files = [counts for counts in (study.counts, study.validation) if counts is not None]
+    named = pd.concat([named_sites(study.network, counts) for counts in files])
+    fit = result.fit.assign(name=named["name"].to_numpy(), link=named["link"].to_numpy())
+    to_flow_unit = np.concatenate(
+        [np.full(len(c.sites), study.counts.hours / c.hours) for c in files]
+    )
+    fit[["observed", "estimated"]] = fit[["observed", "estimated"]].mul(to_flow_unit, axis=0)
+    fit = fit[fit["geh"].notna()]
+    miss = np.where(fit["estimated"] > fit["observed"], TOO_HIGH, TOO_LOW)
+    verdict = np.select([fit["suspect"], fit["passes"].astype(bool)], [SUSPECT, PASSES], miss)
+    return fit.assign(verdict=verdict)
+
+
+def implied(fit: pd.DataFrame, unit: str) -> list[str]:
+    """Return what the other counts imply at each suspect site, and nothing for the rest."""
+    return [
+        f"{amount(expected)} ± {amount(sd)} {unit}" if suspect else ""
+        for suspect, expected, sd in zip(
+            fit["suspect"], fit["expected"], fit["expected_sd"], strict=True
+        )
+    ]

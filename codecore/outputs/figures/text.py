@@ -1,0 +1,61 @@
+"""Units, numbers and names as a reader sees them."""
+
+import math
+from collections.abc import Sequence
+
+from codecore.counts.cleaning.combine import unit_words
+from codecore.estimation.estimators import METHODS
+from codecore.network.model import Network
+from codecore.zones.model import Zones
+
+NO_COUNT_BEARS = "No count bears on it"
+
+
+def amount(value: float) -> str:
+    """Return a number in whole units, or to two figures where it is below ten."""
+    if not math.isfinite(value):
+        return "–"
+    if abs(value) < 0.005:
+        return "0"
+    return f"{value:,.0f}" if abs(value) >= 10 else f"{round(value, 2):.2g}"
+
+
+def shortened(name: str, most: int) -> str:
+    """Return a name of at most `most` characters, keeping its end, which often sets it apart."""
+    if len(name) <= most:
+        return name
+    tail = most // 3
+    return f"{name[: most - tail - 1].rstrip()}…{name[-tail:].lstrip()}"
+
+
+def pair_name(zones: Zones, origin: int, destination: int) -> str:
+    """Return the names of an OD pair's zones, in the order driven."""
+    return f"{zones.names[origin]} → {zones.names[destination]}"
+
+
+def distance_text(network: Network, length: float) -> str:
+    """Return a length in km, or in the network's own unit while that is unknown."""
+    if network.km_per_unit is None:
+        return f"{amount(length)} length units"
+    km = length * network.km_per_unit
+    return f"{km:,.1f} km" if km >= 1 else f"{km:.2f} km"
+
+
+def listed(things: Sequence[str]) -> str:
+    """Return "a, b and c"."""
+    return " and ".join(filter(None, [", ".join(things[:-1]), *things[-1:]]))
+
+
+def figure(value: float | None, form: str = "{:,.0f}") -> str:
+    """Return a number in the given form, or a dash where it is not known."""
+    return "–" if value is None or not math.isfinite(value) else form.format(value)
+
+
+def period(hours: float) -> str:
+    """Return the time that flows cover, as it follows "trips"."""
+    return unit_words(hours).removeprefix("vehicles ")
+
+
+def method_name(method: str) -> str:
+    """Return a method's name without its explanation."""
+    return METHODS.get(method, method).partition(":")[0]

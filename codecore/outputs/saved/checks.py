@@ -1,0 +1,163 @@
+"""Whether the parts of a study fit together. Compiled code trusts every index that it is given."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from codecore.analysis.bounds.model import FlowSpace
+from codecore.analysis.siting.model import Survey
+from codecore.counts.model import MatchedCounts
+from codecore.estimation.estimators import METHODS
+from codecore.network.model import Network
+from codecore.outputs.saved.archive import require
+from codecore.outputs.saved.model import SavedStudy
+from codecore.paths.model import PathSet
+from codecore.pipeline.day.model import Day, DayRun
+from codecore.pipeline.result import Result
+from codecore.pipeline.study import Study
+from codecore.zones.edits import ZoneEdit
+from codecore.zones.model import Zones
+
+_NEEDS_A_PLACE = {"add": True, "move": True, "rename": False, "remove": False}
+
+
+def zone_edit(edit: ZoneEdit) -> None:
+    is_known, is_placed = edit.action in _NEEDS_A_PLACE, None not in (edit.lon, edit.lat)
+    require(is_known and is_placed >= _NEEDS_A_PLACE[edit.action], "a zone's change is incomplete")
+
+
+def network(streets: Network) -> None:
+    nodes, links, what = streets.nodes, streets.links, "its network"
+    require(len(links) and (nodes.lonlat is None) == (links.geometry is None), _unfit(what))
+    _shaped(what, (len(nodes),), nodes.through, nodes.on_edge, nodes.zone_ids)
+    _shaped(what, (len(nodes), 2), nodes.lonlat)
+    _shaped(what, (len(links),), links.tail, links.head, links.length, links.minutes)
+    _shaped(what, (len(links),), links.capacity, links.bpr_b, links.bpr_power, links.road_class)
+    _shaped(what, (len(links),), links.lanes, links.speed_limit, links.names, links.refs)
+    _shaped(what, (len(links),), links.geometry)
+    _shaped(what, (len(streets.banned_turns), 2), streets.banned_turns)
+    _below(what, len(nodes), links.tail, links.head)
+    _below(what, len(links), streets.banned_turns)
+    _below(what, math.inf, links.length, links.minutes)
+    require(nodes.lonlat is None or np.isfinite(nodes.lonlat).all(), _unfit(what))
+    _above_zero(what, 1 if streets.km_per_unit is None else streets.km_per_unit)
+
+
+def study(given: Study) -> None:
+    _paths(given.paths, given.network, given.zones)
+    for counts in (given.counts, given.validation):
+        if counts is not None:
+            _counts(counts, given.network)
+
+
+def result(found: Result) -> None:
+    given, what = found.study, "an estimate"
+    if found.paths is not given.paths:
+        _paths(found.paths, given.network, given.zones)
+    _shaped(what, (len(found.paths),), found.flows)
+    _shaped(what, (len(given.network.links),), *found.link_ranges or ())
+    sites = sum(len(counts.sites) for counts in (given.counts, given.validation) if counts)
+    require(len(found.fit) == sites and np.isfinite(found.flows).all(), _unfit(what))
+    require(found.method in METHODS, _unfit(what))
+
+
+def flow_space(space: FlowSpace) -> None:
+    paths, feasible, what = space.paths, space.feasible, "its bounds"
+    _paths(paths, space.network, space.zones)
+    _shaped(what, (len(paths),), space.fewest, space.unlimited, space.alike)
+    _shaped(what, (len(paths.pairs),), space.prior, space.alike_pairs)
+    _shaped(what, (len(feasible.values), len(paths)), feasible.matrix)
+    _below(what, len(feasible.values) + 1, np.array(feasible.noisy_rows))
+    _below(what, len(paths) + 1, space.alike, space.alike_pairs)
+    _above_zero(what, space.hours)
+
+
+def survey(found: Survey) -> None:
+    sites, what = found.suggestion, "its suggested sites"
+    require(len(found.table), _unfit(what))
+    _shaped(what, (len(found.table),), sites.links, sites.flow, sites.od_gain, sites.link_gain)
+    _below(what, len(found.network.links), sites.links, found.counted)
+    _above_zero(what, found.hours)
+
+
+def day(flows: Day) -> None:
+    slices, links, pairs = len(flows.starts), len(flows.network.links), len(flows.pairs)
+    what = "its flows through the day"
+    require(slices and not flows.starts.hasnans, _unfit(what))
+    _zones(flows.zones, flows.network)
+    _shaped(what, (pairs, 2), flows.pairs)
+    _below(what, len(flows.zones), flows.pairs)
+    _shaped(what, (slices, pairs), flows.trips)
+    _shaped(what, (slices, links), flows.link_flows)
+    _shaped(what, (slices, len(flows.sites)), flows.observed, flows.site_flows)
+    _shaped(what, (links,), flows.counted_links)
+    _shaped(what, (pairs,), flows.counted_pairs)
+    _above_zero(what, flows.hours)
+
+
+def day_run(run: DayRun) -> None:
+    what = "its flows through the day"
+    _below(what, len(run.day.starts), np.array(list(run.failures)))
+    require(run.method in METHODS, _unfit(what))
+
+
+def saved_study(saved: SavedStudy) -> None:
+    require(saved.network or not saved.zones, "it has zones but no network")
+    require(saved.zones or not saved.paths, "it has paths but no zones")
+    if saved.network and saved.zones:
+        _zones(saved.zones.value, saved.network.value)
+        if saved.paths:
+            _paths(saved.paths.value, saved.network.value, saved.zones.value)
+
+
+def _zones(zones: Zones, streets: Network) -> None:
+    what = "its zones"
+    require(len(zones) == len(zones.nodes), _unfit(what))
+    _shaped(what, (len(zones),), zones.names, zones.kinds)
+    _shaped(what, (len(zones), 2), zones.lonlat)
+    _shaped(what, (len(streets.nodes),), zones.territory)
+    _below(what, len(streets.nodes), *zones.nodes)
+    _below(what, len(zones) + 1, zones.territory + 1)
+
+
+def _paths(paths: PathSet, streets: Network, zones: Zones) -> None:
+    _zones(zones, streets)
+    links, offsets, what = streets.links, paths.offsets, "its paths"
+    _shaped(what, (len(paths),), paths.destination, paths.weights)
+    _shaped(what, (len(paths) + 1,), offsets)
+    _below(what, len(zones), paths.origin, paths.destination)
+    _below(what, len(links), paths.links)
+    require(paths.link_count == len(links), _unfit(what))
+    require(offsets[0] == 0 and offsets[-1] == len(paths.links), _unfit(what))
+    require((offsets[1:] > offsets[:-1]).all(), _unfit(what))
+    heads, tails = links.head.astype(np.int32), links.tail.astype(np.int32)
+    is_joined = heads[paths.links[:-1]] == tails[paths.links[1:]]
+    is_joined[offsets[1:-1] - 1] = True
+    require(is_joined.all(), "one of its paths jumps between streets that do not meet")
+
+
+def _counts(counts: MatchedCounts, streets: Network) -> None:
+    what = "its counts"
+    _shaped(what, (len(counts.sites), len(streets.links)), counts.on_links)
+    _shaped(what, (len(counts.on_turns), 3), counts.on_turns)
+    _below(what, len(counts.sites), counts.on_turns[:, 0])
+    _below(what, len(streets.links), counts.on_turns[:, 1:])
+    _above_zero(what, counts.hours)
+
+
+def _unfit(what: str) -> str:
+    return f"the parts of {what} do not fit together"
+
+
+def _shaped(what: str, shape: tuple[int, ...], *arrays: Any) -> None:
+    require(all(array is None or array.shape == shape for array in arrays), _unfit(what))
+
+
+def _below(what: str, limit: float, *arrays: Any) -> None:
+    within = (not array.size or (array.min() >= 0 and array.max() < limit) for array in arrays)
+    require(all(within), f"a number in {what} is out of range")
+
+
+def _above_zero(what: str, number: float) -> None:
+    require(0 < number < math.inf, f"a number in {what} is out of range")

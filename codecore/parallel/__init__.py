@@ -1,1 +1,0 @@
-"""Running batches on this computer's cores, or on a Dask cluster, with the same numbers."""

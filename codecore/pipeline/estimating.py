@@ -1,0 +1,129 @@
+"""The one pipeline behind the pages, the commands and the Python API."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from threadpoolctl import threadpool_limits
+
+from codecore.analysis.validation.fit import site_fit
+from codecore.analysis.validation.holdout import held_out, usual_scatter
+from codecore.analysis.validation.prior_change import PriorChange, prior_change
+from codecore.analysis.validation.verdict import FEWEST_PLACES
+from codecore.core.arrays import Ints
+from codecore.core.errors import InputError
+from codecore.core.progress import Progress, part_of, silent
+from codecore.counts.unused import unused_sites
+from codecore.estimation.auto import chosen_solution
+from codecore.estimation.estimators import ESTIMATORS
+from codecore.estimation.link_regression.features import StreetFeatures
+from codecore.estimation.problem import Problem
+from codecore.estimation.solution import Solution
+from codecore.pipeline.cautions import study_warnings
+from codecore.pipeline.result import Result
+from codecore.pipeline.study import Study
+
+
+def run_study(study: Study, progress: Progress = silent) -> Result:
+    """Return the flows that the study's counts and settings give."""
+    problem, first_share = study.problem(), 0.4 if study.settings.holdout else 1
+    first = _estimate(study, problem, part_of(progress, 0, first_share))
+    return _tested(first, problem, part_of(progress, first_share, 1))
+
+
+def first_estimate(
+    study: Study, progress: Progress = silent, streets: StreetFeatures | None = None
+) -> Result:
+    """Return the final flows, without waiting for the hold-out, which takes most of the time."""
+    return _estimate(study, replace(study.problem(), known_streets=streets), progress)
+
+
+def with_hold_out(
+    first: Result, progress: Progress = silent, streets: StreetFeatures | None = None
+) -> Result:
+    """Return what `run_study` would, given what `first_estimate` did."""
+    return _tested(first, replace(first.study.problem(), known_streets=streets), progress)
+
+
+def _estimate(study: Study, problem: Problem, progress: Progress) -> Result:
+    progress(0.02, "Placing the counts on the paths")
+    sites = np.flatnonzero(study.counts.used)
+    _check_usable(problem, sites)
+    with threadpool_limits(1):
+        # NumPy and SciPy each bring a BLAS, and their two pools of threads only slow each other.
+        solution, reason = chosen_solution(problem, sites, part_of(progress, 0.05, 0.95))
+        links = np.arange(solution.paths.link_count)
+        ranges = None if solution.ranges is None else solution.ranges(links)
+    progress(0.95, "Comparing with the counts")
+    fit = _fit(study, sites, solution)
+    return Result(
+        study,
+        solution.paths,
+        solution.flows,
+        solution.method,
+        fit,
+        delta=solution.delta,
+        unique=solution.unique,
+        warnings=tuple(study_warnings(study, problem, solution, fit)),
+        reason=reason,
+        chosen=dict(solution.chosen),
+        gap=solution.gap,
+        link_ranges=ranges,
+        prior_change=_prior_change(problem, solution),
+        awaits_test=study.settings.holdout and problem.place_count(sites) >= FEWEST_PLACES,
+    )
+
+
+def _tested(first: Result, problem: Problem, progress: Progress) -> Result:
+    if not first.awaits_test:
+        return first
+    sites = np.flatnonzero(first.study.counts.used)
+    hidden = held_out(problem, sites, first.method, progress)
+    fit, rows = first.fit.copy(), sites.tolist()
+    fit.loc[rows, "when_hidden"] = hidden.estimated
+    fit.loc[rows, "by_regression"] = hidden.regression
+    ranges = first.link_ranges
+    if ranges is None:
+        flow = first.link_flows
+        reach = hidden.scatter * usual_scatter(flow, problem.values[sites])
+        ranges = np.maximum(flow - reach, 0), flow + reach
+    return replace(first, fit=fit, hidden=hidden.figures, link_ranges=ranges, awaits_test=False)
+
+
+def _check_usable(problem: Problem, sites: Ints) -> None:
+    counts = problem.counts
+    if not len(sites):
+        raise InputError(
+            f"No count in {counts.source} can be used. {unused_sites(counts)} "
+            "Check that the counts and the network cover the same streets."
+        )
+    if problem.incidence(problem.paths).sum(axis=0)[sites].any():
+        return
+    if problem.paths.supplied or not len(problem.reach(problem.site_targets(sites)[0]).paths):
+        raise InputError(
+            f"No count in {counts.source} lies on a path between zones. "
+            "Use more zones, or more paths a pair."
+        )
+
+
+def _fit(study: Study, sites: Ints, solution: Solution) -> pd.DataFrame:
+    roles = {"calibration": study.counts, "validation": study.validation}
+    parts = [
+        site_fit(counts, solution.paths, solution.flows, role=role, flow_hours=study.counts.hours)
+        for role, counts in roles.items()
+        if counts is not None
+    ]
+    fit = pd.concat(parts, ignore_index=True)
+    rows = sites.tolist()
+    if (check := solution.check) is not None:
+        fit.loc[rows, "expected"], fit.loc[rows, "expected_sd"] = check.expected, check.sd
+        fit.loc[rows, "suspect"] = check.suspect
+    return fit
+
+
+def _prior_change(problem: Problem, solution: Solution) -> PriorChange | None:
+    paths = solution.paths
+    if not ESTIMATORS[solution.method].uses_prior or (prior := problem.prior_on(paths)) is None:
+        return None
+    length = paths.pair_least(paths.total(problem.network.links.length))
+    return prior_change(paths.pairs, prior, paths.pair_totals(solution.flows), length)

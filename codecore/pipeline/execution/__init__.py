@@ -1,0 +1,1 @@
+"""Running stages and batches in worker processes, or on a Dask cluster."""

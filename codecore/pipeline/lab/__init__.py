@@ -1,0 +1,1 @@
+"""The lab's experiment on a user's own study."""

@@ -1,0 +1,90 @@
+"""The estimate that came of a study."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import pandas as pd
+
+from codecore.analysis.validation.coverage import borne_on
+from codecore.analysis.validation.prior_change import PriorChange
+from codecore.analysis.validation.verdict import HiddenFigures
+from codecore.core.arrays import Bools, Floats
+from codecore.core.notices import Notice
+from codecore.paths.model import PathSet
+from codecore.pipeline.study import Study
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """Recovered path flows, in the unit of the counts, and how they fit."""
+
+    study: Study
+    paths: PathSet
+    """The study's paths and any that the estimator added."""
+    flows: Floats
+    method: str
+    """The method that ran, which is never `auto`."""
+    fit: pd.DataFrame
+    """A row for each site, calibration first and in the order of `MatchedCounts.sites`, with its
+    columns (`count` named `observed`) and `role`, `estimated`, `geh` and `passes`; `expected`,
+    `expected_sd` and `suspect` from the anchored estimator's check of each count against the
+    others; and `when_hidden` and `by_regression` from the hold-out."""
+    delta: float | None = None
+    """The bound on the residuals that was used, if any."""
+    unique: bool | None = None
+    warnings: tuple[Notice, ...] = ()
+    """Those of the estimate alone. `notices` has those of its inputs too."""
+    reason: str = ""
+    """Why `auto` chose the method."""
+    chosen: dict[str, float] = field(default_factory=dict)
+    """The anchored estimator's settings, as the counts chose them."""
+    gap: float | None = None
+    """The share of all travel time that drivers would save on their quickest routes."""
+    hidden: HiddenFigures | None = None
+    link_ranges: tuple[Floats, Floats] | None = None
+    """The low and high ends of each link's 80% range."""
+    prior_change: PriorChange | None = None
+    awaits_test: bool = False
+    """Whether the hold-out has yet to run. It will change no flow."""
+
+    @property
+    def notices(self) -> tuple[Notice, ...]:
+        """Every note and warning on the inputs and the estimate, each once."""
+        study = self.study
+        inputs = study.network, study.zones, study.paths, study.counts, study.validation
+        notes = [
+            it for part in (*inputs, study.prior_data) if part is not None for it in part.notes
+        ]
+        return tuple(dict.fromkeys([*notes, *self.warnings]))
+
+    @property
+    def counted_links(self) -> Bools:
+        """The links on which some count bears."""
+        return self._borne_on[0]
+
+    @property
+    def counted_pairs(self) -> Bools:
+        """The rows of `paths.pairs` on which some count bears."""
+        return self._borne_on[1]
+
+    @cached_property
+    def _borne_on(self) -> tuple[Bools, Bools]:
+        return borne_on(self.study.counts, self.paths, self.flows)
+
+    @cached_property
+    def link_flows(self) -> Floats:
+        """The flow on every link."""
+        return self.paths.load(self.flows)
+
+    @cached_property
+    def od_flows(self) -> Floats:
+        """The trips of each row of `paths.pairs`."""
+        return self.paths.pair_totals(self.flows)
+
+    @property
+    def vehicle_km(self) -> float | None:
+        """The distance driven, or None while the network's length unit is unknown."""
+        network = self.study.network
+        if network.km_per_unit is None:
+            return None
+        return float(self.link_flows @ network.links.length) * network.km_per_unit

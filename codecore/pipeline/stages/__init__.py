@@ -1,0 +1,1 @@
+"""The stage graph. Nothing else assembles a study."""

@@ -1,0 +1,132 @@
+"""The stages that read the count files, and match them to the network."""
+
+from dataclasses import dataclass, replace
+
+from codecore.core.errors import InputError
+from codecore.core.notices import about
+from codecore.core.progress import Progress
+from codecore.counts.cleaning.combine import SiteCounts, combine_rows
+from codecore.counts.model import Counts, MatchedCounts
+from codecore.counts.reading.preview import CountPreview, preview_counts
+from codecore.counts.reading.validation import read_validation, unless_unlike
+from codecore.counts.settings import CountSettings
+from codecore.network.model import Network
+from codecore.pipeline.inputs import EXACT, Inputs, read_by
+from codecore.pipeline.stages.graph import Stage
+from codecore.pipeline.stages.network import NETWORK
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """What was learned of a count file without a network. It has no sites if it has a problem."""
+
+    preview: CountPreview
+    sites: SiteCounts | None
+
+    @property
+    def headings(self) -> list[str]:
+        """The file's column names, each once."""
+        return list(dict.fromkeys(self.preview.first_rows.columns))
+
+    def counts(self) -> Counts:
+        """Return the observations, or raise what stands in the way."""
+        if self.preview.counts is None:
+            raise self.preview.problem or InputError("The counts could not be read.")
+        return self.preview.counts
+
+
+@dataclass(frozen=True, eq=False)
+class CountFile:
+    """A file's rows as they were read, and as they lie on the network."""
+
+    read: Counts
+    matched: MatchedCounts
+
+
+def _in_force(inputs: Inputs) -> CountSettings:
+    # Exact counts come from a model, in which a constant or a zero is no fault.
+    chosen = inputs.count_settings
+    return replace(chosen, keep_flagged=chosen.keep_flagged or inputs.settings.is_exact)
+
+
+def _reading(inputs: Inputs, progress: Progress) -> Reading:
+    if inputs.counts_file is None:
+        raise InputError("There are no counts. Give a count file" + about("counts") + ".")
+    found = preview_counts(inputs.counts_file, _in_force(inputs), locations=inputs.locations_file)
+    if (counts := found.counts) is None:
+        return Reading(found, None)
+    # The mapping that a user saves holds only what they chose.
+    mapping = replace(counts.settings, keep_flagged=inputs.count_settings.keep_flagged)
+    return Reading(replace(found, counts=replace(counts, settings=mapping)), combine_rows(counts))
+
+
+def _held_back(inputs: Inputs, progress: Progress) -> Counts | InputError | None:
+    if (file := inputs.validation_file) is None:
+        return None
+    answers, settings = inputs.validation_settings, _in_force(inputs)
+    try:
+        if inputs.validation_alone and inputs.counts_file:
+            settings = unless_unlike(file, inputs.counts_file, settings, answers.sheet)
+        return read_validation(file, answers, settings, inputs.locations_file)
+    except InputError as problem:
+        return problem
+
+
+def _counts(
+    inputs: Inputs, progress: Progress, network: Network, reading: Reading, held: object
+) -> CountFile:
+    # A correction for a site of neither file stays with this one, which warns of it.
+    read = reading.counts()
+    return _matched(read, network, inputs, (_corrected(inputs) - _sites(held)) | _sites(read))
+
+
+def _validation(
+    inputs: Inputs, progress: Progress, held: Counts | InputError | None, network: Network
+) -> CountFile | None:
+    if isinstance(held, InputError):
+        raise held
+    return _matched(held, network, inputs, _sites(held)) if held else None
+
+
+def _corrected(inputs: Inputs) -> set[str]:
+    return {each.site_id for each in inputs.corrections}
+
+
+def _sites(read: object) -> set[str]:
+    return set(read.rows["site_id"].unique()) if isinstance(read, Counts) else set()
+
+
+def _matched(read: Counts, network: Network, inputs: Inputs, corrected: set[str]) -> CountFile:
+    from codecore.counts.matching.match import match_counts
+
+    own = [each for each in inputs.corrections if each.site_id in corrected]
+    return CountFile(
+        read, match_counts(read, network, max_distance_m=inputs.max_distance_m, corrections=own)
+    )
+
+
+READING = Stage(
+    "reading",
+    "Reading the counts",
+    "counts",
+    _reading,
+    (*read_by("reading"), EXACT),
+    requires="counts_file",
+)
+HELD_BACK = Stage(
+    "held_back",
+    "Reading the counts",
+    "counts",
+    _held_back,
+    (*read_by("held_back"), *READING.reads),
+)
+"""The validation file's rows, or its problem, which must not keep the counts from being matched."""
+_MATCHING = "Matching counts to streets"
+COUNTS = Stage(
+    "counts", _MATCHING, "counts", _counts, read_by("counts"), (NETWORK, READING, HELD_BACK)
+)
+VALIDATION = Stage(
+    "validation", _MATCHING, "counts", _validation, read_by("counts"), (HELD_BACK, NETWORK)
+)
+COUNT_STAGES = (READING, COUNTS, VALIDATION)
+"""What to make when the counts change. Only the first needs no network."""

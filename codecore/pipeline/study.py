@@ -1,0 +1,37 @@
+"""A study: all that an estimate depends on."""
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+from codecore.counts.model import MatchedCounts
+from codecore.estimation.observations.prior_data import PriorData
+from codecore.estimation.settings import EstimateSettings
+from codecore.network.model import Network
+from codecore.paths.model import PathSet
+from codecore.paths.settings import PathSettings
+from codecore.zones.model import Zones
+
+if TYPE_CHECKING:
+    from codecore.estimation.problem import Problem
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """All that an estimate depends on."""
+
+    network: Network
+    zones: Zones
+    paths: PathSet
+    counts: MatchedCounts
+    validation: MatchedCounts | None = None
+    prior_data: PriorData = field(default_factory=PriorData)
+    path_settings: PathSettings = field(default_factory=PathSettings)
+    settings: EstimateSettings = field(default_factory=EstimateSettings)
+
+    def problem(self) -> "Problem":
+        """Return all that an estimator may see, which leaves out the validation counts."""
+        # Imported here so that the dashboard's server, which only shows results, loads no solver.
+        from codecore.estimation.problem import Problem
+
+        inputs = (self.network, self.zones, self.paths, self.counts, self.prior_data)
+        return Problem(*inputs, self.path_settings, self.settings)

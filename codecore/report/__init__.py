@@ -1,5 +1,0 @@
-"""The report for a client, and the words and tables that it shares with the pages."""
-
-from codecore.report.page import DEFAULT_TITLE, report_html
-
-__all__ = ["DEFAULT_TITLE", "report_html"]

@@ -1,0 +1,70 @@
+"""The report for a client: its title, its bounds, and the download."""
+
+from functools import partial
+
+import streamlit as st
+
+from codecore.outputs.figures.text import listed
+from codecore.outputs.report import DEFAULT_TITLE, report_html
+from codecore.pipeline.stages.bounds import BOUNDS
+from codecore.pipeline.stages.estimate import RESULT
+from codecore.ui.state.workspace import Workspace
+from codecore.ui.widgets import buttons, status
+
+
+def show_report(work: Workspace) -> None:
+    """Offer the report of the current result, or say what it is waiting for."""
+    st.markdown(
+        "One file for a client: a plain summary, maps, fit, the error on hidden counts, bounds, "
+        "inputs and caveats. It opens in any browser with no connection, and prints to A4."
+    )
+    with st.container(horizontal=True):
+        title = st.text_input(
+            "Title", placeholder=DEFAULT_TITLE, key="report_title", persist_state="session"
+        )
+        author = st.text_input("Prepared by", key="report_author", persist_state="session")
+    notes = st.text_area(
+        "Notes",
+        placeholder="Such as the study's purpose, and whom to credit for the counts.",
+        help="They follow the summary, as plain text.",
+        key="report_notes",
+        persist_state="session",
+    )
+    made = work.last(RESULT)
+    if made is None or not work.is_current(RESULT):
+        _offer_estimate(work)
+        return
+    bounds = work.current(BOUNDS)
+    if bounds is None:
+        _offer_bounds(work)
+    words = {"title": title, "author": author, "notes": notes}
+    buttons.download(
+        "Download the report" if bounds else "Download the report without bounds",
+        "report.html",
+        partial(report_html, made.value, inputs=made.inputs, bounds=bounds, **words),
+        type="primary" if bounds else "secondary",
+        key="download_report",
+    )
+
+
+def _offer_estimate(work: Workspace) -> None:
+    if work.is_coming(RESULT):
+        st.info("The report will be ready once the flows are estimated and tested.")
+        return
+    changes = work.changes_since(RESULT)
+    why = f"You have changed {listed(changes)} since the last estimate. " if changes else ""
+    st.info(f"{why}The report needs current flows, and their test on hidden counts.")
+    buttons.request("Estimate flows for the report", RESULT, type="secondary")
+
+
+def _offer_bounds(work: Workspace) -> None:
+    status.show_failures(BOUNDS.lineage, here="export")
+    state = "are out of date" if work.last(BOUNDS) else "have not been found"
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.info(
+            "Finding the bounds…"
+            if work.is_coming(BOUNDS)
+            else f"The bounds {state}. They show a client what else the counts allow. Without "
+            "them, the report says that they were not computed."
+        )
+        buttons.request("Find the bounds", BOUNDS, key="report_bounds")

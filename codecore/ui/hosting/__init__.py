@@ -1,0 +1,1 @@
+"""Who may visit, and whose work they get."""

@@ -1,0 +1,197 @@
+"""One user's work: their inputs, what has been made of them, and the job in hand."""
+
+import threading
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
+
+from codecore.core.errors import CodeError
+from codecore.counts.settings import CountSettings
+from codecore.pipeline.execution.jobs import Job, Pool
+from codecore.pipeline.inputs import Inputs, Made, Source, in_words
+from codecore.pipeline.runs import Run, with_test
+from codecore.pipeline.stages.counts import COUNT_STAGES, READING
+from codecore.pipeline.stages.estimate import ESTIMATE, RESULT, STREETS
+from codecore.pipeline.stages.graph import Stage, made_in_turn
+from codecore.pipeline.stages.network import NETWORK
+from codecore.pipeline.workbench import Workbench
+
+T = TypeVar("T")
+KEPT_TEST = replace(RESULT, name="kept_test", page="compare", needs=())
+"""Stands for `RESULT` while that is made for a kept run, on which the inputs now have no effect."""
+
+
+@dataclass(eq=False)
+class Running:
+    """A job, and the stages whose values it will yield."""
+
+    job: Job
+    goal: Stage[Any]
+    plan: list[Stage[Any]]
+    inputs: Inputs
+    collected: int = 0
+
+    @property
+    def has_news(self) -> bool:
+        """Whether there is anything for `Workspace.advance` to take in and a page to show."""
+        fresh = self.plan[self.collected : len(self.job.outputs)]
+        return self.job.ended.is_set() or any(stage.shown_at_once for stage in fresh)
+
+
+class Workspace(Workbench):
+    """A workbench whose stages are made by a worker. An error or a cancel loses nothing."""
+
+    def __init__(self, pool: Pool, inputs: Inputs | None = None) -> None:
+        super().__init__(inputs or Inputs())
+        self.pool = pool
+        self.running: Running | None = None
+        self._goals: list[Stage[Any]] = []
+        self._failed: dict[Stage[Any], Made[CodeError]] = {}
+        self._views: dict[str, tuple[tuple[object, ...], Any]] = {}
+        # Streamlit starts a rerun without waiting for the run before it to stop.
+        self._turn = threading.RLock()
+
+    @property
+    def is_empty(self) -> bool:
+        """Whether there is nothing here to lose."""
+        return not (self.made or self.runs or self.running) and self.inputs == Inputs()
+
+    def meanwhile(self, stage: Stage[T], same: Sequence[str]) -> T | None:
+        """Return the current value, or the last while the next is made from the `same` inputs."""
+        made = self.made.get(stage)
+        if made and self.is_coming(stage) and not {*same} & {*self.differences(stage, made.inputs)}:
+            return made.value
+        return self.current(stage)
+
+    def changes_since(self, stage: Stage[Any]) -> list[str]:
+        """Return, in a user's words, what has changed since a stage was last made."""
+        made = self.made.get(stage)
+        return in_words(self.differences(stage, made.inputs)) if made else []
+
+    def failure(self, stage: Stage[Any]) -> CodeError | None:
+        """Return why a stage could not be made from the inputs as they are now."""
+        failed = self._failed.get(stage)
+        return None if failed is None or self.differences(stage, failed.inputs) else failed.value
+
+    def can_make(self, stage: Stage[Any]) -> bool:
+        """Return whether the user has given all that a stage requires."""
+        return not any(earlier.lacks(self.inputs) for earlier in stage.lineage)
+
+    def is_coming(self, stage: Stage[Any]) -> bool:
+        """Return whether a stage is being made, or is waiting its turn."""
+        running, goals = self.running, list(self._goals)
+        if running and not self.differences(stage, running.inputs):
+            goals.append(running.goal)
+        return not self.is_current(stage) and any(stage in goal.lineage for goal in goals)
+
+    def is_in_hand(self, stage: Stage[Any]) -> bool:
+        """Return whether the job has reached a stage, though the inputs may have changed since."""
+        running = self.running
+        return running is not None and running.plan[running.collected :][:1] == [stage]
+
+    def choose_source(self, source: Source) -> None:
+        """Set the network's source. Units, zone edits and the demo's counts do not follow."""
+        if source != self.inputs.source:
+            self.inputs = replace(self.inputs, network_crs=None, length_unit=None, zone_edits=())
+        if self.inputs.simulated:
+            self.inputs = replace(
+                self.inputs, counts_file=None, count_settings=CountSettings(), corrections=()
+            )
+        self.change("source", source)
+
+    def restore(self, stage: Stage[Any]) -> None:
+        """Put back the inputs from which a stage was last made."""
+        self.inputs = self.inputs.with_values_of(self.made[stage].inputs, stage.depends_on)
+
+    def start_again(
+        self,
+        inputs: Inputs,
+        made: Mapping[Stage[Any], Made[Any]] | None = None,
+        runs: Sequence[Run] = (),
+    ) -> None:
+        """Discard all the work, and begin from the given inputs and what was made of them."""
+        with self._turn:
+            self.cancel()
+            self.inputs, self.runs = inputs, tuple(runs)
+            self.made, self._failed, self._views = dict(made or {}), {}, {}
+
+    def take_up(self, inputs: Inputs, values: Mapping[Stage[Any], object]) -> None:
+        """Stop the job, and go on from other inputs and what was made of them. The rest is kept."""
+        with self._turn:
+            self.cancel()
+            self.inputs = inputs
+            for stage, value in values.items():
+                self.made[stage] = Made(value, inputs)
+                self._failed.pop(stage, None)
+
+    def finish_test(self, run: Run) -> None:
+        """Have a kept run tested on hidden counts, unless a job is in hand."""
+        with self._turn:
+            if self.running is None:
+                self._failed.pop(KEPT_TEST, None)
+                known = {ESTIMATE.name: run.result, STREETS.name: None}
+                job = self.pool.submit(made_in_turn, [RESULT], known, run.inputs)
+                self.running = Running(job, KEPT_TEST, [KEPT_TEST], run.inputs)
+
+    def open(self, other: Workbench) -> None:
+        """Replace all the work with another's, as from a file. Nothing is downloaded or solved."""
+        self.start_again(other.inputs, other.made, other.runs)
+        # The Counts page shows the file's rows, which a saved study does not hold.
+        for stage in COUNT_STAGES if self.is_current(NETWORK) else (READING,):
+            self.request(stage)
+
+    def request(self, goal: Stage[Any]) -> None:
+        """Have a stage made, with whatever it needs that is missing or out of date."""
+        for stage in goal.lineage:
+            self._failed.pop(stage, None)
+        self._goals.append(goal)
+        self.advance()
+
+    def cancel(self) -> None:
+        """Stop the work in hand. The stages that it had finished are kept."""
+        with self._turn:
+            self._goals.clear()
+            if self.running:
+                self.pool.cancel(self.running.job)
+                self._collect(self.running)
+
+    def advance(self) -> None:
+        """Take in what the job has made, and start the next one."""
+        with self._turn:
+            if running := self.running:
+                if self._goals and self._is_superseded(running):
+                    self.pool.cancel(running.job)
+                self._collect(running)
+            while self.running is None and self._goals:
+                self._start(self._goals.pop(0))
+
+    def view(self, name: str, build: Callable[..., T], *arguments: object) -> T:
+        """Return `build(*arguments)`, kept under a name until the arguments are others."""
+        if name not in self._views or self._views[name][0] != arguments:
+            self._views[name] = arguments, build(*arguments)
+        return self._views[name][1]
+
+    def _is_superseded(self, running: Running) -> bool:
+        left = running.plan[len(running.job.outputs) :]
+        return any(self.differences(stage, running.inputs) for stage in left)
+
+    def _start(self, goal: Stage[Any]) -> None:
+        plan, known = self.plan(goal), self.known(goal)
+        if not plan or not self.can_make(goal) or any(map(self.failure, plan)):
+            return
+        job = self.pool.submit(made_in_turn, plan, known, self.inputs, shared=[*known.values()])
+        self.running = Running(job, goal, plan, self.inputs)
+
+    def _collect(self, running: Running) -> None:
+        # Read first: outputs may still arrive until the job has ended.
+        ended = running.job.ended.is_set()
+        for value in running.job.outputs[running.collected :]:
+            self.made[running.plan[running.collected]] = Made(value, running.inputs)
+            if running.plan[running.collected] in (RESULT, KEPT_TEST):
+                self.runs = with_test(self.runs, running.inputs, value, RESULT.depends_on)
+            running.collected += 1
+        if ended:
+            self.running = None
+            if running.job.error and running.collected < len(running.plan):
+                failed = running.plan[running.collected]
+                self._failed[failed] = Made(running.job.error, running.inputs)

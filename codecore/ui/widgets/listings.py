@@ -1,0 +1,141 @@
+"""The tables and lists that only the pages show. Nothing here draws."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from codecore.core.arrays import Floats, Ints
+from codecore.core.errors import InputError
+from codecore.counts.model import IN_A_SUM, OTHER_CLASS, OTHER_PERIOD, USED, Counts, with_advice
+from codecore.network.model import Network
+from codecore.outputs.figures.text import pair_name
+from codecore.paths.model import PathSet
+from codecore.paths.naming import main_streets, node_lists
+from codecore.pipeline.result import Result
+from codecore.pipeline.stages.counts import CountFile
+from codecore.zones.model import Zones
+
+_ZONE_KINDS = {
+    "gate": "Gate, in and out",
+    "entry": "Gate, entry only",
+    "exit": "Gate, exit only",
+    "inner": "Inside the area",
+}
+
+
+def zone_listing(zones: Zones) -> pd.DataFrame:
+    """Return each zone's name, kind, id and position."""
+    kinds = [_ZONE_KINDS[kind] for kind in zones.kinds]
+    table = pd.DataFrame({"name": zones.names, "kind": kinds, "zone_id": zones.ids})
+    if zones.lonlat is None:
+        return table
+    return table.assign(lat=zones.lonlat[:, 1], lon=zones.lonlat[:, 0])
+
+
+def link_listing(network: Network) -> pd.DataFrame:
+    """Return each link, with the ids by which a count can name it."""
+    links = network.links
+    length = (
+        {"length_km": links.length * network.km_per_unit}
+        if network.km_per_unit
+        else {"length": links.length}
+    )
+    return pd.DataFrame(
+        {"street": links.names, "road_class": links.road_class, **length, "minutes": links.minutes}
+        | network.link_columns()
+    )
+
+
+def pair_listing(paths: PathSet, zones: Zones) -> pd.DataFrame:
+    """Return the pairs that have a path, in the form that restricts the pairs."""
+    origin, destination = paths.pairs.T
+    return pd.DataFrame(
+        {
+            "origin_name": zones.names[origin],
+            "destination_name": zones.names[destination],
+            "paths": np.bincount(paths.pair, minlength=len(origin)),
+            "origin": zones.ids[origin],
+            "destination": zones.ids[destination],
+        }
+    )
+
+
+def route_listing(
+    network: Network, paths: PathSet, chosen: Ints, flows: Floats | None = None
+) -> pd.DataFrame:
+    """Return some paths by their main streets; given their flows, the busiest first."""
+    if flows is not None:
+        chosen = chosen[np.argsort(-flows[chosen], kind="stable")]
+    routes = paths.take(chosen)
+    table = pd.DataFrame({"route": np.arange(1, len(routes) + 1)})
+    if flows is not None:
+        table = table.assign(flow=flows[chosen], share=flows[chosen] / flows[chosen].sum())
+    table["minutes"] = routes.total(network.links.minutes)
+    if network.km_per_unit:
+        table["length_km"] = routes.total(network.links.length) * network.km_per_unit
+    table["via"] = main_streets(network, routes)
+    table["nodes"] = node_lists(network, routes)
+    return table
+
+
+def site_listing(file: CountFile) -> pd.DataFrame:
+    """Return the sites that are used, those whose match is in doubt first."""
+    columns = ["site_id", "matched_to", "direction", "count", "doubt", "distance_m", "repeats"]
+    columns += ["movement", "correction", "row"]
+    used = file.matched.sites[file.matched.used]
+    return used.sort_values("doubt", key=lambda doubt: doubt == "", kind="stable")[columns]
+
+
+def unused_listing(sites: pd.DataFrame) -> pd.DataFrame:
+    """Return the sites that could not be read or matched."""
+    columns = ["row", "site_id", "street", "direction", "movement", "status", "reason"]
+    return (
+        with_advice(sites).loc[~sites["status"].isin([USED, IN_A_SUM]), columns].sort_values("row")
+    )
+
+
+def left_out_listing(read: Counts) -> pd.DataFrame:
+    """Return how many of each site's counts had each kind of fault, and the first of them."""
+    rows = read.rows[~read.rows["status"].isin([USED, OTHER_PERIOD, OTHER_CLASS])]
+    kinds = rows.groupby(["site", "site_id", "direction", "status"], sort=False, as_index=False)
+    return kinds.agg(row=("row", "first"), left_out=("row", "size"), reason=("reason", "first"))
+
+
+@dataclass(frozen=True, eq=False)
+class Recovery:
+    """True and recovered values of the same things."""
+
+    true: Floats
+    recovered: Floats
+    labels: list[str]
+
+
+def od_recovery(result: Result, truth: pd.DataFrame) -> Recovery:
+    """Return every pair of different zones that has true or recovered trips."""
+    zones = result.study.zones
+    for end in ("origin", "destination"):
+        if len(strangers := truth[~truth[end].isin(zones.ids)]):
+            first = strangers.iloc[0]
+            where = f"{first['file']}, row {first['row']}" if "file" in first else "The true matrix"
+            raise InputError(
+                f"{where}: the {end} {first[end]!r} is not a zone of this result. "
+                "Use the ids in the table of zones on the Network page."
+            )
+    ends = [truth[end].map(zones.index).to_numpy(dtype=int) for end in ("origin", "destination")]
+    true = truth["trips"].groupby(ends).sum()
+    recovered = pd.Series(result.od_flows).groupby(list(result.paths.pairs.T)).sum()
+    both = pd.concat({"true": true, "recovered": recovered}, axis=1).fillna(0.0)
+    both = both[
+        (both > 0).any(axis=1) & (both.index.get_level_values(0) != both.index.get_level_values(1))
+    ]
+    labels = [pair_name(zones, *pair) for pair in both.index]
+    return Recovery(both["true"].to_numpy(), both["recovered"].to_numpy(), labels)
+
+
+def link_recovery(result: Result, truth: pd.DataFrame) -> Recovery:
+    """Return every link of the network, given the true `flow` of each `link_id`."""
+    network = result.study.network
+    true = truth.set_index("link_id")["flow"].reindex(network.links.ids, fill_value=0.0)
+    labels = [network.link_label(link) for link in range(len(network.links))]
+    return Recovery(true.to_numpy(dtype=float), result.link_flows, labels)

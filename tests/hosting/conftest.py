@@ -1,3 +1,0 @@
-from tests.browser.conftest import browser, overpass
-
-__all__ = ["browser", "overpass"]
