@@ -16,8 +16,10 @@ SLOW_FILES = {
     "counts/test_flags.py",
     "counts/test_layouts.py",
     "dynamic/test_command.py",
+    "dynamic/test_model.py",
     "estimation/gravity/test_awkward.py",
     "estimation/test_uniqueness.py",
+    "execution/test_batches.py",
     "execution/test_jobs.py",
     "execution/test_warming.py",
     "export/test_command.py",
@@ -32,6 +34,7 @@ SLOW_FILES = {
     "tables/test_forms.py",
     "test_benchmarks.py",
     "test_bounds.py",
+    "test_frames.py",
     "test_knowledge_in_use.py",
 }
 
