@@ -58,8 +58,7 @@ with side, st.container(border=True):
 with main:
     with st.container(horizontal=True, vertical_alignment="center"):
         status.mark_if_simulated(DAY)
-        if run.warnings:
-            st.badge("See the cautions under the map", color="yellow", icon=":material/warning:")
+        status.mark_if_cautioned(run.warnings)
         if run.failures:
             st.badge(f"Slices with no estimate: {len(run.failures):,}", color="red")
     ours, simple = run.hidden_errors or (None, None)

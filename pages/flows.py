@@ -51,6 +51,7 @@ if first is None or made is None:
         status.stop_for_map(RESULT, "Choose **Estimate flows**. The defaults suit most studies.")
 
 result = made.value
+warnings = at_level(Level.WARNING, result.notices)
 # The test on hidden counts changes the map only where it supplies the ranges.
 mapped = result if first.value.link_ranges is None else first.value
 network, unit = result.study.network, flow_unit(result.study.counts.hours)
@@ -78,8 +79,7 @@ with main:
     with st.container(horizontal=True, vertical_alignment="center"):
         status.mark_if_simulated(ESTIMATE)
         st.badge(METHODS[result.method], color="gray", help=result.reason or None)
-        if warnings := at_level(Level.WARNING, result.notices):
-            st.badge("See the cautions under the map", color="yellow", icon=":material/warning:")
+        status.mark_if_cautioned(warnings)
     show_totals(result)
     show_streets(
         "flow_map",

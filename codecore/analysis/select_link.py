@@ -7,7 +7,7 @@ import numpy as np
 
 from codecore.core.arrays import Bools, Floats
 from codecore.counts.model import MatchedCounts
-from codecore.estimation.observations.counts import site_incidence
+from codecore.estimation.observations.counts import counted_paths
 from codecore.paths.model import PathSet
 
 
@@ -40,8 +40,7 @@ class Selection:
         """Return the share of the trips that pass a count anywhere on their way; NaN of none."""
         if not self.total:
             return np.nan
-        is_counted = site_incidence(counts, self.paths) @ counts.used.astype(float) > 0
-        return float(self.trips[is_counted].sum()) / self.total
+        return float(self.trips[counted_paths(counts, self.paths)].sum()) / self.total
 
 
 def on_links(paths: PathSet, flows: Floats, links: Sequence[int]) -> Selection:

@@ -17,6 +17,8 @@ from codecore.tables.hints import DATE_ORDERS, DECIMALS
 
 COUNT_ERROR = 0.05
 """The relative error of a count for which none is given."""
+USUAL_DISTANCE_M, MOST_DISTANCE_M = 50.0, 5000
+"""How far from a street a count may lie: by default, and at the most that a user can choose."""
 
 ROLES = {
     "site_id": "Site",

@@ -18,7 +18,7 @@ from codecore.core.files import InputFile
 from codecore.core.notation import items
 from codecore.core.settings import SHARE, Setting, Settings, crs_setting, declared, setting
 from codecore.counts.edits import Correction
-from codecore.counts.settings import CountSettings
+from codecore.counts.settings import MOST_DISTANCE_M, USUAL_DISTANCE_M, CountSettings
 from codecore.estimation.dynamic.settings import DynamicSettings
 from codecore.estimation.settings import TOTAL_ERROR, EstimateSettings
 from codecore.network.classes import DEFAULT_ROAD_CLASSES, ROAD_CLASSES, road_classes_named
@@ -161,12 +161,12 @@ class Inputs(Settings):
         (), "Corrections", "Sites to move, flip or exclude.", metavar="FILE"
     )
     max_distance_m: float = _matching(
-        50.0,
+        USUAL_DISTANCE_M,
         "Furthest from a street",
         "A count further than this from any street is listed and not used.",
         flag="max_distance",
         low=0,
-        high=5000,
+        high=MOST_DISTANCE_M,
         step=10,
         unit="m",
         panel="matching",

@@ -4,7 +4,7 @@ import numpy as np
 
 from codecore.core.arrays import Bools, Floats
 from codecore.counts.model import MatchedCounts
-from codecore.estimation.observations.counts import site_incidence
+from codecore.estimation.observations.counts import counted_paths
 from codecore.paths.model import PathSet
 
 LEAST_SHARE = 0.1
@@ -15,7 +15,7 @@ def borne_on(counts: MatchedCounts, paths: PathSet, flows: Floats) -> tuple[Bool
 
     One without traffic is judged by its paths: a count on one of them helped to empty it.
     """
-    is_counted = site_incidence(counts, paths) @ counts.used.astype(float) > 0
+    is_counted = counted_paths(counts, paths)
     links, pairs = (
         np.where(
             total(flows) > 0,

@@ -30,6 +30,7 @@ from codecore.counts.model import (
     MatchedCounts,
 )
 from codecore.counts.remarks import Remarks, listed
+from codecore.counts.settings import MOST_DISTANCE_M, USUAL_DISTANCE_M
 from codecore.network.model import Network
 
 _LEADING = ["site_id", "street", "lat", "lon", "direction", "count", "error", "distance_m"]
@@ -45,11 +46,12 @@ def match_counts(
     counts: Counts,
     network: Network,
     *,
-    max_distance_m: float = 50,
+    max_distance_m: float = USUAL_DISTANCE_M,
     corrections: Sequence[Correction] = (),
 ) -> MatchedCounts:
     """Return each site with its links or turns, followed by any screenlines."""
-    check_range("The distance limit in metres" + about("max_distance"), max_distance_m, 0, 5000)
+    limit = "The distance limit in metres" + about("max_distance")
+    check_range(limit, max_distance_m, 0, MOST_DISTANCE_M)
     combined = combine_rows(counts)
     sites = combined.sites
     sites = sites.assign(**{name: "" for name in _OPTIONAL if name not in sites})

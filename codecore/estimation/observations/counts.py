@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array
 
-from codecore.core.arrays import Floats, Ints, Strings, narrow
+from codecore.core.arrays import Bools, Floats, Ints, Strings, narrow
 from codecore.counts.model import MatchedCounts
 from codecore.paths.model import PathSet
 
@@ -48,6 +48,11 @@ def site_incidence(counts: MatchedCounts, paths: PathSet) -> csr_array:
     if len(counts.on_turns):
         matrix = matrix + narrow(_turn_matrix(counts.on_turns, paths, len(counts.sites)).T)
     return csr_array(matrix)
+
+
+def counted_paths(counts: MatchedCounts, paths: PathSet) -> Bools:
+    """Return which paths pass a count that is used."""
+    return site_incidence(counts, paths) @ counts.used.astype(float) > 0
 
 
 def _turn_matrix(turns: Ints, paths: PathSet, site_count: int) -> csr_array:

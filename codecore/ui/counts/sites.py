@@ -72,7 +72,7 @@ def show_matched(network: Network, counts: CountFile, validation: CountFile | No
     with st.container():
         status.mark_if_simulated(COUNTS)
         if network.links.geometry is not None and (box := area_to_offer(matched, network)):
-            st.warning("Most of these sites are outside the network.", icon=":material/warning:")
+            st.warning("Most of these sites are outside the network.", icon=status.WARNING_ICON)
             _offer_streets(box)
         elif used.empty:
             st.error("No count could be used. The table below gives the reason for each.")

@@ -11,7 +11,7 @@ from codecore.pipeline.stages.day import DAY, too_large
 from codecore.pipeline.stages.network import NETWORK
 from codecore.ui.navigation import link_to
 from codecore.ui.state.session import workspace
-from codecore.ui.widgets import buttons, controls
+from codecore.ui.widgets import buttons, controls, status
 from codecore.ui.widgets.text import plain
 
 
@@ -64,7 +64,7 @@ def show_obstacle() -> bool:
     except InputError as error:
         why = error.message
     if why:
-        st.warning(plain(why), icon=":material/warning:")
+        st.warning(plain(why), icon=status.WARNING_ICON)
         link_to("counts")
     return bool(why)
 

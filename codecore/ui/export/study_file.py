@@ -12,7 +12,7 @@ from codecore.pipeline.stages.estimate import ESTIMATE
 from codecore.ui.navigation import page
 from codecore.ui.state.errands import read_aside
 from codecore.ui.state.workspace import Workspace
-from codecore.ui.widgets import buttons, controls
+from codecore.ui.widgets import buttons, controls, status
 from codecore.ui.widgets.text import plain
 
 _DROPPED, _WAITING = "dropped_study", "waiting_study"
@@ -64,7 +64,7 @@ def _is_confirmed(work: Workspace, name: str, saved: SavedStudy) -> bool:
     st.warning(
         f"{plain(name)} holds {listed(_contents(saved))}. "
         "Opening it replaces the work in hand, and any runs that you have kept.",
-        icon=":material/warning:",
+        icon=status.WARNING_ICON,
     )
     with st.container(horizontal=True):
         is_confirmed = st.button("Replace my work", type="primary")

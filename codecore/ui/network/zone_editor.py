@@ -10,7 +10,7 @@ from codecore.outputs.export.tables import csv_bytes
 from codecore.outputs.figures.text import listed
 from codecore.pipeline.stages.network import NETWORK, ZONES
 from codecore.ui.state.session import workspace
-from codecore.ui.widgets import buttons, controls
+from codecore.ui.widgets import buttons, controls, status
 from codecore.ui.widgets.text import plain
 from codecore.zones.editing import Draft, recognising, unused_id, why_not_made
 from codecore.zones.edits import ZoneEdit
@@ -78,7 +78,7 @@ def show_edits(zones: Zones, network: Network) -> None:
         st.warning(
             f"{unmade} of your {len(edits)} changes do not fit these zones. They are kept, and "
             "apply again if you go back to the zones that they were made to.",
-            icon=":material/warning:",
+            icon=status.WARNING_ICON,
         )
     files = [file.name for name in _NAMING_ZONES if (file := inputs.at(name))]
     if files and zones.edit_note:
@@ -87,7 +87,7 @@ def show_edits(zones: Zones, network: Network) -> None:
             "now apply at its new place, and an added zone has no rows. Rows for a removed zone, "
             "or under a name that is no longer used, either stop the estimate or are left out "
             "with a warning.",
-            icon=":material/warning:",
+            icon=status.WARNING_ICON,
         )
     if lines:
         with st.expander(f"Changes to the zones ({len(edits)})", expanded=True):

@@ -2,7 +2,7 @@
 
 import itertools
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NoReturn
 
 import streamlit as st
@@ -143,6 +143,12 @@ def mark_simulated(*inputs: Inputs) -> None:
     """Say so, if any of these has the demo's counts."""
     if any(each.simulated for each in inputs):
         st.badge("Simulated counts on real streets", color="orange", icon=":material/science:")
+
+
+def mark_if_cautioned(warnings: Sequence[Notice]) -> None:
+    """Point to the warnings that `show_notices` lists under a map, if there are any."""
+    if warnings:
+        st.badge("See the cautions under the map", color="yellow", icon=WARNING_ICON)
 
 
 def show_notices(notices: Iterable[Notice], notes_title: str = "Notes") -> None:
