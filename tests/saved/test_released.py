@@ -23,6 +23,7 @@ from codecore.ui.state.workspace import Workspace
 from tests.ui.test_pages import opened, said, upload
 
 FORMAT_1 = Path(__file__).with_name("released") / "format_1.codecore"
+# The same streets and counts in every part that format 2 can store, with notices and link bounds.
 FORMAT_2 = FORMAT_1.with_name("format_2.codecore")
 TRIPS = 9242.274890870689
 
