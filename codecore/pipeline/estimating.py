@@ -1,4 +1,4 @@
-"""The one pipeline behind the pages, the commands and the Python API."""
+"""From a study to its result: the estimate, and then its test on hidden counts."""
 
 from dataclasses import replace
 
