@@ -16,9 +16,9 @@ import shapely
 from codecore.core.errors import InputError
 from codecore.core.files import InputFile, TableHints, open_input
 from codecore.core.notices import named
-from codecore.network.geometry import in_degree_range
 from codecore.network.read import network_files, network_name
 from codecore.pipeline.inputs import Upload
+from codecore.tables.coordinates import in_degree_range
 
 _IDS = dict.fromkeys(("counts", "validation", "locations", "corrections"), "site_id")
 _IDS |= dict.fromkeys(("zones", "zone_totals", "zone_sizes"), "zone_id")

@@ -22,7 +22,6 @@ from codecore.core.progress import Progress, part_of, silent
 from codecore.network.cache import cached, downloads_folder, store
 from codecore.network.classes import highway_values
 from codecore.network.finish import finished
-from codecore.network.geometry import in_degree_range
 from codecore.network.model import Network
 from codecore.network.osm.build import NoRoadsError, osm_network
 from codecore.network.osm.extract import Extract
@@ -31,6 +30,7 @@ from codecore.network.osm.floor_area import with_floor_area
 from codecore.network.osm.uses import LAND_USES
 from codecore.network.settings import USUAL_BUFFER_M, CountedPeriod
 from codecore.network.unpack import MAX_UNPACKED_BYTES
+from codecore.tables.coordinates import in_degree_range
 
 _UPLOAD = "upload a network file instead, such as an .osm.pbf extract"
 _RETRY = f"Try again later or with a smaller area, or {_UPLOAD}."

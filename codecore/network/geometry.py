@@ -1,6 +1,5 @@
 """Coordinates, distances and directions."""
 
-import re
 from collections.abc import Callable
 from weakref import WeakKeyDictionary
 
@@ -13,14 +12,11 @@ from codecore.core.errors import InputError
 from codecore.core.notices import Notice, about, note
 from codecore.network.bearings import bearing_along
 from codecore.network.model import Links, Network
+from codecore.tables.coordinates import in_columns, in_degree_range
 
 _BEARING_REACH_M = 15.0
 """A link's direction is taken over this distance, since its very last vertices are often askew."""
 _END_BEARINGS: WeakKeyDictionary[Links, tuple[Floats, Floats]] = WeakKeyDictionary()
-_NAMES_A_FILE = re.compile(
-    r"\binit\b(?!=(epsg|esri):\d+(\s|$))|grids(?!=@null(\s|$))|(\b|parameter)file|model|\{", re.I
-)
-"""How PROJ strings and WKT name a file or an address. In JSON, an escape could hide the word."""
 
 
 def to_metres(network: Network) -> Callable[[Floats], Floats]:
@@ -39,7 +35,7 @@ def to_metres(network: Network) -> Callable[[Floats], Floats]:
     def project(lonlat: Floats) -> Floats:
         points = np.asarray(lonlat, dtype=float)
         flat = points.reshape(-1, 2)
-        return _in_columns(projection, flat).reshape(points.shape)
+        return in_columns(projection, flat).reshape(points.shape)
 
     return project
 
@@ -86,11 +82,6 @@ def straight_lines(starts: Floats, ends: Floats) -> Shapes:
     return np.asarray(shapely.linestrings(np.stack([starts, ends], axis=1)))
 
 
-def in_degree_range(points: Floats) -> bool:
-    """Return whether every row could be a longitude and a latitude."""
-    return bool((np.abs(points) <= (180, 90)).all())
-
-
 def looks_geographic(points: Floats) -> bool:
     """Return whether rows of (x, y) are more likely a place on Earth than a sketch's own grid."""
     if not in_degree_range(points):
@@ -108,36 +99,3 @@ def no_map(name: str, other_way: str = "") -> Notice:
         "latitude.",
         "Give their coordinate system" + about("crs") + f" to get one{other_way}.",
     )
-
-
-def refuse_linked_crs(crs: str, name: str) -> None:
-    """Refuse a coordinate system that would have PROJ open a file of the user's choosing."""
-    if _NAMES_A_FILE.search(crs):
-        raise InputError(
-            f"{name}: the coordinate system may refer to another file, so it is not used. "
-            "Give it as a code such as EPSG:27700."
-        )
-
-
-def to_lonlat(points: Floats, crs: str, name: str) -> Floats:
-    """Return rows of (x, y) in `crs`, from the file called `name`, as longitude and latitude."""
-    refuse_linked_crs(crs, name)
-    try:
-        transformer = pyproj.Transformer.from_crs(crs, "EPSG:4326", always_xy=True)
-    except pyproj.exceptions.ProjError as error:
-        raise InputError(
-            f"{name}: '{crs}' is not a known coordinate system. Give a code such as EPSG:27700."
-        ) from error
-    lonlat = _in_columns(transformer.transform, points)
-    if not in_degree_range(lonlat):
-        raise InputError(
-            f"{name}: the coordinates do not lie on Earth when read as {crs}. "
-            "Give the coordinate system that the file was made in" + about("crs") + "."
-        )
-    return lonlat
-
-
-def _in_columns(transform: Callable[..., tuple[Floats, ...]], points: Floats) -> Floats:
-    # pyproj takes an array of one element for a scalar, which NumPy deprecates.
-    columns = points.T.tolist() if len(points) == 1 else points.T
-    return np.column_stack(transform(*columns))

@@ -9,10 +9,11 @@ from codecore.core.arrays import Floats, Strings
 from codecore.core.errors import InputError
 from codecore.core.files import InputFile
 from codecore.core.notices import Notice, note, warning
-from codecore.network.geometry import looks_geographic, no_map, straight_lines, to_lonlat
+from codecore.network.geometry import looks_geographic, no_map, straight_lines
 from codecore.network.model import Links, Network, Nodes
 from codecore.network.units import settled_unit, unit_named
 from codecore.network.unpack import text_of
+from codecore.tables.coordinates import to_lonlat
 
 _COLUMNS = ("init_node", "term_node", "capacity", "length", "free_flow_time", "b", "power")
 _LINK_TYPE = 9

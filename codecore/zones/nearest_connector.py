@@ -5,8 +5,9 @@ import shapely
 
 from codecore.core.arrays import Floats, Ints
 from codecore.core.errors import InputError
-from codecore.network.geometry import in_degree_range, to_metres
+from codecore.network.geometry import to_metres
 from codecore.network.model import Network
+from codecore.tables.coordinates import in_degree_range
 from codecore.zones.automatic import from_the_middle
 from codecore.zones.connectors import FURTHEST_M, street_gaps
 from codecore.zones.external_stations import possible_stations

@@ -8,6 +8,8 @@ from codecore.core.errors import InputError
 from codecore.core.files import InputFile
 from codecore.core.notices import about
 from codecore.network.model import Network
+from codecore.tables.coordinates import shapes_in_degrees
+from codecore.tables.formats.layers import is_gis_file
 from codecore.tables.read import Table, read_table
 from codecore.zones.connectors import connected_zones
 from codecore.zones.model import Zones
@@ -17,9 +19,7 @@ from codecore.zones.places import (
     ID_COLUMNS,
     NAME_COLUMNS,
     Places,
-    is_gis_file,
     read_gis_places,
-    shapes_in_degrees,
 )
 from codecore.zones.sizes import with_own_sizes
 

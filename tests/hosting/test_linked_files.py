@@ -9,8 +9,8 @@ import pytest
 
 from codecore.core.errors import InputError
 from codecore.core.files import InputFile, open_input
-from codecore.network.geometry import to_lonlat
 from codecore.network.read import read_network
+from codecore.tables.coordinates import to_lonlat
 from codecore.tables.formats.omx import read_omx
 from codecore.zones.read import read_zones
 from tests.zones.test_read import GRID, layer, zipped

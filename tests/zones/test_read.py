@@ -158,7 +158,7 @@ def test_a_geopackage_must_show_which_layer_holds_the_zones(tmp_path):
     path = tmp_path / "study.gpkg"
     for name in ("parks", "wards"):
         layer(zone_id=["x", "y"]).to_file(path, layer=name)
-    with pytest.raises(InputError, match="parks, wards"):
+    with pytest.raises(InputError, match="'parks', 'wards'"):
         read_zones(InputFile(path.name, path.read_bytes()), GRID)
     with pytest.raises(InputError, match="damaged"):
         read_zones(InputFile(path.name, path.read_bytes()[:2000]), GRID)

@@ -92,7 +92,7 @@ def _unprojected(x: Floats, y: Floats, crs: str, remarks: Remarks) -> tuple[Floa
     from pyproj import CRS, Transformer
     from pyproj.exceptions import ProjError
 
-    from codecore.network.geometry import refuse_linked_crs
+    from codecore.tables.coordinates import refuse_linked_crs
 
     refuse_linked_crs(crs, "The counts")
     try:

@@ -8,13 +8,8 @@ import shapely
 
 from codecore.core.arrays import Floats, Ints, Shapes
 from codecore.core.notices import Notice, note
-from codecore.network.geometry import (
-    in_degree_range,
-    looks_geographic,
-    no_map,
-    straight_lines,
-    to_lonlat,
-)
+from codecore.network.geometry import looks_geographic, no_map, straight_lines
+from codecore.tables.coordinates import in_degree_range, to_lonlat
 from codecore.tables.read import Table
 
 

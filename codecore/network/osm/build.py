@@ -14,7 +14,7 @@ from codecore.core.errors import InputError
 from codecore.core.lists import first_few
 from codecore.core.notices import Notice, note
 from codecore.network.classes import highway_values
-from codecore.network.geometry import in_degree_range, lengths_in_metres
+from codecore.network.geometry import lengths_in_metres
 from codecore.network.model import Links, Network, Nodes
 from codecore.network.osm.barriers import cut_at_barriers, open_shares, passable_share
 from codecore.network.osm.conditions import Timetable
@@ -29,6 +29,7 @@ from codecore.network.osm.tags import timed_carriageways
 from codecore.network.osm.tolls import link_tolls
 from codecore.network.settings import LEAST_OPEN_SHARE, CountedPeriod
 from codecore.network.units import KM_PER_UNIT
+from codecore.tables.coordinates import in_degree_range
 
 # An island is dropped only if it is small both outright and beside the largest part.
 _ISLAND_NODES = 20

@@ -14,9 +14,9 @@ import shapely
 from codecore.core.errors import InputError
 from codecore.core.files import InputFile
 from codecore.network.classes import HIGHWAY_RANKS
-from codecore.network.geometry import to_lonlat
 from codecore.network.osm.extract import ACCESS_KEYS, NODE_KEYS, Extract, NodeId, Way
 from codecore.network.osm.tags import allows_cars
+from codecore.tables.coordinates import to_lonlat
 
 
 class _Edge(NamedTuple):

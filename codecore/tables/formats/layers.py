@@ -1,0 +1,213 @@
+"""The one reader of GIS files: a layer of GeoJSON, a GeoPackage or a zipped shapefile."""
+
+import json
+import re
+import sqlite3
+import warnings
+from collections.abc import Collection, Iterator
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from codecore.core.arrays import Shapes
+from codecore.core.errors import InputError
+from codecore.core.files import InputFile
+from codecore.tables.coordinates import in_degree_range, refuse_linked_crs, shapes_in_degrees
+from codecore.tables.formats.archive import holds_table, member, opened_zip
+from codecore.tables.formats.compressed import ZIP
+from codecore.tables.formats.decode import check_size, decoded_text
+from codecore.tables.formats.grid import check_shape
+from codecore.tables.hints import hinted_sheet, sheet_question
+
+MAX_GEOJSON_BYTES = 150_000_000
+"""Parsed JSON takes up to some twenty times the memory of its text."""
+
+_GEOPACKAGE = b"SQLite format 3\x00"
+_SHAPEFILE = b"\x00\x00\x27\x0a"
+_SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
+_OWN_TABLE = re.compile(r'CREATE (TABLE|VIRTUAL TABLE ("[^"]*"|\w+) USING rtree ?\()', re.I)
+_BAD_SHAPE = (LookupError, TypeError, ValueError, AttributeError, shapely.errors.ShapelyError)
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    """A row for each feature."""
+
+    source: str
+    fields: pd.DataFrame
+    """Text under the file's own names, with '' for no value. Numbers have a decimal point."""
+    shapes: Shapes
+    """In the file's own coordinates, and None where a feature has no geometry."""
+    crs: str | None
+    exact: frozenset[str] = frozenset()
+    """The text of the fractions that the file stored as numbers."""
+
+    def in_degrees(self, crs: str | None) -> Shapes:
+        """Return the shapes in WGS 84. `crs` serves only where the file needs and states none."""
+        fits = in_degree_range(shapely.get_coordinates(self.shapes))
+        return shapes_in_degrees(self.source, self.shapes, self.crs or (None if fits else crs))
+
+
+def is_gis_file(file: InputFile) -> bool:
+    """Return whether the file is for `read_layer`, and not a plain table."""
+    if file.data.startswith(ZIP):
+        return not holds_table(file) and bool(_shapefiles(file))
+    return (
+        Path(file.name).suffix.lower() in (".geojson", ".gpkg", ".shp")
+        or file.data.startswith((_GEOPACKAGE, _SHAPEFILE))
+        or file.data[:100].lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"{")
+    )
+
+
+def read_layer(file: InputFile, *, prefer: Collection[str] = ()) -> Layer:
+    """Return the layer that the hints name, or the only one, or the one with a `prefer` word."""
+    if file.data.startswith(_SHAPEFILE):
+        raise InputError(
+            f"{file.name} is only one part of a shapefile. Put it in a zip archive with its "
+            ".shx, .dbf and .prj files, and use that."
+        )
+    if file.data.startswith(ZIP):
+        parts = _shapefile_parts(file, _chosen(file, _shapefiles(file), prefer))
+        refuse_linked_crs(parts.get(".prj", b"").decode("latin-1"), file.name)
+        with _on_disk(file, parts) as path:
+            return _through_gdal(file, path, None)
+    if not file.data.startswith(_GEOPACKAGE):
+        return _geojson(file)
+    import pyogrio
+
+    with _on_disk(file, {".gpkg": file.data}) as path:
+        _refuse_linked_package(path, file.name)
+        names = [name for name, geometry in pyogrio.list_layers(path) if geometry]
+        return _through_gdal(file, path, _chosen(file, names, prefer))
+
+
+def _chosen(file: InputFile, names: list[str], prefer: Collection[str]) -> str:
+    if not names:
+        raise InputError(f"{file.name} has no layer of features. Export the layer again.")
+    likely = [name for name in names if any(word in name.lower() for word in prefer)] or names
+    if name := hinted_sheet(file, names) or (likely[0] if len(likely) == 1 else None):
+        return name
+    raise sheet_question(file, names, "layer")
+
+
+def _geojson(file: InputFile) -> Layer:
+    if len(file.data) > MAX_GEOJSON_BYTES:
+        raise InputError(
+            f"{file.name} is over the limit of {MAX_GEOJSON_BYTES / 1e6:.0f} MB for GeoJSON. Keep "
+            "only this area's features, or save it as a GeoPackage."
+        )
+    text = decoded_text(file)[0]
+    try:
+        document = json.loads(text)
+        features = [document] if document.get("type") == "Feature" else document["features"]
+        records = [
+            ({"id": feature["id"]} if "id" in feature else {}) | (feature.get("properties") or {})
+            for feature in features
+        ]
+        shapes = np.full(len(features), None, dtype=object)
+        shapes[:] = [
+            shapely.geometry.shape(f["geometry"]) if f["geometry"] else None for f in features
+        ]
+        crs = document.get("crs") and str(document["crs"]["properties"]["name"])
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"{file.name}, line {error.lineno}: this is not GeoJSON, or it is cut short "
+            f"({error.msg}). Export it again."
+        ) from error
+    except (*_BAD_SHAPE, RecursionError, OverflowError) as error:
+        raise InputError(
+            f"{file.name} is not a GeoJSON FeatureCollection in which each feature has a whole "
+            "geometry. Export it again, as GeoJSON or CSV."
+        ) from error
+    check_shape(file.name, len(records), len({key for record in records for key in record}))
+    return _layer(file, pd.DataFrame(records, dtype=object), shapes, crs or None)
+
+
+@contextmanager
+def _on_disk(file: InputFile, parts: dict[str, bytes]) -> Iterator[Path]:
+    # GDAL is shown only these two formats, because some others can name further files to open.
+    with TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
+        for suffix, content in parts.items():
+            Path(folder, f"layer{suffix}").write_bytes(content)
+        try:
+            yield Path(folder, "layer.shp" if ".shp" in parts else "layer.gpkg")
+        except InputError:
+            raise
+        except (RuntimeError, ValueError, sqlite3.Error, shapely.errors.ShapelyError) as error:
+            raise InputError(f"{file.name} is damaged. Export it again.") from error
+
+
+def _through_gdal(file: InputFile, path: Path, name: str | None) -> Layer:
+    import geopandas
+    import pyogrio
+
+    info = pyogrio.read_info(path, layer=name, force_feature_count=True)
+    check_shape(file.name, info["features"], len(info["fields"]))
+    frame = geopandas.read_file(path, layer=name)
+    crs = frame.crs.to_string() if frame.crs and "undefined" not in frame.crs.name.lower() else None
+    fields = pd.DataFrame(frame.drop(columns="geometry"))
+    return _layer(file, fields, frame.geometry.to_numpy(), crs)
+
+
+def _layer(file: InputFile, fields: pd.DataFrame, shapes: Shapes, crs: str | None) -> Layer:
+    exact: set[str] = set()
+
+    def text(value: Any) -> str:
+        if isinstance(value, (dict, list, bytes, np.ndarray)) or pd.isna(value):
+            return ""
+        if not isinstance(value, float):
+            # JSON can spell half of a character, which no table can hold.
+            return str(value).strip().encode(errors="replace").decode()
+        # A field of reals gives whole numbers a '.0', which an id must not have.
+        if value.is_integer():
+            return str(int(value))
+        exact.add(str(value))
+        return str(value)
+
+    texts = {text(name): [*map(text, values.tolist())] for name, values in fields.items()}
+    cells = pd.DataFrame(texts, index=range(len(shapes)), dtype="str")
+    return Layer(file.name, cells, shapely.force_2d(shapes), crs, frozenset(exact))
+
+
+def _refuse_linked_package(path: Path, source: str) -> None:
+    """A GeoPackage can name files in its coordinate systems, and in tables that are virtual."""
+    with closing(sqlite3.connect(f"{path.as_uri()}?immutable=1", uri=True)) as package:
+        for (sql,) in package.execute("SELECT sql FROM sqlite_master WHERE type = 'table'"):
+            if not _OWN_TABLE.match(str(sql)):
+                raise InputError(
+                    f"{source} has a table that may refer to another file. Export the layer to a "
+                    "file of its own."
+                )
+        systems = package.execute("SELECT * FROM gpkg_spatial_ref_sys")
+        for row in systems:
+            for column, value in zip(systems.description, row, strict=True):
+                if column[0].lower().startswith("definition"):
+                    refuse_linked_crs(str(value), source)
+
+
+def _shapefiles(file: InputFile) -> list[str]:
+    with opened_zip(file) as archive:
+        paths = map(PurePosixPath, archive.namelist())
+    return [str(it) for it in paths if it.suffix.lower() == ".shp" and not it.name.startswith(".")]
+
+
+def _shapefile_parts(file: InputFile, main: str) -> dict[str, bytes]:
+    with opened_zip(file) as archive:
+        entries = {PurePosixPath(entry.filename.lower()): entry for entry in archive.infolist()}
+        paths = {
+            suffix: PurePosixPath(main.lower()).with_suffix(suffix) for suffix in _SHAPEFILE_PARTS
+        }
+        found = {suffix: entries[path] for suffix, path in paths.items() if path in entries}
+        check_size(file.name, sum(entry.file_size for entry in found.values()), unpacked=True)
+        parts = {suffix: member(file, archive, entry.filename) for suffix, entry in found.items()}
+    if lacking := [suffix for suffix in (".shx", ".dbf") if suffix not in parts]:
+        raise InputError(f"{file.name} lacks the shapefile's {lacking[0]} file. Zip all its parts.")
+    if not parts[".shp"].startswith(_SHAPEFILE):
+        raise InputError(f"{file.name} is damaged. Export it again.")
+    return parts
