@@ -60,6 +60,12 @@ class CountFiles(TypedDict, total=False):
     column: Pairs | None
     direction: Pairs | None
     repeats: str | None
+    header_rows: Listed | None
+    each_row: str | None
+    ways: str | None
+    stamps: str | None
+    absent_rows: str | None
+    same_place: str | None
     hours: float | None
     max_distance: float | None
     corrections: Table | None
@@ -67,6 +73,9 @@ class CountFiles(TypedDict, total=False):
 
 class Period(TypedDict, total=False):
     classes: Listed | None
+    where: Pairs | None
+    counted_only: bool | None
+    since: int | None
     years: Listed | None
     dates: Listed | None
     days: Listed | None

@@ -66,7 +66,7 @@ class _Own:
 OPTIONS = {**BY_FLAG, **declared(_Own)}
 _MAY_BE_NOTHING = {
     True: ("rule_out",),
-    False: ("column", "direction", "classes", "years", "dates", "days", "times"),
+    False: ("column", "direction", "where", "classes", "years", "dates", "days", "times"),
 }
 """The lists that an empty text, or else False or 0, leaves empty."""
 

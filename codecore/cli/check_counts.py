@@ -4,6 +4,7 @@ from typing import Any
 
 from codecore.api.checking import check_counts
 from codecore.cli.console import show_progress, show_warnings
+from codecore.counts.statements import HOW_READ, Basis, Statement, Topic
 
 
 def run(out: str, **options: Any) -> None:
@@ -15,8 +16,11 @@ def run(out: str, **options: Any) -> None:
     columns = check.mapping["columns"].items()
     roles = [f"{role}={them[0]}{' and others' * (len(them) > 1)}" for role, them in columns if them]
     print(f"Columns: {', '.join(roles)}")
-    for note in summary["notes"]:
-        if note not in summary["warnings"]:
+    for line in summary["reading"]:
+        each = Statement(Topic(line["topic"]), Basis(line["basis"]), line["text"])
+        print(f"{each} [{each.settings}]")
+    for note, about_it in zip(summary["notes"], summary["notices"], strict=True):
+        if note not in summary["warnings"] and about_it["code"] != HOW_READ:
             print(note)
     statuses = ", ".join(f"{status}: {size:,}" for status, size in summary["statuses"].items())
     print(

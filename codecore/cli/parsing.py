@@ -39,6 +39,7 @@ _METAVARS = {int: "N", float: "X", InputFile: "FILE", Path: "FILE", str: "TEXT"}
 _REPEATED: dict[str, dict[str, Any]] = {
     "column": {"action": "append"},
     "direction": {"action": "append"},
+    "where": {"action": "append"},
     "reset": {"action": "extend", "type": items},
     "rule_out": {"action": "extend", "type": items},
     "bound_pair": {"action": "append", "nargs": 2, "metavar": ("FROM", "TO")},

@@ -2,6 +2,9 @@
 
 from codecore.core.notices import Message
 
+ANY_SETTING = ""
+"""The `option` of a question whose choices each name their own, as `repeats add` does."""
+
 
 class CodeError(Exception):
     """Base of every error that this package raises on purpose."""

@@ -2,6 +2,7 @@
 
 import csv
 import io
+from collections import defaultdict
 from collections.abc import Iterable
 
 import numpy as np
@@ -11,6 +12,7 @@ from codecore.core.errors import InputError
 from codecore.core.files import InputFile
 from codecore.counts.directions import BOTH, standard_direction
 from codecore.counts.edits import Correction
+from codecore.counts.model import JOINED_BY
 from codecore.tables.read import read_table
 
 _COLUMNS = ("site_id", "direction", "action", "lat", "lon", "link_id", "movement")
@@ -59,15 +61,20 @@ def corrections_by_site(
     sites: pd.DataFrame, corrections: Iterable[Correction]
 ) -> tuple[dict[int, list[Correction]], list[Correction]]:
     """Return the corrections of each row of `sites`, and those that name no site."""
-    rows_of = sites.groupby("site_id").indices
+    rows_of: dict[str, list[int]] = defaultdict(list)
+    for row, name in enumerate(sites["site_id"]):
+        for key in {name, *name.split(JOINED_BY)}:
+            rows_of[key].append(row)
+    # A file of corrections may be older than the reading that gave a site its direction.
+    inferred = sites["is_inferred"].eq(True).tolist()
     directions, movements = sites["direction"].tolist(), sites["movement"].tolist()
     found: dict[int, list[Correction]] = {}
     unknown = []
     for each in corrections:
         rows = [
-            int(row)
+            row
             for row in rows_of.get(each.site_id, ())
-            if (directions[row] or BOTH) == (each.direction or BOTH)
+            if (each.direction or BOTH) in (directions[row] or BOTH, BOTH * inferred[row])
             and each.movement in ("", movements[row])
         ]
         for row in rows:

@@ -8,6 +8,8 @@ from codecore.counts.vocabulary import plain_name
 
 BOTH = "both"
 """The direction of a count that is stated to be a two-way total."""
+ONE_WAY, INBOUND, OUTBOUND = UNPOINTED = ("one way", "inbound", "outbound")
+"""The directions of a one-way count whose compass point only the map can show."""
 
 SPLIT = re.compile(r"([^\W\d_][^\d:=/;|,]*)[:=]\s*(\d+(?:[.,]\d+)*)")
 """Finds each direction and its count in `North Bound: 7500 / South Bound: 8100`."""
@@ -17,11 +19,12 @@ _POINTS = (
     *("S", "SSW", "SW", "WSW", "W", "WNW", "NW", "NNW"),
 )
 _WORDS = {
-    "w": "ouest|oeste|ovest|westen|west",
-    "n": "norden|north|norte|noord|nord",
-    "s": "sueden|suden|south|sued|zuid|sud|sur|syd",
-    "e": "osten|oost|east|este|ost|est",
+    "w": "ouest|oeste|ovest|westen|west|vaster|vest",
+    "n": "norden|north|norte|noorden|noord|nord|norr",
+    "s": "sueden|suden|south|sued|zuiden|zuid|soder|sud|sur|syd",
+    "e": "oster|osten|oosten|oost|east|este|ost|øst|est",
 }
+POINT_IN_WORDS = "(?:{n}|{s})(?:[ -]?(?:{e}|{w}))?|{e}|{w}".format(**_WORDS)
 _TWO_WAY = {
     *("both", "bothways", "bothdirections", "c", "combined", "twoway", "2way", "bidirectional"),
     *("all", "total", "ns", "sn", "ew", "we", "nbsb", "sbnb", "ebwb", "wbeb", "beide", "gesamt"),

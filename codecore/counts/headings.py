@@ -13,9 +13,14 @@ DAY = 1440
 
 _TIME_WORDS = r"(?<![a-z])(?:[ap]\.?m\.?|to|bis|tot|uhr|noon|midnight)(?![a-z])"
 _HOUR_WORD = r"(?:^|_)(?:h|hr|hrs|hour|hora|hor|heure|stunde|std|uur|u|klo)(?=_|$)"
+_YEAR = r"(?<!\d)(?:19[6-9]|20[0-5])\d(?!\d)"
+_MOMENT = r"\D*\d\d?(?:[:h.]?\d\d(?::00)?|\s*[ap]\.?m)\D*"
 _COMPASS = r"(?:north|south)_?(?:east|west)|north|south|east|west|nord|sud|ost|[ns][ew]|[nsew]"
 _TURNS = "|".join(sorted(MOVEMENTS, key=len, reverse=True))
-_ARM = re.compile(rf"_(?:from_({_COMPASS})|({_COMPASS})_(?:appr|approach|leg|arm))(?=_)")
+_ARM = re.compile(
+    rf"_(?:(?:from|von|appr|approach|entry|zufahrt)_({_COMPASS})"
+    rf"|({_COMPASS})_(?:app|appr|approach|leg|arm|entry|zufahrt))(?=_)"
+)
 _HEADING = re.compile(rf"_({_COMPASS})(?:_?(?:bound|b)({_TURNS})?)?(?=_)")
 _SIDE = re.compile(
     r"_(?:(?:r|ri|dir|direction|richtung|richting|sens|sentido|suunta)_?([12ab])"
@@ -38,16 +43,21 @@ class ValueColumn:
     minute: int | None = None
     """When the count starts, after midnight."""
     minutes: int | None = None
+    year: int | None = None
+    is_arm: bool = False
+    """Whether the direction is that of traffic arriving at a junction."""
+    is_moment: bool = False
+    """Whether the heading is a single time, which could as well be the count's end."""
 
     @property
-    def label(self) -> tuple[str, str, str, int | None]:
+    def label(self) -> tuple[str, str, str, int | None, int | None]:
         """What columns that are to be added up have in common."""
-        return self.direction, self.movement, self.lane, self.minute
+        return self.direction, self.movement, self.lane, self.minute, self.year
 
     @property
     def is_wide(self) -> bool:
         """Whether the heading says more than what was counted."""
-        return self.label != ("", "", "", None)
+        return self.label != ("", "", "", None, None)
 
 
 def value_columns(headings: Mapping[str, str]) -> list[ValueColumn]:
@@ -58,10 +68,25 @@ def value_columns(headings: Mapping[str, str]) -> list[ValueColumn]:
         if re.search(r"\d", heading):
             families[plain_name(re.sub(rf"\d+|{_TIME_WORDS}", " ", heading.lower()))].append(column)
     for stem, columns in families.items():
-        periods = _periods([headings[column].lower() for column in columns], stem)
+        texts = [headings[column].lower() for column in columns]
+        years = [re.findall(_YEAR, text) for text in texts]
+        if (
+            len(texts) > 1
+            and all(len(it) == 1 for it in years)
+            and len({*map(tuple, years)}) == len(texts)
+        ):
+            for column, (year,) in zip(columns, years, strict=True):
+                found[column] = ValueColumn(column, stem, year=int(year))
+            continue
+        periods = _periods(texts, stem)
+        is_moment = all(re.fullmatch(_MOMENT, text) for text in texts) and not re.search(
+            r"(?<!\d)24", texts[-1]
+        )
         for column, (minute, minutes) in zip(columns, periods, strict=False):
             rest = re.sub(_HOUR_WORD, "", stem).strip("_")
-            found[column] = ValueColumn(column, rest, minute=minute, minutes=minutes)
+            found[column] = ValueColumn(
+                column, rest, minute=minute, minutes=minutes, is_moment=is_moment
+            )
 
     alike: dict[object, list[ValueColumn]] = defaultdict(list)
     for each in map(_with_way, found.values()):
@@ -77,6 +102,7 @@ def value_columns(headings: Mapping[str, str]) -> list[ValueColumn]:
 
 def _with_way(value: ValueColumn) -> ValueColumn:
     name, direction, movement, lane = f"_{plain_name(value.stem)}_", "", "", ""
+    is_arm = bool(re.search(r"_(?:appr|approach)_", name) or _ARM.search(name))
     if match := _ARM.search(name):
         direction = opposite(standard_direction(match[1] or match[2]) or "")
     elif match := _HEADING.search(name):
@@ -89,7 +115,14 @@ def _with_way(value: ValueColumn) -> ValueColumn:
         name = name.replace(match[0] + "_", "_", 1)
     if match := _LANE.search(name):
         lane, name = match[1], name.replace(match[0] + "_", "_", 1)
-    return replace(value, stem=name.strip("_"), direction=direction, movement=movement, lane=lane)
+    return replace(
+        value,
+        stem=name.strip("_"),
+        direction=direction,
+        movement=movement,
+        lane=lane,
+        is_arm=is_arm,
+    )
 
 
 def _periods(headings: list[str], stem: str) -> list[tuple[int, int]]:

@@ -6,6 +6,7 @@ from typing import Any
 
 from codecore.core.errors import InputError
 from codecore.core.files import InputFile
+from codecore.counts import notation
 from codecore.counts.settings import CountSettings
 
 _FORMAT, _VERSION = "codecore count mapping", 1
@@ -33,6 +34,7 @@ def mapping_json(settings: CountSettings) -> dict[str, Any]:
     values = asdict(settings) | {
         "columns": dict(settings.columns),
         "directions": dict(settings.directions),
+        "where": dict(settings.where),
     }
     return json.loads(json.dumps({"format": _FORMAT, "version": _VERSION} | values))
 
@@ -67,12 +69,16 @@ _READERS: dict[str, Any] = {
     "columns": lambda roles: tuple((role, _texts(names)) for role, names in roles.items()),
     "classes": _texts,
     "directions": lambda codes: tuple((code, str.strip(way)) for code, way in codes.items()),
-    "repeats": str.strip,
+    "where": lambda kept: tuple((name, _texts(values)) for name, values in kept.items()),
+    "header_rows": lambda lines: notation.lines([*map(int.__index__, lines)]),
+    "since": int.__index__,
+    **dict.fromkeys(("repeats", "each_row", "ways", "stamps"), str.strip),
+    **dict.fromkeys(("absent_rows", "same_place"), str.strip),
     "years": lambda years: tuple(map(int.__index__, years)),
     "dates": _texts,
     "days": _texts,
     "times": lambda times: tuple(map(float, times)),
     "hours": float,
     **dict.fromkeys(("crs", "decimal", "date_order", "sheet", "encoding"), str.strip),
-    "keep_flagged": bool.__bool__,
+    **dict.fromkeys(("keep_flagged", "counted_only"), bool.__bool__),
 }

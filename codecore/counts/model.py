@@ -10,6 +10,7 @@ from codecore.core.arrays import Bools, Ints
 from codecore.core.lists import first_few
 from codecore.core.notices import Level, Notice, at_level
 from codecore.counts.settings import CountSettings
+from codecore.counts.statements import Statement
 
 USED = "used"
 """The status of a row or site that goes into the estimate. Any other comes with a reason."""
@@ -31,10 +32,19 @@ DUPLICATE = "duplicate"
 DEAD = "dead"
 STUCK = "stuck"
 TOO_LOW = "implausibly low"
+ESTIMATED = "estimated"
+NOT_CHOSEN = (OTHER_PERIOD, OTHER_CLASS, ESTIMATED)
+"""The statuses of rows that have no fault."""
+
+ON_ARM, AT_JUNCTION = "arm", "junction"
+"""Where the position of a count of arriving traffic lies."""
+JOINED_BY = " + "
+"""Stands between the ids of detectors that are added into one site."""
+MAX_OBSERVATIONS = 4_000_000
 
 PLACE_COLUMNS = (
     *("from_node", "via_node", "to_node", "link_id", "junction", "movement", "screenline"),
-    *("from_street", "to_street"),
+    *("from_street", "to_street", "to_link"),
 )
 """With the site, direction and position, these tell one counted flow from another."""
 
@@ -49,6 +59,8 @@ class Counts:
     NaN and NaT. A direction is a compass point, a bearing such as `135°`, or `both`. A movement is
     `left`, `through`, `right` or `u-turn`. Rows of one site and time add up where they differ in
     `side` (an agency's code for half of a two-way total) or `part` (a lane or a vehicle class).
+    `arm` marks a count of the traffic that arrives at a junction, and `is_inferred` one whose
+    direction no column gave.
     """
 
     source: str
@@ -59,6 +71,7 @@ class Counts:
     has_dates: bool = False
     """If not, a `start` lies on 1 January, and only its time of day has a meaning."""
     has_times: bool = False
+    statements: tuple[Statement, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

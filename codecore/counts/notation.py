@@ -21,6 +21,23 @@ def columns(given: Any) -> Columns:
     return tuple(found.items())
 
 
+def filters(given: Any) -> Columns:
+    """Parse texts such as `Category=AADT`, or a dictionary. A value may be empty."""
+    found: dict[str, tuple[str, ...]] = {}
+    for heading, value in _pairs(given, "where", "HEADING=VALUE, as Category=AADT"):
+        values = map(str, value if is_many(value) else [value])
+        found[heading] = (*found.get(heading, ()), *values)
+    return tuple(found.items())
+
+
+def lines(given: Any) -> tuple[int, ...]:
+    """Parse `3` or `3,4`."""
+    found = [item for item in items(given) if item]
+    if not all(re.fullmatch("[1-9][0-9]{0,6}", item) for item in found) or len(found) > 5:
+        raise InputError(named("header_rows") + f" must be as 3 or 3,4, not {given!r}.")
+    return tuple(map(int, found))
+
+
 def directions(given: Any) -> tuple[tuple[str, str], ...]:
     """Parse texts such as `1=N,2=S`, or a dictionary."""
     if not isinstance(given, Mapping):

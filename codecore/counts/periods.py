@@ -1,18 +1,25 @@
 """When each count began, and how long it ran."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from codecore.core.arrays import Floats, Ints
+from codecore.core.notices import about
+from codecore.counts.durations import duration_hours, unit_in
 from codecore.counts.headings import DAY
 from codecore.counts.remarks import Remarks
+from codecore.counts.settings import END, START, VEHICLE, CountSettings
+from codecore.counts.statements import Basis, Topic
+from codecore.counts.vocabulary import ENDING, KNOWN_ENDS, STARTING, key_of, plain_name
 from codecore.tables.model import Table
 
 _CLOCK = r"(?i)^(\d{1,2}?)(?:[:.h]?(\d\d)(?::\d\d(?:\.0+)?)?)??\s*(?:h|uhr|([ap])\.?m\.?)?$"
 _UNDATED_YEAR = 2000
+_IN_A_MINUTE = {"elapsed_minutes": 1, "elapsed_seconds": 60}
+_MOST_HOURS = 10 * 8766
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,9 +32,13 @@ class RowTimes:
     hours: Floats
     has_dates: bool
     has_times: bool
+    are_ends: bool = False
+    """Whether `start` is still the end of each count, until its length is known."""
 
 
-def row_times(table: Table, roles: Mapping[str, str], remarks: Remarks) -> RowTimes:
+def row_times(
+    table: Table, roles: Mapping[str, str], settings: CountSettings, remarks: Remarks
+) -> RowTimes:
     """Return each row's start, year and stated length."""
     year = table.numbers(roles.get("year"))
     if "year" in roles:
@@ -39,20 +50,102 @@ def row_times(table: Table, roles: Mapping[str, str], remarks: Remarks) -> RowTi
     else:
         start = first_of_january(year)
     has_times = bool((start.dropna() != start.dropna().dt.normalize()).any())
-    hours = _stated_hours(table, roles)
-    if "time" in roles and not ("start" in roles and has_times):
-        minute, length = _times_of_day(table, roles["time"])
+    hours, is_spanned, runs_to_24 = _stated_hours(table, roles), "end" in roles, False
+    if "duration" in roles and not settings.hours:
+        hours = np.where(np.isnan(hours), duration_hours(table, roles["duration"], remarks), hours)
+    stamp = roles.get("start", roles.get("date"))
+    if role := next((it for it in _IN_A_MINUTE if it in roles), None):
+        elapsed = _elapsed(table, stamp := roles[role], role, settings, remarks)
+        start, has_times = at_minute(start, elapsed, has_dates=has_dates), True
+    elif "time" in roles and not ("start" in roles and has_times):
+        minute, length = _times_of_day(table, stamp := roles["time"])
         minute += np.nan_to_num(table.numbers(roles.get("minute")))
         marks = np.unique(minute[~np.isnan(minute)])
-        if len(marks) > 1 and marks[0] > 0 and marks[-1] == DAY:
-            minute -= np.diff(marks).min()
-            fact = "times run to 24, so each is taken as the end of its count."
-            remarks.note("times_are_ends", fact)
+        runs_to_24 = len(marks) > 1 and marks[0] > 0 and marks[-1] == DAY
         start = at_minute(start, minute, has_dates=has_dates)
         hours, has_times = np.where(np.isnan(hours), length / 60, hours), True
+        is_spanned |= not np.isnan(length).all()
     if "end" in roles:
         hours = np.where(np.isnan(hours), _hours_until(table, roles["end"], start), hours)
-    return RowTimes(start, year, hours, has_dates, has_times)
+    times = RowTimes(start, year, hours, has_dates, has_times)
+    if not (has_times and stamp):
+        return times
+    if table.cells[stamp].iloc[:1].str.contains(r":\d\d(?:\.\d+)?\s*(?:Z|UTC)$").any():
+        remarks.state(Topic.STAMPS, Basis.READ, "Times are in UTC, and are not made local.")
+    if is_spanned:
+        remarks.state(Topic.STAMPS, Basis.READ, "Each count has its start and its end.", first=True)
+        return times
+    return _with_stamps(times, table.headings[stamp], settings, remarks, runs_to_24=runs_to_24)
+
+
+def _with_stamps(
+    times: RowTimes, heading: str, settings: CountSettings, remarks: Remarks, *, runs_to_24: bool
+) -> RowTimes:
+    """Settle whether a time is the start or the end of its count."""
+    start, name = times.start, plain_name(heading)
+    minutes = np.unique(minute_of_day(start.dropna()) // 1)
+    is_last_minute = (
+        len(minutes) > 0 and (minutes % 5 == 4).mean() > 0.6 and settings.each_row != VEHICLE
+    )
+    signs = (
+        (settings.stamps, settings.stamps == END, Basis.CHOSEN, ""),
+        (ENDING.search(name), True, Basis.READ, f", as the heading {heading!r} says"),
+        (STARTING.search(name), False, Basis.READ, f", as the heading {heading!r} says"),
+        (runs_to_24, True, Basis.READ, ", since they run to 24:00"),
+        (
+            is_last_minute and len(minutes) > 1,
+            True,
+            Basis.READ,
+            ", since they fall on its last minute",
+        ),
+        (key_of(heading) in KNOWN_ENDS, True, Basis.ASSUMED, f", as is usual under {heading!r}"),
+        (True, False, Basis.ASSUMED, ""),
+    )
+    are_ends, basis, why = next(sign[1:] for sign in signs if sign[0])
+    fact = f"A time marks the {END if are_ends else START} of its count{why}."
+    remarks.state(Topic.STAMPS, basis, fact, first=True)
+    if are_ends and is_last_minute:
+        start = start.dt.ceil("5min")
+    return replace(times, start=start, are_ends=are_ends)
+
+
+def starts_from_ends(rows: pd.DataFrame, *, has_dates: bool) -> None:
+    """Move each time back by the length of its count."""
+    start = rows["start"] - pd.to_timedelta(rows["hours"], unit="h").dt.round("s")
+    if has_dates:
+        rows["start"], rows["year"] = (
+            start.dt.as_unit("us"),
+            start.dt.year.astype(float).fillna(rows["year"]),
+        )
+    else:
+        # Midnight ends the one day that such a file has.
+        is_before = start < first_of_january(rows["start"].dt.year.to_numpy(dtype=float))
+        rows["start"] = start.mask(is_before, start + pd.Timedelta(days=1)).dt.as_unit("us")
+
+
+def _elapsed(
+    table: Table, column: str, role: str, settings: CountSettings, remarks: Remarks
+) -> Floats:
+    """Return the minutes since a survey or a simulation began."""
+    minutes = table.numbers(column, minimum=0) / _IN_A_MINUTE[role]
+    table.refuse(
+        minutes > _MOST_HOURS * 60,
+        column,
+        "is over ten years. Name the right column" + about("column") + ".",
+    )
+    unit, heading = role.removeprefix("elapsed_"), table.headings[column]
+    is_said = role in dict(settings.columns) or unit_in(heading) == unit
+    fact = f"Times are {unit} from the start, which is shown as midnight."
+    remarks.state(Topic.STAMPS, Basis.READ if is_said else Basis.ASSUMED, fact)
+    if not is_said:
+        remarks.warn(
+            "times_elapsed",
+            f"the column {heading!r} is taken as {unit} from the start of the counts.",
+            "If it is the time of day, or in another unit, name it so"
+            + about("column", f"time={heading}")
+            + ".",
+        )
+    return minutes
 
 
 def first_of_january(year: Floats) -> "pd.Series[pd.Timestamp]":
@@ -99,7 +192,8 @@ def _stated_hours(table: Table, roles: Mapping[str, str]) -> Floats:
     for role, in_an_hour in (("hours", 1), ("minutes", 60)):
         if role in roles:
             stated = table.numbers(roles[role])
-            table.refuse(stated <= 0, roles[role], f"is not a length of time. Give {role} above 0.")
+            wrong = (stated < in_an_hour / 3600) | (stated > in_an_hour * _MOST_HOURS)
+            table.refuse(wrong, roles[role], f"is not a length of time. Give {role} above 0.")
             return stated / in_an_hour
     return table.numbers(None)
 
@@ -149,8 +243,12 @@ def _minutes(cells: "pd.Series[str]") -> Floats:
     return (60 * hour + minute).where((hour <= 24) & (minute < 60)).to_numpy()
 
 
-def hours_from_steps(site: Ints, start: "pd.Series[pd.Timestamp]") -> Floats:
+def hours_from_steps(site: Ints, start: "pd.Series[pd.Timestamp]", *, are_ends: bool) -> Floats:
     """Return each row's length where its site's counts start under an hour apart, or else 1."""
+    if are_ends:
+        # With time running backwards, ends are starts.
+        midnight = pd.Timestamp(_UNDATED_YEAR, 1, 1)
+        start = midnight - (start - midnight)
     times = pd.DataFrame({"site": site, "start": start, "minute": minute_of_day(start)})
     distinct = times.dropna().drop_duplicates(["site", "start"]).sort_values(["site", "start"])
     steps = (distinct.groupby("site")["start"].diff().dt.total_seconds() / 60).round()
@@ -171,8 +269,14 @@ def hours_from_steps(site: Ints, start: "pd.Series[pd.Timestamp]") -> Floats:
     return np.where(whole & (hours_whole[site] > 1), 1, step / 60)
 
 
+def spans_words(hours: "Floats | pd.Series[float]") -> str:
+    """Return the one or two lengths that there are, or the shortest and the longest."""
+    lengths = [*map(length_words, np.unique(hours))]
+    return " or ".join(lengths) if len(lengths) < 3 else f"from {lengths[0]} to {lengths[-1]}"
+
+
 def length_words(hours: float) -> str:
     """Return `15 minutes`, `1 hour` or `24 hours`."""
     if hours < 1:
-        return f"{60 * hours:.3g} minutes"
+        return "1 minute" if round(60 * hours, 2) == 1 else f"{60 * hours:.3g} minutes"
     return "1 hour" if hours == 1 else f"{hours:g} hours"

@@ -10,6 +10,7 @@ from codecore.core.arrays import Bools
 from codecore.core.lists import first_few
 from codecore.core.notices import Audience, Notice, note, warning
 from codecore.counts.model import USED
+from codecore.counts.statements import Basis, Statement, Topic
 
 _LISTED = 5
 
@@ -20,6 +21,24 @@ class Remarks:
 
     source: str
     notes: list[Notice] = field(default_factory=list)
+    stated: list[Statement] = field(default_factory=list)
+
+    def state(self, topic: Topic, basis: Basis, text: str, *, first: bool = False) -> None:
+        """Add a sentence to one of the lines on how the file was read."""
+        self.stated.insert(0 if first else len(self.stated), Statement(topic, basis, text))
+
+    def statements(self) -> tuple[Statement, ...]:
+        """Return a line for each topic that anything was said of."""
+        said = {topic: [it for it in self.stated if it.topic == topic] for topic in Topic}
+        return tuple(
+            Statement(
+                topic,
+                max((it.basis for it in parts), key=list(Basis).index),
+                " ".join(dict.fromkeys(it.text for it in parts)),
+            )
+            for topic, parts in said.items()
+            if parts
+        )
 
     def note(self, code: str, text: str, advice: str = "") -> None:
         """Say how the file was read."""
@@ -54,6 +73,6 @@ def set_aside(
         rows.loc[faulty, "reason"] = reasons[codes]
 
 
-def listed(names: Iterable[object]) -> str:
+def listed(names: Iterable[object], most: int = _LISTED) -> str:
     """Return the first few distinct names, and how many more there are."""
-    return first_few([name[:60] for name in dict.fromkeys(map(str, names))], most=_LISTED)
+    return first_few([name[:60] for name in dict.fromkeys(map(str, names))], most=most)

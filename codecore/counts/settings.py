@@ -32,16 +32,19 @@ ROLES = {
     "position": "Both coordinates",
     "direction": "Direction of travel",
     "approach": "Arm that traffic comes from",
+    "exit": "Arm that traffic leaves by",
     "movement": "Left, through or right",
     "street": "Street",
     "from_street": "From cross street",
     "to_street": "To cross street",
+    "between": "Both cross streets",
     "road_class": "Road class",
     "from_node": "From node",
     "via_node": "Via node",
     "to_node": "To node",
     "junction": "Junction's node",
     "link_id": "Link",
+    "to_link": "Link that a turn leads to",
     "screenline": "Screenline",
     "lane": "Lane",
     "vehicle_class": "Vehicle class",
@@ -53,8 +56,12 @@ ROLES = {
     "month": "Month",
     "day": "Day of the month",
     "minute": "Minute of the hour",
+    "elapsed_minutes": "Minutes from the start",
+    "elapsed_seconds": "Seconds from the start",
     "hours": "Length in hours",
     "minutes": "Length in minutes",
+    "duration": "Length, in any unit",
+    "estimated": "Counted or estimated",
     "error": "Relative error",
 }
 """The parts that a column can play, with their labels."""
@@ -64,7 +71,14 @@ SEVERAL = ("count", "site_id")
 
 COUNTING = ("count", "rate", "split")
 """The roles that hold the counts, of which a file uses one."""
-ADD, AVERAGE = "add", "average"
+ADD, AVERAGE, APART = "add", "average", "apart"
+VEHICLE, ZERO, START, END = "vehicle", "zero", "start", "end"
+TWO_WAYS, ONE, APPROACH = "both", "one", "approach"
+_WAYS = {
+    TWO_WAYS: "Both ways together",
+    ONE: "One way, as its line or street runs",
+    APPROACH: "Arriving at a junction",
+} | {way[0].upper(): f"Heading {way}" for way in ("north", "east", "south", "west")}
 _WEEK = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 DAYS = {"weekdays": (0, 1, 2, 3, 4), "weekends": (5, 6)} | {
     name: (number,) for number, name in enumerate(_WEEK)
@@ -115,6 +129,50 @@ class CountSettings(Settings):
         None,
         "Rows of one site and time",
         choices={ADD: "Add up, as lanes", AVERAGE: "Average, as repeats"},
+    )
+    where: notation.Columns = _period(
+        (),
+        "Rows to keep",
+        "Only rows with this value in this column, as Category=AADT. Several values of one column "
+        "are all kept.",
+        metavar="HEADING=VALUE",
+        parse=notation.filters,
+        show=lambda kept: "; ".join(f"{name}: {', '.join(values)}" for name, values in kept),
+    )
+    header_rows: tuple[int, ...] = _answer(
+        (),
+        "Lines of the headings",
+        "The line that names the columns, or several to join, as 3,4.",
+        metavar="N",
+        parse=notation.lines,
+        show=lambda lines: ", ".join(map(str, lines)),
+    )
+    each_row: str | None = _answer(
+        None, "Each row is", choices={"count": "A count", VEHICLE: "One vehicle"}
+    )
+    ways: str | None = _answer(
+        None,
+        "A count with no direction is",
+        "Arriving at a junction also applies to counts that have a direction.",
+        choices=_WAYS,
+    )
+    stamps: str | None = _answer(
+        None, "A time marks", choices={START: "The start of its count", END: "The end of its count"}
+    )
+    absent_rows: str | None = _answer(
+        None, "A time with no row", choices={ZERO: "Had no vehicles", "missing": "Was not counted"}
+    )
+    same_place: str | None = _answer(
+        None,
+        "Sites at one place",
+        "For sites with different ids, and the same link or position and direction.",
+        choices={ADD: "Add up, as lanes", APART: "Keep apart"},
+    )
+    counted_only: bool = setting(
+        False, "Leave out the publisher's estimates", "For a file that marks some rows so."
+    )
+    since: int | None = _period(
+        None, "Earliest year", "Leaves out older counts.", low=1900, high=2200, step=1
     )
     years: tuple[int, ...] = setting(
         (), "Years", empty="Each site's latest", metavar="A,B-C", parse=notation.years
@@ -192,6 +250,11 @@ class CountSettings(Settings):
         drops_classes = {"count", "rate"} & roles.keys() and "vehicle_class" not in kept | roles
         classes = () if drops_classes else self.classes
         return replace(self, columns=tuple((kept | roles).items()), classes=classes)
+
+    def with_filters(self, chosen: notation.Columns) -> "CountSettings":
+        """Return these settings with the values to keep of more columns. None keeps all."""
+        kept = dict((*self.where, *chosen))
+        return replace(self, where=tuple(pair for pair in kept.items() if pair[1]))
 
     def with_directions(self, chosen: tuple[tuple[str, str], ...]) -> "CountSettings":
         """Return these settings with the meanings of more codes."""

@@ -3,12 +3,14 @@
 import re
 import unicodedata
 from collections.abc import Mapping
+from functools import lru_cache
 
 from codecore.tables.model import normal_name
 
 _BRACKETED = re.compile(r"[(\[][^)\]]*[)\]]")
 
 
+@lru_cache(maxsize=65_536)
 def plain_name(heading: str) -> str:
     """Return `debit_horaire` for `Débit horaire`, and `lane_id` for `LaneID`."""
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", heading)
@@ -16,6 +18,7 @@ def plain_name(heading: str) -> str:
     return normal_name("".join(each for each in letters if not unicodedata.combining(each)))
 
 
+@lru_cache(maxsize=65_536)
 def key_of(heading: str) -> str:
     """Return the form in which names are compared, which has no unit in brackets."""
     name = plain_name(_BRACKETED.sub(" ", heading)) or plain_name(heading)
@@ -39,20 +42,24 @@ _NAMES = {
     "direction": """direction dir direction_of_travel travel_direction travel_dir traffic_direction
         cardinal_direction_name direction_code bearing heading richtung fahrtrichtung sens sentido
         direzione richting rijrichting suunta riktning retning kierunek""",
-    "approach": "approach approach_direction leg arm from_arm zufahrt",
+    "approach": """approach approach_direction leg arm from_arm entry_leg entry_arm entry
+        from_direction origin_arm zufahrt""",
+    "exit": "exit_leg exit_arm to_arm to_leg destination_arm ausfahrt",
     "movement": "movement turn turning_movement turn_type manoeuvre maneuver mouvement abbieger",
     "street": """street street_name road_name road roadway_name roadway road_number on_street route
         strasse strassenname rue nom_voie libellé calle strada straat straatnaam weg katu nimi
-        gata ulica""",
+        gata ulica vejnavn gatenavn gatunamn""",
     "from_street": """from_street from_st from_road start_junction_road_name start_junction
         libellé_noeud_amont""",
     "to_street": "to_street to_st to_road end_junction_road_name end_junction libellé_noeud_aval",
+    "between": "between limits cross_streets abschnitt tronçon tramo",
     "road_class": "road_class highway road_category functional_class road_type strassenklasse",
     "from_node": "from_node from_node_id a_node init_node start_node",
     "via_node": "via_node via_node_id through_node",
     "to_node": "to_node to_node_id b_node term_node end_node",
     "junction": "junction junction_id junction_node node_id node",
-    "link_id": "link_id link edge_id",
+    "link_id": "link_id link edge_id edge from_link from_link_id from_edge ib_link_id",
+    "to_link": "to_link to_link_id to_edge ob_link_id",
     "screenline": "screenline screenline_id screenline_name cordon",
     "lane": """lane lane_id lane_no lane_number travel_lane channel fahrstreifen spur fahrspur
         carril corsia rijstrook rijstrook_rijbaan kaista körfält felt detector detector_id
@@ -69,12 +76,14 @@ _NAMES = {
         päivämäärä pvm dato""",
     "time": """time start_time hour hr hh hour_of_day time_of_day time_period interval period zeit
         uhrzeit stunde heure hora ora uur tijd aika tunti tid godzina""",
-    "year": "year yr aadf_year aadt_year count_year jahr année año anno jaar vuosi år rok",
+    "year": "year yr aadf_year aadt_year count_year jahr année año anno jaar vuosi år aar rok",
     "month": "month m monat mois mes mese maand kuukausi",
     "day": "day d day_of_month tag jour día giorno dag päivä",
     "minute": "minute mm min",
     "hours": "hours duration_hours",
     "minutes": "minutes duration_minutes interval_minutes duration_min interval_min",
+    "elapsed_minutes": "elapsed_minutes minutes_from_start",
+    "elapsed_seconds": "elapsed_seconds seconds_from_start",
     "error": "error relative_error count_error",
 }
 SYNONYMS: Mapping[str, tuple[str, ...]] = {role: _keys(names) for role, names in _NAMES.items()}
@@ -88,6 +97,38 @@ WORDS = {
     "site_id": r"site|station|counter|sensor|zahlstelle|compteur",
 }
 """Words that show a role within a longer name, as in `x_gk25`."""
+
+
+def any_word(words: str) -> re.Pattern[str]:
+    """Return what finds any of these patterns as a whole word of a `plain_name`."""
+    return re.compile(rf"(?:^|_)(?:{'|'.join(words.split())})(?:_|$)")
+
+
+ARRIVING = any_word("appr approach entry entering incoming ingress zufahrt from origin")
+LEAVING = any_word("exit exiting departure outgoing egress ausfahrt to destination")
+DIRECTION = any_word(
+    r"dir direction \w*richtung sens sentido direzione \w*richting suunta riktning retning kierunek"
+)
+DURATION = any_word(r"duration \w*dauer duree duracion durata duur varighed varaktighet kesto")
+ENDING = any_word("end ending ended ends until bis ende fin final fine eind einde tot slut loppu")
+STARTING = any_word(r"start\w* begin\w* from von debut inicio inizio anfang alku")
+KNOWN_ENDS = _keys("date_et_heure_de_comptage t_1h")
+"""Headings that do not show it, but whose publisher stamps each count with its end."""
+GRID_REFERENCE = _keys("grid_ref grid_reference os_grid_ref ngr")
+"""The British name for an easting and a northing in one cell."""
+PART_OF_A_DAY = re.compile(r"peak|hour|spitze|stunde|pointe|(?:^|_)(?:am|pm|hr?|dhv|\d+h)(?:_|$)")
+SOME_DAYS = any_word(r"week(?:day|end)s? work\w*days? aa?w[de]?t hvdt dtvw\d? mjo werktags?")
+UPSTREAM = any_word("upstream amont")
+DETECTOR = any_word(r"det\w* loop lane boucle \w*schleife espira spira lus")
+REPEATING = any_word(
+    r"""month monat mois mes mese maand week\w* \w*woche\w* semaine dow day\w* \w*tag jour dia dag
+    date datum season quarter survey round run repeat replicat\w* seed"""
+)
+"""The names of columns that tell one time of counting from another."""
+ESTIMATE = re.compile(
+    r"(?i)\b(?:estim|modell?ed|imput|interpol|extrapol|synthe|gesch(?:ä|ae|a)t|schätz|stimat"
+    r"|modélis|skatt|arvio)"
+)
 
 MOTOR_TOTALS = _keys("all_motor_vehicles motor_vehicles total_motor_vehicles kfz q_kfz mvt")
 DAILY = _keys(
@@ -103,22 +144,23 @@ TOTALS = _keys(
 )
 COUNTS = _keys(
     """count counts volume vol flow vehicles veh traffic traffic_count traffic_volume vehicle_count
-    volume_15min observed obs_volume anzahl fahrzeuge verkehrsstärke débit comptage trafic
+    entered vehicle volume_15min observed obs_volume anzahl fahrzeuge verkehrsstärke débit comptage trafic
     véhicules nb_véhicules aforo vehículos veicoli transiti intensiteit aantal liikennemäärä
     antal"""
 )
-COUNT_WORDS = re.compile(
-    r"(?:^|_)(?:volume|vol|aadt|aadf|adt|dtv|vehicles|flow|intensiteit)(?:_|$)"
+COUNT_WORDS = any_word("volume vol aadt aadf adt dtv vehicles flow intensiteit")
+_DAILY_WORDS = any_word(
+    r"""a(?:a|w|aw)?dt\d* a(?:adf|a?wt)\d* vpd dtv[a-z]{0,3}\d* dwv tmj[ao]?\d* mj[ao] imd[a-z]?\d*
+    tgm tmda? tdpa vmd hv?dt ydt kvl sdrr rpdi daily journali\w+ quotidien\w* tae?glich\w* tages\w+
+    diari[oa]s? giornalier\w+ etmaal\w* \w*d(?:ø|oe?)gn\w* \w*dygn\w* vuorokau\w+ dobow\w+
+    24_?(?:h|hrs?|hours?|std) (?:per|par|pro|por|al)_(?:day|jour|tag|dia|dag|giorno)"""
 )
 NOT_COUNTS = re.compile(
     r"(?:^|_)(?:id|no|pct|percent|share|anteil|factor|ratio|speed|mph|kmh|occupancy|year|date|code"
     r"|location|address|length|peak|max|min|minuten|lanes|quality|flag|type)(?:_|$)"
 )
 PER_HOUR = re.compile(r"(?i)/\s*(?:h|hr|hour|u|uur|std)\b|per hour|\bvph\b")
-PER_DAY = re.compile(
-    r"(?i)/\s*(?:d|day|24\s*h|tag|jour|vrk)\b"
-    r"|(?<![a-z])(?:per day|daily|a?adt|aadf|dtv|vpd)(?![a-z])"
-)
+_PER_DAY = re.compile(r"(?i)/\s*(?:d|day|tag|j|jour|vrk|d[ií]a|dag)\b")
 
 _MOTOR = re.compile(
     r"(?:^|_)(?:cars?|taxis?|vans?|bus(?:es)?|trucks?|lorr(?:y|ies)|[lhom]gvs?\d?|psv|lights?|heavy"
@@ -127,8 +169,21 @@ _MOTOR = re.compile(
 )
 _NOT_MOTOR = re.compile(
     r"(?:^|_)(?:pedal|(?:bi)?cycl(?:es?|ists?)|bikes?|peds?|pedestrians?|rad|fahrrad(?:er)?"
-    r"|fussganger|velos?|pietons?|bicicletas?|peatones|fiets(?:en|ers)?|voetgangers)(?:_|$)"
+    r"|fussganger|velos?|pietons?|bicicletas?|peatones|fiets(?:en|ers)?|voetgangers"
+    r"|\w*cykl\w+|cykel|sykler|fod|fodg\w+|gående|biciclette|pedoni)(?:_|$)"
 )
+
+
+def is_daily_name(name: str) -> bool:
+    """Return whether a heading or a label is that of a daily flow."""
+    return bool(
+        key_of(name) in DAILY or _PER_DAY.search(name) or _DAILY_WORDS.search(plain_name(name))
+    )
+
+
+def is_no_count(heading: str) -> bool:
+    """Return whether the heading is that of a share, a speed, an id or the like."""
+    return "%" in heading or bool(NOT_COUNTS.search(plain_name(heading)))
 
 
 def is_motor_class(name: str) -> bool:

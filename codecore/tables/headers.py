@@ -4,8 +4,10 @@ import re
 from collections import defaultdict
 from itertools import pairwise
 
+import numpy as np
 import pandas as pd
 
+from codecore.core.arrays import Bools
 from codecore.tables.model import name_key
 from codecore.tables.numbers import MISSING
 
@@ -29,9 +31,25 @@ def two_row_header(
         upper, lower, *below = grid.iloc[at : at + 7].to_numpy(dtype=object).tolist()
         if at == top - 2 and expected.intersection(map(name_key, below[0])):
             continue
-        if _is_pair(upper, lower, below) and (joined := _joined(upper, lower)) != lower:
-            return at, joined
+        if _is_pair(upper, lower, below) and (names := joined(upper, lower)) != lower:
+            return at, names
     return None
+
+
+def further_headers(body: pd.DataFrame, expected: set[str]) -> Bools:
+    """Mark the first rows if they name the columns again, as in a second language."""
+    marks = np.zeros(len(body), dtype=bool)
+    head = body.iloc[:12].to_numpy(dtype=object)
+    for at in range(min(2, len(head) - 1)):
+        is_number = np.vectorize(lambda cell: bool(_NUMBER.fullmatch(cell)), otypes=[bool])
+        numeric = is_number(head[at + 1 :]).mean(axis=0) >= 0.5
+        words = {cell for cell in head[at, numeric] if cell.lower() not in MISSING}
+        # One word above one column of numbers may be a row with a mistake in it.
+        is_sure = len(words) > 1 or len(expected.intersection(map(name_key, head[at]))) > 1
+        if is_number(head[at]).any() or not (words and is_sure):
+            break
+        marks[at] = True
+    return marks
 
 
 def _is_pair(upper: list[str], lower: list[str], below: list[list[str]]) -> bool:
@@ -61,9 +79,9 @@ def _are_hours(cells: list[str]) -> bool:
     return 2 * sum(step in (1, 15, 30, 55, 70, 100) for step in steps) > len(steps)
 
 
-def _joined(upper: list[str], lower: list[str]) -> list[str]:
+def joined(upper: list[str], lower: list[str]) -> list[str]:
     """Put a group's heading before its columns' own, if it tells them apart or is a direction."""
-    joined = [own or above for above, own in zip(upper, lower, strict=True)]
+    names = [own or above for above, own in zip(upper, lower, strict=True)]
     groups = _groups(upper, lower)
     labels = defaultdict(set)
     for group in groups:
@@ -74,8 +92,8 @@ def _joined(upper: list[str], lower: list[str]) -> list[str]:
         repeats = any(len(labels[name_key(lower[at])]) > 1 for at in group)
         if repeats or _DIRECTION.search(label):
             for at in group:
-                joined[at] = f"{label} {lower[at]}"
-    return joined
+                names[at] = f"{label} {lower[at]}"
+    return names
 
 
 def _groups(upper: list[str], lower: list[str]) -> list[list[int]]:

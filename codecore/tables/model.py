@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -14,7 +14,7 @@ from codecore.core.errors import InputError, Question
 from codecore.core.lists import first_few
 from codecore.core.notices import Level, Notice, about
 from codecore.tables.hints import DATE_ORDERS, DECIMALS, TableHints
-from codecore.tables.numbers import MISSING, parsed_numbers, proven_mark
+from codecore.tables.numbers import is_missing, parsed_numbers, proven_mark
 from codecore.tables.times import parsed_times, proven_order
 
 _MARKS: dict[str | None, str] = {"point": ".", "comma": ","}
@@ -47,6 +47,10 @@ class Table:
     hints: TableHints = field(default_factory=TableHints)
     exact: frozenset[str] = field(default=frozenset(), repr=False)
     """The text of the fractions that a workbook stored as numbers."""
+    titles: tuple[tuple[str, ...], ...] = ()
+    """The cells of the lines above the header."""
+    geometry: str | None = None
+    """For a GIS layer, the column that holds each feature's shape as WKT."""
 
     def __len__(self) -> int:
         return len(self.cells)
@@ -60,6 +64,8 @@ class Table:
         """Return the column with the first of these names that is there, in any case or spacing."""
         for name in names:
             found = self._by_key.get(name_key(name), [])
+            # Data portals add columns of their own, such as _id beside the publisher's id.
+            found = [it for it in found if not self.headings[it].startswith("_")] or found
             if any(not self.cells[other].equals(self.cells[found[0]]) for other in found[1:]):
                 raise InputError(
                     f"{self.name} has {len(found)} columns named {self.headings[found[0]]!r}, "
@@ -97,6 +103,10 @@ class Table:
             others = f" {faults:,} rows have this fault." if faults > 1 else ""
             raise self.error(int(faulty.argmax()), column, problem + others)
 
+    def only(self, rows: Bools) -> "Table":
+        """Return the table with some of its rows."""
+        return replace(self, cells=self.cells[rows].reset_index(drop=True), lines=self.lines[rows])
+
     def text(self, column: str | None, *, required: bool = False) -> Strings:
         """Return a column as it was written. None, for a column that is absent, gives ''."""
         if column is None:
@@ -110,7 +120,7 @@ class Table:
     def missing(self, column: str) -> Bools:
         """Return which cells are empty, or hold a placeholder such as N/A."""
         codes, distinct = self._distinct(column)
-        return distinct.str.lower().isin(MISSING).to_numpy()[codes]
+        return is_missing(distinct)[codes]
 
     def numbers(
         self,
@@ -230,7 +240,7 @@ class Table:
         marks = set()
         for column in self.columns:
             distinct = self._distinct(column)[1]
-            distinct = distinct[~distinct.str.lower().isin(MISSING)]
+            distinct = distinct[~is_missing(distinct)]
             point, comma = self._readings(distinct)
             if not (np.isnan(point) & np.isnan(comma)).any():
                 marks.add(proven_mark(point, comma))

@@ -3,13 +3,19 @@
 import numpy as np
 import pandas as pd
 
-from codecore.core.arrays import Floats
+from codecore.core.arrays import Bools, Floats
 
 MISSING = ("", "-", "–", "—", ".", "..", "na", "n/a", "#n/a", "nan", "null", "none", "\\n")
 """What exports write, in lower case, for a value that they do not have."""
 
 _SPACES = " \xa0\u202f\u2009'’"
 _FULL_WIDTH = str.maketrans("０１２３４５６７８９．，－", "0123456789.,-")
+
+
+def is_missing(cells: "pd.Series[str]") -> Bools:
+    """Return which cells are empty or hold a placeholder, as any run of signs such as `*` is."""
+    lower = cells.str.lower()
+    return (lower.isin(MISSING) | lower.str.fullmatch(r"[-*?#./_…]+")).to_numpy(dtype=bool)
 
 
 def _pattern(mark: str) -> str:

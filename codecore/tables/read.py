@@ -1,20 +1,21 @@
 """Find the table in a file: its header, and its rows without titles, totals and footers."""
 
-from collections.abc import Collection
-from dataclasses import replace
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 import pandas as pd
 
 from codecore.core.arrays import Bools, Ints
 from codecore.core.errors import InputError, Question
-from codecore.core.files import InputFile
-from codecore.core.notices import Notice, note
+from codecore.core.files import InputFile, TableHints
+from codecore.core.notices import Notice, about, note
 from codecore.tables.formats.archive import unpacked_table
 from codecore.tables.formats.decode import decoded_text
 from codecore.tables.formats.grid import text_grid
 from codecore.tables.formats.workbook import is_workbook, read_sheet
-from codecore.tables.headers import two_row_header
+from codecore.tables.headers import further_headers, joined, two_row_header
 from codecore.tables.model import Table, name_key, normal_name
 
 __all__ = ["Table", "read_table"]
@@ -32,11 +33,29 @@ _UNIT = (
 _HEADER_WITHIN = 100
 
 
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """A file's cells as text, indexed by line, before anything is known of its layout."""
+
+    name: str
+    cells: pd.DataFrame
+    separator: str
+    notes: tuple[Notice, ...]
+    hints: TableHints
+    exact: frozenset[str] = frozenset()
+    merged_to: int = 0
+
+
 def read_table(file: InputFile, *, expected: Collection[str] = ()) -> Table:
     """Return the table in a text file, workbook or archive. Its notes name every line left out.
 
     `expected` are column names that the caller knows, which tell the header from rows above it.
     """
+    return table_in(read_grid(file, expected), expected)
+
+
+def read_grid(file: InputFile, expected: Collection[str]) -> Grid:
+    """Return the cells of a text file, or of the likeliest sheet of a workbook."""
     keys = {name_key(name) for name in expected}
     asked = file.hints.sheet
     file, notes = unpacked_table(file)
@@ -50,35 +69,33 @@ def read_table(file: InputFile, *, expected: Collection[str] = ()) -> Table:
             raise InputError(
                 f"{file.name}: {asked!r} has several sheets. Unpack it, and use it by itself."
             ) from error
-        table = _table_in(file.name, sheet.grid, "", notes + sheet.notes, keys)
-        notes = table.notes
-        if (table.lines <= sheet.merged_to).any():
-            fact = f"{file.name}: a cell merged over several rows gives its value to each."
-            notes += (note("merged_cells", fact),)
-        return replace(table, notes=notes, hints=file.hints, exact=sheet.exact)
+        notes += sheet.notes
+        return Grid(file.name, sheet.grid, "", notes, file.hints, sheet.exact, sheet.merged_to)
     text, remarks = decoded_text(file)
     if not text.strip():
         raise InputError(f"{file.name} is empty. Give it a row of column names, then the data.")
     if text.lstrip()[:9].lower().startswith(("<?xml", "<!doctype", "<html", "{", "[{")):
         raise InputError(f"{file.name} holds XML, HTML or JSON, not a table. Export it as CSV.")
-    grid, separator = text_grid(file.name, text)
-    return replace(_table_in(file.name, grid, separator, notes + remarks, keys), hints=file.hints)
+    return Grid(file.name, *text_grid(file.name, text), notes + remarks, file.hints)
 
 
-def _table_in(
-    name: str, grid: pd.DataFrame, separator: str, notes: tuple[Notice, ...], expected: set[str]
-) -> Table:
+def table_in(source: Grid, expected: Collection[str], header_rows: Sequence[int] = ()) -> Table:
+    """Return the table in a grid. `header_rows` are the lines that the user says are its header."""
+    name, grid, separator, notes = source.name, source.cells, source.separator, source.notes
     filled = (grid != "").to_numpy(dtype=bool)
     rows, columns = np.flatnonzero(filled.any(axis=1)), np.flatnonzero(filled.any(axis=0))
     if not rows.size:
         raise InputError(f"{name} has only empty cells. Give it column names, then the data.")
     grid, filled = grid.iloc[rows, columns], filled[rows][:, columns]
-    top = _header_position(grid, filled, expected)
-    lines = grid.index.to_numpy()
-    header, start = grid.iloc[top], top + 1
-    if pair := two_row_header(grid, top, expected):
-        top, start = pair[0], pair[0] + 2
-        header = pd.Series(pair[1], index=grid.columns, dtype="str")
+    lines, keys = grid.index.to_numpy(), set(map(name_key, expected))
+    if header_rows:
+        top, start, names = _chosen_header(name, grid, header_rows)
+    elif pair := two_row_header(grid, top := _header_position(grid, filled, keys), keys):
+        top, start, names = pair[0], pair[0] + 2, pair[1]
+    else:
+        start, names = top + 1, grid.iloc[top].tolist()
+    header = pd.Series(names, index=grid.columns, dtype="str")
+    if start > top + 1:
         fact = f"{name}: {listed_lines(lines[top:start])} were read as one header."
         notes += (note("two_row_header", fact),)
     body, filled = grid.iloc[start:], filled[start:]
@@ -88,7 +105,8 @@ def _table_in(
     totals = _totals(body, filled)
     kinds = {
         "a repeat of the header": np.logical_or.reduce(repeats),
-        "units": _units(body),
+        "units": (units := _units(body)),
+        "a further header": further_headers(body, keys) & ~units,
         "a total": totals,
         "a comment or footer": _remarks(body, filled, totals),
     }
@@ -103,9 +121,27 @@ def _table_in(
     in_use = (header != "").to_numpy() | filled[keep].any(axis=0)
     if separator:
         _refuse_overflow(name, (header != "").to_numpy(), filled[keep], lines[keep], separator)
-    headings = _named(header[in_use].tolist())
+    headings = column_names(header[in_use].tolist())
     cells = body.loc[keep, in_use].set_axis(list(headings), axis=1).reset_index(drop=True)
-    return Table(name, cells, lines[keep], headings, separator, notes)
+    if (lines[keep] <= source.merged_to).any():
+        fact = f"{name}: a cell merged over several rows gives its value to each."
+        notes += (note("merged_cells", fact),)
+    above = tuple(map(tuple, grid.iloc[: min(top, _HEADER_WITHIN)].to_numpy(dtype=object)))
+    return Table(
+        name, cells, lines[keep], headings, separator, notes, source.hints, source.exact, above
+    )
+
+
+def _chosen_header(
+    name: str, grid: pd.DataFrame, lines: Sequence[int]
+) -> tuple[int, int, list[str]]:
+    """Return the positions at which the header and the data begin, and the headings."""
+    at = grid.index.get_indexer(pd.Index(sorted(set(lines))))
+    if (at < 0).any():
+        fact = f"{name} has no headings on line {sorted(set(lines))[at.argmin()]}. Choose another"
+        raise InputError(fact + about("header_rows") + ".")
+    rows = grid.iloc[at].to_numpy(dtype=object).tolist()
+    return int(at[0]), int(at[-1]) + 1, reduce(lambda low, up: joined(up, low), rows[::-1])
 
 
 def listed_lines(lines: Ints) -> str:
@@ -200,7 +236,7 @@ def _refuse_overflow(name: str, named: Bools, filled: Bools, lines: Ints, separa
         )
 
 
-def _named(headings: list[str]) -> dict[str, str]:
+def column_names(headings: list[str]) -> dict[str, str]:
     """Return the headings by distinct normalised names."""
     named: dict[str, str] = {}
     for position, heading in enumerate(headings, start=1):

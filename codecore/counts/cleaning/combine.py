@@ -11,8 +11,7 @@ from codecore.core.notices import Notice
 from codecore.counts.directions import BOTH
 from codecore.counts.model import (
     NO_LOCATION,
-    OTHER_CLASS,
-    OTHER_PERIOD,
+    NOT_CHOSEN,
     PLACE_COLUMNS,
     USED,
     Counts,
@@ -21,7 +20,17 @@ from codecore.counts.periods import length_words
 from codecore.counts.remarks import Remarks
 
 _IDENTITY = ["site_id", "direction", *PLACE_COLUMNS]
-_DESCRIPTION = ["street", "road_class", "lat", "lon", "row", "status", "reason"]
+_DESCRIPTION = [
+    "street",
+    "road_class",
+    "lat",
+    "lon",
+    "row",
+    "status",
+    "reason",
+    "arm",
+    "is_inferred",
+]
 # About 100 m. Rows that share an id and lie further apart are not repeats of one count.
 _SAME_PLACE_DEGREES = 0.001
 
@@ -79,7 +88,7 @@ def combine_rows(counts: Counts) -> SiteCounts:
 def _described(rows: pd.DataFrame) -> pd.DataFrame:
     """Return each site as a row that is used describes it, or else one that was wanted."""
     status = rows["status"]
-    rank = (status.isin([OTHER_PERIOD, OTHER_CLASS]) + 1).mask(status == USED, 0)
+    rank = (status.isin(NOT_CHOSEN) + 1).mask(status == USED, 0)
     best = rows[rank == rank.groupby(rows["site"]).transform("min")]
     # Repeats may differ a little in position, and the order of the rows must not choose one.
     spots = best.drop_duplicates(["site", "lat", "lon"]).sort_values(["site", "lat", "lon"])

@@ -45,7 +45,7 @@ def check_detectors(rows: pd.DataFrame, remarks: Remarks, *, keep: bool) -> None
         detector=group_numbers(rows[judged], [*SERIES, "year"]),
         site_year=group_numbers(rows[judged], ["site", "year"]),
         # A turn may well have no traffic.
-        is_road=(rows["movement"] == "") & (rows["via_node"] == ""),
+        is_road=(rows["movement"] == "") & (rows["via_node"] == "") & (rows["to_link"] == ""),
     )
     series = series.sort_values(["detector", "start"])
     for name, found in (_site_faults(series) | _run_faults(series)).items():

@@ -1,21 +1,49 @@
 """Rows that share a site and a time: parts that add up, repeats that average, and duplicates."""
 
+import shlex
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
 
 from codecore.core.arrays import Bools, Ints
-from codecore.core.errors import InputError, Question
-from codecore.core.notices import about
+from codecore.core.errors import ANY_SETTING, InputError, Question
+from codecore.core.notices import Message, about
 from codecore.counts.cleaning.combine import group_numbers
-from codecore.counts.model import DUPLICATE, INCOMPLETE, OTHER_CLASS, OTHER_PERIOD
+from codecore.counts.model import DUPLICATE, INCOMPLETE, NOT_CHOSEN, OTHER_CLASS
 from codecore.counts.remarks import Remarks, in_use, listed, set_aside
 from codecore.counts.settings import ADD, AVERAGE, CountSettings
+from codecore.counts.statements import Basis, Topic
 from codecore.counts.vocabulary import is_total, is_unmotorised, key_of
 
 SERIES = ["site", "side", "part", "vehicle_class"]
 """What the counts of one detector have in common."""
 
 _FEWEST_TIMES = 4
+
+
+@dataclass(frozen=True)
+class Apart:
+    """The unread columns that tell apart the rows of one site and time."""
+
+    words: str
+    """All of them, each with some of its values."""
+    heading: str
+    values: tuple[str, ...]
+    """Those of the first."""
+    are_unlike: bool
+    """Whether most of the file's rows differ so, and by too much to be repeats."""
+
+    @property
+    def advice(self) -> Message:
+        """The answers that a column makes possible."""
+        return (
+            "Keep one kind of row"
+            + about("where", shlex.quote(f"{self.heading}={self.values[0]}"))
+            + ", or name the column as the direction"
+            + about("column", shlex.quote(f"direction={self.heading}"))
+            + "."
+        )
 
 
 def choose_parts(rows: pd.DataFrame, settings: CountSettings, remarks: Remarks) -> None:
@@ -47,16 +75,21 @@ def choose_parts(rows: pd.DataFrame, settings: CountSettings, remarks: Remarks) 
         set_aside(rows, beside.to_numpy(), OTHER_CLASS, reason)
         parts = rows.loc[rows["status"] != OTHER_CLASS, ["site", column]].drop_duplicates()
         if len(added := parts[column][parts.duplicated("site", keep=False)]):
-            remarks.note("parts_added", f"{kind} were added up ({listed(added)}).")
+            topic = Topic.ROW if column == "part" else Topic.VEHICLES
+            remarks.state(topic, Basis.READ, f"{kind.capitalize()} are added up: {listed(added)}.")
 
 
 def settle_repeats(
-    rows: pd.DataFrame, wanted: Bools, settings: CountSettings, remarks: Remarks
+    rows: pd.DataFrame,
+    wanted: Bools,
+    apart: Apart | None,
+    settings: CountSettings,
+    remarks: Remarks,
 ) -> None:
     """Mark duplicates, and number the rows that share a time where they are to be added."""
     series = group_numbers(rows, SERIES)
     slot = group_numbers(rows.assign(series=series), ["series", "start", "hours"])
-    slot = np.where(rows["status"] == OTHER_CLASS, slot.max() + 1 + np.arange(len(rows)), slot)
+    slot = np.where(rows["status"].isin(NOT_CHOSEN), slot.max() + 1 + np.arange(len(rows)), slot)
     shared = np.bincount(slot)[slot] > 1
     if not shared.any():
         return
@@ -77,15 +110,17 @@ def settle_repeats(
         add = layered | (usual & (times < _FEWEST_TIMES))
     elif settings.repeats is None:
         add = layered & _are_two_sides(rows, slot, series)
-        if (unsettled := layered & ~add & timed & differs & wanted & in_use(rows)).any():
-            raise _question(rows, slot, unsettled, remarks.source)
+        must_ask = timed | bool(apart and apart.are_unlike)
+        if (unsettled := layered & ~add & must_ask & differs & wanted & in_use(rows)).any():
+            raise _question(rows, slot, unsettled, apart, remarks.source)
     if add.any():
         numbered = rows["part"][add] + " row " + (order[add] + 1).astype(str)
         rows.loc[add, "part"] = numbered.str.strip()
         sites = listed(rows["site_id"][add].unique())
         if settings.repeats:
-            fact = f"rows with the same site and time were added up, at {sites}."
-            remarks.note("repeats_added", fact)
+            told = f" They differ in {apart.words}." if apart else ""
+            fact = f"Rows with the same site and time are added up, at {sites}.{told}"
+            remarks.state(Topic.ROW, Basis.CHOSEN, fact)
         else:
             remarks.warn(
                 "two_sides_added",
@@ -97,17 +132,21 @@ def settle_repeats(
     copies = copies & ~add & ~(layered & (timed | differs))
     set_aside(rows, copies, DUPLICATE, "An earlier row has the same site, time and count.")
     if (averaged := differs & ~add & wanted & in_use(rows)).any():
-        say = remarks.note if settings.repeats else remarks.warn
-        say(
+        is_settled = settings.repeats and not (apart and apart.are_unlike)
+        lanes = "name the column of lanes" + about("column", "lane=HEADING") + " or add them"
+        (remarks.note if is_settled else remarks.warn)(
             "repeats_differ",
             f"at {listed(rows['site_id'][averaged].unique())}, rows with the same direction and "
-            "time have different counts, and were averaged.",
-            "If they are lanes, name the column of lanes"
-            + about("column", "lane=HEADING")
-            + " or add them"
+            "time have different counts, and were averaged."
+            + (f" They differ in {apart.words}." if apart else ""),
+            (apart.advice + " " if apart else "")
+            + "If they are lanes, "
+            + lanes
             + about("repeats", ADD)
             + ".",
         )
+        if not settings.repeats:
+            remarks.state(Topic.ROW, Basis.ASSUMED, "Rows of one site and time are averaged.")
 
 
 def _are_two_sides(rows: pd.DataFrame, slot: Ints, series: Ints) -> Bools:
@@ -120,25 +159,39 @@ def _are_two_sides(rows: pd.DataFrame, slot: Ints, series: Ints) -> Bools:
     return ~directed & (most == 2) & rows["start"].notna().to_numpy()
 
 
-def _question(rows: pd.DataFrame, slot: Ints, unsettled: Bools, source: str) -> Question:
+def _question(
+    rows: pd.DataFrame, slot: Ints, unsettled: Bools, apart: Apart | None, source: str
+) -> Question:
     lines = rows["row"][slot == slot[unsettled.argmax()]]
-    return Question(
+    fact = (
         f"{source}, lines {listed(lines)}: the rows have the same site, direction and time, and "
-        f"different counts. So it is at {listed(rows['site_id'][unsettled].unique())}. If they "
-        "are lanes or directions, add them"
+        f"different counts. So it is at {listed(rows['site_id'][unsettled].unique())}. "
+    )
+    either = (
+        "If they are lanes or directions, add them"
         + about("repeats", ADD)
         + ". If they are repeats, average them"
         + about("repeats", AVERAGE)
-        + ".",
-        source,
-        "repeats",
-        {ADD: "They are lanes or directions: add them", AVERAGE: "They are repeats: average them"},
+        + "."
     )
+    choices = {
+        ADD: "They are lanes or directions: add them",
+        AVERAGE: "They are repeats: average them",
+    }
+    if apart is None:
+        return Question(fact + either, source, "repeats", choices)
+    answers = {
+        f"where {apart.heading}={it}": f"Keep only {it or 'the empty ones'}" for it in apart.values
+    }
+    answers[f"column direction={apart.heading}"] = f"{apart.heading} is the direction"
+    answers |= {f"repeats {value}": label for value, label in choices.items()}
+    told = f"They differ in {apart.words}. "
+    return Question(fact + told + apart.advice + " " + either, source, ANY_SETTING, answers)
 
 
 def mark_incomplete(rows: pd.DataFrame) -> None:
     """Set aside the times at which a site lacks a lane, a side or a class: they are no total."""
-    counted = ~rows["status"].isin([OTHER_CLASS, OTHER_PERIOD, DUPLICATE]).to_numpy()
+    counted = ~rows["status"].isin([*NOT_CHOSEN, DUPLICATE]).to_numpy()
     if not (rows[SERIES[1:]] != "").any(axis=None):
         return
     parts = rows.loc[counted, [*SERIES, "year", "start", "hours"]]

@@ -10,16 +10,25 @@ from codecore.core.errors import InputError
 from codecore.core.notices import Message, about, named
 from codecore.counts.cleaning.combine import group_numbers
 from codecore.counts.headings import DAY
-from codecore.counts.model import NO_COUNT, OTHER_CLASS, OTHER_PERIOD
+from codecore.counts.model import NO_COUNT, NOT_CHOSEN, OTHER_PERIOD
 from codecore.counts.periods import RowTimes, minute_of_day
 from codecore.counts.remarks import Remarks, in_use, listed
 from codecore.counts.settings import DAYS, CountSettings
+from codecore.counts.statements import Basis, Topic
 
 _NEW_YEAR_GAP = pd.Timedelta(days=14)
 _UNLIKE = 1.25
 _TOGETHER = 0.75
 _CHOICES = Message(
-    named("years"), ", ", named("dates"), ", ", named("days"), " or ", named("times")
+    named("years"),
+    ", ",
+    named("since"),
+    ", ",
+    named("dates"),
+    ", ",
+    named("days"),
+    " or ",
+    named("times"),
 )
 
 
@@ -30,6 +39,7 @@ def chosen_period(
     start, wanted = rows["start"], np.ones(len(rows), dtype=bool)
     for setting, asked, known, what in (
         ("years", settings.years, rows["year"].notna().any(), "years"),
+        ("since", settings.since, rows["year"].notna().any(), "years"),
         ("dates", settings.dates, times.has_dates, "dates"),
         ("days", settings.days, times.has_dates, "dates"),
         ("times", settings.times, times.has_times, "times of day"),
@@ -44,6 +54,8 @@ def chosen_period(
             )
     if settings.years:
         wanted &= rows["year"].isin(settings.years).to_numpy()
+    if settings.since:
+        wanted &= (rows["year"] >= settings.since).to_numpy()
     if settings.dates:
         wanted &= start.dt.normalize().between(*map(pd.Timestamp, settings.dates)).to_numpy()
     if settings.days:
@@ -62,11 +74,9 @@ def chosen_period(
     if not (settings.years or settings.dates) and rows["year"].nunique() > 1:
         earlier = wanted & _earlier_years(rows, wanted & in_use(rows))
         if earlier.any():
-            remarks.note(
-                "latest_year",
-                f"the file has the years {rows['year'].min():.0f} to {rows['year'].max():.0f}, "
-                "and each site's latest was taken.",
-                "Choose others" + about("years") + ".",
+            held = f"{rows['year'].min():.0f} to {rows['year'].max():.0f}"
+            remarks.state(
+                Topic.YEARS, Basis.ASSUMED, f"The file has {held}, and each site's latest is taken."
             )
         wanted &= ~earlier
     return wanted
@@ -114,6 +124,7 @@ def describe_period(
 ) -> None:
     """Say which period was taken, how much of it is missing, and which sites it misrepresents."""
     used = rows.loc[in_use(rows), ["site", "site_id", "year", "start", "hours", "count"]]
+    _state_years(used["year"].dropna(), settings, remarks)
     if not (words := period_words(used, times)):
         return
     if settings.times and settings.times[0] > settings.times[1]:
@@ -123,7 +134,7 @@ def describe_period(
     remarks.note("period", f"the period taken is {words}.{outside}")
     if not times.has_times:
         return
-    wanted = rows[~rows["status"].isin([OTHER_PERIOD, OTHER_CLASS]) & rows["start"].notna()]
+    wanted = rows[~rows["status"].isin(NOT_CHOSEN) & rows["start"].notna()]
     empty, absent = int((wanted["status"] == NO_COUNT).sum()), _absent_times(wanted)
     remarks.note(
         "missing_counts",
@@ -143,6 +154,16 @@ def describe_period(
             + about("corrections")
             + ".",
         )
+
+
+def _state_years(years: "pd.Series[float]", settings: CountSettings, remarks: Remarks) -> None:
+    if years.empty:
+        fact = "The file gives no year, so its counts are taken to be of one time."
+        remarks.state(Topic.YEARS, Basis.ASSUMED, fact, first=True)
+        return
+    span = " to ".join(dict.fromkeys(f"{year:.0f}" for year in (years.min(), years.max())))
+    basis = Basis.CHOSEN if settings.years or settings.since or settings.dates else Basis.READ
+    remarks.state(Topic.YEARS, basis, f"The counts in use are of {span}.", first=True)
 
 
 def _absent_times(rows: pd.DataFrame) -> int:

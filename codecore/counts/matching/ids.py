@@ -24,6 +24,16 @@ def by_link_id(network: Network, link_id: str, *, two_way: bool) -> Placement:
     return Placement((link, back) if back >= 0 else (link,))
 
 
+def by_two_links(network: Network, first: str, second: str) -> Placement:
+    """Return the turn from one link to another."""
+    one, other = (by_link_id(network, link, two_way=False).links[0] for link in (first, second))
+    if network.links.head[one] != network.links.tail[other]:
+        raise UnplacedError(NOT_IN_NETWORK, f"Link {first} does not lead to link {second}.")
+    if network.links.reverse[one] == other:
+        raise UnplacedError(NO_SUCH_DIRECTION, NO_U_TURN)
+    return _legal(network, [(one, other)])
+
+
 def by_node_pair(network: Network, start: str, end: str, *, two_way: bool) -> Placement:
     """Return every link from one node to the other."""
     tail, head = (position_of(network.nodes.index, node) for node in (start, end))
@@ -49,11 +59,14 @@ def by_three_nodes(network: Network, start: str, via: str, end: str, *, two_way:
     first, middle, last = (position_of(network.nodes.index, node) for node in (start, via, end))
     if first == last:
         raise UnplacedError(NO_SUCH_DIRECTION, NO_U_TURN)
+    pairs = (*product(before, after), *product(after, before))
+    return _legal(network, [it for it in pairs if links.head[it[0]] == middle == links.tail[it[1]]])
+
+
+def _legal(network: Network, pairs: list[tuple[int, int]]) -> Placement:
+    banned = network.banned_turns
     turns = tuple(
-        (one, other)
-        for one, other in (*product(before, after), *product(after, before))
-        if links.head[one] == middle == links.tail[other]
-        and other not in network.banned_turns[network.banned_turns[:, 0] == one, 1]
+        (one, other) for one, other in pairs if other not in banned[banned[:, 0] == one, 1]
     )
     if not turns:
         raise UnplacedError(

@@ -1,4 +1,4 @@
-"""Match counts to the links that they measure. A count's value plays no part in that."""
+"""Match counts to the links that they measure."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -17,9 +17,10 @@ from codecore.counts.edits import EXCLUDE, FLIP, MOVE, Correction
 from codecore.counts.matching.balance import imbalances
 from codecore.counts.matching.cross_streets import NEEDS_LOCATIONS
 from codecore.counts.matching.extent import warn_if_outside
-from codecore.counts.matching.locate import Locator, Site
+from codecore.counts.matching.locate import LEAVES_JUNCTION, Locator, Site
 from codecore.counts.matching.placement import Placement, UnplacedError
 from codecore.counts.matching.screenlines import screenlines
+from codecore.counts.matching.shared_links import settle_shared_links
 from codecore.counts.model import (
     EXCLUDED,
     IN_A_SUM,
@@ -30,15 +31,16 @@ from codecore.counts.model import (
     MatchedCounts,
 )
 from codecore.counts.remarks import Remarks, listed
-from codecore.counts.settings import MOST_DISTANCE_M, USUAL_DISTANCE_M
+from codecore.counts.settings import APPROACH, MOST_DISTANCE_M, USUAL_DISTANCE_M
 from codecore.network.model import Network
 
 _LEADING = ["site_id", "street", "lat", "lon", "direction", "count", "error", "distance_m"]
 _OPTIONAL = (
     *("via_node", "junction", "movement", "screenline"),
-    *("from_street", "to_street", "road_class"),
+    *("from_street", "to_street", "road_class", "to_link"),
 )
 _DONE = {EXCLUDE: "excluded", FLIP: "flipped", MOVE: "moved"}
+_FEWEST_FOR_A_MIDDLE = 10
 _EXCLUDED = Placement(status=EXCLUDED, reason="The site was excluded by a correction.")
 
 
@@ -55,7 +57,10 @@ def match_counts(
     combined = combine_rows(counts)
     sites = combined.sites
     sites = sites.assign(**{name: "" for name in _OPTIONAL if name not in sites})
-    locator = Locator(network, max_distance_m)
+    spots = sites[["lon", "lat"]].dropna().drop_duplicates().to_numpy()
+    middle = np.median(spots, axis=0) if len(spots) >= _FEWEST_FOR_A_MIDDLE else None
+    locator = Locator(network, max_distance_m, middle)
+    remarks = Remarks(counts.source, [*counts.notes, *combined.notes])
     changes = corrections_by_site(sites, corrections)[0]
     records, placements = [], []
     for row, written in enumerate(sites.drop(columns="count").to_dict("records")):
@@ -63,6 +68,8 @@ def match_counts(
         records.append(site)
         placements.append(placement)
     sites = sites.assign(**{axis: [site[axis] for site in records] for axis in ("lat", "lon")})
+    settle_shared_links(records, sites["count"], placements, locator, remarks)
+    _describe_placements(sites["site_id"], placements, remarks)
 
     lines = list(screenlines(sites, placements))
     for each in lines:
@@ -78,8 +85,8 @@ def match_counts(
         if any(each.action == EXCLUDE for each in made):
             placements[row] = _EXCLUDED
 
-    matched = _assembled(counts.source, sites.assign(correction=done), placements, network)
-    remarks = Remarks(counts.source, [*counts.notes, *combined.notes])
+    sites = sites.assign(correction=done).drop(columns=["arm", "is_inferred"])
+    matched = _assembled(counts.source, sites, placements, network)
     _describe(matched.sites, remarks)
     warn_if_outside(matched, network, remarks)
     if sum(found.lacks_streets for found in placements) > len(placements) / 2:
@@ -178,6 +185,27 @@ def _with_imbalances(matched: MatchedCounts, network: Network, remarks: Remarks)
         "Check the sites there, and look for a road that the map lacks.",
     )
     return matched.sites.assign(doubt=doubts)
+
+
+def _describe_placements(
+    ids: "pd.Series[str]", placements: list[Placement], remarks: Remarks
+) -> None:
+    if any(unsure := [found.is_contradicted for found in placements]):
+        remarks.warn(
+            "id_contradicted",
+            f"the link id disagrees with the nodes or the position at {listed(ids[unsure])}. Two "
+            "nodes that are a link's ends were used instead, and otherwise the id.",
+            "To use only one of them, switch off the other's column"
+            + about("column", "link_id=")
+            + ".",
+        )
+    leaving = [LEAVES_JUNCTION in found.doubt for found in placements]
+    if sum(leaving) > sum(bool(found.links) for found in placements) / 4:
+        remarks.warn(
+            "leaves_junction",
+            f"{listed(ids[leaving])} lie at junctions, and were put on roads that leave them.",
+            "If they count arriving traffic, say so" + about("ways", APPROACH) + ".",
+        )
 
 
 def _describe(every: pd.DataFrame, remarks: Remarks) -> None:

@@ -20,6 +20,7 @@ from codecore.counts.model import NO_SUCH_DIRECTION, NOT_IN_NETWORK, TOO_FAR, US
 from codecore.network.bearings import angle_between, compass_point
 
 WIDEN = "Check the position, or widen the area or the road classes."
+ON_ONE_LINK = "The street is one-way on the map, so the whole count is on one link."
 _OTHER_NAME_M = 40.0
 _NO_NAME_M = 20.0
 _CROSSWISE_M = 30.0
@@ -30,7 +31,7 @@ _ABREAST_M = 15.0
 _ON_SIDE_STREET_M = 10.0
 _ON_ROAD_M = 25.0
 _MINOR_RANK = 5
-_WIDEST_ANGLE = 85.0
+WIDEST_ANGLE = 85.0
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,8 @@ class Placement:
     """What to do about the `reason`."""
     lacks_streets: bool = False
     """Whether the site is given by streets that the network does not have."""
+    is_contradicted: bool = False
+    """Whether its link id and its other location disagree."""
 
     @property
     def first_link(self) -> int:
@@ -90,11 +93,12 @@ def place_site(
     max_distance_m: float,
     road_class: str | None = "",
     among: frozenset[int] | None = None,
+    widest: float = WIDEST_ANGLE,
 ) -> Placement:
     """Return the link of a directed count at a point in metres, or both of a two-way total.
 
     `road_class` is the file's. None says that the point is exact, so that no class is favoured.
-    `among` limits the choice to some links.
+    `among` limits the choice to some links, and `widest` their angle to the direction.
     """
     bearing = bearing_of(direction)
     links = np.sort(streets.tree.query(point, predicate="dwithin", distance=max_distance_m))
@@ -125,7 +129,7 @@ def place_site(
         chosen = [best, *opposite[:1]]
     else:
         closest = min([best, *opposite[:1]], key=lambda option: option.angle)
-        chosen = [closest] if closest.angle <= _WIDEST_ANGLE else []
+        chosen = [closest] if closest.angle <= widest else []
     if not chosen:
         ways = " and ".join(compass_point(way.bearing) for way in (best, *opposite[:1]))
         return Placement(
@@ -157,7 +161,7 @@ def _candidates(
     names = name_keys(street)
     found = []
     for index, link in enumerate(links.tolist()):
-        named = same_street(names, streets.names(link))
+        named = same_street(names, streets.names(link) or streets.names_served(link))
         # A position right on a line was most likely taken from this map.
         cost = distances[index] - _EXACT_BONUS_M * (distances[index] < _EXACT_M)
         if not named:
@@ -222,10 +226,12 @@ def _runs_back_beside(streets: Streets, one: _Candidate, other: _Candidate) -> b
 
 
 def _is_nearer_alongside(streets: Streets, rival: _Candidate, match: _Candidate) -> bool:
-    """Return whether a road as big, such as a tunnel or a flyover, lost only on its name."""
+    """Return whether a road as big, or one that the site is on, lost on its name or class."""
+    is_as_big = streets.ranks[rival.link] <= streets.ranks[match.link]
+    is_on_it = 2 * rival.distance < match.distance > _ON_SIDE_STREET_M
     return bool(
         rival.distance < match.distance
-        and streets.ranks[rival.link] <= streets.ranks[match.link]
+        and (is_as_big or is_on_it)
         and angle_between(rival.bearing, match.bearing) < 30
     )
 
@@ -258,5 +264,5 @@ def _doubts(
     if match.angle > 60:
         doubts.append(f"The street heads {match.angle:.0f}° away from the count's direction.")
     if two_way and len(chosen) == 1:
-        doubts.append("The street is one-way on the map, so the whole count is on one link.")
+        doubts.append(ON_ONE_LINK)
     return doubts

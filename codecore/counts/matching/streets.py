@@ -14,6 +14,7 @@ from codecore.network.model import Network, class_rank
 _LOCAL_M = 12.0
 _GENERAL_M = 300.0
 _SHARPEST_BEND = 110.0
+_SLIP_LINKS = 8
 
 
 class Streets:
@@ -61,6 +62,20 @@ class Streets:
         """Return the keys of a link's name and road number."""
         links = self.network.links
         return name_keys(links.names[link]) | name_keys(links.refs[link])
+
+    def names_served(self, link: int) -> frozenset[str]:
+        """Return the names of the roads that a slip road connects, which agencies give it too."""
+        found: frozenset[str] = frozenset()
+        links = self.network.links
+        for ends, at in ((links.head, self.leaving), (links.tail, self.entering)):
+            waiting = [link] * self.is_slip_road(link)
+            for each in waiting:
+                for other in at[ends[each]]:
+                    if not self.is_slip_road(other):
+                        found |= self.names(other)
+                    elif other not in waiting and len(waiting) < _SLIP_LINKS:
+                        waiting.append(other)
+        return found
 
     def points(self, links: Ints, along: Floats) -> Floats:
         """Return the points at distances along links, or their ends."""

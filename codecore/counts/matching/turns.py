@@ -62,11 +62,24 @@ def place_movement(
     if is_sharp or any(len(exits[name]) > 1 for name in (LEFT, THROUGH, RIGHT)):
         way = compass_point(leaving.bearing)
         doubts.append(f"The junction is irregular. The movement was taken to leave heading {way}.")
+    doubts += _doubts(entry, bearing, distance_m)
+    return Placement(turns=turns, distance_m=distance_m, doubt=" ".join(doubts))
+
+
+def place_arrivals(junction: Junction, bearing: float, distance_m: float) -> Placement:
+    """Return the links by which traffic that heads so enters the junction."""
+    entry = _approach(junction, bearing)
+    doubts = _doubts(entry, bearing, distance_m)
+    return Placement(entry.links, distance_m, doubt=" ".join(doubts))
+
+
+def _doubts(entry: Arm, bearing: float, distance_m: float) -> list[str]:
+    doubts = []
     if (off := angle_between(entry.bearing, bearing)) > _STRAIGHT:
         doubts.append(f"The approach heads {off:.0f}° away from the count's direction.")
     if distance_m > _BESIDE_M:
         doubts.append(f"The junction is {distance_m:.0f} m from the site.")
-    return Placement(turns=turns, distance_m=distance_m, doubt=" ".join(doubts))
+    return doubts
 
 
 def _approach(junction: Junction, bearing: float) -> Arm:

@@ -1,23 +1,21 @@
-"""Each row's site and place, from the count file or from a file of locations beside it."""
+"""Each row's site and place."""
 
 from collections.abc import Mapping
 
 import pandas as pd
 
-from codecore.core.errors import InputError
-from codecore.core.files import InputFile
-from codecore.counts.model import PLACE_COLUMNS
-from codecore.counts.reading.columns import Sample, column_named, column_roles, located_roles
+from codecore.counts.model import ON_ARM, PLACE_COLUMNS
+from codecore.counts.reading.columns import Sample, role_column
 from codecore.counts.reading.positions import site_positions
-from codecore.counts.reading.ways import has_ids, headings_from_arms
+from codecore.counts.reading.stretches import stretch_in
+from codecore.counts.reading.ways import has_ids, headings_from_arms, movements_from_arms
 from codecore.counts.remarks import Remarks
 from codecore.counts.settings import CountSettings
-from codecore.counts.vocabulary import HEADINGS
+from codecore.counts.worded_ways import heading_in, side_in
 from codecore.tables.model import Table
-from codecore.tables.read import read_table
 
-_AS_WRITTEN = ("site_id", "from_node", "via_node", "to_node", "link_id", "junction")
-_TEXT = ("site_id", "street", "road_class", "direction", *PLACE_COLUMNS, "lane", "vehicle_class")
+_AS_WRITTEN = ("site_id", "from_node", "via_node", "to_node", "link_id", "to_link", "junction")
+TEXT = ("site_id", "street", "road_class", "direction", *PLACE_COLUMNS, "lane", "vehicle_class")
 
 
 def row_places(
@@ -31,12 +29,29 @@ def row_places(
         cells = table.cells[column]
         return cells if role in _AS_WRITTEN else cells.mask(table.missing(column), "")
 
-    places = pd.DataFrame({role: text(role) for role in _TEXT})
+    places = pd.DataFrame({role: text(role) for role in TEXT})
     for heading in dict(settings.columns).get("site_id", ())[1:]:
-        places["site_id"] += " " + table.cells[column_named(table, heading, "site_id")]
-    if "approach" in roles and "direction" not in roles:
-        places["direction"] = headings_from_arms(text("approach"), remarks)
-    places["lon"], places["lat"] = site_positions(table, roles, settings.crs, remarks)
+        places["site_id"] += " " + table.cells[role_column(table, heading, "site_id")]
+    places["arm"], places["label"] = "", ""
+    if "approach" in roles:
+        places["arm"] = ON_ARM
+        if "direction" not in roles:
+            places["direction"] = headings_from_arms(text("approach"), remarks)
+        if "exit" in roles and "movement" not in roles:
+            places["movement"] = movements_from_arms(places["direction"], text("exit"))
+    elif "direction" not in roles and (label := _naming_ways(table, roles)):
+        places["label"] = table.cells[label]
+    if "between" in roles:
+        cells = text("between")
+        ends = pd.DataFrame(map(stretch_in, kinds := cells.unique()), kinds, dtype="str").reindex(
+            cells
+        )
+        street, start, end = (ends[at].to_numpy() for at in range(3))
+        places["street"] = places["street"].mask(street != "", street)
+        places["from_street"], places["to_street"] = start, end
+    places["lon"], places["lat"], places["line_bearing"] = site_positions(
+        table, roles, settings.crs, remarks
+    )
     _share_positions(places, remarks)
     return places.assign(row=table.lines)
 
@@ -54,39 +69,28 @@ def _share_positions(places: pd.DataFrame, remarks: Remarks) -> None:
         remarks.note("positions_shared", fact)
 
 
-def with_locations(
-    places: pd.DataFrame, file: InputFile, settings: CountSettings, remarks: Remarks
-) -> pd.DataFrame:
-    """Return the rows with what a table of sites says, where they say nothing themselves."""
-    table = read_table(file, expected=HEADINGS)
-    plain = CountSettings(crs=settings.crs)
-    roles = located_roles(table, column_roles(Sample(table), plain), needed=False)
-    if "site_id" not in roles or not len(table):
-        raise InputError(f"{file.name} lists no sites. Give it the columns site_id, lat and lon.")
-    sites = row_places(table, roles, plain, remarks).drop(columns=["row", "lane", "vehicle_class"])
+def _naming_ways(table: Table, roles: Mapping[str, str]) -> str | None:
+    """Return an unread column in which most names hold a direction or a side of a junction."""
+    sample = Sample(table)
+    texts = (it for it in table.columns if it not in sample.numeric and it not in roles.values())
+    return next(
+        (
+            it
+            for it in texts
+            if sample.share(it, lambda cell: heading_in(cell) or side_in(cell)[1]) > 0.5
+        ),
+        None,
+    )
 
-    def keys(ids: "pd.Series[str]") -> "pd.Series[str]":
-        # One of the two files has often lost its leading zeros in a spreadsheet.
-        return ids.str.lstrip("0").where(ids != "")
 
-    by_site = sites.drop(columns="site_id").groupby(keys(sites["site_id"]))
-    agreed = by_site.first().where(by_site.nunique() <= 1)
-    agreed[["lat", "lon"]] = by_site[["lat", "lon"]].first()
-    found = agreed.reindex(keys(places["site_id"])).reset_index(drop=True)
-    if not (known := keys(places["site_id"]).isin(agreed.index)).any():
-        raise InputError(
-            f"{file.name} has none of the sites of {remarks.source}, such as "
-            f"{places['site_id'].iloc[0]!r}. Its column {table.headings[roles['site_id']]!r} was "
-            "taken for the ids: rename the right one to site_id."
-        )
-    remarks.notes += table.notes
-    fact = f"{places['site_id'][known].nunique():,} sites were located from {file.name}."
-    remarks.note("sites_located", fact)
-    filled = {
-        name: places[name].mask(places[name].isna() | (places[name] == ""), found[name])
-        for name in found.columns
-    }
-    return places.assign(**filled).fillna(dict.fromkeys(_TEXT, ""))
+def has_place(rows: pd.DataFrame) -> "pd.Series[bool]":
+    """Return which rows have a position or ids."""
+    return rows["lat"].notna() | (rows["junction"] != "") | has_ids(rows)
+
+
+def has_cross_streets(rows: pd.DataFrame) -> "pd.Series[bool]":
+    """Return which rows name a street and the two that cross it."""
+    return (rows[["street", "from_street", "to_street"]] != "").all(axis=1)
 
 
 def site_names(places: pd.DataFrame) -> "pd.Series[str]":
@@ -101,5 +105,6 @@ def site_names(places: pd.DataFrame) -> "pd.Series[str]":
     names = names.mask(bare["junction"] != "", bare["junction"])
     via = (bare["via_node"] + " → ").where(bare["via_node"] != "", "")
     names = names.mask(has_ids(bare), bare["from_node"] + " → " + via + bare["to_node"])
-    names = names.mask(bare["link_id"] != "", bare["link_id"])
+    onward = (" → " + bare["to_link"]).where(bare["to_link"] != "", "")
+    names = names.mask(bare["link_id"] != "", bare["link_id"] + onward)
     return places["site_id"].mask(places["site_id"] == "", names)

@@ -11,10 +11,13 @@ from codecore.counts.directions import standard_directions
 from codecore.counts.model import Counts
 from codecore.counts.periods import row_times
 from codecore.counts.reading.columns import Sample, column_roles
-from codecore.counts.reading.read import count_table, counts_in, layout_of, mapping_of
+from codecore.counts.reading.layout import layout_of, mapping_of
+from codecore.counts.reading.read import counts_in
+from codecore.counts.reading.source import count_table, filter_choices, kept_rows
 from codecore.counts.reading.values import Candidates
 from codecore.counts.remarks import Remarks
 from codecore.counts.settings import CountSettings
+from codecore.counts.worded_ways import heading_in
 
 _ROWS_SHOWN = 20
 
@@ -30,6 +33,8 @@ class CountPreview:
     classes: tuple[str, ...] = ()
     direction_codes: tuple[str, ...] = ()
     """The directions whose meaning the file does not give."""
+    values: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    """Those of each column that has few enough to filter on."""
     years: tuple[int, ...] = ()
     dates: tuple[str, ...] = ()
     has_times: bool = False
@@ -47,31 +52,37 @@ def preview_counts(
         table = count_table(file, settings)
         shown = table.cells.head(_ROWS_SHOWN).set_axis(table.lines[:_ROWS_SHOWN])
         preview.first_rows = shown.set_axis(list(table.headings.values()), axis=1)
-        sample = Sample(table)
+        preview.values = filter_choices(Sample(whole := table))
+        sample = Sample(table := kept_rows(whole, settings, Remarks(table.name)))
         roles, values = column_roles(sample, settings), None
     except InputError as problem:
         preview.problem = problem
         return preview
     # Reading the counts below meets the same faults, and reports the first.
     with suppress(InputError):
-        roles, values = layout_of(sample, settings)
+        layout = layout_of(sample, settings, locations)
+        roles, values = layout.roles, layout.values
     with suppress(InputError):
-        times = row_times(table, roles, Remarks(table.name))
+        times = row_times(table, roles, settings, Remarks(table.name))
         preview.years = tuple(sorted(map(int, pd.Series(times.year).dropna().unique())))
         days = times.start.dropna().dt.normalize().unique() if times.has_dates else []
         preview.dates = tuple(sorted(f"{day:%Y-%m-%d}" for day in days))
         preview.has_times = times.has_times
     counted = values.columns if values else ()
     preview.has_times |= any(each.minute is not None for each in counted)
+    preview.years = tuple(sorted({*preview.years, *(it.year for it in counted if it.year)}))
     preview.columns = mapping_of(table, roles, values, settings)
     preview.classes = Candidates(sample, roles).classes
     written = {each.direction for each in counted}
     if column := roles.get("direction"):
         written |= set(table.cells[column][~table.missing(column)].unique())
     meanings = standard_directions(written, bearings=False)
-    preview.direction_codes = tuple(sorted(it for it in written if meanings[it] is None))
+    preview.direction_codes = tuple(
+        sorted(it for it in written if meanings[it] is None and not heading_in(it))
+    )
     try:
-        preview.counts = counts_in(table, settings, locations)
+        preview.counts = counts_in(whole, settings, locations)
+        preview.columns = dict(preview.counts.settings.columns)
     except InputError as problem:
         preview.problem = problem
     return preview

@@ -7,52 +7,44 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from codecore.core.arrays import Floats
 from codecore.core.errors import InputError
-from codecore.core.files import InputFile, TableHints
-from codecore.core.notices import Message, about, named
+from codecore.core.files import InputFile
+from codecore.core.notices import Message, about
 from codecore.counts import vocabulary
-from codecore.counts.cleaning.combine import group_numbers, site_numbers
-from codecore.counts.cleaning.quality import KEEP, MOST_IN_AN_HOUR, check_detectors
+from codecore.counts.cleaning.combine import site_numbers
+from codecore.counts.cleaning.lanes import join_lanes
+from codecore.counts.cleaning.provenance import estimated_rows, leave_out_estimates, widen_errors
+from codecore.counts.cleaning.quality import check_detectors
 from codecore.counts.cleaning.repeats import choose_parts, mark_incomplete, settle_repeats
 from codecore.counts.cleaning.selection import chosen_period, describe_period
-from codecore.counts.model import (
-    DEAD,
-    INCOMPLETE,
-    INVALID,
-    NO_COUNT,
-    NO_LOCATION,
-    OTHER_CLASS,
-    OTHER_PERIOD,
-    STUCK,
-    TOO_LOW,
-    UNKNOWN_DIRECTION,
-    USED,
-    Counts,
+from codecore.counts.cleaning.sparse_rows import vehicles_added, with_zeros
+from codecore.counts.model import INVALID, NO_COUNT, NO_LOCATION, ON_ARM, OTHER_PERIOD, USED, Counts
+from codecore.counts.periods import (
+    RowTimes,
+    at_minute,
+    first_of_january,
+    row_times,
+    starts_from_ends,
 )
-from codecore.counts.periods import RowTimes, at_minute, hours_from_steps, length_words, row_times
-from codecore.counts.reading.columns import Sample, column_roles, located_roles
-from codecore.counts.reading.daily import IF_NOT, is_daily
-from codecore.counts.reading.places import row_places, site_names, with_locations
-from codecore.counts.reading.unfold import observations
-from codecore.counts.reading.values import Candidates, Values
-from codecore.counts.reading.ways import has_ids, settle_directions, settle_movements
-from codecore.counts.remarks import Remarks, in_use, listed, set_aside
-from codecore.counts.settings import CountSettings
+from codecore.counts.reading.apart import settle_rows
+from codecore.counts.reading.approaches import fill_directions, mark_arms, state_ways
+from codecore.counts.reading.columns import Sample, refuse_unlocated, whole_roles
+from codecore.counts.reading.findings import ADVICE, check_lengths, describe_unused
+from codecore.counts.reading.layout import Layout, layout_of, mapping_of, state_layout
+from codecore.counts.reading.lengths import fill_hours
+from codecore.counts.reading.locations import with_locations
+from codecore.counts.reading.places import has_cross_streets, has_place, row_places, site_names
+from codecore.counts.reading.source import count_table, kept_rows
+from codecore.counts.reading.unfold import observations, refuse_too_many
+from codecore.counts.reading.values import Values
+from codecore.counts.reading.ways import settle_directions, settle_movements
+from codecore.counts.remarks import Remarks, in_use, set_aside
+from codecore.counts.settings import AVERAGE, END, START, VEHICLE, CountSettings
+from codecore.counts.statements import HOW_READ, Basis, Topic
 from codecore.tables.model import Table
-from codecore.tables.read import listed_lines, read_table
 from codecore.tables.totals import relative_errors
 
 _MOST_IN_A_COUNT = 1e12
-# Some two lanes at capacity. A whole year's or day's figure above it is seldom an hour's.
-_BUSY_HOUR = 4_000
-_ADVICE = dict.fromkeys((DEAD, STUCK, TOO_LOW), KEEP) | {
-    INVALID: "Correct it.",
-    NO_LOCATION: "Give it one.",
-    UNKNOWN_DIRECTION: "Write N, NB, Northbound or a bearing, or say what it means"
-    + about("direction", "CODE=N")
-    + ".",
-}
 
 
 def read_counts(
@@ -70,44 +62,42 @@ def read_counts(
     return counts_in(count_table(file, settings), settings, locations)
 
 
-def count_table(file: InputFile, settings: CountSettings) -> Table:
-    """Return the file's table, which must have rows."""
-    named = [heading for _, headings in settings.columns for heading in headings]
-    hints = {name: own or getattr(settings, name) for name, own in vars(file.hints).items()}
-    file = replace(file, hints=TableHints(**hints))
-    table = read_table(file, expected=[*vocabulary.HEADINGS, *named])
-    if not len(table):
-        raise InputError(f"{file.name} has column names but no rows. Add the counts below them.")
-    return table
-
-
 def counts_in(table: Table, settings: CountSettings, locations: InputFile | None) -> Counts:
     """Return what `read_counts` does, from a table that is already open."""
     remarks = Remarks(table.name, list(table.notes))
-    roles, values = layout_of(Sample(table), settings)
-    roles = located_roles(table, roles, needed=locations is None)
-    places = row_places(table, roles, settings, remarks)
-    if locations:
-        places = with_locations(places, locations, settings, remarks)
-    places["site_id"] = site_names(places)
-    places["error"] = relative_errors(table, roles.get("error"))
-    found = observations(table, roles, values, remarks)
-    rows, times = _rows(places, found, row_times(table, roles, remarks))
+    table = kept_rows(table, settings, remarks)
+    layout = layout_of(Sample(table), settings, locations)
+    values = layout.values
+    if locations is None:
+        refuse_unlocated(table, layout.roles, are_vehicles=values.are_vehicles)
+    refuse_too_many(table, values)
+    settled = settle_rows(table, whole_roles(layout.roles), values, settings, remarks)
+    table, layout = settled.table, replace(layout, roles=settled.roles)
+    state_layout(table, layout, settings, remarks)
+    rows, times = _observed(table, layout, settings, remarks)
 
-    _check_cells(rows, found["written"])
-    settle_movements(rows)
-    heading = table.headings.get(roles.get("direction", ""), "")
-    settle_directions(rows, settings, remarks, bearings=vocabulary.key_of(heading) == "bearing")
-    rows["site"] = site_numbers(rows)
-    is_assumed = _fill_hours(rows, table, roles, values, times, settings, remarks)
+    _settle_sites(rows, table, layout.roles, settings, remarks)
+    is_assumed = False
+    if values.are_vehicles:
+        rows = vehicles_added(rows, remarks)
+    else:
+        is_assumed = fill_hours(rows, table, layout.roles, values, times, settings, remarks)
+    if times.are_ends:
+        starts_from_ends(rows, has_dates=times.has_dates)
     if values.are_rates and not is_assumed and (rows["hours"] != 1).any():
         rows["count"] *= rows["hours"]
-        fact = "the file gives vehicles an hour, so each was multiplied by its row's hours."
-        remarks.note("rates_scaled", fact)
+        fact = "The file gives vehicles an hour, so each is multiplied by its row's hours."
+        remarks.state(Topic.LENGTH, Basis.READ, fact)
+    if join_lanes(rows, table.headings.get(layout.roles.get("site_id", ""), ""), settings, remarks):
+        rows["site"] = site_numbers(rows)
 
     choose_parts(rows, settings, remarks)
+    if times.has_times:
+        rows = with_zeros(rows, settings, remarks, are_vehicles=values.are_vehicles)
+    leave_out_estimates(rows, settings, remarks)
     wanted = chosen_period(rows, times, settings, remarks)
-    settle_repeats(rows, wanted, settings, remarks)
+    repeats = settings.repeats or (AVERAGE if settled.are_repeats else None)
+    settle_repeats(rows, wanted, settled.apart, replace(settings, repeats=repeats), remarks)
     if times.has_dates or times.has_times:
         check_detectors(rows, remarks, keep=settings.keep_flagged)
     rows.loc[~wanted, ["status", "reason"]] = OTHER_PERIOD, "It is outside the period taken."
@@ -115,60 +105,114 @@ def counts_in(table: Table, settings: CountSettings, locations: InputFile | None
     if not in_use(rows).any():
         first = rows[wanted].iloc[0]
         fact = f"{table.name} has no row that can be used. Line {first['row']}, for one: "
-        advice = _ADVICE.get(first["status"], "")
+        advice = ADVICE.get(first["status"], "")
         raise InputError(Message(fact, first["reason"], " " * bool(advice), advice))
-    _describe_rows(rows, times, remarks, is_assumed=is_assumed)
+
+    widen_errors(rows, remarks)
+    describe_unused(rows, remarks)
+    check_lengths(rows, times, remarks, is_assumed=is_assumed)
     describe_period(rows, times, settings, remarks)
+    state_ways(rows, settings, remarks)
+    for each in (statements := remarks.statements()):
+        remarks.note(HOW_READ, str(each))
     return Counts(
         table.name,
-        rows,
+        rows.drop(columns="is_estimate"),
         tuple(remarks.notes),
-        replace(settings, columns=tuple(mapping_of(table, roles, values, settings).items())),
+        replace(settings, columns=tuple(mapping_of(table, layout.roles, values, settings).items())),
         times.has_dates,
         times.has_times,
+        statements,
     )
 
 
-def layout_of(sample: Sample, settings: CountSettings) -> tuple[dict[str, str], Values]:
-    """Return the column of each role, and the columns of counts."""
-    roles, given = column_roles(sample, settings), dict(settings.columns)
-    if "split" not in given and (given.get("count") or given.get("rate") or settings.classes):
-        roles.pop("split", None)
-    values = Candidates(sample, roles).choose(settings)
-    has_turns = "movement" in roles or any(each.movement for each in values.columns)
-    if not has_turns and "junction" not in given:
-        roles.pop("junction", None)
-    return roles, values
-
-
-def mapping_of(
-    table: Table, roles: Mapping[str, str], values: Values | None, settings: CountSettings
-) -> dict[str, tuple[str, ...]]:
-    """Return the headings of each role, as settings that read the table the same way again."""
-    mapping: dict[str, tuple[str, ...]] = {r: (table.headings[c],) for r, c in roles.items()}
-    mapping |= dict(settings.columns)
-    if values and values.columns:
-        mapping = {role: it for role, it in mapping.items() if role not in ("count", "rate")}
-        headings = tuple(table.headings[each.column] for each in values.columns)
-        mapping["rate" if values.are_rates else "count"] = headings
-    return mapping
-
-
-def _rows(
-    places: pd.DataFrame, found: pd.DataFrame, times: RowTimes
+def _observed(
+    table: Table, layout: Layout, settings: CountSettings, remarks: Remarks
 ) -> tuple[pd.DataFrame, RowTimes]:
     """Return each observation with what its row and its heading say."""
-    rows = places.assign(year=times.year, start=times.start, hours=times.hours)
-    rows = rows.take(found["source"].to_numpy()).reset_index(drop=True)
+    roles, values = layout.roles, layout.values
+    places = row_places(table, roles, settings, remarks)
+    if layout.sites:
+        places = with_locations(places, layout.sites, settings, remarks)
+    found = observations(table, roles, values, remarks)
+    times = _row_times(table, layout, settings, remarks)
+    rows = places.assign(
+        site_id=site_names(places),
+        error=relative_errors(table, roles.get("error")),
+        is_estimate=estimated_rows(table, roles),
+        year=times.year,
+        start=times.start,
+        hours=times.hours,
+    )
+    if len(found) != len(rows) or (found["source"] != rows.index).any():
+        rows = rows.take(found["source"].to_numpy()).reset_index(drop=True)
     for name in ("direction", "movement", "lane"):
         if (stated := found[name] != "").any():
             rows[name] = rows[name].mask(stated, found[name])
+    if found["is_arm"].any():
+        rows["arm"] = rows["arm"].mask(found["is_arm"], ON_ARM)
+    if found["year"].notna().all() and not times.has_times:
+        rows["year"], rows["start"] = found["year"], first_of_january(found["year"].to_numpy())
+        times = replace(times, has_dates=False)
     if found["minute"].notna().any():
-        minute = found["minute"].to_numpy()
-        rows["start"] = at_minute(rows["start"], minute, has_dates=times.has_dates)
-        rows["hours"], times = found["minutes"] / 60, replace(times, has_times=True)
+        rows["start"] = at_minute(
+            rows["start"], found["minute"].to_numpy(), has_dates=times.has_dates
+        )
+        rows["hours"] = found["minutes"] / 60
+        times = replace(times, has_times=True, are_ends=_headings_end(values, settings, remarks))
+    elif not times.has_times:
+        remarks.state(Topic.STAMPS, Basis.READ, "The file has no times of day.")
     rows = rows.rename(columns={"lane": "part"})
-    return rows.assign(count=found["count"], status=USED, reason=""), times
+    rows = rows.assign(count=found["count"], status=USED, reason="", is_inferred=False)
+    _check_cells(rows, found["written"])
+    return rows, times
+
+
+def _row_times(table: Table, layout: Layout, settings: CountSettings, remarks: Remarks) -> RowTimes:
+    if any(each.minute is not None for each in layout.values.columns):
+        # The headings give the times, so that nothing is to be said of the rows' own.
+        return row_times(table, layout.roles, settings, Remarks(table.name, remarks.notes))
+    if not layout.values.are_vehicles:
+        return row_times(table, layout.roles, settings, remarks)
+    plain = replace(settings, stamps=START, each_row=VEHICLE, hours=1.0)
+    times = row_times(table, layout.roles, plain, Remarks(table.name, remarks.notes))
+    if not times.has_times:
+        raise InputError(
+            f"{table.name} has a row for each vehicle, but no time of day. Name its column"
+            + about("column", "time=HEADING")
+            + "."
+        )
+    remarks.state(Topic.STAMPS, Basis.READ, "A time is when a vehicle passed.")
+    return times
+
+
+def _headings_end(values: Values, settings: CountSettings, remarks: Remarks) -> bool:
+    """Return whether the times in the headings are the ends of their counts."""
+    if not values.columns[0].is_moment:
+        remarks.state(
+            Topic.STAMPS, Basis.READ, "The headings show when each count starts and ends."
+        )
+        return False
+    fact = f"The time in a heading marks the {settings.stamps or START} of its count."
+    remarks.state(Topic.STAMPS, Basis.CHOSEN if settings.stamps else Basis.ASSUMED, fact)
+    return settings.stamps == END
+
+
+def _settle_sites(
+    rows: pd.DataFrame,
+    table: Table,
+    roles: Mapping[str, str],
+    settings: CountSettings,
+    remarks: Remarks,
+) -> None:
+    """Give each row its standard direction, and the number of the flow that it counts."""
+    settle_movements(rows)
+    heading = table.headings.get(roles.get("direction", ""), "")
+    settle_directions(rows, settings, remarks, bearings=vocabulary.key_of(heading) == "bearing")
+    fill_directions(rows, table.headings, settings, remarks)
+    mark_arms(rows, settings, remarks)
+    rows["site"] = site_numbers(rows)
+    del rows["label"], rows["line_bearing"]
 
 
 def _check_cells(rows: pd.DataFrame, written: "pd.Series[str]") -> None:
@@ -179,102 +223,6 @@ def _check_cells(rows: pd.DataFrame, written: "pd.Series[str]") -> None:
     set_aside(rows, count < 0, INVALID, "The count is negative.")
     set_aside(rows, count > _MOST_IN_A_COUNT, INVALID, "The count is too large.")
     # A screenline's total lies where its members do.
-    is_placed = _has_place(rows) | _has_cross_streets(rows) | (rows["screenline"] != "")
+    is_placed = has_place(rows) | has_cross_streets(rows) | (rows["screenline"] != "")
     reason = "The row has no valid position, node pair, link id or cross streets."
     set_aside(rows, ~is_placed.to_numpy(), NO_LOCATION, reason)
-
-
-def _has_place(rows: pd.DataFrame) -> "pd.Series[bool]":
-    return rows["lat"].notna() | (rows["junction"] != "") | has_ids(rows)
-
-
-def _has_cross_streets(rows: pd.DataFrame) -> "pd.Series[bool]":
-    return (rows[["street", "from_street", "to_street"]] != "").all(axis=1)
-
-
-def _fill_hours(
-    rows: pd.DataFrame,
-    table: Table,
-    roles: Mapping[str, str],
-    values: Values,
-    times: RowTimes,
-    settings: CountSettings,
-    remarks: Remarks,
-) -> bool:
-    """Give a length to the rows that state none, and return whether nothing showed it."""
-    if not (unstated := rows["hours"].isna()).any():
-        return False
-    steps: Floats = np.ones(len(rows))
-    if times.has_times:
-        steps = hours_from_steps(group_numbers(rows, ["site_id"]), rows["start"])
-    lengths = " or ".join(map(length_words, np.unique(steps)))
-    if settings.hours:
-        rows["hours"] = rows["hours"].fillna(settings.hours)
-        if (steps < min(settings.hours, 1) - 1e-6).any() or (
-            times.has_times and settings.hours > 12
-        ):
-            remarks.warn(
-                "hours_disagree",
-                f"a site's counts start {lengths} apart, yet each is said to cover "
-                f"{length_words(settings.hours)}.",
-                "Check that, or leave out " + named("hours") + ".",
-            )
-    elif is_daily(table, roles, values, times, remarks):
-        rows["hours"] = rows["hours"].fillna(24)
-    else:
-        rows["hours"] = rows["hours"].mask(unstated, steps)
-        if (steps < 1).any():
-            fact = f"a site's counts start {lengths} apart, so each is taken to cover that long."
-            remarks.note("hours_from_steps", fact, IF_NOT)
-        return not times.has_times and not values.are_rates
-    return False
-
-
-def _describe_rows(
-    rows: pd.DataFrame, times: RowTimes, remarks: Remarks, *, is_assumed: bool
-) -> None:
-    unused = rows[~rows["status"].isin([USED, OTHER_PERIOD, OTHER_CLASS])]
-    # Detectors of one status may have failed in different ways.
-    fault = unused["reason"].where(unused["status"] == DEAD, "")
-    for (status, _), alike in unused.groupby([unused["status"], fault]):
-        lines, reason = alike["row"].unique(), alike["reason"].iloc[0]
-        if status in (DEAD, STUCK, TOO_LOW, INCOMPLETE):
-            why = "" if status == INCOMPLETE else f", as {status}"
-            text = f"{len(alike):,} counts at {listed(alike['site_id'].unique())} not used{why}."
-        else:
-            first = f" Line {lines[0]}:" if len(lines) > 1 else ""
-            which = "" if len(alike) == len(lines) else f"{len(alike):,} counts on "
-            text = f"{which}{listed_lines(lines)} not used.{first}"
-        say = remarks.note if status == NO_COUNT else remarks.warn
-        say("rows_not_used", f"{text} {reason}", _ADVICE.get(str(status), ""))
-    used = in_use(rows)
-    has_place, by_streets = _has_place(rows), _has_cross_streets(rows)
-    if len(by_name := rows["site_id"][used & by_streets & ~has_place].unique()):
-        remarks.note(
-            "placed_by_name",
-            f"sites given by street and cross streets alone: {len(by_name):,}.",
-            "They can be placed only on a network with those names, and otherwise need locations"
-            + about("locations")
-            + ".",
-        )
-    undirected = used & (has_place | by_streets) & (rows["direction"] == "") & ~has_ids(rows)
-    if len(two_way := rows["row"][undirected].unique()):
-        remarks.note(
-            "two_way_totals",
-            "a count with no direction is taken as the total of both directions "
-            f"({listed_lines(two_way)}).",
-        )
-    highest = (rows["count"] / rows["hours"])[used].max()
-    remedy = (
-        "If they are daily flows, set the hours that a count covers to 24"
-        + about("hours", 24)
-        + "."
-    )
-    if highest > MOST_IN_AN_HOUR:
-        fact = f"counts reach {highest:,.0f} vehicles an hour, which is more than a road carries."
-        remarks.warn("counts_too_high", fact, remedy)
-    elif is_assumed and rows["start"].notna().any():
-        say = remarks.warn if highest > _BUSY_HOUR else remarks.note
-        kind = "date" if times.has_dates else "year"
-        fact = f"counts have a {kind} but no time of day, and are taken to cover one hour."
-        say("hour_assumed", fact, remedy)

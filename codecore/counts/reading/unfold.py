@@ -9,14 +9,20 @@ import numpy as np
 import pandas as pd
 
 from codecore.core.errors import InputError
-from codecore.core.notices import Level
+from codecore.core.notices import Level, about
 from codecore.counts.directions import SPLIT
 from codecore.counts.headings import ValueColumn
+from codecore.counts.model import MAX_OBSERVATIONS
 from codecore.counts.reading.values import Values
 from codecore.counts.remarks import Remarks, listed
+from codecore.counts.statements import Basis, Topic
 from codecore.tables.model import Table
 
-MAX_OBSERVATIONS = 20_000_000
+_BLANK: dict[str, object] = dict.fromkeys(("movement", "lane", "written"), "") | {"is_arm": False}
+_BLANK |= dict.fromkeys(("minute", "minutes", "year"), np.nan)
+_MOST_DOUBTED = 50
+_FEWEST_MARKS = 3
+_NO_DATA = (-1, -9, -99, -999, -9999)
 
 
 def observations(
@@ -25,47 +31,68 @@ def observations(
     """Return the counts in the file's order, with what their headings say.
 
     The columns are `source` (the table's row), `count`, `written` (a cell that is no number),
-    `direction`, `movement`, `lane`, `minute` and `minutes`.
+    `direction`, `movement`, `lane`, `minute`, `minutes`, `year` and `is_arm`.
     """
-    whole = _from_columns(table, values) if values.columns else None
-    doubts = (table.point_notice(each.column, Level.WARNING) for each in values.columns)
+    if values.are_vehicles:
+        return pd.DataFrame(
+            {"source": np.arange(len(table)), "count": 1.0, "direction": ""} | _BLANK
+        )
+    whole = _from_columns(table, values, remarks) if values.columns else None
+    doubts = (
+        table.point_notice(each.column, Level.WARNING) for each in values.columns[:_MOST_DOUBTED]
+    )
     remarks.notes += islice(filter(None, doubts), 1)
     if "split" in roles:
         return _from_text(table, roles["split"], whole, remarks)
     assert whole is not None
-    headings = [repr(table.headings[each.column]) for each in values.columns]
-    if len(headings) > 1:
-        is_added = len({each.label for each in values.columns}) < len(headings)
-        how = "with vehicle classes added up" if is_added else "each a count of its own"
-        remarks.note("count_columns", f"counts are from the columns {listed(headings)}, {how}.")
-    elif values.columns[0].column != "count":
-        remarks.note("count_columns", f"counts are from the column {headings[0]}{values.why}.")
     return whole
 
 
-def _from_columns(table: Table, values: Values) -> pd.DataFrame:
+def refuse_too_many(table: Table, values: Values) -> None:
+    """Refuse a table whose counts would not fit in a laptop's memory."""
+    if (
+        size := len(table) * max(len({each.label for each in values.columns}), 1)
+    ) > MAX_OBSERVATIONS:
+        raise InputError(
+            f"{table.name} holds {size:,} counts, and the limit is {MAX_OBSERVATIONS:,}. Keep "
+            "only the sites and days that you need" + about("where") + "."
+        )
+
+
+def _from_columns(table: Table, values: Values, remarks: Remarks) -> pd.DataFrame:
     groups: dict[object, list[ValueColumn]] = defaultdict(list)
     for each in values.columns:
         groups[each.label].append(each)
-    if (size := len(table) * len(groups)) > MAX_OBSERVATIONS:
-        raise InputError(
-            f"{table.name} holds {size:,} counts, and the limit is {MAX_OBSERVATIONS:,}. Keep "
-            "only the sites and days that you need."
-        )
+    marks: set[str] = set()
     counts = np.zeros((len(table), len(groups)))
     written = np.full(counts.shape, "", dtype=object)
     for place, group in enumerate(groups.values()):
         for each in group:
             numbers = table.numbers(each.column, lenient=True)
+            if (is_mark := np.isin(numbers, _NO_DATA)).sum() >= _FEWEST_MARKS:
+                marks.add(f"{numbers[is_mark][0]:g}")
+                numbers[is_mark] = np.nan
+            else:
+                is_mark[:] = False
             total = counts[:, place]
             # A negative class must not hide in a sum.
             negative = (numbers < 0) | (total < 0)
             counts[:, place] = np.where(negative, np.fmin(total, numbers), total + numbers)
             if np.isnan(numbers).any():
-                text = np.isnan(numbers) & ~table.missing(each.column)
+                text = np.isnan(numbers) & ~table.missing(each.column) & ~is_mark
                 written[text, place] = table.cells[each.column][text]
+    # A word that stands for a count again and again is the publisher's mark for none.
+    words = pd.Series(written[written != ""], dtype="str").value_counts()
+    marks |= {*words.index[(words >= _FEWEST_MARKS) & ~words.index.str.contains(r"\d")]}
+    if marks:
+        written[pd.DataFrame(written).isin(marks).to_numpy()] = ""
+        remarks.note(
+            "placeholders", f"{listed(map(repr, sorted(marks)))} is taken to mean no count."
+        )
     labels = pd.DataFrame([vars(group[0]) for group in groups.values()])
-    labels = labels.drop(columns=["column", "stem"]).astype({"minute": float, "minutes": float})
+    labels = labels.drop(columns=["column", "stem", "is_moment"]).astype(
+        dict.fromkeys(("minute", "minutes", "year"), float)
+    )
     found = labels.take(np.tile(np.arange(len(groups)), len(table))).reset_index(drop=True)
     return found.assign(
         source=np.repeat(np.arange(len(table)), len(groups)),
@@ -86,17 +113,16 @@ def _from_text(
         lines=table.lines[source],
         headings={column: table.headings[column]},
     ).numbers(column, lenient=True)
-    blank = {"movement": "", "lane": "", "minute": np.nan, "minutes": np.nan, "written": ""}
     split = pd.DataFrame(
-        {"source": source, "count": numbers, "direction": pieces[0].str.strip().to_numpy()} | blank
+        {"source": source, "count": numbers, "direction": pieces[0].str.strip().to_numpy()} | _BLANK
     )
     rows = np.arange(len(table))
     sums = split.groupby("source")["count"].sum().reindex(rows).to_numpy()
     if whole is None or len(whole) != len(table):
-        whole = pd.DataFrame({"source": rows, "count": np.nan, "direction": ""} | blank)
+        whole = pd.DataFrame({"source": rows, "count": np.nan, "direction": ""} | _BLANK)
     differs = np.abs(sums - whole["count"].to_numpy()) > 0.02 * sums + 1
-    fact = f"counts are from the text in {table.headings[column]!r}, by direction."
-    remarks.note("count_columns", fact)
+    fact = f"Its counts by direction are in the text of {table.headings[column]!r}."
+    remarks.state(Topic.ROW, Basis.READ, fact)
     if differs.any():
         remarks.warn(
             "split_differs",

@@ -10,7 +10,8 @@ from codecore.core.files import InputFile
 from codecore.core.notices import Notice, note, warning
 from codecore.counts.model import Counts
 from codecore.counts.reading.preview import preview_counts
-from codecore.counts.reading.read import count_table, read_counts
+from codecore.counts.reading.read import read_counts
+from codecore.counts.reading.source import count_table
 from codecore.counts.settings import CountSettings
 from codecore.tables.model import name_key
 
@@ -30,7 +31,7 @@ def unless_unlike(
     headings = count_table(counts, settings).headings.values()
     if has_headings(file, replace(settings, sheet=sheet), [*headings]):
         return settings
-    shared = ("years", "dates", "days", "times", "hours", "crs", "keep_flagged")
+    shared = ("years", "dates", "days", "times", "since", "hours", "crs", "keep_flagged")
     return CountSettings(**{name: getattr(settings, name) for name in shared})
 
 
@@ -58,6 +59,9 @@ def _that_apply(file: InputFile, settings: CountSettings) -> tuple[CountSettings
             f"{file.name}: it lacks columns that were named for the counts, so they were guessed."
         )
         notices.append(note("validation_columns", text))
+    settings = replace(
+        settings, where=tuple(it for it in settings.where if name_key(it[0]) in keys)
+    )
     has = preview_counts(file, replace(settings, columns=columns, classes=()))
     classes = settings.classes
     # Where it has other classes than those chosen, only the user can say which are meant.
@@ -75,6 +79,7 @@ def _that_apply(file: InputFile, settings: CountSettings) -> tuple[CountSettings
         classes=classes,
         directions=settings.directions if has.direction_codes else (),
         years=settings.years if has.years else (),
+        since=settings.since if has.years else None,
         dates=settings.dates if has.dates else None,
         days=settings.days if has.dates else (),
         times=settings.times if has.has_times else None,

@@ -1,18 +1,20 @@
 """Which columns hold the counts: a total, vehicle classes, or one for each time or direction."""
 
+import re
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from codecore.core.arrays import Floats
 from codecore.core.errors import InputError, Question
 from codecore.core.notices import about
 from codecore.counts import vocabulary as names
 from codecore.counts.headings import ValueColumn, value_columns
-from codecore.counts.reading.columns import Sample, column_named
-from codecore.counts.settings import CountSettings
+from codecore.counts.reading.columns import Sample, role_column
+from codecore.counts.settings import VEHICLE, CountSettings
 from codecore.counts.vocabulary import is_motor_class, is_unmotorised, key_of, plain_name
 from codecore.tables.numbers import parsed_numbers, proven_mark
 
@@ -27,6 +29,8 @@ class Values:
     are_rates: bool = False
     """Whether they hold vehicles an hour, however long a row is."""
     why: str = ""
+    are_vehicles: bool = False
+    """Whether each row is one vehicle, so that no column is a count."""
 
 
 class Candidates:
@@ -42,6 +46,7 @@ class Candidates:
             and (column in sample.numeric or key_of(headings[column]) in names.COUNTS)
         ]
         self.all = value_columns({column: headings[column] for column in free})
+        self._parsed = {each.column: each for each in self.all}
         self.wide: dict[str, list[ValueColumn]] = defaultdict(list)
         self.plain: dict[str, list[ValueColumn]] = {}
         for each in self.all:
@@ -56,26 +61,28 @@ class Candidates:
         if "vehicle_class" in self.roles:
             return tuple(sorted(self.table.cells[self.roles["vehicle_class"]].unique()))
         stems = (*self.wide, *self.plain)
-        return tuple(s for s in stems if s and not names.NOT_COUNTS.search(plain_name(s)))
+        return tuple(s for s in stems if s and not self._is_idle(s))
 
     def choose(self, settings: CountSettings) -> Values:
         """Return the columns that the user named, or those that the table shows to be counts."""
+        if settings.each_row == VEHICLE:
+            return Values((), are_vehicles=True)
         if settings.classes and "vehicle_class" not in self.roles:
             return self._values([each for name in settings.classes for each in self._class(name)])
         for role in ("count", "rate"):
             if headings := dict(settings.columns).get(role):
-                parsed = {each.column: each for each in self.all}
-                named = dict.fromkeys(column_named(self.table, text, role) for text in headings)
-                columns = [parsed.get(c, ValueColumn(c, self.table.headings[c])) for c in named]
-                return Values(tuple(columns), role == "rate")
+                columns = [each for text in headings for each in self._column(text, role)]
+                return Values(tuple(dict.fromkeys(columns)), role == "rate")
         own = [stem for stem in self.plain if key_of(stem) == "count"]
         timed = [stem for stem, family in self.wide.items() if family[0].minute is not None]
         if own and not timed:
             self.table.find(own[0])  # Refuses a heading that is there twice.
             return self._values(self.plain[own[0]])
+        if settings.each_row is None and self._are_vehicles():
+            return Values((), are_vehicles=True)
         if found := self._among(self.wide):
             return found
-        if len(timed) == 1 and not names.NOT_COUNTS.search(timed[0]):
+        if len(timed) == 1 and not self._is_idle(timed[0]):
             return self._values(self.wide[timed[0]])
         if found := self._among(self.plain):
             return found
@@ -83,13 +90,37 @@ class Candidates:
             return Values(())
         raise self._question(
             "has no column 'count', and nothing shows which holds the counts",
-            [stem for stem in (*self.wide, *self.plain) if stem],
+            sorted(filter(None, (*self.wide, *self.plain)), key=self._is_idle),
         )
+
+    def _is_idle(self, stem: str) -> bool:
+        family = self.wide.get(stem) or self.plain[stem]
+        return names.is_no_count(stem) or "%" in self.table.headings[family[0].column]
+
+    def _are_vehicles(self) -> bool:
+        """Return whether rows are stamped to the second, at no regular step, and hold no count."""
+        stamps = [self.roles[role] for role in ("time", "start", "date") if role in self.roles]
+        seconds = [
+            re.findall(r"\d:\d\d:(\d\d)", it) for c in stamps for it in self.sample.filled(c)
+        ]
+        kinds = {found[0] for found in seconds if found}
+        is_irregular = len(kinds - {"00", "30", "59"}) >= min(10, max(2, len(self.table) / 2))
+        counted = [stem for stem in (*self.wide, *self.plain) if not self._is_idle(stem)]
+        return is_irregular and not (_named_counts(counted) or any(map(is_motor_class, counted)))
+
+    def _column(self, text: str, role: str) -> list[ValueColumn]:
+        """Return the column with this heading, or else the family of columns with this stem."""
+        if text in self.wide and not self.table.find(text):
+            return self.wide[text]
+        column = role_column(self.table, text, role)
+        return [self._parsed.get(column, ValueColumn(column, self.table.headings[column]))]
 
     def _class(self, name: str) -> list[ValueColumn]:
         for stem, family in (*self.wide.items(), *self.plain.items()):
             if plain_name(stem).replace("_", "") == plain_name(name).replace("_", ""):
                 return family
+        if (column := self.table.find(name)) in self._parsed:
+            return [self._parsed[column]]
         raise InputError(
             f"{self.table.name} has no vehicle class {name!r}" + about("classes") + ". Choose from "
             f"{', '.join(self.classes) or 'a file that has classes'}."
@@ -103,15 +134,15 @@ class Candidates:
         return Values(tuple(dict.fromkeys(columns)), is_rate, why)
 
     def _among(self, families: Mapping[str, list[ValueColumn]]) -> Values | None:
-        stems = [stem for stem in families if not names.NOT_COUNTS.search(plain_name(stem))]
+        stems = [stem for stem in families if not self._is_idle(stem)]
         numbers = {stem: self._numbers(families[stem]) for stem in stems[:_MOST_COMPARED]}
         sums = _sums(numbers)
         named = _named_counts(stems)
         if len(named) > 1:
-            first, *others = (self._numbers(families[stem]) for stem in named)
+            first, *others = (self._numbers(families[stem]) for stem in named[:_MOST_COMPARED])
             if all(np.array_equal(first, other) for other in others):
                 named = named[:1]
-            elif len(whole := [stem for stem in named if stem in sums]) == 1:
+            elif len(whole := [stem for stem in named if stem in sums] or _plainest(named)) == 1:
                 named = whole
             else:
                 raise self._question("has several columns that could be the count", named)
@@ -136,7 +167,11 @@ class Candidates:
                     "classes",
                     {motor: "Motor vehicles only", named[0]: "The total"},
                 )
-            why = f", which is the sum of {', '.join(parts)}" if parts else ""
+            # One column that stands in for another where that is empty is not their sum.
+            is_sum = (
+                parts and (np.count_nonzero([numbers[it] for it in parts], axis=0) > 1).mean() > 0.5
+            )
+            why = f", which is the sum of {', '.join(parts)}" if is_sum else ""
             return self._values(families[named[0]], why)
         if not classes:
             return None
@@ -147,20 +182,23 @@ class Candidates:
 
     def _numbers(self, family: list[ValueColumn]) -> Floats:
         """Return the sample's values, added over a family's columns."""
-        total = np.zeros(len(self.sample.cells))
-        for each in family:
-            cells = self.sample.cells[each.column]
-            point, comma = parsed_numbers(cells, "."), parsed_numbers(cells, ",")
-            mark = proven_mark(point, comma)
-            # Counts are whole, so where nothing is proven a mark groups thousands.
-            total += np.nan_to_num({".": point, ",": comma}.get(mark or "", np.fmax(point, comma)))
-        return total
+        block = self.sample.cells[[each.column for each in family]].to_numpy(dtype=object)
+        cells = pd.Series(block.ravel(), dtype="str")
+        point, comma = parsed_numbers(cells, "."), parsed_numbers(cells, ",")
+        # Counts are whole, so where nothing is proven a mark groups thousands.
+        read = {".": point, ",": comma}.get(proven_mark(point, comma) or "", np.fmax(point, comma))
+        return np.asarray(np.nan_to_num(read).clip(-1e15, 1e15).reshape(block.shape).sum(axis=1))
 
     def _question(self, problem: str, stems: list[str]) -> InputError:
         if not stems:
             return InputError(
                 f"{self.table.name} has no column 'count', nor any other column of numbers to "
-                f"take for it. Its columns are {self.table.listed_headings}. Add the counts."
+                f"take for it. Its columns are {self.table.listed_headings}. If these are not "
+                "its headings, give their line"
+                + about("header_rows")
+                + ". If each row is one vehicle, say so"
+                + about("each_row", VEHICLE)
+                + "."
             )
         return Question(
             f"{self.table.name} {problem}: {', '.join(map(repr, stems[:_MOST_COMPARED]))}. Name "
@@ -168,6 +206,8 @@ class Candidates:
             + about("column", "count=HEADING")
             + ", or the classes to add up"
             + about("classes", "A,B")
+            + ". If each row is one vehicle, say so"
+            + about("each_row", VEHICLE)
             + ".",
             self.table.name,
             "classes",
@@ -186,10 +226,17 @@ def _named_counts(stems: list[str]) -> list[str]:
         for stem in stems
         if (
             names.COUNT_WORDS.search(plain_name(stem))
-            or any(unit.search(stem) for unit in (names.PER_HOUR, names.PER_DAY))
+            or names.PER_HOUR.search(stem)
+            or names.is_daily_name(stem)
         )
         and not (is_motor_class(stem) or is_unmotorised(stem))
     ]
+
+
+def _plainest(stems: list[str]) -> list[str]:
+    """Return the one daily flow of all days, where the others are of weekdays or weekends."""
+    rest = [stem for stem in stems if not names.SOME_DAYS.search(plain_name(stem))]
+    return rest if all(map(names.is_daily_name, stems)) else []
 
 
 def _sums(numbers: Mapping[str, Floats]) -> dict[str, list[str]]:

@@ -1,5 +1,8 @@
 """Which way each count runs, including where a file gives only an agency's codes."""
 
+import re
+import shlex
+
 import numpy as np
 import pandas as pd
 
@@ -9,6 +12,8 @@ from codecore.core.notices import about
 from codecore.counts.cleaning.combine import group_numbers
 from codecore.counts.directions import (
     BOTH,
+    ONE_WAY,
+    bearing_of,
     opposite,
     standard_direction,
     standard_directions,
@@ -17,7 +22,10 @@ from codecore.counts.directions import (
 from codecore.counts.model import INVALID, PLACE_COLUMNS, UNKNOWN_DIRECTION
 from codecore.counts.remarks import Remarks, in_use, listed, set_aside
 from codecore.counts.settings import CountSettings
+from codecore.counts.statements import Basis, Topic
+from codecore.counts.worded_ways import heading_in, one_way_in
 
+_ARM_WORD = r"(?i)\b(?:arm|leg|approach|side|zufahrt)\b"
 _FHWA = dict(zip("123456789", ("N", "NE", "E", "SE", "S", "SW", "W", "NW", BOTH), strict=True))
 
 
@@ -46,7 +54,8 @@ def headings_from_arms(arms: "pd.Series[str]", remarks: Remarks) -> "pd.Series[s
     flipped = {
         text: opposite(point)
         for text in arms.unique()
-        if (point := standard_direction(text)) and not text.lower().endswith(("b", "bound"))
+        if (point := standard_direction(re.sub(_ARM_WORD, "", text).strip()))
+        and not heading_in(text)
     }
     for arm, heading in list(flipped.items())[:1]:
         remarks.warn(
@@ -59,12 +68,32 @@ def headings_from_arms(arms: "pd.Series[str]", remarks: Remarks) -> "pd.Series[s
     return arms.map(lambda text: flipped.get(text, text)) if flipped else arms
 
 
+def movements_from_arms(headings: "pd.Series[str]", exits: "pd.Series[str]") -> "pd.Series[str]":
+    """Return the turn from each heading to the arm that traffic leaves by, or else that arm."""
+
+    def bearings(ways: "pd.Series[str]") -> "pd.Series[float]":
+        found = {it: standard_direction(it) or heading_in(it) for it in ways.unique()}
+        return ways.map({text: bearing_of(way) for text, way in found.items()})
+
+    turn = (bearings(exits) - bearings(headings) + 180) % 360 - 180
+    kinds = {
+        "through": turn.abs() <= 30,
+        "u-turn": turn.abs() > 160,
+        "right": turn > 0,
+        "left": turn < 0,
+    }
+    return pd.Series(
+        np.select(list(kinds.values()), list(kinds), exits.to_numpy(object)), dtype="str"
+    )
+
+
 def settle_directions(
     rows: pd.DataFrame, settings: CountSettings, remarks: Remarks, *, bearings: bool
 ) -> None:
     """Write standard directions, and make a two-way total of a site's two unexplained codes."""
     written = rows["direction"]
     found = standard_directions(written.unique(), bearings=bearings)
+    found = {text: heading_in(text) or None if way is None else way for text, way in found.items()}
     direction = written.map(found).astype("str")
     # A site's own codes come last, so that they win.
     for code, meaning in sorted(settings.directions, key=lambda pair: ":" in pair[0]):
@@ -82,6 +111,9 @@ def settle_directions(
                 "direction_unused", f"no row has the direction {code!r}" + about("direction") + "."
             )
         direction = direction.mask(named, standard)
+    if settings.directions:
+        said = listed(map("=".join, settings.directions))
+        remarks.state(Topic.WAYS, Basis.CHOSEN, f"The file's directions mean {said}.")
     coded = direction.isna().to_numpy()
     rows["direction"], rows["side"] = direction.fillna(written), ""
     if not coded.any():
@@ -96,6 +128,9 @@ def settle_directions(
     if set(codes) <= _FHWA.keys() and len(codes) == 2 and int(codes[1]) - int(codes[0]) in (2, 6):
         paired[:] = False
     lost = coded & ~paired & ~has_ids(rows)
+    lost &= ~_take_as_one_way(
+        rows, lost & (ways == 1) & (rows["movement"] == "").to_numpy(), remarks
+    )
     if (lost & in_use(rows)).sum() > in_use(rows).sum() / 2:
         raise _question(remarks.source, codes)
     if paired.any():
@@ -112,6 +147,31 @@ def settle_directions(
         )
     reason = "The direction {!r} is not known."
     set_aside(rows, lost, UNKNOWN_DIRECTION, reason, written)
+
+
+def _take_as_one_way(rows: pd.DataFrame, alone: Bools, remarks: Remarks) -> Bools:
+    """Take words such as `towards the station` for one way, which the map may yet show."""
+    written = rows["direction"]
+    ways = written.map({text: one_way_in(text) for text in written[alone].unique()}).fillna("")
+    # Among such words the rest are of the same kind. Among compass points they are slips.
+    if (ways[alone] != "").sum() > alone.sum() / 2:
+        ways = ways.replace("", ONE_WAY)
+    if (taken := alone & (ways != "").to_numpy()).any():
+        example, size = rows[taken].iloc[0], rows["site_id"][taken].nunique()
+        words = listed(map(repr, written[taken].unique()), most=3)
+        remarks.warn(
+            "no_compass_point",
+            f"directions such as {words} give no compass point. Such a count is put on a one-way "
+            "street or carriageway where it lies on one. Inbound and outbound are otherwise taken "
+            "to and from the middle of the file's sites.",
+            "Check them on the map. Flip a count, or say what its words mean"
+            + about("direction", shlex.quote(f"{example['site_id']}:{example['direction']}=N"))
+            + ".",
+        )
+        fact = f"Where a direction has no compass point, the map gives it ({size:,} sites)."
+        remarks.state(Topic.WAYS, Basis.ASSUMED, fact)
+        rows.loc[taken, "direction"] = ways[taken]
+    return taken
 
 
 def _question(source: str, codes: list[str]) -> Question:

@@ -58,6 +58,10 @@ def count_summary(
         "hours": sites.hours,
         "unit": unit_words(sites.hours),
         "statuses": {str(name): int(size) for name, size in clean["status"].value_counts().items()},
+        "reading": [
+            {"topic": str(it.topic), "basis": str(it.basis), "text": it.text}
+            for it in counts.statements
+        ],
         "warnings": at_level(Level.WARNING, notices),
         "notes": notices,
         "notices": notice_records(notices),
