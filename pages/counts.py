@@ -4,12 +4,15 @@ import streamlit as st
 
 from codecore.counts.matching.template import counts_template
 from codecore.counts.settings import CountSettings
-from codecore.pipeline.stages.counts import COUNT_STAGES, COUNTS, READING, VALIDATION
+from codecore.pipeline.stages.counts import COUNT_STAGES, COUNTS, HELD_BACK, READING, VALIDATION
 from codecore.pipeline.stages.network import NETWORK
 from codecore.ui.counts.corrections import show_corrections
+from codecore.ui.counts.one_site import offer_a_click
 from codecore.ui.counts.period import show_period
 from codecore.ui.counts.reading import show_columns, upload_counts
 from codecore.ui.counts.sites import show_matched, show_unmatched
+from codecore.ui.counts.statements import show_statements
+from codecore.ui.counts.subject import Subject
 from codecore.ui.navigation import heading, next_step
 from codecore.ui.state.session import workspace
 from codecore.ui.widgets import buttons, controls, status
@@ -19,6 +22,7 @@ network, validation = work.current(NETWORK), work.current(VALIDATION)
 # The last values stay while a changed setting is worked through, so that the page keeps still.
 same_files = ("counts_file", *NETWORK.reads)
 reading, counts = work.meanwhile(READING, ["counts_file"]), work.meanwhile(COUNTS, same_files)
+held_back = work.meanwhile(HELD_BACK, ["validation_file"])
 problem = reading.preview.problem if reading else None
 
 heading("counts", "Upload traffic counts, and check that each lands on the right street.")
@@ -60,8 +64,13 @@ with main:
         elif work.is_current(READING):
             status.show_failure(COUNTS, problem, here="counts")
     with st.container():
-        if reading:
-            show_columns(reading)
+        for file, name in ((reading, "count_settings"), (held_back, "validation_settings")):
+            if file and file.preview.counts:
+                show_statements(Subject(file, name), file.preview.counts.statements)
+            if file:
+                show_columns(Subject(file, name))
+    if reading and problem:
+        offer_a_click(reading, problem, network)
     if network and counts and not problem:
         show_matched(network, counts, validation)
     elif reading and reading.preview.counts and reading.sites:

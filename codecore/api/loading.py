@@ -191,5 +191,5 @@ def _read_counts(work: Workbench, given: Mapping[str, Any]) -> None:
             clear = " To clear the saved study's, add " + named("reset", ",".join(saved)) + "."
             error.args = (error.message + clear,)
         raise
-    if isinstance(problem := work.make(HELD_BACK), InputError):
-        raise problem
+    if held_back := work.make(HELD_BACK):
+        held_back.counts()

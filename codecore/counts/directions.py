@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Collection
 
-from codecore.counts.vocabulary import plain_name
+from codecore.counts.vocabulary import is_total, plain_name
 
 BOTH = "both"
 """The direction of a count that is stated to be a two-way total."""
@@ -59,7 +59,7 @@ def standard_direction(text: str) -> str | None:
         degrees = float(number[1].replace(",", "."))
         return f"{degrees % 360:g}°" if degrees <= 360 else None
     word = _letters(text)
-    if word in _TWO_WAY:
+    if word in _TWO_WAY or is_total(text):
         return BOTH
     point = word.removesuffix("b").upper()
     return point if point in _POINTS else None

@@ -44,9 +44,11 @@ class Remarks:
         """Say how the file was read."""
         self.notes.append(note(code, f"{self.source}: " + text, advice))
 
-    def warn(self, code: str, text: str, advice: str = "") -> None:
+    def warn(self, code: str, text: str, advice: str = "", *, first: bool = False) -> None:
         """Say what may make the result wrong."""
-        self.notes.append(warning(code, f"{self.source}: " + text, advice))
+        self.notes.insert(
+            0 if first else len(self.notes), warning(code, f"{self.source}: " + text, advice)
+        )
 
     def advise(self, code: str, text: str, advice: str = "") -> None:
         """Tell the analyst what a client need not read."""

@@ -144,8 +144,8 @@ TOTALS = _keys(
 )
 COUNTS = _keys(
     """count counts volume vol flow vehicles veh traffic traffic_count traffic_volume vehicle_count
-    entered vehicle volume_15min observed obs_volume anzahl fahrzeuge verkehrsstärke débit comptage trafic
-    véhicules nb_véhicules aforo vehículos veicoli transiti intensiteit aantal liikennemäärä
+    vehicle entered volume_15min observed obs_volume anzahl fahrzeuge verkehrsstärke débit comptage
+    trafic véhicules nb_véhicules aforo vehículos veicoli transiti intensiteit aantal liikennemäärä
     antal"""
 )
 COUNT_WORDS = any_word("volume vol aadt aadf adt dtv vehicles flow intensiteit")

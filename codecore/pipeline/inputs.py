@@ -151,8 +151,8 @@ class Inputs(Settings):
     counts_file: InputFile | None = setting(
         None,
         "Count file",
-        "The file as your agency exports it: CSV, TSV, text or Excel (xlsx), also in a zip or gz "
-        "archive. It needs counts, and their positions, node or link ids, or cross streets.",
+        "The file as your agency exports it: CSV, text, Excel, GeoJSON, GeoPackage, a zipped "
+        "shapefile or SUMO's XML. It needs counts, and their positions, ids or cross streets.",
         stage="reading",
         called="the counts",
     )
@@ -184,7 +184,7 @@ class Inputs(Settings):
     locations_file: InputFile | None = setting(
         None,
         "Sites' locations",
-        "For a count file with no positions: a table of site ids with theirs.",
+        "For a count file with no positions: a table or a GIS layer of its sites.",
         stage="reading",
         panel="matching",
     )

@@ -71,6 +71,13 @@ class Result:
         ]
         return tuple(dict.fromkeys([*notes, *self.warnings]))
 
+    @property
+    def fit_in_one_unit(self) -> pd.DataFrame:
+        """`judged_fit` in the flows' unit, though validation counts may cover another time."""
+        fit, hours = self.judged_fit, self.study.counts.hours
+        scale = hours / fit["role"].map(self.study.hours_by_role).astype(float)
+        return fit.assign(hours=hours, **{it: fit[it] * scale for it in ("observed", "estimated")})
+
     @cached_property
     def judged_fit(self) -> pd.DataFrame:
         """`fit` with each site's `criterion` and `percent_error`. It is judged afresh, because a

@@ -6,6 +6,7 @@ from codecore.core.files import InputFile, open_input
 from codecore.counts.cleaning.combine import combine_rows
 from codecore.counts.directions import standard_direction
 from codecore.counts.reading.read import read_counts
+from codecore.counts.statements import HOW_READ
 
 
 def counts(text, **options):
@@ -78,7 +79,7 @@ def test_faults_of_the_whole_file_are_refused(text, message):
 def test_daily_flows_given_as_hourly_raise_a_warning():
     text = "site_id,link_id,count\na,1,40000\n"
     assert "--hours 24" in counts(text).notes[0]
-    assert counts(text, hours=24).notes == ()
+    assert {each.code for each in counts(text, hours=24).notes} == {HOW_READ}
 
 
 @pytest.mark.parametrize("times", [("08:00", "08:15"), ("800", "815"), ("8 am", "8:15 AM")])
@@ -86,7 +87,7 @@ def test_quarter_hours_are_noticed(times):
     found = counts("link_id,date,time,count\n" + "".join(f"1,2024-04-03,{t},9\n" for t in times))
     assert found.rows["start"][1] == pd.Timestamp(2024, 4, 3, 8, 15)
     assert found.rows["hours"].tolist() == [0.25, 0.25]
-    assert "15 minutes apart" in found.notes[0]
+    assert "15 minutes" in found.statements[2].text
 
 
 def test_repeats_average_and_an_empty_cell_is_left_out():

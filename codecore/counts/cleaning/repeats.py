@@ -131,6 +131,8 @@ def settle_repeats(
     copies = pd.DataFrame({"slot": slot, "count": rows["count"]}).duplicated().to_numpy()
     copies = copies & ~add & ~(layered & (timed | differs))
     set_aside(rows, copies, DUPLICATE, "An earlier row has the same site, time and count.")
+    if settings.repeats == AVERAGE and apart is None:
+        return
     if (averaged := differs & ~add & wanted & in_use(rows)).any():
         is_settled = settings.repeats and not (apart and apart.are_unlike)
         lanes = "name the column of lanes" + about("column", "lane=HEADING") + " or add them"

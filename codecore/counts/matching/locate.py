@@ -32,7 +32,6 @@ from codecore.network.model import Network
 Site = Mapping[Any, Any]
 """A row of the combined sites, without its count."""
 
-LEAVES_JUNCTION = "The site is at a junction, and was put on the road that leaves it."
 _NOWHERE = dict.fromkeys(
     ("link_id", "from_node", "via_node", "to_node", "junction", "from_street", "to_street"), ""
 ) | {"street": "", "road_class": None, "to_link": ""}
@@ -230,7 +229,7 @@ class Locator:
             tail = int(self.network.links.tail[found.links[0]])
             is_on_node = math.dist(self._streets.node_points[tail], point.coords[0]) < _ON_NODE_M
             if is_on_node and tail in self._junctions.forks:
-                return replace(found, doubt=f"{found.doubt} {LEAVES_JUNCTION}".strip())
+                return replace(found, leaves_junction=True)
         return found
 
     def _hint(self, site: Site) -> float:

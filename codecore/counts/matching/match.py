@@ -17,7 +17,7 @@ from codecore.counts.edits import EXCLUDE, FLIP, MOVE, Correction
 from codecore.counts.matching.balance import imbalances
 from codecore.counts.matching.cross_streets import NEEDS_LOCATIONS
 from codecore.counts.matching.extent import warn_if_outside
-from codecore.counts.matching.locate import LEAVES_JUNCTION, Locator, Site
+from codecore.counts.matching.locate import Locator, Site
 from codecore.counts.matching.placement import Placement, UnplacedError
 from codecore.counts.matching.screenlines import screenlines
 from codecore.counts.matching.shared_links import settle_shared_links
@@ -199,7 +199,7 @@ def _describe_placements(
             + about("column", "link_id=")
             + ".",
         )
-    leaving = [LEAVES_JUNCTION in found.doubt for found in placements]
+    leaving = [found.leaves_junction for found in placements]
     if sum(leaving) > sum(bool(found.links) for found in placements) / 4:
         remarks.warn(
             "leaves_junction",

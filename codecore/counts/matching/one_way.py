@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from codecore.core.notices import about
 from codecore.counts.matching.placement import ON_ONE_LINK, Placement, UnplacedError
 from codecore.counts.matching.streets import Streets
 from codecore.counts.model import UNKNOWN_DIRECTION
@@ -32,7 +31,7 @@ def one_of(streets: Streets, both: Placement, point: shapely.Point, hint: float)
             UNKNOWN_DIRECTION,
             "The count is of one way, but nothing shows which of the street's two: "
             f"{' or '.join(map(compass_point, bearings))}.",
-            "Say what its direction means" + about("direction", "SITE:WORDS=N") + ".",
+            "Say what its direction means.",
         )
     taken = compass_point(bearings[angles.argmin()])
     doubt = f"{both.doubt} The file gives no compass point, and {taken} was taken."

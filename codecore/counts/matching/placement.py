@@ -23,6 +23,7 @@ WIDEN = "Check the position, or widen the area or the road classes."
 ON_ONE_LINK = "The street is one-way on the map, so the whole count is on one link."
 _OTHER_NAME_M = 40.0
 _NO_NAME_M = 20.0
+_MENTION_M = 2.0
 _CROSSWISE_M = 30.0
 _CLOSE_CALL_M = 3.0
 _EXACT_M = 0.5
@@ -49,6 +50,8 @@ class Placement:
     """What to do about the `reason`."""
     lacks_streets: bool = False
     """Whether the site is given by streets that the network does not have."""
+    leaves_junction: bool = False
+    """Whether the site is on a junction, and was put on a road out of it."""
     is_contradicted: bool = False
     """Whether its link id and its other location disagree."""
 
@@ -166,6 +169,7 @@ def _candidates(
         cost = distances[index] - _EXACT_BONUS_M * (distances[index] < _EXACT_M)
         if not named:
             cost += _OTHER_NAME_M if comparable(names, streets.names(link)) else _NO_NAME_M
+            cost -= _MENTION_M * streets.mentions(street, link)
         if road_class is not None:
             cost += class_penalty_m(road_class, streets.network.links.road_class[link])
         angle = math.nan
@@ -253,7 +257,8 @@ def _doubts(
         part = "A slip road" if streets.is_slip_road(rival.link) else "The main carriageway"
         return f"{part} of {label(rival.link)}"
 
-    if name_keys(street) and streets.names(match.link) and not match.named:
+    is_named = match.named or streets.mentions(street, match.link)
+    if name_keys(street) and streets.names(match.link) and not is_named:
         doubts.append(f"The file says {street}, but the map says {label(match.link)}.")
     elif name_keys(street) & streets.all_names and not match.named:
         doubts.append(f"The file says {street}, but the street has no name on the map.")

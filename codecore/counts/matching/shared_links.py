@@ -30,8 +30,8 @@ def settle_shared_links(
     for row, largest in _far_below(values, placements).items():
         beside = locator.alongside(sites[row], placements[row])
         if beside is not None:
-            road, other = locator.network.link_label(placements[row].links[0]), named(largest)
-            doubt = f"It was put on the nearer road beside {road}, which has site {other}."
+            road = locator.network.link_label(placements[row].links[0])
+            doubt = f"It was put on the nearer road beside {road}, which has site {named(largest)}."
             placements[row] = replace(beside, doubt=doubt)
     pairs = _far_below(values, placements)
     for row, other in {**{large: small for small, large in pairs.items()}, **pairs}.items():

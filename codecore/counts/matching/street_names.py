@@ -44,9 +44,7 @@ def name_keys(text: str) -> frozenset[str]:
 
     A lone letter, which some agencies give to every unnumbered road, names nothing.
     """
-    letters = unicodedata.normalize("NFKD", text[:200].casefold())
-    plain = "".join(letter for letter in letters if not unicodedata.combining(letter))
-    plain = re.sub(r"['’]|(?<=\d)(?:st|nd|rd|th)\b", "", plain)
+    plain = re.sub(r"['’]|(?<=\d)(?:st|nd|rd|th)\b", "", _plain(text))
     keys = set()
     for part in re.split(r"[;/,()]", plain):
         keys.add(_key(part))
@@ -56,6 +54,17 @@ def name_keys(text: str) -> frozenset[str]:
             if rest not in _SHORT.values():
                 keys |= {number[1] + number[2], rest}
     return frozenset(key for key in keys if len(key) > 1)
+
+
+@lru_cache(maxsize=65_536)
+def long_words(text: str) -> frozenset[str]:
+    """Return the words of a name that could tell it from others."""
+    return frozenset(re.findall(r"[^\W\d_]{4,}", _plain(text))).difference(_SHORT)
+
+
+def _plain(text: str) -> str:
+    letters = unicodedata.normalize("NFKD", text[:200].casefold())
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
 
 
 def side_of(name: str) -> str:

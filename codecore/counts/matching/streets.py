@@ -1,12 +1,13 @@
 """A network's streets in metres: which lie near a point, and which way they run."""
 
+from collections import Counter
 from functools import cached_property
 
 import numpy as np
 import shapely
 
 from codecore.core.arrays import Floats, Ints
-from codecore.counts.matching.street_names import name_keys, same_street, side_of
+from codecore.counts.matching.street_names import long_words, name_keys, same_street, side_of
 from codecore.network.bearings import angle_between, bearing_along
 from codecore.network.geometry import end_bearings, to_metres
 from codecore.network.model import Network, class_rank
@@ -44,6 +45,20 @@ class Streets:
                 if not side or side_of(self.network.links.names[link]) in ("", side)
             )
         return self._named[street]
+
+    def mentions(self, text: str, link: int) -> bool:
+        """Return whether an address such as `Talence 12 Roul` holds a rare word of a link's name."""
+        if name_keys(text) & self.all_names:
+            return False
+        return bool(
+            long_words(text) & long_words(self.network.links.names[link]) - self._usual_words
+        )
+
+    @cached_property
+    def _usual_words(self) -> set[str]:
+        names = set(self.network.links.names)
+        words = Counter(word for name in names for word in long_words(name))
+        return {word for word, size in words.items() if size > max(2, len(names) / 200)}
 
     def nodes_named(self, street: str) -> frozenset[int]:
         """Return the nodes along a street."""

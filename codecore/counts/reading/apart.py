@@ -55,6 +55,14 @@ def settle_rows(
         if (fewer := _without_two_way_totals(table, roles, values, remarks)) is not table:
             found = replace(found, table=fewer)
             continue
+        if (lane := roles.get("lane")) and lane not in with_totals:
+            alike = group_numbers(table.cells, [it for it in _identity(roles) if it != lane])
+            with_totals.add(lane)
+            total = _total_in(table.cells[lane], alike, _sizes(table, values))
+            # A total that is named as one keeps its lanes, with a status of their own.
+            if total and not names.is_total(total):
+                found = replace(found, table=_only_totals(table, lane, total, alike, remarks))
+                continue
         own = [*_identity(roles), *repeating]
         own += [c for c, it in table.headings.items() if it in given.get("site_id", ())]
         key = group_numbers(table.cells, own)
@@ -79,16 +87,19 @@ def settle_rows(
             others = [other for other in tellers if other != column]
             alike = group_numbers(table.cells, own + others)
             if column not in with_totals and (total := _total_in(cells, alike, size)) is not None:
-                has_total = (cells == total).groupby(key).transform("any")
-                kept = ((cells == total) | ~has_total).to_numpy()
                 with_totals.add(column)
-                fact = f"Rows with {total!r} in {heading!r} are totals, and are used alone."
-                remarks.state(Topic.ROW, Basis.READ, fact)
-                found = replace(found, table=table.only(kept))
+                found = replace(found, table=_only_totals(table, column, total, key, remarks))
                 break
         else:
             return replace(found, apart=_apart(table, tellers, key, size))
     return found
+
+
+def _only_totals(table: Table, column: str, total: str, key: Ints, remarks: Remarks) -> Table:
+    is_total = table.cells[column] == total
+    fact = f"Rows with {total!r} in {table.headings[column]!r} are totals, and are used alone."
+    remarks.state(Topic.ROW, Basis.READ, fact)
+    return table.only((is_total | ~is_total.groupby(key).transform("any")).to_numpy())
 
 
 def _identity(roles: Mapping[str, str]) -> list[str]:
@@ -207,6 +218,9 @@ def _total_in(cells: "pd.Series[str]", key: Ints, size: Floats) -> str | None:
     for label in sorted(sizes.index, key=lambda it: names.key_of(it) not in names.MOTOR_TOTALS):
         own = (cells == label).to_numpy() & (rows > 1)
         is_named = names.is_total(label) and own.any() and (size >= largest)[own].mean() > 0.9
+        # Lane 3 may be the sum of the others by chance.
+        if re.fullmatch(r"\D*[1-8]", label) and not is_named:
+            continue
         if is_named or ((own := own & (rows > 2)).sum() > 1 and is_sum[own].mean() > 0.9):
             return str(label)
     return None

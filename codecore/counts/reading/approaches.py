@@ -163,7 +163,7 @@ def mark_arms(rows: pd.DataFrame, settings: CountSettings, remarks: Remarks) -> 
     at_junction = own["place"].isin(crossed.index[crossed]) | is_named
     arms = own.index[is_said | is_found]
     rows.loc[arms, "arm"] = np.where(at_junction[arms], AT_JUNCTION, ON_ARM)
-    if is_said.any():
+    if (is_said & ~rows["is_inferred"][may_be]).any():
         fact = "A count on a junction's arm is of the traffic that arrives by it."
         remarks.state(Topic.WAYS, Basis.CHOSEN if settings.ways == APPROACH else Basis.READ, fact)
     if len(sites := own["site_id"][is_found & ~is_said].unique()):

@@ -41,7 +41,6 @@ _LOOKS = {
     "day": r"[0-2]?\d|3[01]",
     "minute": r"[0-5]?\d",
     "error": r".*\d.*",
-    "link_id": r"(?!https?://).*",
 }
 """What most values must look like, for a role whose names have other uses."""
 
@@ -205,16 +204,9 @@ def _guesses(sample: Sample, free: list[str], given: Mapping[str, str]) -> dict[
         )
         if role == "date":
             named = [c for c in named if keys[c] == "date" or not sample.looks(c, r"\d\d?|\D+")]
-        take(
-            role,
-            [
-                c
-                for c in named
-                if role not in _LOOKS
-                or sample.looks(c, _LOOKS[role])
-                or (role == "link_id" and not sample.filled(c))
-            ],
-        )
+        if role == "link_id":
+            named = [c for c in named if not sample.looks(c, "https?://.*")]
+        take(role, [c for c in named if role not in _LOOKS or sample.looks(c, _LOOKS[role])])
         if roles.get(role) in free:
             table.find(table.headings[roles[role]])  # Refuses a heading that is there twice.
     for role, words in WORDS.items():

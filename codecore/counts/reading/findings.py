@@ -1,5 +1,7 @@
 """What to say of the rows once they are read: those left out, and signs of a wrong unit."""
 
+from functools import partial
+
 import pandas as pd
 
 from codecore.core.notices import about
@@ -76,15 +78,17 @@ def check_lengths(
         highest = hourly[too_high].max()
         fact = f"counts reach {highest:,.0f} vehicles an hour, which is more than a road carries."
         check = "Check the column of counts" + about("column", "count=HEADING") + "."
-        remarks.warn("counts_too_high", fact, check if is_long[too_high].all() else _IF_DAILY)
+        remarks.warn(
+            "counts_too_high", fact, check if is_long[too_high].all() else _IF_DAILY, first=True
+        )
     elif is_assumed and rows["start"].notna().any():
-        say = remarks.warn if hourly.max() > _BUSY_HOUR else remarks.note
+        say = partial(remarks.warn, first=True) if hourly.max() > _BUSY_HOUR else remarks.note
         kind = "date" if times.has_dates else "year"
         fact = f"counts have a {kind} but no time of day, and are taken to cover one hour."
         say("hour_assumed", fact, _IF_DAILY)
     elif is_assumed and hourly[~has_ids(rows)[used]].median() > _BUSY_HOUR / 2:
         fact = f"counts are taken to cover one hour, yet half are over {hourly.median():,.0f}."
-        remarks.warn("hour_assumed", fact, _IF_DAILY)
+        remarks.warn("hour_assumed", fact, _IF_DAILY, first=True)
     if is_long.any() and rows["hours"][used].nunique() > 1:
         _warn_of_mixed_days(rows.loc[used, ["site", "site_id", "start", "hours"]], remarks)
 

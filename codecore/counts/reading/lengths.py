@@ -137,7 +137,10 @@ def _from_words(
         return None
     labels = [it for it in table.columns if it not in roles.values()][:_MOST_LABELS]
     for column in labels:
-        if len(kinds := table.cells[column].unique()) <= 3 and all(map(is_daily_name, kinds)):
+        kinds = table.cells[column].unique()
+        # Beside a date, a sentence may only say what the count was made for.
+        is_label = len(kinds) <= 3 and not (times.has_dates and kinds[0].count(" ") > 1)
+        if is_label and all(map(is_daily_name, kinds)):
             return 24, Basis.READ, f", since {table.headings[column]!r} says {kinds[0][:60]!r}"
     if times.has_dates or "year" not in roles:
         return None

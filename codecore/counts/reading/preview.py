@@ -38,6 +38,8 @@ class CountPreview:
     years: tuple[int, ...] = ()
     dates: tuple[str, ...] = ()
     has_times: bool = False
+    site_count: int = 1
+    """How many ids the column of sites has."""
     counts: Counts | None = None
     problem: InputError | None = None
     """A `Question` where a choice settles it."""
@@ -72,6 +74,8 @@ def preview_counts(
     preview.has_times |= any(each.minute is not None for each in counted)
     preview.years = tuple(sorted({*preview.years, *(it.year for it in counted if it.year)}))
     preview.columns = mapping_of(table, roles, values, settings)
+    if "site_id" in roles:
+        preview.site_count = table.cells[roles["site_id"]].nunique()
     preview.classes = Candidates(sample, roles).classes
     written = {each.direction for each in counted}
     if column := roles.get("direction"):

@@ -219,7 +219,7 @@ def _check_cells(rows: pd.DataFrame, written: "pd.Series[str]") -> None:
     count = rows["count"].to_numpy()
     reason = "The count {!r} is not a number."
     set_aside(rows, (written != "").to_numpy(), INVALID, reason, written)
-    set_aside(rows, np.isnan(count), NO_COUNT, "The count is empty, which is not a zero.")
+    set_aside(rows, np.isnan(count), NO_COUNT, "The cell has no count, which is not a zero.")
     set_aside(rows, count < 0, INVALID, "The count is negative.")
     set_aside(rows, count > _MOST_IN_A_COUNT, INVALID, "The count is too large.")
     # A screenline's total lies where its members do.

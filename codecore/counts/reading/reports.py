@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from codecore.core.notices import note
-from codecore.counts.directions import standard_direction
 from codecore.counts.reading.columns import LOCATIONS, Sample, column_roles
 from codecore.counts.settings import CountSettings
 from codecore.counts.vocabulary import GRID_REFERENCE, SYNONYMS, key_of
@@ -98,7 +97,8 @@ def _facts(rows: Iterable[Sequence[str]]) -> dict[str, str]:
                 continue
             role = "grid_ref" if key_of(label) in GRID_REFERENCE else _ROLE_OF.get(key_of(label))
             if role == "lane":
-                role = "direction" if standard_direction(value) and not value.isdigit() else role
+                # A channel is a lane if it has a number, and otherwise a direction.
+                role = role if re.search(r"\d", value) and not heading_in(value) else "direction"
             if role == "date":
                 value = day[0] if (day := _DATE.search(value)) else ""
             if role and value and key_of(value) not in _ROLE_OF:
@@ -123,7 +123,9 @@ def _blocks(cells: pd.DataFrame) -> Iterator[_Block]:
             block = None
             # Figures that follow a block with no headings of their own are its summary.
             if names and not any(map(_NUMBER.fullmatch, names)):
-                facts = facts | _facts(between[:-1])
+                own = _facts(between[:-1])
+                stale = ("lane", "direction") * bool(own.keys() & {"lane", "direction"})
+                facts = {name: it for name, it in facts.items() if name not in stale} | own
                 yield (block := _Block(facts, between[:-4:-1]))
             between = []
         if block:

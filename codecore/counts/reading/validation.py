@@ -1,19 +1,19 @@
 """Reading a file of validation counts in step with the count file."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 from codecore.core.errors import InputError
 from codecore.core.files import InputFile
 from codecore.core.notices import Notice, note, warning
-from codecore.counts.model import Counts
-from codecore.counts.reading.preview import preview_counts
-from codecore.counts.reading.read import read_counts
+from codecore.counts.reading.preview import CountPreview, preview_counts
 from codecore.counts.reading.source import count_table
 from codecore.counts.settings import CountSettings
 from codecore.tables.model import name_key
+
+_OF_ONE_LAYOUT = ("header_rows", "each_row", "ways", "stamps", "absent_rows", "same_place")
+_OF_ANY_FILE = ("years", "since", "dates", "days", "times", "hours", "crs", "keep_flagged")
 
 
 def has_headings(file: InputFile, settings: CountSettings, headings: Sequence[str]) -> bool:
@@ -24,31 +24,46 @@ def has_headings(file: InputFile, settings: CountSettings, headings: Sequence[st
         return False
 
 
-def unless_unlike(
-    file: InputFile, counts: InputFile, settings: CountSettings, sheet: str | None
+def shared_settings(
+    file: InputFile,
+    counts: InputFile,
+    settings: CountSettings,
+    answers: CountSettings,
+    *,
+    alone: bool,
 ) -> CountSettings:
-    """Return the counts' settings, or for a file with other headings only what any file shares."""
-    headings = count_table(counts, settings).headings.values()
-    if has_headings(file, replace(settings, sheet=sheet), [*headings]):
+    """Return the counts' settings, less those that cannot be meant for other headings."""
+    of_layout = {name: getattr(CountSettings(), name) for name in _OF_ONE_LAYOUT}
+    if not alone and replace(settings, **of_layout) == settings:
         return settings
-    shared = ("years", "dates", "days", "times", "since", "hours", "crs", "keep_flagged")
-    return CountSettings(**{name: getattr(settings, name) for name in shared})
+    headings = count_table(counts, settings).headings.values()
+    if has_headings(file, replace(settings, sheet=answers.sheet), [*headings]):
+        return settings
+    if not alone:
+        return replace(settings, **of_layout)
+    return CountSettings(**{name: getattr(settings, name) for name in _OF_ANY_FILE})
 
 
-def read_validation(
+def preview_validation(
     file: InputFile, answers: CountSettings, of_counts: CountSettings, locations: InputFile | None
-) -> Counts:
+) -> CountPreview:
     """Read the file by the counts' settings, less any that cannot apply. Its `answers` prevail."""
     # One workbook may hold both the counts and, on another sheet, those held back.
     own: dict[str, Any] = {"sheet": None} | {
-        name: answer for name, answer in vars(answers).items() if answer
+        name: answer for name, answer in vars(answers).items() if answer and name != "columns"
     }
-    settings = replace(of_counts, **own)
-    with suppress(InputError):
-        return read_counts(file, settings, locations=locations)
-    settings, notices = _that_apply(file, settings)
-    counts = read_counts(file, settings, locations=locations, **own)
-    return replace(counts, notes=(*counts.notes, *notices))
+
+    def read_by(settings: CountSettings) -> CountPreview:
+        return preview_counts(
+            file, replace(settings.with_columns(answers.columns), **own), locations=locations
+        )
+
+    if (found := read_by(of_counts)).counts or found.first_rows.empty:
+        return found
+    settings, notices = _that_apply(file, replace(of_counts, **own))
+    if counts := (found := read_by(settings)).counts:
+        found.counts = replace(counts, notes=(*counts.notes, *notices))
+    return found
 
 
 def _that_apply(file: InputFile, settings: CountSettings) -> tuple[CountSettings, list[Notice]]:

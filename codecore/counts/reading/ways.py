@@ -152,7 +152,7 @@ def settle_directions(
 def _take_as_one_way(rows: pd.DataFrame, alone: Bools, remarks: Remarks) -> Bools:
     """Take words such as `towards the station` for one way, which the map may yet show."""
     written = rows["direction"]
-    ways = written.map({text: one_way_in(text) for text in written[alone].unique()}).fillna("")
+    ways = written.map({text: one_way_in(text) for text in written.unique()})
     # Among such words the rest are of the same kind. Among compass points they are slips.
     if (ways[alone] != "").sum() > alone.sum() / 2:
         ways = ways.replace("", ONE_WAY)

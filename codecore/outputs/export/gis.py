@@ -68,7 +68,6 @@ def _layers(result: Result) -> dict[str, gpd.GeoDataFrame]:
     )
     files = [file for file in (study.counts, study.validation) if file is not None]
     sites = fit_table(result, for_client=True).drop(columns=["lat", "lon"])
-    sites["hours"] = np.concatenate([np.full(len(file.sites), file.hours) for file in files])
     return {
         "links": _layer(streets, links.geometry),
         "zones": _layer(zone_table(result), np.asarray(shapely.points(study.zones.lonlat))),

@@ -99,11 +99,11 @@ def turn_table(result: Result) -> pd.DataFrame:
 
 
 def fit_table(result: Result, *, for_client: bool = False) -> pd.DataFrame:
-    """Return every site, used or not, beside its estimate."""
+    """Return every site, used or not, beside its estimate, in the unit of the flows."""
     place = ["street", "direction", "movement", "lat", "lon"]
     columns = [*FIT_COLUMNS, "reason", "passes", *CHECK_COLUMNS, *place]
-    columns += ["criterion", "percent_error"]
-    fit = result.judged_fit if for_client else with_advice(result.judged_fit)
+    columns += ["criterion", "percent_error", "hours"]
+    fit = result.fit_in_one_unit if for_client else with_advice(result.fit_in_one_unit)
     return fit.reindex(columns=columns, fill_value="")
 
 

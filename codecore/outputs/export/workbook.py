@@ -145,17 +145,8 @@ def workbook_files(result: Result) -> dict[str, bytes]:
 
 
 def _count_table(result: Result) -> pd.DataFrame:
-    """Return the sites in one unit, though the validation counts may cover another time."""
-    table, study = without_idle_geh(fit_table(result, for_client=True)), result.study
-    if table["geh"].isna().all():
-        table = table.drop(columns="geh")
-    if study.validation is not None:
-        held_back = table["role"] == "validation"
-        table = table.astype({"observed": float})
-        table.loc[held_back, ["observed", "estimated"]] *= (
-            study.counts.hours / study.validation.hours
-        )
-    return table
+    table = without_idle_geh(fit_table(result, for_client=True)).drop(columns="hours")
+    return table.drop(columns="geh") if table["geh"].isna().all() else table
 
 
 def _figures(result: Result) -> list[tuple[str, Any, str, str]]:

@@ -80,6 +80,14 @@ def network_map(
     return assembled(network, frame, layers, keys)
 
 
+def pointing_map(network: Network) -> folium.Map:
+    """Return the streets, on which a click asks for its place."""
+    streets, key = class_layer(network)
+    return assembled(
+        network, extent(link_shapes(network)), [streets, Call("reportPlace", None)], [key]
+    )
+
+
 def sites_map(counts: SiteCounts, bounds: Bounds) -> folium.Map:
     """Return the sites of a file that has no network yet, within the area that covers them."""
     points, key = site_layer(counts)

@@ -43,11 +43,9 @@ def judged_sites(result: Result) -> pd.DataFrame:
     study = result.study
     files = [counts for counts in (study.counts, study.validation) if counts is not None]
     named = pd.concat([named_sites(study.network, counts) for counts in files])
-    fit = result.judged_fit.assign(name=named["name"].to_numpy(), link=named["link"].to_numpy())
-    to_flow_unit = np.concatenate(
-        [np.full(len(c.sites), study.counts.hours / c.hours) for c in files]
+    fit = result.fit_in_one_unit.assign(
+        name=named["name"].to_numpy(), link=named["link"].to_numpy()
     )
-    fit[["observed", "estimated"]] = fit[["observed", "estimated"]].mul(to_flow_unit, axis=0)
     fit = fit[fit["geh"].notna()]
     miss = np.where(fit["estimated"] > fit["observed"], TOO_HIGH, TOO_LOW)
     verdict = np.select([fit["suspect"], fit["passes"].astype(bool)], [SUSPECT, PASSES], miss)

@@ -10,9 +10,9 @@ from codecore.core.errors import InputError
 from codecore.core.notices import about, warning
 from codecore.core.progress import Progress
 from codecore.counts.cleaning.combine import SiteCounts, combine_rows
-from codecore.counts.model import Counts, MatchedCounts
+from codecore.counts.model import JOINED_BY, Counts, MatchedCounts
 from codecore.counts.reading.preview import CountPreview, preview_counts
-from codecore.counts.reading.validation import read_validation, unless_unlike
+from codecore.counts.reading.validation import preview_validation, shared_settings
 from codecore.counts.settings import CountSettings
 from codecore.network.model import Network
 from codecore.network.settings import CountedPeriod
@@ -73,24 +73,26 @@ def _reading(inputs: Inputs, progress: Progress) -> Reading:
     return Reading(preview, combine_rows(counts), counted_period(counts))
 
 
-def _held_back(inputs: Inputs, progress: Progress) -> Counts | InputError | None:
+def _held_back(inputs: Inputs, progress: Progress) -> Reading | None:
     if (file := inputs.validation_file) is None:
         return None
     answers, settings = inputs.validation_settings, _in_force(inputs)
     try:
-        if inputs.validation_alone and inputs.counts_file:
-            settings = unless_unlike(file, inputs.counts_file, settings, answers.sheet)
-        return read_validation(file, answers, settings, inputs.locations_file)
+        if counts := inputs.counts_file:
+            settings = shared_settings(
+                file, counts, settings, answers, alone=inputs.validation_alone
+            )
+        return Reading(preview_validation(file, answers, settings, inputs.locations_file), None)
     except InputError as problem:
-        return problem
+        return Reading(CountPreview(problem=problem), None)
 
 
 def _counts(
-    inputs: Inputs, progress: Progress, network: Network, reading: Reading, held: object
+    inputs: Inputs, progress: Progress, network: Network, reading: Reading, held: Reading | None
 ) -> CountFile:
     # A correction for a site of neither file stays with this one, which warns of it.
     read = reading.counts()
-    file = _matched(read, network, inputs, (_corrected(inputs) - _sites(held)) | _sites(read))
+    file = _matched(read, network, inputs, (_corrected(inputs) - _sites(held)) | _sites(reading))
     if reading.period is None or suits(network, reading.period):
         return file
     fact = f"The network's timed restrictions are not those of the counts ({reading.period})."
@@ -99,19 +101,19 @@ def _counts(
 
 
 def _validation(
-    inputs: Inputs, progress: Progress, held: Counts | InputError | None, network: Network
+    inputs: Inputs, progress: Progress, held: Reading | None, network: Network
 ) -> CountFile | None:
-    if isinstance(held, InputError):
-        raise held
-    return _matched(held, network, inputs, _sites(held)) if held else None
+    return _matched(held.counts(), network, inputs, _sites(held)) if held else None
 
 
 def _corrected(inputs: Inputs) -> set[str]:
     return {each.site_id for each in inputs.corrections}
 
 
-def _sites(read: object) -> set[str]:
-    return set(read.rows["site_id"].unique()) if isinstance(read, Counts) else set()
+def _sites(reading: Reading | None) -> set[str]:
+    read = reading.preview.counts if reading else None
+    ids = read.rows["site_id"].unique() if read else ()
+    return {name for each in ids for name in (each, *each.split(JOINED_BY))}
 
 
 def _matched(read: Counts, network: Network, inputs: Inputs, corrected: set[str]) -> CountFile:
@@ -150,7 +152,7 @@ HELD_BACK = Stage(
     _held_back,
     (*read_by("held_back"), *READING.reads),
 )
-"""The validation file's rows, or its problem, which must not keep the counts from being matched."""
+"""The validation file's reading, whose problem must not keep the counts from being matched."""
 _MATCHING = "Matching counts to streets"
 COUNTS = Stage(
     "counts", _MATCHING, "counts", _counts, read_by("counts"), (NETWORK, READING, HELD_BACK)
@@ -158,8 +160,8 @@ COUNTS = Stage(
 VALIDATION = Stage(
     "validation", _MATCHING, "counts", _validation, read_by("counts"), (HELD_BACK, NETWORK)
 )
-COUNT_STAGES = (READING, COUNTS, VALIDATION)
-"""What to make when the counts change. Only the first needs no network."""
+COUNT_STAGES = (READING, HELD_BACK, COUNTS, VALIDATION)
+"""What to make when the counts change. The first two need no network."""
 
 
 def follow_counted_period(work: "Workbench") -> bool:

@@ -12,7 +12,7 @@ from codecore.tables.model import Table
 
 MAX_COUNTS = 2_000_000
 
-_COLUMNS = ("site_id", "link_id", "to_link", "lane", "elapsed_seconds", "minutes", "count")
+_COLUMNS = ("site_id", "link_id", "to_link", "lane", "seconds_from_start", "minutes", "count")
 _DEEPEST = 20
 _Row = tuple[int, str, str, str, str, str, str, str]
 

@@ -10,15 +10,17 @@ from codecore.core.files import InputFile
 from codecore.counts.mapping import mapping_bytes, read_mapping
 from codecore.counts.reading.validation import has_headings
 from codecore.counts.settings import COUNTING, ROLES, SEVERAL, CountSettings
-from codecore.pipeline.inputs import BY_FLAG
 from codecore.pipeline.stages.counts import COUNT_STAGES, READING, Reading
+from codecore.ui.counts.choices import show_classes, show_directions, show_filters
+from codecore.ui.counts.one_site import CLICKED
+from codecore.ui.counts.subject import Subject
 from codecore.ui.state.errands import read_aside
 from codecore.ui.state.session import workspace
 from codecore.ui.widgets import buttons, controls
 from codecore.ui.widgets.display import unfolded
-from codecore.ui.widgets.text import plain
 
 _ACROSS = 3
+_OF_LINES = ("ways", "stamps", "absent_rows", "same_place", "since", "counted_only")
 
 
 def upload_counts() -> None:
@@ -27,6 +29,8 @@ def upload_counts() -> None:
     def forget_other_mapping(file: InputFile | None) -> None:
         work = workspace()
         last, settings = work.last(READING), work.inputs.count_settings
+        if (places := work.inputs.locations_file) and places.name == CLICKED:
+            work.change("locations_file", None)
         if file is None or last is None:
             return
         if last.inputs.simulated:
@@ -47,19 +51,21 @@ def _is_like(file: InputFile, settings: CountSettings, last: Reading) -> bool:
         return False  # The stage that reads the file reports it.
 
 
-def show_columns(reading: Reading) -> None:
+def show_columns(file: Subject) -> None:
     """Show the first rows and each column's role, folded away unless they need attention."""
-    problem = reading.preview.problem
+    problem = file.reading.preview.problem
     is_stuck = problem is not None and not isinstance(problem, Question)
-    title = "Columns, and how the file is read"
-    if not (body := unfolded(title, key="columns", expanded=is_stuck, icon=":material/table:")):
+    title = f"Columns, and how the {'validation ' * file.is_validation}file is read"
+    if not (
+        body := unfolded(title, key=file.key("columns"), expanded=is_stuck, icon=":material/table:")
+    ):
         return
     with body:
-        if reading.headings:
-            _first_rows(reading)
-            _roles(reading)
-        _answers(reading)
-        _mapping(reading)
+        if file.reading.headings:
+            _first_rows(file.reading)
+            _roles(file)
+        _answers(file)
+        _mapping(file)
 
 
 def _first_rows(reading: Reading) -> None:
@@ -78,14 +84,14 @@ def _first_rows(reading: Reading) -> None:
     )
 
 
-def _roles(reading: Reading) -> None:
-    columns, headings = reading.preview.columns, reading.headings
-    added = st.session_state.get("added_role")
+def _roles(file: Subject) -> None:
+    columns, headings = file.reading.preview.columns, file.reading.headings
+    added = st.session_state.get(file.key("added_role"))
     shown = [role for role in ROLES if role in columns or role in ("site_id", "count", added)]
     for first in range(0, len(shown), _ACROSS):
         for place, role in zip(st.columns(_ACROSS), shown[first : first + _ACROSS], strict=False):
             chosen = [heading for heading in columns.get(role, ()) if heading in headings]
-            key, store = f"role_{role}", partial(_give_role, reading, role)
+            key, store = file.key(f"role_{role}"), partial(_give_role, file, role)
             if role in SEVERAL or len(chosen) > 1:
                 binding = controls.tied(key, chosen, store)
                 place.multiselect(ROLES[role], headings, placeholder="No column", **binding)
@@ -98,12 +104,12 @@ def _roles(reading: Reading) -> None:
         None,
         format_func=ROLES.__getitem__,
         placeholder="Add one that was missed",
-        key="added_role",
+        key=file.key("added_role"),
     )
 
 
-def _give_role(reading: Reading, role: str, picked: list[str] | str | None) -> None:
-    settings = workspace().inputs.count_settings
+def _give_role(file: Subject, role: str, picked: list[str] | str | None) -> None:
+    settings, reading = file.settings, file.reading
     headings = (picked,) if isinstance(picked, str) else tuple(picked or ())
     columns = dict(settings.columns)
     for other, theirs in reading.preview.columns.items():
@@ -113,49 +119,44 @@ def _give_role(reading: Reading, role: str, picked: list[str] | str | None) -> N
         columns = {other: them for other, them in columns.items() if other not in COUNTING}
         if not reading.preview.columns.get("vehicle_class"):
             settings = replace(settings, classes=())
-    _keep(replace(settings, columns=tuple((columns | {role: headings}).items())))
+    file.keep(replace(settings, columns=tuple((columns | {role: headings}).items())))
 
 
-def _choose_classes(reading: Reading, classes: list[str]) -> None:
-    settings = replace(workspace().inputs.count_settings, classes=tuple(classes))
-    if not reading.preview.columns.get("vehicle_class"):
-        # The classes are columns, and take the place of any that were named as the count.
-        kept = tuple(pair for pair in settings.columns if pair[0] not in COUNTING)
-        settings = replace(settings, columns=kept)
-    _keep(settings)
-
-
-def _answers(reading: Reading) -> None:
-    preview, settings = reading.preview, workspace().inputs.count_settings
+def _answers(file: Subject) -> None:
+    preview, settings = file.reading.preview, file.settings
     if len(preview.classes) > 1 or settings.classes:
-        st.multiselect(
-            BY_FLAG["classes"].label,
-            list(dict.fromkeys(preview.classes + settings.classes)),
-            placeholder="The count named above",
-            **controls.tied("classes", list(settings.classes), partial(_choose_classes, reading)),
-        )
+        show_classes(file)
     if preview.direction_codes or settings.directions:
-        label = f"What the directions {plain(', '.join(preview.direction_codes[:6]))} mean"
-        controls.show("count_settings.directions", label=label, then=COUNT_STAGES)
-    answers = ("crs", "repeats"), ("decimal", "date_order"), ("encoding", "sheet")
+        show_directions(file)
+    show_filters(file)
+    answers = [
+        ["header_rows", "crs", "encoding"],
+        ["each_row", "repeats", "sheet"],
+        ["decimal", "date_order"],
+    ]
+    if preview.problem:
+        # The lines on how the file was read are gone, and a choice made there may be the cause.
+        answers[2] += [name for name in _OF_LINES if getattr(settings, name)]
     for column, names in zip(st.columns(_ACROSS), answers, strict=True):
         with column:
             for name in names:
-                controls.show(f"count_settings.{name}", then=COUNT_STAGES)
+                file.show(name)
+    if file.is_validation:
+        file.show("hours")
 
 
-def _mapping(reading: Reading) -> None:
+def _mapping(file: Subject) -> None:
     def load(files: tuple[InputFile, ...]) -> None:
-        controls.attempt(lambda: _keep(read_aside(read_mapping, files[0])))
+        controls.attempt(lambda: file.keep(read_aside(read_mapping, files[0])))
 
-    counts, chosen = reading.preview.counts, workspace().inputs.count_settings
+    counts, chosen = file.reading.preview.counts, file.settings
     left, right = st.columns([2, 1], vertical_alignment="bottom")
     with left:
-        controls.drop_files("Use a saved mapping", "mapping_file", load)
+        controls.drop_files("Use a saved mapping", file.key("mapping_file"), load)
     with right:
         buttons.download(
             "Save this mapping",
-            "mapping.json",
+            file.key("mapping.json"),
             lambda: mapping_bytes(counts.settings if counts else chosen),
             help="The columns, answers and period, for another file of the same kind.",
         )
@@ -163,12 +164,9 @@ def _mapping(reading: Reading) -> None:
         "Guess again",
         type="tertiary",
         icon=":material/undo:",
-        on_click=_keep,
+        on_click=file.keep,
+        key=file.key("guess_again"),
         args=(CountSettings(),),
         disabled=chosen == CountSettings(),
         help="Forget the columns, answers and period that you chose.",
     )
-
-
-def _keep(settings: CountSettings) -> None:
-    controls.store("count_settings", settings, COUNT_STAGES)

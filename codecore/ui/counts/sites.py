@@ -11,6 +11,7 @@ from codecore.core.units import flow_unit
 from codecore.counts.cleaning.combine import SiteCounts
 from codecore.counts.matching.extent import Box, area_to_offer, counts_extent
 from codecore.counts.model import USED, Counts
+from codecore.counts.statements import HOW_READ
 from codecore.network.model import Network
 from codecore.outputs.figures.maps import sites_map
 from codecore.outputs.figures.text import figure, period
@@ -154,7 +155,7 @@ def _offer_streets(box: Box) -> None:
 def _show_notices(source: str, notices: Iterable[Notice], level: Level) -> None:
     """List those of one level, without the count file's name, which the page shows already."""
     lines = []
-    for text in map(worded, at_level(level, notices)):
+    for text in (worded(it) for it in at_level(level, notices) if it.code != HOW_READ):
         rest = text.removeprefix(f"{source}: ")
         lines.append(text if rest == text else rest[:1].upper() + rest[1:])
     with st.container():

@@ -25,23 +25,27 @@ from codecore.ui.state.session import workspace
 from codecore.ui.widgets.text import plain
 
 Then = Sequence[Stage[Any]]
+_Binder = Callable[..., dict[str, Any]]
 
 
 def panel(title: str, *, then: Then = (), **options: dict[str, Any]) -> None:
     """Show every setting that is declared to be in a panel. `options` are by a setting's flag."""
     for each in SETTINGS.values():
         if each.panel == title:
-            show(each.name, **{"then": then} | options.get(each.flag, {}))
+            own: dict[str, Any] = {"then": then} | options.get(each.flag, {})
+            show(each.name, **own)
 
 
-def show(name: str, *, then: Then = (), **options: Any) -> None:
+def show(name: str, *, then: Then = (), place: str = "", **options: Any) -> None:
     """Show the control that a setting's declaration calls for.
 
     `options` go to Streamlit's widget, but for `label`, and `choices` that only a file can give.
+    `place` sets apart a second control of one setting on a page.
     """
     setting, inputs = SETTINGS[name], workspace().inputs
     label, choices = options.pop("label", setting.label), options.pop("choices", setting.choices)
     options.setdefault("help", setting.help or None)
+    bound = partial(_bound, name, place, then)
     if setting.needs:
         options["disabled"] = inputs.at(setting.needs) is None
     if setting.kind is InputFile:
@@ -49,30 +53,28 @@ def show(name: str, *, then: Then = (), **options: Any) -> None:
     elif setting.kind is bool:
         # A switch that is on by default is ticked to turn it off.
         flip = not_ if setting.default else bool
-        st.checkbox(label, **_bound(name, then, flip, flip), **options)
+        st.checkbox(label, **bound(flip, flip), **options)
     elif setting.kind in (int, float):
-        _number(label, setting, then, options)
+        _number(label, setting, bound, options)
     elif choices is None:
-        _text(label, setting, then, options)
+        _text(label, setting, bound, options)
     elif setting.kind is str:
         value = inputs.at(name)
         offered = {None: setting.empty or "Choose one…"} if setting.is_optional else {}
         offered |= choices | ({} if value in {None, *choices} else {value: value})
         values = {words: each for each, words in offered.items()}
-        binding = _bound(name, then, offered.get, values.get, empty=offered.get(None))
+        binding = bound(offered.get, values.get, empty=offered.get(None))
         st.selectbox(label, list(values), **binding, **options)
     else:
         # The order of picking them does not count as a change.
-        binding = _bound(name, then, list, lambda picked: tuple(filter(picked.count, choices)))
+        binding = bound(list, lambda picked: tuple(filter(picked.count, choices)))
         options |= {"format_func": choices.get, "placeholder": setting.empty or None}
         st.multiselect(label, list(choices), **binding, **options)
 
 
-def _number(label: str, setting: Setting, then: Then, options: dict[str, Any]) -> None:
+def _number(label: str, setting: Setting, bound: _Binder, options: dict[str, Any]) -> None:
     kind, scale = setting.kind, 100 if setting.unit == SHARE else 1
-    binding = _bound(
-        setting.name, then, lambda it: kind(round(it * scale, 6)), lambda it: kind(it / scale)
-    )
+    binding = bound(lambda it: kind(round(it * scale, 6)), lambda it: kind(it / scale))
     ends = {"min_value": setting.low, "max_value": setting.high}
     options |= {end: kind(it * scale) for end, it in ends.items() if it not in (None, math.inf)}
     options |= {"step": kind(setting.step or 1), "format": "%.10g" if kind is float else None}
@@ -81,17 +83,15 @@ def _number(label: str, setting: Setting, then: Then, options: dict[str, Any]) -
     st.number_input(label + f" ({setting.unit})" * bool(setting.unit), **binding, **options)
 
 
-def _text(label: str, setting: Setting, then: Then, options: dict[str, Any]) -> None:
+def _text(label: str, setting: Setting, bound: _Binder, options: dict[str, Any]) -> None:
     options.setdefault("placeholder", setting.empty)
     if setting.kind is str:
-        binding = _bound(setting.name, then, str, lambda text: text.strip() or None, empty="")
+        binding = bound(str, lambda text: text.strip() or None, empty="")
         st.text_input(label, **binding, **options)
     elif setting.parse and setting.show:
-        st.text_input(label, **_bound(setting.name, then, setting.show, setting.parse), **options)
+        st.text_input(label, **bound(setting.show, setting.parse), **options)
     else:
-        binding = _bound(
-            setting.name,
-            then,
+        binding = bound(
             ", ".join,
             lambda text: tuple(filter(None, items(text.replace("\n", ",")))),
         )
@@ -182,6 +182,7 @@ def attempt(change: Callable[[], None], then: Then = ()) -> bool:
 
 def _bound(
     name: str,
+    place: str,
     then: Then,
     shown: Callable[[Any], Any],
     stored: Callable[[Any], Any],
@@ -194,7 +195,7 @@ def _bound(
 
     value = workspace().inputs.at(name)
     return tied(
-        name.replace(".", "-"),
+        place + name.replace(".", "-"),
         empty if value is None else shown(value),
         lambda given: attempt(partial(change, given), then),
     )

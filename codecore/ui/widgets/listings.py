@@ -8,7 +8,7 @@ import pandas as pd
 from codecore.analysis.main_routes import FEW, main_routes
 from codecore.core.arrays import Floats, Ints
 from codecore.core.errors import InputError
-from codecore.counts.model import IN_A_SUM, OTHER_CLASS, OTHER_PERIOD, USED, Counts, with_advice
+from codecore.counts.model import IN_A_SUM, NOT_CHOSEN, USED, Counts, with_advice
 from codecore.network.model import Network
 from codecore.outputs.figures.sites import without_idle_geh, worst_first
 from codecore.outputs.figures.text import pair_name
@@ -97,7 +97,7 @@ def main_route_listing(result: Result, pair: tuple[int, int]) -> pd.DataFrame:
 
 def fit_listing(fit: pd.DataFrame) -> pd.DataFrame:
     """Return the table of the fit with the worst first, and each miss beside its count."""
-    table = without_idle_geh(worst_first(fit))
+    table = without_idle_geh(worst_first(fit)).drop(columns="hours")
     table.insert(4, "percent_error", table.pop("percent_error"))
     return table
 
@@ -120,7 +120,7 @@ def unused_listing(sites: pd.DataFrame) -> pd.DataFrame:
 
 def left_out_listing(read: Counts) -> pd.DataFrame:
     """Return how many of each site's counts had each kind of fault, and the first of them."""
-    rows = read.rows[~read.rows["status"].isin([USED, OTHER_PERIOD, OTHER_CLASS])]
+    rows = read.rows[~read.rows["status"].isin([USED, *NOT_CHOSEN])]
     kinds = rows.groupby(["site", "site_id", "direction", "status"], sort=False, as_index=False)
     return kinds.agg(row=("row", "first"), left_out=("row", "size"), reason=("reason", "first"))
 

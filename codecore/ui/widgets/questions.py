@@ -8,7 +8,7 @@ import streamlit as st
 
 from codecore.core.errors import Question
 from codecore.core.files import InputFile, TableHints
-from codecore.counts.notation import directions
+from codecore.counts.notation import columns, directions, filters
 from codecore.pipeline.inputs import BY_FLAG
 from codecore.pipeline.stages.counts import COUNT_STAGES, HELD_BACK, READING, VALIDATION
 from codecore.pipeline.stages.graph import Stage
@@ -16,7 +16,7 @@ from codecore.ui.state.session import workspace
 from codecore.ui.widgets import controls
 from codecore.ui.widgets.text import plain, worded
 
-_MOST_BUTTONS = 4
+_MOST_BUTTONS = 6
 _EXAMPLES = {"crs": "EPSG:27700", "encoding": "cp1252", "direction": "1=N, 2=S"}
 _SETTINGS = {"counts_file": "count_settings", "validation_file": "validation_settings"}
 
@@ -36,7 +36,8 @@ def ask(question: Question, names: Sequence[str], *, then: controls.Then = ()) -
     def answer(given: str | None) -> None:
         if name and given and given.strip():
             change = workspace().change
-            controls.attempt(lambda: change(*_answered(name, question.option, given)), then)
+            option, value = (question.option, given) if question.option else given.split(" ", 1)
+            controls.attempt(lambda: change(*_answered(name, option, value)), then)
 
     with st.container(border=True, key=f"question_{name}"):
         st.markdown("**:material/help: A question about your file**")
@@ -93,8 +94,12 @@ def _answered(name: str, option: str, given: str) -> tuple[str, object]:
     settings = _SETTINGS.get(name, "count_settings")
     if option == "direction":
         return settings, work.inputs.at(settings).with_directions(directions(given))
+    if option == "column":
+        return settings, work.inputs.at(settings).with_columns(columns(given))
+    if option == "where":
+        return settings, work.inputs.at(settings).with_filters(filters(given))
     if option == "classes":
-        reading = work.current(READING)
+        reading = work.current(HELD_BACK) if name == "validation_file" else work.current(READING)
         is_one = reading is not None and given in reading.preview.classes
         return f"{settings}.classes", (given,) if is_one else tuple(given.split(","))
     return f"{settings}.{option}", given if option == "sheet" else given.strip()

@@ -31,6 +31,14 @@ codecore.reportClicks = function (map) {
   });
 };
 
+codecore.reportPlace = function (map) {
+  map.getContainer().classList.add("cc-drawing");
+  map.on("click", (event) => {
+    const { lat, lng } = event.latlng.wrap();
+    codecore.ask(map, { lat, lon: lng });
+  });
+};
+
 codecore.clear = function (map) {
   for (const layer of map.cc.marks.splice(0)) layer.remove();
   map.fire("cleared");

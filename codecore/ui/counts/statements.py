@@ -1,0 +1,43 @@
+"""The lines that say how a count file was read, each with the controls that change it."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import streamlit as st
+
+from codecore.counts.statements import TOPICS, Basis, Statement
+from codecore.ui.counts.choices import show_classes, show_directions, show_filters
+from codecore.ui.counts.subject import Subject
+from codecore.ui.widgets.text import plain
+
+_COLOURS = {Basis.READ: "green", Basis.CHOSEN: "blue", Basis.ASSUMED: "orange"}
+_OWN_CONTROLS = {"classes": show_classes, "direction": show_directions, "where": show_filters}
+
+
+def show_statements(file: Subject, statements: Sequence[Statement]) -> None:
+    """Show each line, marked as read from the file, chosen by the user or assumed."""
+    file = replace(file, place="line_")
+    with st.container(border=True, gap="xxsmall", key=file.key("statements")):
+        st.markdown(f"**How the {'validation ' * file.is_validation}file was read**")
+        for each in statements:
+            with st.container(
+                horizontal=True, vertical_alignment="center", gap="xsmall", key=file.key(each.topic)
+            ):
+                st.markdown(f":{_COLOURS[each.basis]}-badge[{each.basis.capitalize()}]", width=76)
+                st.markdown(f"**{each.title}.** {plain(each.text)}", width="stretch")
+                key = file.key(f"change_{each.topic}")
+                body = st.popover("Change", type="tertiary", key=key, on_change="rerun")
+            if body.open:
+                with body, st.container(width=380):
+                    for name in TOPICS[each.topic][1]:
+                        _show_control(file, name)
+
+
+def _show_control(file: Subject, name: str) -> None:
+    if name in _OWN_CONTROLS:
+        _OWN_CONTROLS[name](file)
+    elif name == "years":
+        years = sorted({*file.reading.preview.years, *file.settings.years})
+        file.show(name, choices={year: str(year) for year in years})
+    else:
+        file.show(name)
