@@ -8,6 +8,7 @@ import pandas as pd
 from codecore.core.arrays import Floats
 from codecore.core.notices import about
 from codecore.counts.remarks import Remarks
+from codecore.counts.settings import FEWEST_HOURS, MOST_HOURS
 from codecore.counts.statements import Basis, Topic
 from codecore.counts.vocabulary import plain_name
 from codecore.tables.model import Table
@@ -60,7 +61,8 @@ def duration_hours(table: Table, column: str, remarks: Remarks) -> Floats:
                 + ".",
             )
         scale[np.isnan(scale)] = _UNITS[unit][0]
-    return np.where(number > 0, number * scale, np.nan)[codes]
+    length = number * scale
+    return np.where((length >= FEWEST_HOURS) & (length <= MOST_HOURS), length, np.nan)[codes]
 
 
 def _likely_unit(lengths: Floats) -> str:

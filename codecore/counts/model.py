@@ -7,6 +7,7 @@ import pandas as pd
 from scipy.sparse import csr_array
 
 from codecore.core.arrays import Bools, Ints
+from codecore.core.errors import InputError
 from codecore.core.lists import first_few
 from codecore.core.notices import Level, Notice, at_level
 from codecore.counts.settings import CountSettings
@@ -130,6 +131,15 @@ class MatchedCounts:
             sites=self.sites.take(order).reset_index(drop=True),
             on_links=self.on_links[order],
             on_turns=turns[np.lexsort(turns.T[::-1])],
+        )
+
+
+def check_count(source: str, counts: int) -> None:
+    """Refuse more counts than would fit in a laptop's memory."""
+    if counts > MAX_OBSERVATIONS:
+        raise InputError(
+            f"{source} holds some {counts:,} counts, and the limit is {MAX_OBSERVATIONS:,}. Keep "
+            "only the sites and days that you need."
         )
 
 

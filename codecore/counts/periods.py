@@ -11,7 +11,7 @@ from codecore.core.notices import about
 from codecore.counts.durations import duration_hours, unit_in
 from codecore.counts.headings import DAY
 from codecore.counts.remarks import Remarks
-from codecore.counts.settings import END, START, VEHICLE, CountSettings
+from codecore.counts.settings import END, FEWEST_HOURS, MOST_HOURS, START, VEHICLE, CountSettings
 from codecore.counts.statements import Basis, Topic
 from codecore.counts.vocabulary import ENDING, KNOWN_ENDS, STARTING, key_of, plain_name
 from codecore.tables.model import Table
@@ -19,7 +19,6 @@ from codecore.tables.model import Table
 _CLOCK = r"(?i)^(\d{1,2}?)(?:[:.h]?(\d\d)(?::\d\d(?:\.0+)?)?)??\s*(?:h|uhr|([ap])\.?m\.?)?$"
 _UNDATED_YEAR = 2000
 _IN_A_MINUTE = {"elapsed_minutes": 1, "elapsed_seconds": 60}
-_MOST_HOURS = 10 * 8766
 
 
 @dataclass(frozen=True, eq=False)
@@ -129,7 +128,7 @@ def _elapsed(
     """Return the minutes since a survey or a simulation began."""
     minutes = table.numbers(column, minimum=0) / _IN_A_MINUTE[role]
     table.refuse(
-        minutes > _MOST_HOURS * 60,
+        minutes > MOST_HOURS * 60,
         column,
         "is over ten years. Name the right column" + about("column") + ".",
     )
@@ -192,7 +191,7 @@ def _stated_hours(table: Table, roles: Mapping[str, str]) -> Floats:
     for role, in_an_hour in (("hours", 1), ("minutes", 60)):
         if role in roles:
             stated = table.numbers(roles[role])
-            wrong = (stated < in_an_hour / 3600) | (stated > in_an_hour * _MOST_HOURS)
+            wrong = (stated < in_an_hour * FEWEST_HOURS) | (stated > in_an_hour * MOST_HOURS)
             table.refuse(wrong, roles[role], f"is not a length of time. Give {role} above 0.")
             return stated / in_an_hour
     return table.numbers(None)

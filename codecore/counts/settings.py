@@ -3,7 +3,6 @@
 # ruff: noqa: RUF009 - `setting` returns a dataclass field
 
 import calendar
-import math
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import partial
@@ -17,6 +16,7 @@ from codecore.tables.hints import DATE_ORDERS, DECIMALS
 
 COUNT_ERROR = 0.05
 """The relative error of a count for which none is given."""
+FEWEST_HOURS, MOST_HOURS = 1 / 3600, 10 * 8766
 USUAL_DISTANCE_M, MOST_DISTANCE_M = 50.0, 5000
 """How far from a street a count may lie: by default, and at the most that a user can choose."""
 
@@ -232,8 +232,9 @@ class CountSettings(Settings):
                 raise InputError(
                     f"The role {role}" + about("column") + " takes one column. Name only one."
                 )
-        if self.hours is not None and not (math.isfinite(self.hours) and self.hours > 0):
-            raise _refused("hours", f"is {self.hours:g}, but must be above 0")
+        if self.hours is not None and not FEWEST_HOURS <= self.hours <= MOST_HOURS:
+            span = "above 0, from a second to ten years"
+            raise _refused("hours", f"is {self.hours:g}, but must be {span}")
         if self.times and not (
             all(0 <= t <= 24 for t in self.times) and len(self.times) == len({*self.times}) == 2
         ):

@@ -1,6 +1,6 @@
 """Find the table in a file: its header, and its rows without titles, totals and footers."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from functools import reduce
 
@@ -54,8 +54,13 @@ def read_table(file: InputFile, *, expected: Collection[str] = ()) -> Table:
     return table_in(read_grid(file, expected), expected)
 
 
-def read_grid(file: InputFile, expected: Collection[str]) -> Grid:
-    """Return the cells of a text file, or of the likeliest sheet of a workbook."""
+def read_grid(
+    file: InputFile, expected: Collection[str], check_lines: Callable[[int], object] = int
+) -> Grid:
+    """Return the cells of a text file, or of the likeliest sheet of a workbook.
+
+    `check_lines` may refuse a text by its number of lines, before the time is spent to parse it.
+    """
     keys = {name_key(name) for name in expected}
     asked = file.hints.sheet
     file, notes = unpacked_table(file)
@@ -76,6 +81,7 @@ def read_grid(file: InputFile, expected: Collection[str]) -> Grid:
         raise InputError(f"{file.name} is empty. Give it a row of column names, then the data.")
     if text.lstrip()[:9].lower().startswith(("<?xml", "<!doctype", "<html", "{", "[{")):
         raise InputError(f"{file.name} holds XML, HTML or JSON, not a table. Export it as CSV.")
+    check_lines(text.count("\n"))
     return Grid(file.name, *text_grid(file.name, text), notes + remarks, file.hints)
 
 
@@ -215,7 +221,9 @@ def _remarks(body: pd.DataFrame, filled: Bools, totals: Bools) -> Bools:
     ending = np.logical_and.accumulate((short | totals)[::-1])[::-1]
 
     def begins(pattern: str) -> Bools:
-        return body.iloc[:, 0].str.match(pattern).to_numpy(dtype=bool)
+        found = short.copy()
+        found[short] = body.iloc[:, 0][short].str.match(pattern).to_numpy(dtype=bool)
+        return found
 
     prose = begins(r"\D.*\s|[-=*_(©`]|.*\s\D+\s") & (widths == 1)
     # After an empty line, or with a label such as "Source:", a remark may hold a separator too.

@@ -7,20 +7,8 @@ from codecore.counts.matching.street_names import name_keys, same_street
 from codecore.counts.matching.template import counts_template
 from codecore.counts.reading.read import read_counts
 from codecore.network.read import read_network
-from tests.networks import grid_network, make_network, text
-
-METRE = 1 / 111_320
-"""In degrees, near the equator."""
-
-
-def streets(points, *links):
-    """Build a network from points in metres and links of (tail, head, class, name)."""
-    return make_network(
-        [link[:2] for link in links],
-        lonlat=np.array(points) * METRE + (10, 0),
-        road_class=text(link[2] for link in links),
-        names=text(link[3] for link in links),
-    )
+from tests.counts.files import METRE, streets
+from tests.networks import grid_network, make_network
 
 
 def matched(network, table, **options):

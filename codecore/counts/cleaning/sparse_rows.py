@@ -3,11 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from codecore.core.errors import InputError
 from codecore.core.notices import about
 from codecore.counts.cleaning.combine import group_numbers
 from codecore.counts.cleaning.repeats import SERIES
-from codecore.counts.model import INCOMPLETE, MAX_OBSERVATIONS, OTHER_CLASS
+from codecore.counts.model import INCOMPLETE, MAX_OBSERVATIONS, OTHER_CLASS, check_count
 from codecore.counts.periods import length_words
 from codecore.counts.remarks import Remarks, in_use, listed, set_aside
 from codecore.counts.settings import ZERO, CountSettings
@@ -29,7 +28,7 @@ def vehicles_added(rows: pd.DataFrame, remarks: Remarks) -> pd.DataFrame:
         lambda it: it > pd.Timedelta(0), rows["start"] + step - last
     )
     vehicles_due = idle / (last - first) * by_site.transform("size")
-    is_cut = ((vehicles_due > 5) & (last - first > 3 * step)).to_numpy()
+    is_cut = ((vehicles_due > _QUIET) & (last - first > 3 * step)).to_numpy()
     set_aside(rows, is_cut, INCOMPLETE, "The counter ran for only a part of this time.")
     slot = group_numbers(rows, [*SERIES, "start", "status"])
     added = rows[~pd.Series(slot).duplicated().to_numpy()].assign(count=np.bincount(slot) * 1.0)
@@ -55,15 +54,10 @@ def with_zeros(
         own[in_use(own)].drop_duplicates("series")[["place", "series"]].reset_index(names="like")
     )
     times = _times_counted(timed[timed["status"] != INCOMPLETE], is_sure=is_sure)
-    if (size := firsts["place"].map(times["place"].value_counts()).sum()) > MAX_OBSERVATIONS:
-        if not is_sure:
-            return rows
-        raise InputError(
-            f"{remarks.source} would hold {size:,.0f} counts with its zeros, and the limit is "
-            f"{MAX_OBSERVATIONS:,}. Keep only the sites and days that you need"
-            + about("where")
-            + "."
-        )
+    size = int(firsts["place"].map(times["place"].value_counts()).sum())
+    if size > MAX_OBSERVATIONS and not is_sure:
+        return rows
+    check_count(remarks.source, size)
     counts = own.groupby(["series", "start"], as_index=False)["count"].sum()
     every = firsts.merge(times).merge(counts, how="left").sort_values(["series", "start"])
     by_series = every.groupby("series")["count"]

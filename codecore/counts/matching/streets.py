@@ -47,7 +47,7 @@ class Streets:
         return self._named[street]
 
     def mentions(self, text: str, link: int) -> bool:
-        """Return whether an address such as `Talence 12 Roul` holds a rare word of a link's name."""
+        """Return whether an address, as `Talence 12 Roul`, has a rare word of a link's name."""
         if name_keys(text) & self.all_names:
             return False
         return bool(

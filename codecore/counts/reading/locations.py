@@ -71,7 +71,7 @@ def site_list(
                 shares[column, other] = (
                     column == ours,
                     is_text,
-                    len(values & its),
+                    len("".join(values & its)),
                     other == theirs,
                 )
     if shares:

@@ -35,7 +35,7 @@ from codecore.counts.reading.lengths import fill_hours
 from codecore.counts.reading.locations import with_locations
 from codecore.counts.reading.places import has_cross_streets, has_place, row_places, site_names
 from codecore.counts.reading.source import count_table, kept_rows
-from codecore.counts.reading.unfold import observations, refuse_too_many
+from codecore.counts.reading.unfold import observations
 from codecore.counts.reading.values import Values
 from codecore.counts.reading.ways import settle_directions, settle_movements
 from codecore.counts.remarks import Remarks, in_use, set_aside
@@ -70,7 +70,7 @@ def counts_in(table: Table, settings: CountSettings, locations: InputFile | None
     values = layout.values
     if locations is None:
         refuse_unlocated(table, layout.roles, are_vehicles=values.are_vehicles)
-    refuse_too_many(table, values)
+    check_count(table.name, len(table) * max(len({it.label for it in values.columns}), 1))
     settled = settle_rows(table, whole_roles(layout.roles), values, settings, remarks)
     table, layout = settled.table, replace(layout, roles=settled.roles)
     state_layout(table, layout, settings, remarks)

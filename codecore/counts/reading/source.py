@@ -1,6 +1,7 @@
 """From a count file of any format to one table, with only the rows that the user keeps."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,7 @@ from codecore.core.errors import InputError
 from codecore.core.files import InputFile, TableHints
 from codecore.core.notices import about
 from codecore.counts import vocabulary
+from codecore.counts.model import check_count
 from codecore.counts.reading.columns import Sample, column_named
 from codecore.counts.reading.reports import report_table, with_title_facts
 from codecore.counts.remarks import Remarks, listed
@@ -37,7 +39,7 @@ def count_table(file: InputFile, settings: CountSettings) -> Table:
     elif is_xml(file):
         table = sumo_table(file)
     else:
-        grid = read_grid(file, expected)
+        grid = read_grid(file, expected, int if settings.where else partial(check_count, file.name))
         report = None if settings.header_rows else report_table(grid)
         table = report or with_title_facts(table_in(grid, expected, settings.header_rows))
     if not len(table):

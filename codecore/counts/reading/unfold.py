@@ -8,11 +8,9 @@ from itertools import islice
 import numpy as np
 import pandas as pd
 
-from codecore.core.errors import InputError
-from codecore.core.notices import Level, about
+from codecore.core.notices import Level
 from codecore.counts.directions import SPLIT
 from codecore.counts.headings import ValueColumn
-from codecore.counts.model import MAX_OBSERVATIONS
 from codecore.counts.reading.values import Values
 from codecore.counts.remarks import Remarks, listed
 from codecore.counts.statements import Basis, Topic
@@ -46,17 +44,6 @@ def observations(
         return _from_text(table, roles["split"], whole, remarks)
     assert whole is not None
     return whole
-
-
-def refuse_too_many(table: Table, values: Values) -> None:
-    """Refuse a table whose counts would not fit in a laptop's memory."""
-    if (
-        size := len(table) * max(len({each.label for each in values.columns}), 1)
-    ) > MAX_OBSERVATIONS:
-        raise InputError(
-            f"{table.name} holds {size:,} counts, and the limit is {MAX_OBSERVATIONS:,}. Keep "
-            "only the sites and days that you need" + about("where") + "."
-        )
 
 
 def _from_columns(table: Table, values: Values, remarks: Remarks) -> pd.DataFrame:

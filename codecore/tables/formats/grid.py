@@ -13,7 +13,7 @@ from codecore.core.errors import InputError
 
 MAX_ROWS = 10_000_000
 MAX_COLUMNS = 5_000
-MAX_CELLS = 100_000_000
+MAX_CELLS = 60_000_000
 
 _SEPARATORS = "\t;|,"
 _SAMPLE_ROWS = 200
