@@ -12,6 +12,9 @@ from codecore.core.notices import about
 
 SHARE = "%"
 """The unit of a value that is stored, and typed in a flag, as a share but shown as a percentage."""
+MOST_TRIPS = 1e10
+"""More than any city makes in a year. Far larger numbers overflow once they are squared."""
+LEAST_TRIPS = 1e-30
 
 
 @dataclass(frozen=True)

@@ -22,8 +22,7 @@ def row_error(row: Any, problem: str) -> InputError:
 
 def zone_positions(table: pd.DataFrame, column: str, zones: Zones) -> Ints:
     """Return the zone that each row names in `column`, by its id or its name."""
-    known = {name: zone for zone, name in enumerate(zones.names)} | zones.index
-    found = table[column].map(known)
+    found = table[column].map(zones.by_label)
     if found.isna().any():
         row = next(table[found.isna()].itertuples())
         raise row_error(

@@ -21,8 +21,7 @@ from codecore.network.model import Network
 from codecore.pipeline.junction_study import arms_passed_over, zones_in_junctions
 from codecore.pipeline.result import Result
 from codecore.pipeline.study import Study
-from codecore.tables.demand import ZONE_NAMES
-from codecore.zones.names import unguarded
+from codecore.tables.matrices.listed import ZONE_NAMES
 
 if TYPE_CHECKING:
     from codecore.estimation.problem import Problem
@@ -110,7 +109,7 @@ def _for_other_zones(study: Study) -> Iterator[Notice]:
             zone: name
             for ids, names in ZONE_NAMES.items()
             if names in table
-            for zone, name in zip(table[ids], unguarded(table[names].to_numpy()), strict=True)
+            for zone, name in zip(table[ids], table[names], strict=True)
         }
         other = [
             f"{zone} is {name} there, and {now[zone]} here"

@@ -8,6 +8,8 @@ from codecore.core.errors import InputError
 from codecore.core.files import InputFile
 from codecore.core.notices import note
 from codecore.tables.demand import filled_table, framed
+from codecore.tables.guard import unguarded
+from codecore.tables.matrices.model import trips_in
 from codecore.tables.numbers import parsed_numbers
 from codecore.tables.read import Table
 
@@ -20,7 +22,7 @@ ERROR = ("error", "relative_error")
 def read_zone_totals(file: InputFile) -> pd.DataFrame:
     """Return `zone`, `trips_out`, `trips_in` and `error`, with NaN for what is not given."""
     table = filled_table(file, (*ZONE, *OUT, *IN, *ERROR))
-    zone = table.text(table.require(*ZONE), required=True)
+    zone = unguarded(table.text(table.require(*ZONE), required=True))
     out, into = table.find(*OUT), table.find(*IN)
     if out is None and into is None:
         raise InputError(
@@ -28,8 +30,8 @@ def read_zone_totals(file: InputFile) -> pd.DataFrame:
             f"{table.listed_headings}. Add one or both, or rename the right ones."
         )
     totals = {
-        "trips_out": table.numbers(out, minimum=0),
-        "trips_in": table.numbers(into, minimum=0),
+        "trips_out": trips_in(table, out),
+        "trips_in": trips_in(table, into),
     }
     if np.isnan(list(totals.values())).all():
         raise InputError(f"{file.name} has no totals. Fill in trips_out or trips_in for a zone.")

@@ -8,6 +8,7 @@ import pandas as pd
 
 from codecore.core.arrays import Bools, Floats, Ints, Strings
 from codecore.core.notices import Notice
+from codecore.tables.guard import unguarded
 
 KINDS = ("inner", "gate", "entry", "exit")
 ARMS_NOTE = "arms_as_zones"
@@ -64,6 +65,12 @@ class Zones:
     def index(self) -> dict[str, int]:
         """The position of each id."""
         return {zone_id: position for position, zone_id in enumerate(self.ids)}
+
+    @cached_property
+    def by_label(self) -> dict[str, int]:
+        """The position of each id or name, as the readers of tables give it. An id comes first."""
+        kinds = unguarded(self.names), self.names, unguarded(self.ids), self.ids
+        return {label: zone for labels in kinds for zone, label in enumerate(labels)}
 
 
 def between_zones(

@@ -9,13 +9,6 @@ from codecore.core.arrays import Ints, Strings
 from codecore.network.bearings import compass_point
 from codecore.network.model import Network, class_rank
 
-_FORMULA_GUARD = re.compile(r"^'(?=\s*[=+\-@])")
-
-
-def unguarded(texts: Strings) -> Strings:
-    """Return texts without what our own files put before one that a spreadsheet would run."""
-    return np.array([_FORMULA_GUARD.sub("", text) for text in texts], dtype=object)
-
 
 def street_names(network: Network, nodes: Ints) -> list[list[str]]:
     """Return the named streets at each node, biggest first, or else one that is a link away."""

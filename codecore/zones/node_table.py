@@ -5,10 +5,10 @@ import pandas as pd
 
 from codecore.core.arrays import Strings
 from codecore.network.model import Network
+from codecore.tables.guard import unguarded
 from codecore.tables.model import Table
 from codecore.zones.automatic import zones_at_nodes
 from codecore.zones.model import KINDS, Zones
-from codecore.zones.names import unguarded
 from codecore.zones.sizes import SIZE_COLUMN
 from codecore.zones.streets import has_frontages
 from codecore.zones.territory import has_outlines

@@ -10,10 +10,10 @@ from codecore.core.notices import about
 from codecore.network.model import Network
 from codecore.tables.coordinates import shapes_in_degrees
 from codecore.tables.formats.layers import is_gis_file
+from codecore.tables.guard import unguarded
 from codecore.tables.read import Table, read_table
 from codecore.zones.connectors import connected_zones
 from codecore.zones.model import Zones
-from codecore.zones.names import unguarded
 from codecore.zones.node_table import node_zones
 from codecore.zones.places import (
     ID_COLUMNS,

@@ -5,16 +5,16 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from codecore.core.arrays import Floats, Ints, Strings
+from codecore.core.arrays import Floats, Strings
 from codecore.core.errors import InputError, Question
 from codecore.core.files import InputFile
 from codecore.core.lists import first_few
 from codecore.core.notices import Notice, warning
 from codecore.tables.demand import filled_table
+from codecore.tables.guard import unguarded
 from codecore.tables.model import Table
 from codecore.tables.totals import ZONE
 from codecore.zones.model import Zones
-from codecore.zones.names import unguarded
 
 POPULATION = ("population", "pop", "residents", "inhabitants")
 JOBS = ("jobs", "employment", "emp", "employees")
@@ -33,7 +33,7 @@ def with_size_table(zones: Zones, file: InputFile) -> Zones:
             f"{table.listed_headings}. Add one or both, or rename the right ones."
         )
     labels, given = unguarded(table.text(column, required=True)), row_sizes(table)
-    zone = _positions(zones, labels)
+    zone = np.array([zones.by_label.get(label, -1) for label in labels], dtype=np.int64)
     repeated = pd.Series(zone).duplicated().to_numpy() & (zone >= 0)
     table.refuse(repeated, column, "is listed twice. Give each zone one row.")
     is_inner = np.append(zones.kinds == "inner", False)[zone]
@@ -82,11 +82,6 @@ def _people(table: Table, column: str | None) -> Floats:
         has_comma = any("," in cell for cell in table.text(column))
         hints = replace(table.hints, decimal="point" if has_comma else "comma")
         return replace(table, hints=hints).numbers(column, minimum=0)
-
-
-def _positions(zones: Zones, labels: Strings) -> Ints:
-    known = {name: zone for zone, name in enumerate(zones.names)} | zones.index
-    return np.array([known.get(label, -1) for label in labels], dtype=np.int64)
 
 
 def _unused(source: str, strangers: list[str], zones: Zones) -> list[Notice]:

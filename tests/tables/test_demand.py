@@ -65,7 +65,7 @@ def test_a_sample_is_a_row_for_each_vehicle_or_has_the_number_seen(text):
     [
         (read_od_flows, "origin,destination,trips\n", "no rows"),
         (read_od_flows, "origin,destination,trips\n1,2,-3\n", "line 2.*below 0"),
-        (read_od_flows, "origin,destination,trips\n1,2,\n", "line 2.*empty cell"),
+        (read_prior, "origin,destination,trips\n1,2,\n", "no number above 0"),
         (read_od_flows, "a,b,c\n1,2,3\n", "no column 'origin'"),
         (read_od_flows, ",1,2\n1,0,x\n2,1,0\n", "line 2.*'x'"),
         (read_od_flows, ",1,2\n1,0,5\n2,1,0\n2,1,0\n", "line 4.*two rows"),

@@ -60,7 +60,7 @@ def placed_rows(
     ids = table[["origin", "destination"]]
     # Scripts that keep a matrix in one array of floats write zone 7.0.
     known = {f"{label}.0": zone for label, zone in zones.index.items() if label.isdecimal()}
-    known |= {label: zone for zone, label in enumerate(zones.names)} | zones.index
+    known |= zones.by_label
     ends = np.column_stack([ids[end].map(known).fillna(-1).to_numpy(dtype=int) for end in ids])
     unknown = (ends[:, 0] < 0) | (ends[:, 1] < 0)
     rows = np.where(unknown, -1, paths.pair_rows(ends.astype(np.int64)))

@@ -79,7 +79,7 @@ def _arms(inputs: Inputs, parts: dict[str, Any], counts: MatchedCounts) -> dict[
     if (found := between_arms(parts[NETWORK.name], counts, inputs.path_settings, own)) is None:
         return {}
     (zones, paths), known = found, parts.get(PRIOR_DATA.name) or _prior_data(inputs, silent)
-    is_for_arms = known.zones_named <= {*zones.ids, *zones.names}
+    is_for_arms = known.zones_named <= zones.by_label.keys()
     return {ZONES.name: zones, PATHS.name: paths} if own is not None or is_for_arms else {}
 
 

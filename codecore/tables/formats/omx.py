@@ -12,6 +12,8 @@ from codecore.core.arrays import Floats, Strings
 from codecore.core.errors import InputError
 from codecore.core.files import InputFile
 from codecore.core.notices import about, note
+from codecore.core.settings import MOST_TRIPS
+from codecore.tables.matrices.model import Cells
 from codecore.tables.model import name_key
 
 MOST_ZONES = 5_000
@@ -32,35 +34,26 @@ def matrix_names(file: InputFile) -> list[str]:
         return list(_datasets(root, "data", dimensions=2))
 
 
-def read_omx(file: InputFile, matrix: str | None = None) -> pd.DataFrame:
+def read_omx(file: InputFile, matrix: str | None = None, setting: str = "") -> pd.DataFrame:
     """Return the cells with trips, as `read_od_flows` does. `row` is the matrix's row, from 1."""
     with _opened(file) as root:
         matrices = _datasets(root, "data", dimensions=2)
-        matrix = _chosen(file.name, list(matrices), matrix)
+        matrix = _chosen(file.name, list(matrices), matrix, setting)
         where = f"{file.name}, matrix {matrix!r}"
         trips = _cells(where, matrices[matrix])
         lookups = _datasets(root, OWN_IDS, dimensions=1) or _datasets(root, "lookup", dimensions=1)
         ids, how = _zone_ids(file.name, lookups, len(trips))
-    for origin, destination in np.argwhere((trips < 0) | np.isinf(trips))[:1]:
+    for origin, destination in np.argwhere((trips < 0) | (trips > MOST_TRIPS))[:1]:
         raise InputError(
             f"{where}: the cell from {ids[origin]} to {ids[destination]} is "
             f"{trips[origin, destination]:g}, which is not a number of trips. Correct it."
         )
     origins, destinations = np.nonzero(trips > 0)
-    frame = pd.DataFrame(
-        {
-            "origin": ids[origins],
-            "destination": ids[destinations],
-            "trips": trips[origins, destinations],
-            "file": file.name,
-            "row": origins + 1,
-        }
-    )
     read = f"{where} was read with origins in rows, and {how}."
     if empty := int(np.isnan(trips).sum()):
         read += f" Cells without a value ({empty:,}) state no flow."
-    frame.attrs["notes"] = (note("read_as_matrix", read),)
-    return frame
+    values, notes = trips[origins, destinations], (note("read_as_matrix", read),)
+    return Cells(file.name, ids, ids, origins, destinations, values, origins + 1, notes).frame()
 
 
 @contextmanager
@@ -94,17 +87,14 @@ def _datasets(root: Any, group: str, *, dimensions: int) -> dict[str, Any]:
     }
 
 
-def _chosen(file: str, names: list[str], asked: str | None) -> str:
+def _chosen(file: str, names: list[str], asked: str | None, setting: str) -> str:
     if not names:
         raise InputError(f"{file} has no matrix under /data. Export it again, as OMX or CSV.")
     if asked in names or (asked is None and len(names) == 1):
         return asked or names[0]
     problem = f"has {len(names)} matrices" if asked is None else f"has no matrix {asked!r}"
-    raise InputError(
-        f"{file} {problem}. Choose one"
-        + about("prior_matrix")
-        + f" of {', '.join(map(repr, names))}."
-    )
+    remedy = "Choose one" + about(setting) if setting else "Export a file with only one"
+    raise InputError(f"{file} {problem}. " + remedy + f" of {', '.join(map(repr, names))}.")
 
 
 def _cells(where: str, array: Any) -> Floats:

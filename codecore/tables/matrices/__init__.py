@@ -1,0 +1,1 @@
+"""OD matrices, in the layouts that people and other tools write."""
