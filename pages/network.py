@@ -15,12 +15,14 @@ from codecore.ui.network.zone_editor import (
     show_edits,
     zones_to_show,
 )
+from codecore.ui.network.zone_fields import OF_THE_FILE, ask_about_fields, choose_fields
 from codecore.ui.network.zone_sizes import ask_for_sizes
 from codecore.ui.state.session import workspace
 from codecore.ui.widgets import buttons, controls, listings, status
 from codecore.ui.widgets.display import open_tab, show_figures, show_streets, show_table, unfolded
 from codecore.ui.widgets.pair_picker import pick_pair
 from codecore.ui.widgets.text import plain
+from codecore.zones.fields import UNSETTLED
 
 work = workspace()
 made = work.last(NETWORK)
@@ -32,6 +34,7 @@ pair = None
 heading("network", "Choose the streets. Zones, where trips begin and end, are made for you.")
 with st.container():
     status.show_failures(PATHS.lineage, here="network")
+    is_asking = ask_about_fields(zones)
 side, main = st.columns([3, 8], gap="medium")
 
 with side:
@@ -55,8 +58,10 @@ with side:
     if panel := unfolded("Zones", key="zone_settings"):
         with panel:
             controls.show("inner_zones", then=[ZONES], disabled=work.inputs.zones_file is not None)
-            controls.show("zones_file", label="Or your own zones", then=[ZONES])
+            controls.show("zones_file", label="Or your own zones", then=[ZONES], clears=OF_THE_FILE)
             if work.inputs.zones_file:
+                if not is_asking:
+                    choose_fields()
                 controls.show("zones_crs", then=[ZONES])
             ask_for_sizes(zones)
     if panel := unfolded("Path settings", key="path_settings"):
@@ -120,7 +125,7 @@ with main:
         if paths and chosen is not None:
             show_table(listings.route_listing(network, paths, chosen), "pair_paths")
     notes = [note for stage in (network, zones, paths) if stage for note in stage.notes]
-    status.show_notices(notes, "Notes on this network")
+    status.show_notices([it for it in notes if it.code != UNSETTLED], "Notes on this network")
 
     title, tab = open_tab(["Zones", "Links", "Pairs"], key="network_tab")
     with tab:

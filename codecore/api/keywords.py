@@ -49,6 +49,9 @@ class Streets(TypedDict, total=False):
 
 class Zoning(TypedDict, total=False):
     zones: Table | None
+    zone_id_field: str | None
+    zone_name_field: str | None
+    zone_layer: str | None
     inner_zones: int | None
     zone_sizes: Table | None
 

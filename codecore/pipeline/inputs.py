@@ -16,7 +16,15 @@ from codecore.analysis.lab.settings import LabSettings
 from codecore.analysis.siting.settings import SitingSettings
 from codecore.core.files import InputFile
 from codecore.core.notation import items
-from codecore.core.settings import SHARE, Setting, Settings, crs_setting, declared, setting
+from codecore.core.settings import (
+    MOST_TRIPS,
+    SHARE,
+    Setting,
+    Settings,
+    crs_setting,
+    declared,
+    setting,
+)
 from codecore.counts.edits import Correction
 from codecore.counts.settings import MOST_DISTANCE_M, USUAL_DISTANCE_M, CountSettings
 from codecore.estimation.dynamic.settings import DynamicSettings
@@ -115,6 +123,30 @@ class Inputs(Settings):
         called="the zone file",
     )
     zones_crs: str | None = crs_setting("Zones' coordinate system", stage="zones")
+    zone_id_field: str | None = _zones(
+        None,
+        "Field with the zone's id",
+        "Such as GEOID. Priors and totals name the zones by it.",
+        empty="Automatic",
+        needs="zones_file",
+        metavar="FIELD",
+    )
+    zone_name_field: str | None = _zones(
+        None,
+        "Field with the zone's name",
+        "Such as NAMELSAD. Without one, a zone is named after its streets.",
+        empty="Automatic",
+        needs="zones_file",
+        metavar="FIELD",
+    )
+    zone_layer: str | None = _zones(
+        None,
+        "Layer with the zones",
+        "For a zone file with several layers or sheets.",
+        empty="Automatic",
+        needs="zones_file",
+        metavar="NAME",
+    )
     inner_zones: int | None = _zones(
         None,
         "Zones inside the area",
@@ -230,10 +262,14 @@ class Inputs(Settings):
         None,
         "Prior matrix",
         "Trips between these zones from an earlier model or survey: origin, destination and trips, "
-        "a square table, or OMX.",
+        "or a square table, as CSV, text with spaces or a workbook; OMX; Visum's O or V format; or "
+        "TNTP trips. Sums and names in the file are left out.",
     )
     prior_matrix: str | None = _known(
-        None, "Matrix in the file", "For an OMX file with several.", needs="prior_file"
+        None,
+        "Matrix in the file",
+        "For an OMX file with several, or a list of pairs with several columns of trips.",
+        needs="prior_file",
     )
     prior_error: float | None = _known(
         None,
@@ -259,6 +295,7 @@ class Inputs(Settings):
         "Total trips",
         "All trips, those within a zone too, in the time that the counts cover.",
         low=1,
+        high=MOST_TRIPS,
         step=100,
         empty="Not known",
     )

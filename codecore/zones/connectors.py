@@ -5,13 +5,14 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from codecore.core.arrays import Bools, Floats, Ints, Shapes
+from codecore.core.arrays import Floats, Ints, Shapes
 from codecore.core.errors import InputError
 from codecore.core.lists import first_few
 from codecore.core.notices import Notice, about, warning
 from codecore.network.geometry import to_metres
 from codecore.network.model import Network
 from codecore.zones.automatic import zones_at_nodes
+from codecore.zones.boundaries import boundaries_of
 from codecore.zones.external_stations import ExternalStation, possible_stations
 from codecore.zones.inner import inner_nodes
 from codecore.zones.model import Zones
@@ -22,6 +23,7 @@ from codecore.zones.streets import LEAST_MAIN_RANK, Streets, survey_streets
 
 FURTHEST_M = 500.0
 """A zone further than this from every street is outside the network."""
+MOST_PLACES = 20_000
 NOTABLE_SHARE = 0.1
 """Of the streets' length. Less than this lies outside any boundary that roads run along."""
 
@@ -34,10 +36,17 @@ def connected_zones(source: str, places: Places, network: Network) -> Zones:
             f"{source} gives zones by position, but {network.name} has no coordinates. List the "
             "zones in a table with the columns zone_id and node_id."
         )
+    if len(set(places.ids)) < 2:
+        raise too_few_zones(source)
     project, streets = to_metres(network), survey_streets(network, lonlat)
     shapes = shapely.transform(places.shapes, project)
     gap = street_gaps(shapes, shapely.transform(geometry, project))
     near = gap <= FURTHEST_M
+    if near.sum() > MOST_PLACES:
+        raise InputError(
+            f"{source} has {near.sum():,} points or polygons on these streets, and the limit is "
+            f"{MOST_PLACES:,}. Merge them into larger zones."
+        )
     stations = possible_stations(network, streets)
     nodes_of, kind_of, area_of = _connectors(shapes, np.flatnonzero(near), streets, stations)
 
@@ -73,8 +82,21 @@ def connected_zones(source: str, places: Places, network: Network) -> Zones:
         notes=notes + _open_roads(source, stations, nodes),
         along_streets=True,
     )
-    zones = replace(zones, notes=zones.notes + _uncovered(source, zones, streets))
+    kept = sorted(nodes_of)
+    zones = replace(
+        zones,
+        notes=zones.notes + _uncovered(source, zones, streets),
+        boundaries=boundaries_of(places.shapes[kept], places.ids[kept]),
+    )
     return with_own_sizes(zones, places.ids, places.fields)
+
+
+def too_few_zones(source: str) -> InputError:
+    """Return the error for a file whose rows all have one id."""
+    return InputError(
+        f"{source} has fewer than two zones, and a trip needs two. Add more, or choose another "
+        "field for their ids" + about("zone_id_field") + "."
+    )
 
 
 def street_gaps(shapes: Shapes, lines: Shapes) -> Floats:
@@ -88,17 +110,19 @@ def street_gaps(shapes: Shapes, lines: Shapes) -> Floats:
 
 def _connectors(
     shapes: Shapes, rows: Ints, streets: Streets, stations: list[ExternalStation]
-) -> tuple[dict[int, Ints], dict[int, str], dict[int, Bools]]:
+) -> tuple[dict[int, Ints], dict[int, str], dict[int, Ints]]:
     """Return each row's nodes and kind, and for polygons which nodes they cover."""
     points = shapely.points(streets.xy)
     station_at = {node: station for station in stations for node in station.nodes}
     at_station = np.isin(np.arange(len(points)), list(station_at))
     free = streets.suits_zone | at_station
-    nodes_of, kind_of, area_of = {}, {}, {}
+    nodes_of, kind_of, area_of, tree = {}, {}, {}, shapely.STRtree(points)
 
     for row in rows[shapely.get_dimensions(shapes[rows]) == 2].tolist():
-        area_of[row] = shapely.intersects_xy(shapes[row], *streets.xy.T)
-        if len(middle := inner_nodes(streets, free=free & ~at_station & area_of[row], number=1)):
+        area_of[row] = _covered(shapes[row], tree)
+        within = np.zeros(len(points), dtype=bool)
+        within[area_of[row]] = True
+        if len(middle := inner_nodes(streets, free=free & ~at_station & within, number=1)):
             nodes_of[row], kind_of[row], free[middle] = middle, "inner", False
 
     # The closest choose first, so that a zone placed on a junction keeps it.
@@ -114,6 +138,11 @@ def _connectors(
         kind_of[row] = station.kind if station else "inner"
         free[nodes_of[row]] = False
     return nodes_of, kind_of, area_of
+
+
+def _covered(shape: shapely.Geometry, nodes: shapely.STRtree) -> Ints:
+    """Ask part by part, so that a faulty polygon needs no repair, which can take gigabytes."""
+    return np.unique(nodes.query(shapely.get_parts(shape), predicate="intersects")[1])
 
 
 def _kind(kinds: set[str]) -> str:

@@ -38,7 +38,8 @@ def edited_zones(zones: Zones, network: Network, edits: Sequence[ZoneEdit]) -> Z
             passed_over.append(warning(_unmade(number), fact, error.message, to=Audience.ANALYST))
     edited = draft.zones()
     notes = (*zones.notes, *_summary(zones, edited), *passed_over)
-    return replace(edited, notes=notes, sizes=_kept_sizes(zones, edited))
+    sizes = _kept_sizes(zones, edited)
+    return replace(edited, notes=notes, sizes=sizes, boundaries=zones.boundaries)
 
 
 def _kept_sizes(before: Zones, after: Zones) -> Floats | None:

@@ -9,6 +9,7 @@ import pandas as pd
 from codecore.core.arrays import Bools, Floats, Ints, Strings
 from codecore.core.notices import Notice
 from codecore.tables.guard import unguarded
+from codecore.zones.boundaries import Boundaries
 
 KINDS = ("inner", "gate", "entry", "exit")
 ARMS_NOTE = "arms_as_zones"
@@ -34,6 +35,8 @@ class Zones:
     `nodes` then serve only the listed paths, which the paper's programs use."""
     sizes: Floats | None = None
     """Each zone's residents and jobs as trip ends, on any scale; NaN where the user gave none."""
+    boundaries: Boundaries | None = None
+    """The polygons that the user gave. Those of a zone that has been removed are not drawn."""
 
     def __len__(self) -> int:
         return len(self.ids)

@@ -4,19 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-import shapely
 
 from codecore.core.arrays import Shapes, Strings
 from codecore.core.errors import InputError
-from codecore.core.files import InputFile
-from codecore.core.notices import Notice, note
-from codecore.tables.formats.layers import read_layer
+from codecore.core.notices import Notice, about
+from codecore.tables.formats.layers import Layer
 from codecore.tables.hints import TableHints
-from codecore.tables.model import Table, name_key
+from codecore.tables.model import Table
+from codecore.zones.fields import ZoneFields, chosen_fields, field_named, texts_of
 from codecore.zones.sizes import MEASURES
-
-ID_COLUMNS = ("zone_id", "zone", "taz", "taz_id", "zone_no", "zone_number", "zone_code", "id")
-NAME_COLUMNS = ("zone_name", "name", "label")
 
 _POINTS_AND_POLYGONS = ("Point", "MultiPoint", "Polygon", "MultiPolygon")
 
@@ -33,49 +29,32 @@ class Places:
     notes: tuple[Notice, ...] = ()
 
 
-def read_gis_places(file: InputFile, *, crs: str | None) -> Places:
-    """Return what a GeoJSON file, a GeoPackage or a zipped shapefile holds."""
-    layer = read_layer(file, prefer=("zone",))
-    fields, shapes = layer.fields, layer.shapes
+def layer_places(layer: Layer, given: ZoneFields, *, crs: str | None) -> Places:
+    """Return what a layer of GeoJSON, a GeoPackage or a zipped shapefile holds."""
+    source, fields, shapes = layer.source, layer.fields, layer.shapes
     if not len(shapes):
-        raise InputError(f"{file.name} has no features. Give it a point or polygon for each zone.")
+        raise InputError(f"{source} has no features. Give it a point or polygon for each zone.")
     for number, shape in enumerate(shapes, start=1):
         if shape is None or shape.is_empty or shape.geom_type not in _POINTS_AND_POLYGONS:
             found = "has no geometry" if not shape else f"is a {shape.geom_type}"
             raise InputError(
-                f"{file.name}, feature {number} {found}, but a zone is a point or a polygon. "
+                f"{source}, feature {number} {found}, but a zone is a point or a polygon. "
                 "Correct it, or remove it."
             )
-    ids, notes = _ids(file.name, fields)
-    name_field = _field(fields, NAME_COLUMNS)
-    names = (
-        fields[name_field].to_numpy(dtype=object)
-        if name_field
-        else np.full(len(ids), "", dtype=object)
-    )
-    shapes = shapely.make_valid(layer.in_degrees(crs), method="structure")
-    return Places(ids, names, shapes, _size_fields(file.name, fields), notes)
-
-
-def _ids(source: str, fields: pd.DataFrame) -> tuple[Strings, tuple[Notice, ...]]:
-    field = _field(fields, (*ID_COLUMNS, *NAME_COLUMNS))
-    if field is None:
-        how = f"{source} has no field zone_id, so its zones are numbered from 1 in its order."
-        return np.arange(1, len(fields) + 1).astype(str).astype(object), (
-            note("zones_numbered", how),
-        )
-    ids = fields[field].to_numpy(dtype=object)
+    field, name, notes = chosen_fields(source, fields, given, is_table=False)
+    ids = texts_of(fields, field, numbered=True)
     if (ids == "").any():
         raise InputError(
             f"{source}, feature {(ids == '').argmax() + 1}: the field {field!r} is empty. Give "
-            "every zone an id."
+            "every zone an id, or choose another field" + about("zone_id_field") + "."
         )
-    return ids, ()
+    names = texts_of(fields, name)
+    return Places(ids, names, layer.in_degrees(crs), _size_fields(source, fields), notes)
 
 
 def _size_fields(source: str, fields: pd.DataFrame) -> Table:
     """Return the fields of population and jobs as a table, with a line for each feature."""
-    found = {names[0]: field for names in MEASURES if (field := _field(fields, names))}
+    found = {names[0]: field for names in MEASURES if (field := field_named(fields, names))}
     cells = {name: fields[field].to_numpy(dtype=object) for name, field in found.items()}
     return Table(
         source,
@@ -84,8 +63,3 @@ def _size_fields(source: str, fields: pd.DataFrame) -> Table:
         found,
         hints=TableHints(decimal="point"),
     )
-
-
-def _field(fields: pd.DataFrame, names: tuple[str, ...]) -> str | None:
-    by_key = {name_key(str(field)): field for field in fields.columns}
-    return next((by_key[key] for key in map(name_key, names) if key in by_key), None)

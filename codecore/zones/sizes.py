@@ -10,6 +10,7 @@ from codecore.core.errors import InputError, Question
 from codecore.core.files import InputFile
 from codecore.core.lists import first_few
 from codecore.core.notices import Notice, warning
+from codecore.core.settings import LEAST_TRIPS, MOST_TRIPS
 from codecore.tables.demand import filled_table
 from codecore.tables.guard import unguarded
 from codecore.tables.model import Table
@@ -70,7 +71,12 @@ def with_own_sizes(zones: Zones, ids: Strings, table: Table) -> Zones:
 
 def row_sizes(table: Table) -> Floats:
     """Return each row's residents plus jobs, or NaN where it has neither."""
-    measures = np.array([_people(table, table.find(*names)) for names in MEASURES])
+    columns = [table.find(*names) for names in MEASURES]
+    measures = np.array([_people(table, column) for column in columns])
+    for column, people in zip(columns, measures, strict=True):
+        if column:
+            table.refuse(people > MOST_TRIPS, column, f"is above {MOST_TRIPS:,.0f}. Correct it.")
+    measures[measures < LEAST_TRIPS] = 0
     return np.where(np.isnan(measures).all(axis=0), np.nan, np.nansum(measures, axis=0))
 
 

@@ -25,6 +25,7 @@ from codecore.outputs.figures.mapping.scale import flow_scale
 from codecore.outputs.figures.mapping.streets import backdrop_layer, class_layer, value_layer
 from codecore.outputs.figures.mapping.trips import (
     MOST_ROUTES,
+    boundary_layers,
     desire_layers,
     route_layers,
     route_shapes,
@@ -66,8 +67,10 @@ def network_map(
         keys += [key, gap_key]
     if zones is not None and zones.lonlat is not None:
         points, key = zone_layer(zones, small=routed)
+        outlines, outline_key = ([], []) if routed else boundary_layers(zones)
+        layers += outlines
         layers += [*clickable(points, "zone"), zone_tools(zones)] if editable else [points]
-        keys.append(key)
+        keys.append(Key(key.title, [*key.entries, *outline_key], key.note))
     if paths is not None and routed:
         chosen = np.arange(min(len(paths), MOST_ROUTES))
         routes, entries = route_layers(network, zones, paths, chosen)

@@ -16,6 +16,7 @@ from codecore.paths.model import PathSet
 from codecore.pipeline.day.model import Day, DayRun
 from codecore.pipeline.result import Result
 from codecore.pipeline.study import Study
+from codecore.zones.boundaries import Boundaries
 from codecore.zones.edits import ZoneEdit
 from codecore.zones.model import Zones
 
@@ -49,6 +50,10 @@ def network(streets: Network) -> None:
     require(shares is None or ((shares > 0) & (shares <= 1)).all(), _unfit(what))
     require(nodes.lonlat is None or np.isfinite(nodes.lonlat).all(), _unfit(what))
     _above_zero(what, 1 if streets.km_per_unit is None else streets.km_per_unit)
+
+
+def boundaries(given: Boundaries) -> None:
+    _shaped("the zones' outlines", (len(given.lines),), given.zone_ids)
 
 
 def study(given: Study) -> None:

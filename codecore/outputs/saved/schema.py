@@ -32,6 +32,7 @@ from codecore.pipeline.day.model import Day, DayRun
 from codecore.pipeline.inputs import Demo, Download, Inputs, Source, Upload
 from codecore.pipeline.result import Result
 from codecore.pipeline.study import Study
+from codecore.zones.boundaries import Boundaries
 from codecore.zones.edits import ZoneEdit
 from codecore.zones.model import Zones
 
@@ -66,6 +67,7 @@ record(
     geometry=Maybe(LINES),
 )
 record(Network, check=checks.network, shared="networks", banned_turns=INT_ROWS)
+record(Boundaries, check=checks.boundaries, lines=LINES)
 record(Zones, shared="zones", nodes=RAGGED_INTS, lonlat=Maybe(FLOAT_ROWS))
 record(PathSet, shared="paths")
 record(

@@ -46,11 +46,13 @@ def _network(inputs: Inputs, progress: Progress) -> Network:
 def _zones(inputs: Inputs, progress: Progress, network: Network) -> Zones:
     from codecore.zones.automatic import default_zones
     from codecore.zones.editing import edited_zones
+    from codecore.zones.fields import ZoneFields
     from codecore.zones.read import read_zones
     from codecore.zones.sizes import with_size_table
 
     if inputs.zones_file:
-        zones = read_zones(inputs.zones_file, network, crs=inputs.zones_crs)
+        fields = ZoneFields(inputs.zone_id_field, inputs.zone_name_field, inputs.zone_layer)
+        zones = read_zones(inputs.zones_file, network, crs=inputs.zones_crs, fields=fields)
     else:
         zones = default_zones(network, inner=inputs.inner_zones)
     zones = edited_zones(zones, network, inputs.zone_edits)

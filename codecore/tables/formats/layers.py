@@ -3,6 +3,7 @@
 import json
 import re
 import sqlite3
+import time
 import warnings
 from collections.abc import Collection, Iterator
 from contextlib import closing, contextmanager
@@ -21,12 +22,19 @@ from codecore.core.files import InputFile
 from codecore.tables.coordinates import in_degree_range, refuse_linked_crs, shapes_in_degrees
 from codecore.tables.formats.archive import holds_table, member, opened_zip
 from codecore.tables.formats.compressed import ZIP
-from codecore.tables.formats.decode import check_size, decoded_text
-from codecore.tables.formats.grid import check_shape
+from codecore.tables.formats.decode import decoded_text
+from codecore.tables.formats.grid import MAX_COLUMNS
 from codecore.tables.hints import hinted_sheet, sheet_question
 
 MAX_GEOJSON_BYTES = 150_000_000
-"""Parsed JSON takes up to some twenty times the memory of its text."""
+MAX_GEOJSON_VALUES = 15_000_000
+"""Each number, text, list and object takes up to 100 bytes once it is parsed, however short."""
+MAX_LAYER_BYTES = 250_000_000
+MAX_FEATURES = 500_000
+MAX_FIELD_VALUES = 10_000_000
+MAX_SHAPE_BYTES = 120_000_000
+"""Some 7 million points, of which joining zones to streets makes several copies."""
+_QUERY_SECONDS = 20
 
 _GEOPACKAGE = b"SQLite format 3\x00"
 _SHAPEFILE = b"\x00\x00\x27\x0a"
@@ -65,6 +73,16 @@ def is_gis_file(file: InputFile) -> bool:
     )
 
 
+def layer_names(file: InputFile) -> list[str]:
+    """Return the layers of a GeoPackage, or the shapefiles in a zip. GeoJSON names none."""
+    if file.data.startswith(ZIP):
+        return _shapefiles(file)
+    if not file.data.startswith(_GEOPACKAGE):
+        return []
+    with _on_disk(file, {".gpkg": file.data}) as path:
+        return _package_layers(path, file.name)
+
+
 def read_layer(file: InputFile, *, prefer: Collection[str] = ()) -> Layer:
     """Return the layer that the hints name, or the only one, or the one with a `prefer` word."""
     if file.data.startswith(_SHAPEFILE):
@@ -79,12 +97,31 @@ def read_layer(file: InputFile, *, prefer: Collection[str] = ()) -> Layer:
             return _through_gdal(file, path, None)
     if not file.data.startswith(_GEOPACKAGE):
         return _geojson(file)
+    with _on_disk(file, {".gpkg": file.data}) as path:
+        name = _chosen(file, _package_layers(path, file.name), prefer)
+        _check_package_layer(path, file.name, name)
+        return _through_gdal(file, path, name)
+
+
+def _package_layers(path: Path, source: str) -> list[str]:
     import pyogrio
 
-    with _on_disk(file, {".gpkg": file.data}) as path:
-        _refuse_linked_package(path, file.name)
-        names = [name for name, geometry in pyogrio.list_layers(path) if geometry]
-        return _through_gdal(file, path, _chosen(file, names, prefer))
+    _refuse_linked_package(path, source)
+    return [name for name, geometry in pyogrio.list_layers(path) if geometry]
+
+
+def _check_limit(source: str, what: str, number: int, most: int) -> None:
+    if number > most:
+        raise InputError(
+            f"{source} has more than the limit of {most:,} {what}. Keep only this area's "
+            "features, and the fields that you need."
+        )
+
+
+def _check_rows(source: str, features: int, fields: int) -> None:
+    _check_limit(source, "features", features, MAX_FEATURES)
+    _check_limit(source, "fields", fields, MAX_COLUMNS)
+    _check_limit(source, "values in its fields", features * fields, MAX_FIELD_VALUES)
 
 
 def _chosen(file: InputFile, names: list[str], prefer: Collection[str]) -> str:
@@ -97,15 +134,14 @@ def _chosen(file: InputFile, names: list[str], prefer: Collection[str]) -> str:
 
 
 def _geojson(file: InputFile) -> Layer:
-    if len(file.data) > MAX_GEOJSON_BYTES:
-        raise InputError(
-            f"{file.name} is over the limit of {MAX_GEOJSON_BYTES / 1e6:.0f} MB for GeoJSON. Keep "
-            "only this area's features, or save it as a GeoPackage."
-        )
+    _check_limit(file.name, "bytes of GeoJSON", len(file.data), MAX_GEOJSON_BYTES)
+    values = sum(file.data.count(mark) for mark in (b"[", b"{", b",", b":"))
+    _check_limit(file.name, "values of GeoJSON", values, MAX_GEOJSON_VALUES)
     text = decoded_text(file)[0]
     try:
         document = json.loads(text)
         features = [document] if document.get("type") == "Feature" else document["features"]
+        _check_rows(file.name, len(features), 0)
         records = [
             ({"id": feature["id"]} if "id" in feature else {}) | (feature.get("properties") or {})
             for feature in features
@@ -115,6 +151,8 @@ def _geojson(file: InputFile) -> Layer:
             shapely.geometry.shape(f["geometry"]) if f["geometry"] else None for f in features
         ]
         crs = document.get("crs") and str(document["crs"]["properties"]["name"])
+    except InputError:
+        raise
     except json.JSONDecodeError as error:
         raise InputError(
             f"{file.name}, line {error.lineno}: this is not GeoJSON, or it is cut short "
@@ -125,7 +163,7 @@ def _geojson(file: InputFile) -> Layer:
             f"{file.name} is not a GeoJSON FeatureCollection in which each feature has a whole "
             "geometry. Export it again, as GeoJSON or CSV."
         ) from error
-    check_shape(file.name, len(records), len({key for record in records for key in record}))
+    _check_rows(file.name, len(records), len({key for record in records for key in record}))
     return _layer(file, pd.DataFrame(records, dtype=object), shapes, crs or None)
 
 
@@ -148,7 +186,7 @@ def _through_gdal(file: InputFile, path: Path, name: str | None) -> Layer:
     import pyogrio
 
     info = pyogrio.read_info(path, layer=name, force_feature_count=True)
-    check_shape(file.name, info["features"], len(info["fields"]))
+    _check_rows(file.name, info["features"], len(info["fields"]))
     frame = geopandas.read_file(path, layer=name)
     crs = frame.crs.to_string() if frame.crs and "undefined" not in frame.crs.name.lower() else None
     fields = pd.DataFrame(frame.drop(columns="geometry"))
@@ -178,7 +216,9 @@ def _layer(file: InputFile, fields: pd.DataFrame, shapes: Shapes, crs: str | Non
 def _refuse_linked_package(path: Path, source: str) -> None:
     """A GeoPackage can name files in its coordinate systems, and in tables that are virtual."""
     with closing(sqlite3.connect(f"{path.as_uri()}?immutable=1", uri=True)) as package:
-        for (sql,) in package.execute("SELECT sql FROM sqlite_master WHERE type = 'table'"):
+        # GDAL would follow a view in place of the package's own tables for as long as it ran.
+        own = "type = 'table' OR (type = 'view' AND (name LIKE 'gpkg%' OR name LIKE 'rtree%'))"
+        for (sql,) in package.execute(f"SELECT sql FROM sqlite_master WHERE {own}"):
             if not _OWN_TABLE.match(str(sql)):
                 raise InputError(
                     f"{source} has a table that may refer to another file. Export the layer to a "
@@ -189,6 +229,24 @@ def _refuse_linked_package(path: Path, source: str) -> None:
             for column, value in zip(systems.description, row, strict=True):
                 if column[0].lower().startswith("definition"):
                     refuse_linked_crs(str(value), source)
+
+
+def _check_package_layer(path: Path, source: str, layer: str) -> None:
+    """Measure a layer before GDAL reads it. A view or a default can give more than is stored."""
+    table = '"' + layer.replace('"', '""') + '"'
+    deadline, sizes = time.monotonic() + _QUERY_SECONDS, [0, 0]
+    with closing(sqlite3.connect(f"{path.as_uri()}?immutable=1", uri=True)) as package:
+        package.setlimit(sqlite3.SQLITE_LIMIT_LENGTH, MAX_SHAPE_BYTES)
+        package.set_progress_handler(lambda: time.monotonic() > deadline, 10_000)
+        package.text_factory = bytearray
+        rows = package.execute(f"SELECT * FROM {table}")
+        for number, row in enumerate(rows, start=1):
+            for value in row:
+                if isinstance(value, (bytes, bytearray)):
+                    sizes[isinstance(value, bytes)] += len(value)
+            _check_rows(source, number, len(row) - 2)
+            _check_limit(source, "bytes in its layer", sum(sizes), MAX_LAYER_BYTES)
+            _check_limit(source, "bytes of shapes", sizes[1], MAX_SHAPE_BYTES)
 
 
 def _shapefiles(file: InputFile) -> list[str]:
@@ -204,10 +262,14 @@ def _shapefile_parts(file: InputFile, main: str) -> dict[str, bytes]:
             suffix: PurePosixPath(main.lower()).with_suffix(suffix) for suffix in _SHAPEFILE_PARTS
         }
         found = {suffix: entries[path] for suffix, path in paths.items() if path in entries}
-        check_size(file.name, sum(entry.file_size for entry in found.values()), unpacked=True)
+        size = sum(entry.file_size for entry in found.values())
+        _check_limit(file.name, "bytes when unpacked", size, MAX_LAYER_BYTES)
         parts = {suffix: member(file, archive, entry.filename) for suffix, entry in found.items()}
     if lacking := [suffix for suffix in (".shx", ".dbf") if suffix not in parts]:
         raise InputError(f"{file.name} lacks the shapefile's {lacking[0]} file. Zip all its parts.")
-    if not parts[".shp"].startswith(_SHAPEFILE):
+    # An index that named one large shape again and again would fill the memory.
+    index = np.frombuffer(parts[".shx"][100:], ">u4", max(len(parts[".shx"]) - 100, 0) // 4)
+    if not parts[".shp"].startswith(_SHAPEFILE) or 2 * int(index[1::2].sum()) > len(parts[".shp"]):
         raise InputError(f"{file.name} is damaged. Export it again.")
+    _check_limit(file.name, "bytes of shapes", len(parts[".shp"]), MAX_SHAPE_BYTES)
     return parts

@@ -5,7 +5,7 @@ from itertools import product
 
 import numpy as np
 
-from codecore.core.arrays import Bools, Floats, Ints, Strings
+from codecore.core.arrays import Bools, Floats, Ints
 from codecore.core.errors import InputError
 from codecore.core.notices import Notice, note, warning
 from codecore.tables.matrices.model import Cells

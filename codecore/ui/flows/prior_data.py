@@ -5,6 +5,7 @@ import streamlit as st
 
 from codecore.core.errors import InputError
 from codecore.core.files import InputFile
+from codecore.core.notices import Level, at_level
 from codecore.outputs.export.tables import csv_bytes
 from codecore.outputs.figures.text import listed
 from codecore.pipeline.inputs import in_words
@@ -13,8 +14,9 @@ from codecore.pipeline.stages.study import PRIOR_DATA
 from codecore.tables.formats.omx import is_omx, matrix_names
 from codecore.ui.state.errands import read_aside
 from codecore.ui.state.session import workspace
-from codecore.ui.widgets import buttons, controls
+from codecore.ui.widgets import buttons, controls, status
 from codecore.ui.widgets.display import unfolded
+from codecore.ui.widgets.text import plain
 from codecore.zones.model import Zones
 
 _GIVEN = ("prior_file", "zone_totals_file", "total_trips", "route_sample_file", "od_sample_file")
@@ -38,10 +40,12 @@ def show_prior_data() -> None:
 def _prior() -> None:
     work = workspace()
     controls.show("prior_file", then=[PRIOR_DATA], clears=["prior_matrix"])
-    _describe("prior", "A table with `origin`, `destination` and `trips`, a square table, or OMX.")
+    _describe("prior", "A list of pairs, a square table, or a matrix from OMX, Visum or TNTP.")
     file = work.inputs.prior_file
     if file and len(names := work.view("prior_matrices", _matrices, file)) > 1:
         controls.show("prior_matrix", then=[PRIOR_DATA], choices={name: name for name in names})
+    elif work.inputs.prior_matrix:
+        controls.show("prior_matrix", then=[PRIOR_DATA])
     controls.show("prior_error")
 
 
@@ -86,6 +90,8 @@ def _describe(name: str, hint: str) -> None:
         st.caption(f"Read: {table['seen'].sum():,.0f} vehicles.")
     else:
         st.caption(f"Read: {table['trips'].sum():,.0f} trips in {len(table):,} cells.")
+    for doubt in at_level(Level.WARNING, () if table is None else table.attrs.get("notes", ())):
+        st.warning(plain(doubt), icon=status.WARNING_ICON)
 
 
 def _matrices(file: InputFile) -> list[str]:

@@ -88,6 +88,8 @@ def _answered(name: str, option: str, given: str) -> tuple[str, object]:
     if name not in _SETTINGS and option in vars(TableHints()):
         file = work.inputs.at(name)
         return name, replace(file, hints=replace(file.hints, **{option: given}))
+    if option in ("zone_id_field", "zone_name_field", "zone_layer", "prior_matrix"):
+        return option, given
     if name == "zones_file":
         return "zones_crs", given.strip()
     settings = _SETTINGS.get(name, "count_settings")

@@ -53,6 +53,16 @@ def zone_layer(zones: Zones, *, small: bool = False) -> tuple[Call, Key]:
     return point_layer(zones.lonlat, symbols, kind, tips=tips), tally("Zones", symbols, words, kind)
 
 
+def boundary_layers(zones: Zones) -> tuple[list[Call], list[tuple[Stroke | Symbol, str]]]:
+    """Return the outlines of the user's polygons, if there are any, and their legend entry."""
+    drawn = zones.boundaries
+    lines = drawn.lines[[it in zones.index for it in drawn.zone_ids]] if drawn else np.empty(0)
+    if not len(lines):
+        return [], []
+    stroke = Stroke(colours.DESIRE, 1.6)
+    return [line_layer(lines, [stroke], np.zeros(len(lines), dtype=int))], [(stroke, "Outline")]
+
+
 def zone_tools(zones: Zones) -> Call:
     """Return the button that adds a zone, and the panel that opens on a click on one."""
     assert zones.lonlat is not None
