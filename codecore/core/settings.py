@@ -14,7 +14,10 @@ SHARE = "%"
 """The unit of a value that is stored, and typed in a flag, as a share but shown as a percentage."""
 MOST_TRIPS = 1e10
 """More than any city makes in a year. Far larger numbers overflow once they are squared."""
-LEAST_TRIPS = 1e-30
+LEAST_TRIPS = 1e-12
+"""A table with nothing larger counts as empty, since the solvers cannot scale it up."""
+LARGEST = 9e18
+"""Of any setting. Compiled code takes no larger whole number."""
 
 
 @dataclass(frozen=True)
@@ -121,9 +124,13 @@ class Settings:
 
 def check_range(name: str, value: float | None, low: float, high: float = math.inf) -> None:
     """Refuse a value that is given and is not a finite number from `low` to `high`."""
-    if value is not None and not (math.isfinite(value) and low <= value <= high):
-        allowed = f"{low:g} or more" if high == math.inf else f"from {low:g} to {high:g}"
-        raise InputError(name + f" is {value:g}, but must be {allowed}.")
+    if value is None or low <= value <= min(high, LARGEST):
+        return
+    is_open = high == math.inf and not value > LARGEST
+    allowed = f"{low:g} or more" if is_open else f"from {low:g} to {min(high, LARGEST):g}"
+    # A saved study can hold a whole number that is too large for a float.
+    shown = "too large" if isinstance(value, int) and abs(value) > 1e308 else f"{value:g}"
+    raise InputError(name + f" is {shown}, but must be {allowed}.")
 
 
 def check_choice(name: str, value: object, choices: Mapping[Any, str]) -> None:

@@ -137,10 +137,11 @@ def _sample(table: Table, columns: dict[str, Any]) -> pd.DataFrame:
 
 
 def _with_some(frame: pd.DataFrame, column: str, file: InputFile) -> pd.DataFrame:
-    # Shares of such specks overflow.
-    frame.loc[frame[column] < LEAST_TRIPS, column] = 0.0
-    if not frame[column].any():
-        raise InputError(f"{file.name} has no number above 0. Fill it in, or leave the file out.")
+    if not (frame[column] >= LEAST_TRIPS).any():
+        least = f"{LEAST_TRIPS:g}" if frame[column].any() else "0"
+        raise InputError(
+            f"{file.name} has no number above {least}. Fill it in, or leave the file out."
+        )
     return frame
 
 

@@ -154,7 +154,7 @@ def test_a_doubtful_decimal_mark_between_spaces_is_asked_about():
         ("<NUMBER OF ZONES> 2\n<END OF METADATA>\n1 2 900 1 ;\n", "lists no trips"),
         ("o,d,trips\n1,2,1e300\n", "line 2.*above"),
         ("o,d,trips\n1,2,inf\n", "line 2.*not a number"),
-        ("o,d,trips\n1,2,1e-300\n", "no number above 0"),
+        ("o,d,trips\n1,2,1e-300\n", "no number above 1e-12"),
     ],
 )
 def test_what_cannot_be_read_is_named(text, message):

@@ -31,10 +31,10 @@ MAX_GEOJSON_VALUES = 15_000_000
 """Each number, text, list and object takes up to 100 bytes once it is parsed, however short."""
 MAX_LAYER_BYTES = 250_000_000
 MAX_FEATURES = 500_000
-MAX_FIELD_VALUES = 10_000_000
-MAX_SHAPE_BYTES = 120_000_000
-"""Some 7 million points, of which joining zones to streets makes several copies."""
-_QUERY_SECONDS = 20
+MAX_FIELD_VALUES = 5_000_000
+MAX_SHAPE_BYTES = 100_000_000
+"""Some 6 million points, of which joining zones to streets makes several copies."""
+_QUERY_SECONDS = 30
 
 _GEOPACKAGE = b"SQLite format 3\x00"
 _SHAPEFILE = b"\x00\x00\x27\x0a"
@@ -104,10 +104,19 @@ def read_layer(file: InputFile, *, prefer: Collection[str] = ()) -> Layer:
 
 
 def _package_layers(path: Path, source: str) -> list[str]:
-    import pyogrio
-
+    """GDAL is not asked, since it would run every view to its end."""
     _refuse_linked_package(path, source)
-    return [name for name, geometry in pyogrio.list_layers(path) if geometry]
+    with _database(path) as package:
+        listed = package.execute("SELECT table_name FROM gpkg_geometry_columns ORDER BY rowid")
+        return [str(name) for (name,) in listed]
+
+
+@contextmanager
+def _database(path: Path) -> Iterator[sqlite3.Connection]:
+    deadline = time.monotonic() + _QUERY_SECONDS
+    with closing(sqlite3.connect(f"{path.as_uri()}?immutable=1", uri=True)) as package:
+        package.set_progress_handler(lambda: time.monotonic() > deadline, 10_000)
+        yield package
 
 
 def _check_limit(source: str, what: str, number: int, most: int) -> None:
@@ -194,6 +203,7 @@ def _through_gdal(file: InputFile, path: Path, name: str | None) -> Layer:
 
 
 def _layer(file: InputFile, fields: pd.DataFrame, shapes: Shapes, crs: str | None) -> Layer:
+    _check_limit(file.name, "shapes", shapely.get_num_geometries(shapes).sum(), MAX_FEATURES)
     exact: set[str] = set()
 
     def text(value: Any) -> str:
@@ -215,7 +225,7 @@ def _layer(file: InputFile, fields: pd.DataFrame, shapes: Shapes, crs: str | Non
 
 def _refuse_linked_package(path: Path, source: str) -> None:
     """A GeoPackage can name files in its coordinate systems, and in tables that are virtual."""
-    with closing(sqlite3.connect(f"{path.as_uri()}?immutable=1", uri=True)) as package:
+    with _database(path) as package:
         # GDAL would follow a view in place of the package's own tables for as long as it ran.
         own = "type = 'table' OR (type = 'view' AND (name LIKE 'gpkg%' OR name LIKE 'rtree%'))"
         for (sql,) in package.execute(f"SELECT sql FROM sqlite_master WHERE {own}"):
@@ -234,10 +244,9 @@ def _refuse_linked_package(path: Path, source: str) -> None:
 def _check_package_layer(path: Path, source: str, layer: str) -> None:
     """Measure a layer before GDAL reads it. A view or a default can give more than is stored."""
     table = '"' + layer.replace('"', '""') + '"'
-    deadline, sizes = time.monotonic() + _QUERY_SECONDS, [0, 0]
-    with closing(sqlite3.connect(f"{path.as_uri()}?immutable=1", uri=True)) as package:
-        package.setlimit(sqlite3.SQLITE_LIMIT_LENGTH, MAX_SHAPE_BYTES)
-        package.set_progress_handler(lambda: time.monotonic() > deadline, 10_000)
+    sizes = [0, 0]
+    with _database(path) as package:
+        package.setlimit(sqlite3.SQLITE_LIMIT_LENGTH, MAX_LAYER_BYTES + 100_000)
         package.text_factory = bytearray
         rows = package.execute(f"SELECT * FROM {table}")
         for number, row in enumerate(rows, start=1):
