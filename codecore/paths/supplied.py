@@ -17,7 +17,7 @@ from codecore.zones.model import Zones
 
 def row_error(row: Any, problem: str) -> InputError:
     """Return the error for one row of a table from `codecore.tables.demand`."""
-    return InputError(f"{row.file}, row {row.row}: {problem}")
+    return InputError(f"{row.file}, row {row.row}: " + problem)
 
 
 def zone_positions(table: pd.DataFrame, column: str, zones: Zones) -> Ints:
@@ -28,10 +28,9 @@ def zone_positions(table: pd.DataFrame, column: str, zones: Zones) -> Ints:
         raise row_error(
             row,
             f"the {column} {getattr(row, column)!r} is not a zone. Use the zones' ids, such as "
-            f"{', '.join(zones.ids[:3])}, or give a zone file that has it. "
-            f"{zones.edit_note}".strip(),
+            f"{', '.join(zones.ids[:3])}, or give a zone file that has it." + zones.why_others,
         )
-    return found.to_numpy(dtype=np.int32)
+    return np.array(found, dtype=np.int32)
 
 
 def pair_positions(table: pd.DataFrame, zones: Zones) -> Ints:

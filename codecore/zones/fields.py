@@ -116,7 +116,7 @@ def _likely(fields: pd.DataFrame, *, is_sure: bool) -> tuple[list[str], list[str
     ids, names = {}, []
     for field, cells in fields.iloc[:_SAMPLE, :300].items():
         key = name_key(str(field))
-        if (cells == "").any() or cells.str.fullmatch(_FRACTION).any():
+        if cells.empty or (cells == "").any() or cells.str.fullmatch(_FRACTION).any():
             continue
         is_called_so = bool(_LIKE_AN_ID.search(key))
         is_wordy = cells.str.contains(r"\s|^\D+$").mean() > 0.5

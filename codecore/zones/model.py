@@ -7,9 +7,10 @@ from typing import Any
 import pandas as pd
 
 from codecore.core.arrays import Bools, Floats, Ints, Strings
-from codecore.core.notices import Notice
+from codecore.core.notices import Message, Notice
 from codecore.tables.guard import unguarded
 from codecore.zones.boundaries import Boundaries
+from codecore.zones.fields import UNSETTLED
 
 KINDS = ("inner", "gate", "entry", "exit")
 ARMS_NOTE = "arms_as_zones"
@@ -56,8 +57,14 @@ class Zones:
 
     @property
     def edit_note(self) -> str:
-        """What the user has changed, if anything. It may be why a table does not fit."""
+        """What the user has changed, if anything."""
         return next((it for it in self.notes if it.code == "zones_edited"), "")
+
+    @property
+    def why_others(self) -> str:
+        """What may explain ids that are not these zones': an edit, or a zone file's wrong field."""
+        reasons = (it for it in self.notes if it.code in ("zones_edited", UNSETTLED))
+        return Message(*(" " + reason for reason in reasons))
 
     @property
     def are_arms(self) -> bool:

@@ -46,11 +46,11 @@ def node_zones(table: Table, column: str, ids: Strings, names: Strings, network:
     node_ids = unguarded(table.text(column, required=True))
     nodes = np.array([network.nodes.index.get(node_id, -1) for node_id in node_ids])
     table.refuse(nodes < 0, column, f"is not a node of {network.name}. Correct it.")
-    rows = pd.DataFrame({"zone": unguarded(ids), "node": nodes})
+    rows = pd.DataFrame({"zone": ids, "node": nodes})
     shared = (rows.duplicated("node") & ~rows.duplicated()).to_numpy()
     table.refuse(shared, column, "is in another zone too. Give each node to one zone.")
     kinds = _kinds(table, rows["zone"])
-    rows = rows.assign(name=unguarded(names), kind=kinds.replace(AT_NODE, "inner"))
+    rows = rows.assign(name=names, kind=kinds.replace(AT_NODE, "inner"))
     area, joins = rows[rows["kind"] == AREA], rows[rows["kind"] != AREA]
     by_zone = dict(iter(joins.groupby("zone", sort=False)))
     outlines = np.full(len(network.nodes), -1)

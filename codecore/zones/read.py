@@ -52,18 +52,20 @@ def read_zones(
     found = _contents(file, given.layer)
     if not isinstance(found, Table):
         return connected_zones(file.name, layer_places(found, given, crs=crs), network)
+    if len(found) < 2:
+        raise InputError(f"{file.name} has fewer than two zones, and a trip needs two. Add more.")
     cells = _under_headings(found)
     field, name, doubts = chosen_fields(file.name, cells, given, is_table=True)
     table = replace(found, notes=found.notes + doubts)
     if field is not None:
         # As the table's own column, so that a repeated heading or an empty id is refused.
         table.text(table.find(field), required=True)
-    ids, names = texts_of(cells, field, numbered=True), texts_of(cells, name)
+    ids, names = unguarded(texts_of(cells, field, numbered=True)), unguarded(texts_of(cells, name))
     if len(set(ids)) < 2:
         raise too_few_zones(file.name)
     node = table.find(*NODE)
     if node and not table.missing(node).all():
-        return with_own_sizes(node_zones(table, node, ids, names, network), unguarded(ids), table)
+        return with_own_sizes(node_zones(table, node, ids, names, network), ids, table)
     return connected_zones(file.name, _places(table, ids, names, crs), network)
 
 

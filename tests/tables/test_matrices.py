@@ -37,6 +37,7 @@ SETTLED = {
     "2,B,19,8,0,11\n3,C,36,6,30,0\n",
     "two words": "Origin,Destination,,\n,1,2,3\n1,0,40,25\n2,8,0,11\n3,6,30,0\nSource: us\n",
     "pandas": "destination,3,2,1\norigin,,,\n1,25,40,\n2,11,,8\n3,,30,6\n",
+    "floats above": "zone,1.0,2.0,3.0\n1,0,40,25\n2,8,0,11\n3,6,30,0\n",
     "0 in the corner": "0,1,2,3\n1,0,40,25\n2,8,0,11\n3,6,30,0\n",
     "spaced square": "   1  2  3\n1  0 40 25\n2  8  0 11\n3  6 30  0\n",
     "spaced names": 'zone name 1 2 3\n1 "Old town" 0 40,0 25\n2 B 8 0 11\n3 C 6 30 0\n',
@@ -53,6 +54,8 @@ SETTLED = {
 }
 ASSUMED = {
     "no heading": PAIRS,
+    "a title": "Morning peak\n" + PAIRS,
+    "a year": "Von,Nach,2019\n" + PAIRS,
     "spaced": SPACED,
     "tabs": PAIRS.replace(",", "\t\t"),
     "other headings": "Quelle;Ziel;Fahrten\n" + PAIRS.replace(",", ";"),
@@ -116,6 +119,7 @@ def test_a_pivot_table_is_the_trips_that_it_was_made_from(seed):
         (",1,2,3\n1,1,1,2\n2,1,1,2\n3,2,2,4\n", 16),
         (",4,5,9\n1,1,1,2\n2,3,3,6\n", 16),
         ("o,d,trips\n1,2,100\n1,3,100\n1,Port,200\n", 400),
+        ("Von,Nach,Kfz\n1,2,3\n2,3,5\n3,1,7\n", 15),
         ("1,2,3\n2,1,5\n3,1,7\n", 15),
         ("0,3,2,2\n3,0,1,1\n2,1,0,4\n2,1,4,0\n", 26),
     ],

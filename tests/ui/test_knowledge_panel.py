@@ -7,6 +7,7 @@ from codecore.pipeline.inputs import Inputs, Upload
 from codecore.pipeline.stages.estimate import RESULT
 from codecore.pipeline.stages.study import PRIOR_DATA
 from codecore.ui.state.workspace import Workspace
+from codecore.ui.widgets.text import plain
 from tests.ui.test_pages import in_tab, opened, press, said, settled, upload, visit
 from tests.ui.waiting import finish
 
@@ -61,3 +62,13 @@ def test_a_matrix_is_chosen_from_omx_and_forgotten_with_its_file(work, tmp_path)
     upload(app, "prior_file", InputFile("od.csv", FILES["prior_file"].encode()))
     assert not app.error
     assert work.current(PRIOR_DATA).prior["trips"].sum() == 650
+
+
+def test_the_column_of_trips_is_asked_for_and_a_guess_is_shown(work):
+    two = InputFile("od.csv", b"origin,destination,AM,PM\n1,2,400,70\n")
+    app = upload(opened("flows", work), "prior_file", two)
+    press(app, "PM")
+    assert work.current(PRIOR_DATA).prior["trips"].tolist() == [70]
+    upload(app, "prior_file", InputFile("od.txt", b"1 2 400\n2 3 250\n"))
+    [doubt] = work.current(PRIOR_DATA).notes
+    assert plain(doubt) in [it.value for it in app.warning]

@@ -1,5 +1,6 @@
 """A prior matrix, placed on the pairs that have paths."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,7 +9,7 @@ import pandas as pd
 from codecore.core.arrays import Bools, Floats, Ints
 from codecore.core.errors import InputError
 from codecore.core.lists import first_few
-from codecore.core.notices import Audience, Notice, warning
+from codecore.core.notices import Audience, Notice, about, warning
 from codecore.estimation.observations.prior_data import PriorData
 from codecore.paths.model import PathSet
 from codecore.zones.model import Zones
@@ -17,6 +18,7 @@ MOST_UNKNOWN = 0.05
 """With a larger share of its trips at unknown zones, a table is for other zones than these."""
 UNLISTED = 1e-3
 """The share of a prior's trips that the pairs it leaves empty start with."""
+_FLOAT = re.compile(r"[0-9]+\.(?:0+|[0-9]+e\+[0-9]+)")
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,10 +60,11 @@ def placed_rows(
     """Return each row's place in `paths.pairs` or -1, and warnings of the trips left out."""
     name, trips = table["file"].iloc[0], table[column].to_numpy(dtype=float)
     ids = table[["origin", "destination"]]
-    # Scripts that keep a matrix in one array of floats write zone 7.0.
-    known = {f"{label}.0": zone for label, zone in zones.index.items() if label.isdecimal()}
-    known |= zones.by_label
-    ends = np.column_stack([ids[end].map(known).fillna(-1).to_numpy(dtype=int) for end in ids])
+    coded = [pd.factorize(ids[end]) for end in ids]
+    known = {label: _zone_of(label, zones) for _, labels in coded for label in labels}
+    ends = np.column_stack(
+        [np.array([known[it] for it in labels], np.int32)[codes] for codes, labels in coded]
+    )
     unknown = (ends[:, 0] < 0) | (ends[:, 1] < 0)
     rows = np.where(unknown, -1, paths.pair_rows(ends.astype(np.int64)))
     within = ~unknown & (rows < 0) & (ends[:, 0] == ends[:, 1])
@@ -74,14 +77,16 @@ def placed_rows(
 
     warnings = []
     if trips[unknown].any():
-        strangers = first_few(
-            pd.unique(ids.to_numpy(dtype=object)[(ends < 0) & (trips > 0)[:, None]])
-        )
+        used = (it for codes, labels in coded for it in labels[pd.unique(codes[trips > 0])])
+        strangers = first_few([it for it in dict.fromkeys(used) if known[it] < 0])
         problem = f"{name}: {amount(unknown)} begin or end at ids that are not zones"
         if trips[unknown].sum() > MOST_UNKNOWN * trips.sum():
             raise InputError(
                 f"{problem}: {strangers}. Use the zones' ids, such as {', '.join(zones.ids[:3])}, "
-                f"or give the zone file that it was made for. {zones.edit_note}".strip()
+                "or give the zone file that it was made for"
+                + about("zones")
+                + "."
+                + zones.why_others
             )
         warnings.append(warning("unknown_zones", f"{problem}, and are left out: {strangers}."))
     if trips[within].any():
@@ -100,3 +105,10 @@ def placed_rows(
             "numbers, or leave the file out."
         )
     return rows, warnings
+
+
+def _zone_of(label: str, zones: Zones) -> int:
+    """Scripts that keep a matrix in one array of floats write zone 7 as 7.0 or 7.000e+00."""
+    if label not in zones.by_label and _FLOAT.fullmatch(label) and float(label).is_integer():
+        label = str(int(float(label)))
+    return zones.by_label.get(label, -1)

@@ -46,4 +46,5 @@ class PriorData:
     def zones_named(self) -> set[str]:
         """The ids or names by which the tables refer to zones."""
         columns = "origin", "destination", "zone"
-        return {it for table in self.tables for at in columns if at in table for it in table[at]}
+        named = (table[at].unique() for table in self.tables for at in columns if at in table)
+        return {it for labels in named for it in labels}

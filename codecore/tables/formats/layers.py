@@ -186,7 +186,8 @@ def _on_disk(file: InputFile, parts: dict[str, bytes]) -> Iterator[Path]:
             yield Path(folder, "layer.shp" if ".shp" in parts else "layer.gpkg")
         except InputError:
             raise
-        except (RuntimeError, ValueError, sqlite3.Error, shapely.errors.ShapelyError) as error:
+        # pyogrio meets a coordinate system that is not text with an UnboundLocalError.
+        except (RuntimeError, UnboundLocalError, sqlite3.Error, *_BAD_SHAPE) as error:
             raise InputError(f"{file.name} is damaged. Export it again.") from error
 
 

@@ -56,8 +56,12 @@ def headless_list(grid: Table) -> Table | None:
     ids = grid.cells.iloc[:, :2]
     if not (origin and destination and all(map(is_value, values))):
         return None
-    is_fraction = (ids[at].str.fullmatch(r"[0-9]*[.,][0-9]*[1-9]0*") for at in ids)
-    if any(each.any() for each in is_fraction) or is_value(origin) != is_value(destination):
+    if any(ids[at].str.fullmatch(r"[0-9]*[.,][0-9]*[1-9]0*").any() for at in ids):
+        return None
+    # Headings such as `zone,1,2` or `Von,Nach,2019` do not come again below.
+    recurs = [(ids[1:] == end).any(axis=None) for end in (origin, destination)]
+    are_alike = is_value(origin) == is_value(destination)
+    if not (recurs[0] or (are_alike and (recurs[1] or is_value(origin)))):
         return None
     names = ["origin", "destination", *(f"column_{n}" for n in range(3, len(grid.columns) + 1))]
     names[2] = "trips" if len(values) == 1 else names[2]
@@ -76,7 +80,8 @@ def headless_list(grid: Table) -> Table | None:
 def _ends(table: Table) -> tuple[list[str], tuple[Notice, ...]]:
     """Return the two columns of zones. In a table of three, their place can stand for a name."""
     known = [table.find(*names) for names in (ORIGIN, DESTINATION, TRIPS)]
-    if not all(known[:2]) and len(table.columns) == 3:
+    is_headed = not any(re.fullmatch(NUMBER, it) for it in [*table.headings.values()][:2])
+    if not all(known[:2]) and len(table.columns) == 3 and is_headed:
         free = (column for column in table.columns if column not in known)
         ends = [column or next(free) for column in known[:2]]
         if table.cells[ends[0]].isin(table.cells[ends[1]].unique()).any():

@@ -33,8 +33,9 @@ class Cells:
         """Return some of the cells."""
         if kept.all():
             return self
-        ends = {"origin": self.origin[kept], "destination": self.destination[kept]}
-        return replace(self, **ends, trips=self.trips[kept], lines=self.lines[kept])  # type: ignore[arg-type]
+        origin, destination, lines = self.origin[kept], self.destination[kept], self.lines[kept]
+        trips = self.trips[kept]
+        return replace(self, origin=origin, destination=destination, trips=trips, lines=lines)
 
     def noting(self, *notes: Notice) -> "Cells":
         """Return the cells with more notes."""
@@ -61,8 +62,8 @@ def listed_cells(
 ) -> Cells:
     """Return cells from each one's origin and destination as text."""
     (origin, origins), (destination, destinations) = map(pd.factorize, ends)
-    labels = (np.asarray(each, dtype=object) for each in (origins, destinations))
-    return Cells(source, *labels, origin, destination, trips, lines, notes)  # type: ignore[call-arg, arg-type]
+    down, across = (np.asarray(each, dtype=object) for each in (origins, destinations))
+    return Cells(source, down, across, origin, destination, trips, lines, notes)
 
 
 def check_cells(source: str, number: int) -> None:

@@ -51,7 +51,8 @@ def matrix_or_list(
         text = with_tabs(file.name, text)
         file = replace(inner, data=text.encode())
     found = None
-    if text.strip() and not text.lstrip().startswith(("<", "{", "[{")):
+    # A large file's text and grid are each let go as soon as they can be.
+    if not (_is_no_table(text) or _is_plain_list(text)):
         frame, separator = text_grid(file.name, text)
         del text
         grid = replace(_whole(inner, frame, notes), separator=separator)
@@ -66,6 +67,16 @@ def matrix_or_list(
     return replace(table, notes=notes + table.notes) if spaced else table
 
 
+def _is_no_table(text: str) -> bool:
+    """The reader of tables says what is wrong with an empty file, XML or JSON."""
+    return bool(re.match(r"\s*+(?:$|<[?!h]|\[?\{)", text))
+
+
+def _is_plain_list(text: str) -> bool:
+    """Know the usual file by its first line, so that a long one is not parsed twice."""
+    return _has_ends(pd.DataFrame([re.split("[,;|\t]", text[:2_000].partition("\n")[0])]))
+
+
 def _sheet(file: InputFile, notes: tuple[Notice, ...]) -> Table | None:
     try:
         sheet = read_sheet(file, _has_ends)
@@ -77,7 +88,7 @@ def _sheet(file: InputFile, notes: tuple[Notice, ...]) -> Table | None:
 def _whole(file: InputFile, grid: pd.DataFrame, notes: tuple[Notice, ...]) -> Table:
     """Return all the rows and columns that hold anything but comments, with no header taken."""
     filled = (grid != "").to_numpy(dtype=bool)
-    rows = filled.any(axis=1)
+    rows = np.asarray(filled.any(axis=1))
     if rows.any() and (comments := grid.iloc[:, 0].str.match(r"#(?:\s|$)").to_numpy()).any():
         comments = comments & (filled.sum(axis=1) < filled.sum(axis=1).max())
         rows &= ~comments
@@ -111,15 +122,26 @@ def _laid_out(grid: Table, *, spaced: bool = False) -> pd.DataFrame | Table | No
     """Return a square's flows, or a list that had no headings. None is for a list with them."""
     if not len(grid) or _has_ends(grid.cells):
         return None
-    listed = headless_list(grid)
-    if listed and len(grid.columns) == 3 and not _begins_as_square(grid):
+    untitled = _below_titles(grid)
+    listed = headless_list(untitled)
+    if listed and len(grid.columns) == 3 and not _begins_as_square(untitled):
         return listed
-    cells: Cells | None = labelled_square(grid) or bare_square(grid)
+    cells: Cells | None = labelled_square(grid) or bare_square(untitled)
     if cells is None:
         return listed
     if spaced:
         _refuse_gaps(grid, np.isin(grid.lines, cells.lines))
     return without_sums(cells).frame()
+
+
+def _below_titles(grid: Table) -> Table:
+    head = grid.cells.iloc[: min(len(grid) - 1, 30)].to_numpy(dtype=object)
+    top = [*(not is_value(row[0]) and not any(row[1:]) for row in head), False].index(False)
+    if not top:
+        return grid
+    fact = f"{grid.name}: {listed_lines(grid.lines[:top])} left out as a title."
+    cells, notes = grid.cells[top:].reset_index(drop=True), note("lines_left_out", fact)
+    return replace(grid, cells=cells, lines=grid.lines[top:], notes=(*grid.notes, notes))
 
 
 def _begins_as_square(grid: Table) -> bool:

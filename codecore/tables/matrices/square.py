@@ -33,13 +33,16 @@ def labelled_square(grid: Table) -> Cells | None:
 
     `grid` has all the file's rows, headings too.
     """
-    head = grid.cells.iloc[:_TOP_ROWS].to_numpy(dtype=object)
+    head = grid.cells.iloc[:_TOP_ROWS].to_numpy(dtype=object, copy=True)
     side = grid.cells.iloc[:, :_SIDE_COLUMNS].to_numpy(dtype=object)
     for row in head:
         # R, and text with spaces, leave the corner out, so the headings stand one too far left.
         if len(row) > 2 and not row[-1] and row[0] and _follow(row[:-1], side[:, 0]):
             row[:] = np.roll(row, 1)
             break
+    # Scripts that keep a matrix in one array of floats write zone 7.0.
+    floats = {f"{it}.0": it for it in side[:10_000, 0] if it.isdecimal()}
+    head[0] = [floats.get(it, it) for it in head[0]]
     if (corner := _corner(head, side)) is None:
         return None
     top, left = corner
@@ -100,15 +103,28 @@ def _corner(head: Strings, side: Strings) -> tuple[int, int] | None:
         labels = [label for label in across if label and name_key(label) not in _LABELS]
         if len(shared) < 2 or 2 * len(shared) < min(len(labels), len({*down})):
             continue
-        # A row of trips may hold the same numbers as a column, but hardly each once and in order.
-        if any(re.fullmatch(NUMBER, it) for it in (*head[top, : left + 1], *head[:top, -1])):
-            in_order = [label for label in down if label in shared]
-            is_whole = all(re.fullmatch(r"[^.,]*(?:\.0*(?:e.*)?)?", it) for it in shared)
-            is_each_once = len(labels) - 1 <= len(shared) == len(in_order)
-            if not (is_whole and is_each_once and labels[: len(in_order)] == in_order):
-                continue
+        has_numbers = any(
+            re.fullmatch(NUMBER, it) for it in (*head[top, : left + 1], *head[:top, -1])
+        )
+        if has_numbers and not _is_heading(head[: top + 1], left, labels, down):
+            continue
         found[top, left] = len(shared), all(map(str.isdigit, shared))
     return max(found, key=found.__getitem__) if found else _corner_of_oblong(head)
+
+
+def _is_heading(rows: Strings, left: int, labels: list[str], down: Strings) -> bool:
+    """Return whether the last of the rows, with numbers before or above it, names the zones.
+
+    A row of trips may hold the same numbers as a column, but hardly each once and in order.
+    """
+    is_below_data = len(rows) > 1 and all(rows[-2, :-1])
+    if is_below_data or any(re.fullmatch(NUMBER, it) for it in rows[-1, :left]):
+        return False
+    known = {*labels}
+    again = [label for label in down if label in known]
+    is_whole = all(re.fullmatch(r"[^.,]*(?:\.0*(?:e.*)?)?", label) for label in again)
+    is_each_once = len(labels) - 1 <= len(again) == len({*again})
+    return is_whole and is_each_once and labels[: len(again)] == again
 
 
 def _corner_of_oblong(head: Strings) -> tuple[int, int] | None:
@@ -136,7 +152,7 @@ def _with_trips(body: Table, origins: Strings, destinations: Strings) -> tuple[B
         given = cells[~cells.str.lower().isin(MISSING)]
         return bool(2 * given.str.fullmatch(NUMBER).sum() > len(given))
 
-    for at in np.flatnonzero(~columns):
+    for at in np.flatnonzero(~columns).tolist():
         is_label = name_key(destinations[at]) in _LABELS
         columns[at] = not is_label and has_numbers(body.cells.iloc[:, at])
     others = body.cells.loc[~rows, columns]
@@ -182,6 +198,10 @@ def _oriented(cells: Cells, corner: str, below: str) -> Cells:
         fact = f"{cells.source} has {corner!r} in its corner, so its rows are destinations."
         return cells.noting(warning("matrix_transposed", fact))
     cells = cells.noting(_as_read(cells))
+    if re.fullmatch(NUMBER, corner) and len(cells.destinations) < 3:
+        fact = f"{cells.source}: the first row and column are taken as the zones' ids."
+        advice = "If they are trips, put the ids above and before them."
+        return cells.noting(warning("layout_assumed", fact, advice))
     # pandas writes the name of the columns in the corner, and that of the rows below it.
     if re.match(rf"{_TO}\b", corner, re.I) and not re.fullmatch(_FROM, below, re.I):
         fact = f"{cells.source} has {corner!r} in its corner, but its rows are taken as origins."

@@ -87,13 +87,15 @@ def _as_sums(cells: Cells, row: int, column: int) -> Cells | None:
         )
         if label and label in across:
             # It may be a zone. Three with equal flows and an empty diagonal also add up.
-            is_known = min(row, column) >= 0 and (corner.any() or body.sum() > 2)
+            is_pair = min(row, column) >= 0 and cells.origins[row] == cells.destinations[column]
+            is_known = is_pair and (corner.any() or body.sum() > 2)
         else:
             is_known = is_plain or is_lone or min(row, column) >= 0
         sums, parts = (
-            np.bincount(places[it], cells.trips[it], len(across)) for it in (own & ~corner, body)
+            np.bincount(places[it], cells.trips[it], len(across)).astype(float)
+            for it in (own & ~corner, body)
         )
-        if not is_known or (label and min(len(others), np.count_nonzero(parts)) < 2):
+        if not is_known or (label and min(len(others), int(np.count_nonzero(parts))) < 2):
             return None
         if not _agree(sums, parts, ROUNDED if is_plain else EXACT):
             return None

@@ -56,7 +56,9 @@ def zone_layer(zones: Zones, *, small: bool = False) -> tuple[Call, Key]:
 def boundary_layers(zones: Zones) -> tuple[list[Call], list[tuple[Stroke | Symbol, str]]]:
     """Return the outlines of the user's polygons, if there are any, and their legend entry."""
     drawn = zones.boundaries
-    lines = drawn.lines[[it in zones.index for it in drawn.zone_ids]] if drawn else np.empty(0)
+    lines = (
+        drawn.lines[[it in zones.index for it in drawn.zone_ids]] if drawn else np.empty(0, object)
+    )
     if not len(lines):
         return [], []
     stroke = Stroke(colours.DESIRE, 1.6)
