@@ -34,7 +34,7 @@ pair = None
 heading("network", "Choose the streets. Zones, where trips begin and end, are made for you.")
 with st.container():
     status.show_failures(PATHS.lineage, here="network")
-    is_asking = ask_about_fields(zones)
+    ask_about_fields(zones)
 side, main = st.columns([3, 8], gap="medium")
 
 with side:
@@ -60,8 +60,7 @@ with side:
             controls.show("inner_zones", then=[ZONES], disabled=work.inputs.zones_file is not None)
             controls.show("zones_file", label="Or your own zones", then=[ZONES], clears=OF_THE_FILE)
             if work.inputs.zones_file:
-                if not is_asking:
-                    choose_fields()
+                choose_fields(zones)
                 controls.show("zones_crs", then=[ZONES])
             ask_for_sizes(zones)
     if panel := unfolded("Path settings", key="path_settings"):

@@ -23,7 +23,6 @@ def test_a_census_is_asked_about_by_layer_and_field_and_then_drawn(tab, tmp_path
     tab.press(tab.page.locator("summary").filter(has_text="Zones"))
     tab.upload("zones_file", tmp_path / "census.gpkg")
     tab.click("tracts")
-    tab.see("Field with the zone's id")
     tab.choose("Field with the zone's id", "GEOID")
     tab.page.get_by_text("A question about your file").wait_for(state="detached")
     tab.drawn_map().get_by_text("Outline").wait_for(state="attached")

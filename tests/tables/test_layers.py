@@ -45,7 +45,7 @@ def test_a_view_that_never_ends_is_given_up(tmp_path, monkeypatch):
             INSERT INTO gpkg_geometry_columns VALUES ('endless', 'geom', 'POLYGON', 4326, 0, 0);
         """)
     monkeypatch.setattr(layers, "_QUERY_SECONDS", 0.1)
-    with pytest.raises(InputError):
+    with pytest.raises(InputError, match="takes over"):
         layers.read_layer(InputFile("a.gpkg", path.read_bytes()), prefer=["endless"])
     assert (
         len(layers.read_layer(InputFile("a.gpkg", path.read_bytes()), prefer=["zone"]).shapes) == 2

@@ -155,6 +155,9 @@ def _geojson(file: InputFile) -> Layer:
             ({"id": feature["id"]} if "id" in feature else {}) | (feature.get("properties") or {})
             for feature in features
         ]
+        multiple = (f["geometry"] for f in features if f["geometry"])
+        parts = sum(len(it["coordinates"]) for it in multiple if it["type"][:5].lower() == "multi")
+        _check_limit(file.name, "shapes", parts, MAX_FEATURES)
         shapes = np.full(len(features), None, dtype=object)
         shapes[:] = [
             shapely.geometry.shape(f["geometry"]) if f["geometry"] else None for f in features
@@ -188,7 +191,9 @@ def _on_disk(file: InputFile, parts: dict[str, bytes]) -> Iterator[Path]:
             raise
         # pyogrio meets a coordinate system that is not text with an UnboundLocalError.
         except (RuntimeError, UnboundLocalError, sqlite3.Error, *_BAD_SHAPE) as error:
-            raise InputError(f"{file.name} is damaged. Export it again.") from error
+            is_late = getattr(error, "sqlite_errorcode", None) == sqlite3.SQLITE_INTERRUPT
+            cause = f"takes over {_QUERY_SECONDS} s to read" if is_late else "is damaged"
+            raise InputError(f"{file.name} {cause}. Export the layer again.") from error
 
 
 def _through_gdal(file: InputFile, path: Path, name: str | None) -> Layer:

@@ -4,8 +4,9 @@ from contextlib import suppress
 
 import streamlit as st
 
-from codecore.core.errors import InputError
+from codecore.core.errors import InputError, Question
 from codecore.core.files import InputFile
+from codecore.core.notices import Notice
 from codecore.pipeline.stages.network import ZONES
 from codecore.ui.state.errands import read_aside
 from codecore.ui.state.session import workspace
@@ -19,19 +20,31 @@ OF_THE_FILE = ("zone_id_field", "zone_name_field", "zone_layer")
 """The settings that mean nothing for another zone file."""
 
 
-def ask_about_fields(zones: Zones | None) -> bool:
-    """Ask which fields to use, if the zones' ids are only assumed. Return whether they are."""
-    doubt = next((it for it in zones.notes if it.code == UNSETTLED), None) if zones else None
-    if doubt:
+def ask_about_fields(zones: Zones | None) -> None:
+    """Ask which fields to use, if the zones' ids are only assumed."""
+    if doubt := _doubt(zones):
         with st.container(border=True, key="question_zone_fields"):
             st.markdown("**:material/help: A question about your file**")
             st.markdown(plain(worded(doubt, points=False)))
             with st.container(horizontal=True):
-                choose_fields()
-    return bool(doubt)
+                _select_boxes()
 
 
-def choose_fields() -> None:
+def choose_fields(zones: Zones | None) -> None:
+    """Offer the same choice where no question is open, or may be about to open.
+
+    A select box beside a question on its setting could send its old value after the answer.
+    """
+    failure = workspace().failure(ZONES)
+    if not (_doubt(zones) or isinstance(failure, Question)) and (zones or failure):
+        _select_boxes()
+
+
+def _doubt(zones: Zones | None) -> Notice | None:
+    return next((it for it in zones.notes if it.code == UNSETTLED), None) if zones else None
+
+
+def _select_boxes() -> None:
     """Show select boxes that list the zone file's own layers and fields."""
     work = workspace()
     layers, fields = work.view(
