@@ -17,22 +17,20 @@ from codecore.zones.model import Zones
 
 def row_error(row: Any, problem: str) -> InputError:
     """Return the error for one row of a table from `codecore.tables.demand`."""
-    return InputError(f"{row.file}, row {row.row}: {problem}")
+    return InputError(f"{row.file}, row {row.row}: " + problem)
 
 
 def zone_positions(table: pd.DataFrame, column: str, zones: Zones) -> Ints:
     """Return the zone that each row names in `column`, by its id or its name."""
-    known = {name: zone for zone, name in enumerate(zones.names)} | zones.index
-    found = table[column].map(known)
+    found = table[column].map(zones.by_label)
     if found.isna().any():
         row = next(table[found.isna()].itertuples())
         raise row_error(
             row,
             f"the {column} {getattr(row, column)!r} is not a zone. Use the zones' ids, such as "
-            f"{', '.join(zones.ids[:3])}, or give a zone file that has it. "
-            f"{zones.edit_note}".strip(),
+            f"{', '.join(zones.ids[:3])}, or give a zone file that has it." + zones.why_others,
         )
-    return found.to_numpy(dtype=np.int32)
+    return np.array(found, dtype=np.int32)
 
 
 def pair_positions(table: pd.DataFrame, zones: Zones) -> Ints:

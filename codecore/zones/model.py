@@ -7,7 +7,10 @@ from typing import Any
 import pandas as pd
 
 from codecore.core.arrays import Bools, Floats, Ints, Strings
-from codecore.core.notices import Notice
+from codecore.core.notices import Message, Notice
+from codecore.tables.guard import unguarded
+from codecore.zones.boundaries import Boundaries
+from codecore.zones.fields import UNSETTLED
 
 KINDS = ("inner", "gate", "entry", "exit")
 ARMS_NOTE = "arms_as_zones"
@@ -33,6 +36,8 @@ class Zones:
     `nodes` then serve only the listed paths, which the paper's programs use."""
     sizes: Floats | None = None
     """Each zone's residents and jobs as trip ends, on any scale; NaN where the user gave none."""
+    boundaries: Boundaries | None = None
+    """The polygons that the user gave. Those of a zone that has been removed are not drawn."""
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -52,8 +57,14 @@ class Zones:
 
     @property
     def edit_note(self) -> str:
-        """What the user has changed, if anything. It may be why a table does not fit."""
+        """What the user has changed, if anything."""
         return next((it for it in self.notes if it.code == "zones_edited"), "")
+
+    @property
+    def why_others(self) -> str:
+        """What may explain ids that are not these zones': an edit, or a zone file's wrong field."""
+        reasons = (it for it in self.notes if it.code in ("zones_edited", UNSETTLED))
+        return Message(*(" " + reason for reason in reasons))
 
     @property
     def are_arms(self) -> bool:
@@ -64,6 +75,12 @@ class Zones:
     def index(self) -> dict[str, int]:
         """The position of each id."""
         return {zone_id: position for position, zone_id in enumerate(self.ids)}
+
+    @cached_property
+    def by_label(self) -> dict[str, int]:
+        """The position of each id or name, as the readers of tables give it. An id comes first."""
+        kinds = unguarded(self.names), self.names, unguarded(self.ids), self.ids
+        return {label: zone for labels in kinds for zone, label in enumerate(labels)}
 
 
 def between_zones(

@@ -5,10 +5,10 @@ import pandas as pd
 
 from codecore.core.arrays import Strings
 from codecore.network.model import Network
+from codecore.tables.guard import unguarded
 from codecore.tables.model import Table
 from codecore.zones.automatic import zones_at_nodes
 from codecore.zones.model import KINDS, Zones
-from codecore.zones.names import unguarded
 from codecore.zones.sizes import SIZE_COLUMN
 from codecore.zones.streets import has_frontages
 from codecore.zones.territory import has_outlines
@@ -46,11 +46,11 @@ def node_zones(table: Table, column: str, ids: Strings, names: Strings, network:
     node_ids = unguarded(table.text(column, required=True))
     nodes = np.array([network.nodes.index.get(node_id, -1) for node_id in node_ids])
     table.refuse(nodes < 0, column, f"is not a node of {network.name}. Correct it.")
-    rows = pd.DataFrame({"zone": unguarded(ids), "node": nodes})
+    rows = pd.DataFrame({"zone": ids, "node": nodes})
     shared = (rows.duplicated("node") & ~rows.duplicated()).to_numpy()
     table.refuse(shared, column, "is in another zone too. Give each node to one zone.")
     kinds = _kinds(table, rows["zone"])
-    rows = rows.assign(name=unguarded(names), kind=kinds.replace(AT_NODE, "inner"))
+    rows = rows.assign(name=names, kind=kinds.replace(AT_NODE, "inner"))
     area, joins = rows[rows["kind"] == AREA], rows[rows["kind"] != AREA]
     by_zone = dict(iter(joins.groupby("zone", sort=False)))
     outlines = np.full(len(network.nodes), -1)

@@ -5,16 +5,17 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from codecore.core.arrays import Floats, Ints, Strings
+from codecore.core.arrays import Floats, Strings
 from codecore.core.errors import InputError, Question
 from codecore.core.files import InputFile
 from codecore.core.lists import first_few
 from codecore.core.notices import Notice, warning
+from codecore.core.settings import LEAST_TRIPS, MOST_TRIPS
 from codecore.tables.demand import filled_table
+from codecore.tables.guard import unguarded
 from codecore.tables.model import Table
 from codecore.tables.totals import ZONE
 from codecore.zones.model import Zones
-from codecore.zones.names import unguarded
 
 POPULATION = ("population", "pop", "residents", "inhabitants")
 JOBS = ("jobs", "employment", "emp", "employees")
@@ -33,7 +34,7 @@ def with_size_table(zones: Zones, file: InputFile) -> Zones:
             f"{table.listed_headings}. Add one or both, or rename the right ones."
         )
     labels, given = unguarded(table.text(column, required=True)), row_sizes(table)
-    zone = _positions(zones, labels)
+    zone = np.array([zones.by_label.get(label, -1) for label in labels], dtype=np.int64)
     repeated = pd.Series(zone).duplicated().to_numpy() & (zone >= 0)
     table.refuse(repeated, column, "is listed twice. Give each zone one row.")
     is_inner = np.append(zones.kinds == "inner", False)[zone]
@@ -70,7 +71,12 @@ def with_own_sizes(zones: Zones, ids: Strings, table: Table) -> Zones:
 
 def row_sizes(table: Table) -> Floats:
     """Return each row's residents plus jobs, or NaN where it has neither."""
-    measures = np.array([_people(table, table.find(*names)) for names in MEASURES])
+    columns = [table.find(*names) for names in MEASURES]
+    measures = np.array([_people(table, column) for column in columns])
+    for column, people in zip(columns, measures, strict=True):
+        if column:
+            table.refuse(people > MOST_TRIPS, column, f"is above {MOST_TRIPS:,.0f}. Correct it.")
+    measures[measures < LEAST_TRIPS] = 0
     return np.where(np.isnan(measures).all(axis=0), np.nan, np.nansum(measures, axis=0))
 
 
@@ -82,11 +88,6 @@ def _people(table: Table, column: str | None) -> Floats:
         has_comma = any("," in cell for cell in table.text(column))
         hints = replace(table.hints, decimal="point" if has_comma else "comma")
         return replace(table, hints=hints).numbers(column, minimum=0)
-
-
-def _positions(zones: Zones, labels: Strings) -> Ints:
-    known = {name: zone for zone, name in enumerate(zones.names)} | zones.index
-    return np.array([known.get(label, -1) for label in labels], dtype=np.int64)
 
 
 def _unused(source: str, strangers: list[str], zones: Zones) -> list[Notice]:

@@ -3,6 +3,7 @@
 import json
 import re
 import sqlite3
+import time
 import warnings
 from collections.abc import Collection, Iterator
 from contextlib import closing, contextmanager
@@ -21,12 +22,19 @@ from codecore.core.files import InputFile
 from codecore.tables.coordinates import in_degree_range, refuse_linked_crs, shapes_in_degrees
 from codecore.tables.formats.archive import holds_table, member, opened_zip
 from codecore.tables.formats.compressed import ZIP
-from codecore.tables.formats.decode import check_size, decoded_text
-from codecore.tables.formats.grid import check_shape
+from codecore.tables.formats.decode import decoded_text
+from codecore.tables.formats.grid import MAX_COLUMNS
 from codecore.tables.hints import hinted_sheet, sheet_question
 
 MAX_GEOJSON_BYTES = 150_000_000
-"""Parsed JSON takes up to some twenty times the memory of its text."""
+MAX_GEOJSON_VALUES = 15_000_000
+"""Each number, text, list and object takes up to 100 bytes once it is parsed, however short."""
+MAX_LAYER_BYTES = 250_000_000
+MAX_FEATURES = 500_000
+MAX_FIELD_VALUES = 5_000_000
+MAX_SHAPE_BYTES = 100_000_000
+"""Some 6 million points, of which joining zones to streets makes several copies."""
+_QUERY_SECONDS = 30
 
 _GEOPACKAGE = b"SQLite format 3\x00"
 _SHAPEFILE = b"\x00\x00\x27\x0a"
@@ -65,6 +73,16 @@ def is_gis_file(file: InputFile) -> bool:
     )
 
 
+def layer_names(file: InputFile) -> list[str]:
+    """Return the layers of a GeoPackage, or the shapefiles in a zip. GeoJSON names none."""
+    if file.data.startswith(ZIP):
+        return _shapefiles(file)
+    if not file.data.startswith(_GEOPACKAGE):
+        return []
+    with _on_disk(file, {".gpkg": file.data}) as path:
+        return _package_layers(path, file.name)
+
+
 def read_layer(file: InputFile, *, prefer: Collection[str] = ()) -> Layer:
     """Return the layer that the hints name, or the only one, or the one with a `prefer` word."""
     if file.data.startswith(_SHAPEFILE):
@@ -79,12 +97,40 @@ def read_layer(file: InputFile, *, prefer: Collection[str] = ()) -> Layer:
             return _through_gdal(file, path, None)
     if not file.data.startswith(_GEOPACKAGE):
         return _geojson(file)
-    import pyogrio
-
     with _on_disk(file, {".gpkg": file.data}) as path:
-        _refuse_linked_package(path, file.name)
-        names = [name for name, geometry in pyogrio.list_layers(path) if geometry]
-        return _through_gdal(file, path, _chosen(file, names, prefer))
+        name = _chosen(file, _package_layers(path, file.name), prefer)
+        _check_package_layer(path, file.name, name)
+        return _through_gdal(file, path, name)
+
+
+def _package_layers(path: Path, source: str) -> list[str]:
+    """GDAL is not asked, since it would run every view to its end."""
+    _refuse_linked_package(path, source)
+    with _database(path) as package:
+        listed = package.execute("SELECT table_name FROM gpkg_geometry_columns ORDER BY rowid")
+        return [str(name) for (name,) in listed]
+
+
+@contextmanager
+def _database(path: Path) -> Iterator[sqlite3.Connection]:
+    deadline = time.monotonic() + _QUERY_SECONDS
+    with closing(sqlite3.connect(f"{path.as_uri()}?immutable=1", uri=True)) as package:
+        package.set_progress_handler(lambda: time.monotonic() > deadline, 10_000)
+        yield package
+
+
+def _check_limit(source: str, what: str, number: int, most: int) -> None:
+    if number > most:
+        raise InputError(
+            f"{source} has more than the limit of {most:,} {what}. Keep only this area's "
+            "features, and the fields that you need."
+        )
+
+
+def _check_rows(source: str, features: int, fields: int) -> None:
+    _check_limit(source, "features", features, MAX_FEATURES)
+    _check_limit(source, "fields", fields, MAX_COLUMNS)
+    _check_limit(source, "values in its fields", features * fields, MAX_FIELD_VALUES)
 
 
 def _chosen(file: InputFile, names: list[str], prefer: Collection[str]) -> str:
@@ -97,24 +143,28 @@ def _chosen(file: InputFile, names: list[str], prefer: Collection[str]) -> str:
 
 
 def _geojson(file: InputFile) -> Layer:
-    if len(file.data) > MAX_GEOJSON_BYTES:
-        raise InputError(
-            f"{file.name} is over the limit of {MAX_GEOJSON_BYTES / 1e6:.0f} MB for GeoJSON. Keep "
-            "only this area's features, or save it as a GeoPackage."
-        )
+    _check_limit(file.name, "bytes of GeoJSON", len(file.data), MAX_GEOJSON_BYTES)
+    values = sum(file.data.count(mark) for mark in (b"[", b"{", b",", b":"))
+    _check_limit(file.name, "values of GeoJSON", values, MAX_GEOJSON_VALUES)
     text = decoded_text(file)[0]
     try:
         document = json.loads(text)
         features = [document] if document.get("type") == "Feature" else document["features"]
+        _check_rows(file.name, len(features), 0)
         records = [
             ({"id": feature["id"]} if "id" in feature else {}) | (feature.get("properties") or {})
             for feature in features
         ]
+        multiple = (f["geometry"] for f in features if f["geometry"])
+        parts = sum(len(it["coordinates"]) for it in multiple if it["type"][:5].lower() == "multi")
+        _check_limit(file.name, "shapes", parts, MAX_FEATURES)
         shapes = np.full(len(features), None, dtype=object)
         shapes[:] = [
             shapely.geometry.shape(f["geometry"]) if f["geometry"] else None for f in features
         ]
         crs = document.get("crs") and str(document["crs"]["properties"]["name"])
+    except InputError:
+        raise
     except json.JSONDecodeError as error:
         raise InputError(
             f"{file.name}, line {error.lineno}: this is not GeoJSON, or it is cut short "
@@ -125,7 +175,7 @@ def _geojson(file: InputFile) -> Layer:
             f"{file.name} is not a GeoJSON FeatureCollection in which each feature has a whole "
             "geometry. Export it again, as GeoJSON or CSV."
         ) from error
-    check_shape(file.name, len(records), len({key for record in records for key in record}))
+    _check_rows(file.name, len(records), len({key for record in records for key in record}))
     return _layer(file, pd.DataFrame(records, dtype=object), shapes, crs or None)
 
 
@@ -139,8 +189,11 @@ def _on_disk(file: InputFile, parts: dict[str, bytes]) -> Iterator[Path]:
             yield Path(folder, "layer.shp" if ".shp" in parts else "layer.gpkg")
         except InputError:
             raise
-        except (RuntimeError, ValueError, sqlite3.Error, shapely.errors.ShapelyError) as error:
-            raise InputError(f"{file.name} is damaged. Export it again.") from error
+        # pyogrio meets a coordinate system that is not text with an UnboundLocalError.
+        except (RuntimeError, UnboundLocalError, sqlite3.Error, *_BAD_SHAPE) as error:
+            is_late = getattr(error, "sqlite_errorcode", None) == sqlite3.SQLITE_INTERRUPT
+            cause = f"takes over {_QUERY_SECONDS} s to read" if is_late else "is damaged"
+            raise InputError(f"{file.name} {cause}. Export the layer again.") from error
 
 
 def _through_gdal(file: InputFile, path: Path, name: str | None) -> Layer:
@@ -148,7 +201,7 @@ def _through_gdal(file: InputFile, path: Path, name: str | None) -> Layer:
     import pyogrio
 
     info = pyogrio.read_info(path, layer=name, force_feature_count=True)
-    check_shape(file.name, info["features"], len(info["fields"]))
+    _check_rows(file.name, info["features"], len(info["fields"]))
     frame = geopandas.read_file(path, layer=name)
     crs = frame.crs.to_string() if frame.crs and "undefined" not in frame.crs.name.lower() else None
     fields = pd.DataFrame(frame.drop(columns="geometry"))
@@ -156,6 +209,7 @@ def _through_gdal(file: InputFile, path: Path, name: str | None) -> Layer:
 
 
 def _layer(file: InputFile, fields: pd.DataFrame, shapes: Shapes, crs: str | None) -> Layer:
+    _check_limit(file.name, "shapes", shapely.get_num_geometries(shapes).sum(), MAX_FEATURES)
     exact: set[str] = set()
 
     def text(value: Any) -> str:
@@ -177,8 +231,10 @@ def _layer(file: InputFile, fields: pd.DataFrame, shapes: Shapes, crs: str | Non
 
 def _refuse_linked_package(path: Path, source: str) -> None:
     """A GeoPackage can name files in its coordinate systems, and in tables that are virtual."""
-    with closing(sqlite3.connect(f"{path.as_uri()}?immutable=1", uri=True)) as package:
-        for (sql,) in package.execute("SELECT sql FROM sqlite_master WHERE type = 'table'"):
+    with _database(path) as package:
+        # GDAL would follow a view in place of the package's own tables for as long as it ran.
+        own = "type = 'table' OR (type = 'view' AND (name LIKE 'gpkg%' OR name LIKE 'rtree%'))"
+        for (sql,) in package.execute(f"SELECT sql FROM sqlite_master WHERE {own}"):
             if not _OWN_TABLE.match(str(sql)):
                 raise InputError(
                     f"{source} has a table that may refer to another file. Export the layer to a "
@@ -189,6 +245,23 @@ def _refuse_linked_package(path: Path, source: str) -> None:
             for column, value in zip(systems.description, row, strict=True):
                 if column[0].lower().startswith("definition"):
                     refuse_linked_crs(str(value), source)
+
+
+def _check_package_layer(path: Path, source: str, layer: str) -> None:
+    """Measure a layer before GDAL reads it. A view or a default can give more than is stored."""
+    table = '"' + layer.replace('"', '""') + '"'
+    sizes = [0, 0]
+    with _database(path) as package:
+        package.setlimit(sqlite3.SQLITE_LIMIT_LENGTH, MAX_LAYER_BYTES + 100_000)
+        package.text_factory = bytearray
+        rows = package.execute(f"SELECT * FROM {table}")
+        for number, row in enumerate(rows, start=1):
+            for value in row:
+                if isinstance(value, (bytes, bytearray)):
+                    sizes[isinstance(value, bytes)] += len(value)
+            _check_rows(source, number, len(row) - 2)
+            _check_limit(source, "bytes in its layer", sum(sizes), MAX_LAYER_BYTES)
+            _check_limit(source, "bytes of shapes", sizes[1], MAX_SHAPE_BYTES)
 
 
 def _shapefiles(file: InputFile) -> list[str]:
@@ -204,10 +277,14 @@ def _shapefile_parts(file: InputFile, main: str) -> dict[str, bytes]:
             suffix: PurePosixPath(main.lower()).with_suffix(suffix) for suffix in _SHAPEFILE_PARTS
         }
         found = {suffix: entries[path] for suffix, path in paths.items() if path in entries}
-        check_size(file.name, sum(entry.file_size for entry in found.values()), unpacked=True)
+        size = sum(entry.file_size for entry in found.values())
+        _check_limit(file.name, "bytes when unpacked", size, MAX_LAYER_BYTES)
         parts = {suffix: member(file, archive, entry.filename) for suffix, entry in found.items()}
     if lacking := [suffix for suffix in (".shx", ".dbf") if suffix not in parts]:
         raise InputError(f"{file.name} lacks the shapefile's {lacking[0]} file. Zip all its parts.")
-    if not parts[".shp"].startswith(_SHAPEFILE):
+    # An index that named one large shape again and again would fill the memory.
+    index = np.frombuffer(parts[".shx"][100:], ">u4", max(len(parts[".shx"]) - 100, 0) // 4)
+    if not parts[".shp"].startswith(_SHAPEFILE) or 2 * int(index[1::2].sum()) > len(parts[".shp"]):
         raise InputError(f"{file.name} is damaged. Export it again.")
+    _check_limit(file.name, "bytes of shapes", len(parts[".shp"]), MAX_SHAPE_BYTES)
     return parts
