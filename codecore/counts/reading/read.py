@@ -18,7 +18,16 @@ from codecore.counts.cleaning.quality import check_detectors
 from codecore.counts.cleaning.repeats import choose_parts, mark_incomplete, settle_repeats
 from codecore.counts.cleaning.selection import chosen_period, describe_period
 from codecore.counts.cleaning.sparse_rows import vehicles_added, with_zeros
-from codecore.counts.model import INVALID, NO_COUNT, NO_LOCATION, ON_ARM, OTHER_PERIOD, USED, Counts
+from codecore.counts.model import (
+    INVALID,
+    NO_COUNT,
+    NO_LOCATION,
+    ON_ARM,
+    OTHER_PERIOD,
+    USED,
+    Counts,
+    check_count,
+)
 from codecore.counts.periods import (
     RowTimes,
     at_minute,
