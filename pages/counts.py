@@ -64,11 +64,11 @@ with main:
         elif work.is_current(READING):
             status.show_failure(COUNTS, problem, here="counts")
     with st.container():
-        for file, name in ((reading, "count_settings"), (held_back, "validation_settings")):
-            if file and file.preview.counts:
-                show_statements(Subject(file, name), file.preview.counts.statements)
-            if file:
-                show_columns(Subject(file, name))
+        if reading:
+            show_statements(Subject(reading))
+            show_columns(Subject(reading))
+        if held_back:
+            show_columns(Subject(held_back, "validation_settings"))
     if reading and problem:
         offer_a_click(reading, problem, network)
     if network and counts and not problem:

@@ -30,8 +30,11 @@ class SiteList:
 
 def site_list(
     file: InputFile, counts: Sample, roles: Mapping[str, str], settings: CountSettings
-) -> SiteList:
-    """Return the list, joined by the ids' own columns, or else by any that hold the same values."""
+) -> SiteList | None:
+    """Return the list, joined by the ids' own columns, or else by any that hold the same values.
+
+    A list of other sites gives None if the counts can do without it.
+    """
     plain = CountSettings(crs=settings.crs)
     table = count_table(file, plain)
     own = whole_roles(column_roles(Sample(table), plain))
@@ -43,45 +46,27 @@ def site_list(
             + "."
         )
     given, ours, theirs = dict(settings.columns), roles.get("site_id"), own.get("site_id")
-    if (
-        ours
-        and theirs
-        and (len(given.get("site_id", ())) > 1 or _shared(counts.table, ours, table, theirs))
-    ):
+    is_joined = len(given.get("site_id", ())) > 1
+    if ours and theirs and (is_joined or _shared(counts.table, ours, table, theirs)):
         return SiteList(table, own, ours)
-    headings = counts.table.headings
+    is_placed = whole_roles(roles).keys() & {"lat", "x", "position", "link_id", "from_node"}
+    headings, counted = counts.table.headings, (*given.get("count", ()), *given.get("rate", ()))
     taken = {*roles.values()} - {ours, roles.get("street"), roles.get("lane")}
-    taken |= {
-        it for it in headings if headings[it] in (*given.get("count", ()), *given.get("rate", ()))
-    }
-    free = [it for it in headings if it not in taken and key_of(headings[it]) not in COUNTS]
-    free = [ours] if ours and "site_id" in given else free[:_MOST_COLUMNS]
-    ids = [it for it in table.columns[:_MOST_COLUMNS] if table.cells[it].nunique() > len(table) / 8]
-    known = {it: set(_keys(table.cells[it]).dropna()) for it in ids}
-    shares = {}
-    for column in free:
-        values = set(_keys(pd.Series(counts.filled(column), dtype="str")))
-        for other, its in known.items():
-            # Any small numbers are found among the numbers of a list's rows.
-            is_telling = len(values & its) == len(values) or any(
-                not it.isdigit() or len(it) > 2 for it in values & its
-            )
-            if len(values & its) > len(values) / 2 and is_telling:
-                is_text = not all(map(str.isdigit, values))
-                shares[column, other] = (
-                    column == ours,
-                    is_text,
-                    len("".join(values & its)),
-                    other == theirs,
-                )
-    if shares:
-        column, other = max(shares, key=shares.__getitem__)
-        return SiteList(
-            table, {r: c for r, c in own.items() if r != "site_id"} | {"site_id": other}, column
-        )
-    if len(table) == 1 and (
-        ours is None or (not theirs and counts.table.cells[ours].nunique() == 1)
+    free = [
+        column
+        for column, heading in headings.items()
+        if column not in taken and heading not in counted and key_of(heading) not in COUNTS
+    ]
+    if is_placed or "site_id" in given:
+        free = [column for column in free if column == ours]
+    if pair := _joining(
+        counts, free[:_MOST_COLUMNS], table, (ours, theirs), is_needed=not is_placed
     ):
+        return SiteList(table, own | {"site_id": pair[1]}, pair[0])
+    if is_placed:
+        return None
+    is_one_site = ours is None or (not theirs and counts.table.cells[ours].nunique() == 1)
+    if len(table) == 1 and is_one_site:
         return SiteList(table, own, None)
     name = counts.table.name
     if ours is None:
@@ -106,6 +91,30 @@ def site_list(
         + about("locations")
         + "."
     )
+
+
+def _joining(
+    counts: Sample,
+    free: list[str],
+    sites: Table,
+    named: tuple[str | None, str | None],
+    *,
+    is_needed: bool,
+) -> tuple[str, str] | None:
+    """Return the column of the counts and that of the list which most surely hold the same ids."""
+    ids = [it for it in sites.columns[:_MOST_COLUMNS] if sites.cells[it].nunique() > len(sites) / 8]
+    known = {it: set(_keys(sites.cells[it]).dropna()) for it in ids}
+    signs = {}
+    for column in free:
+        values = set(_keys(pd.Series(counts.filled(column), dtype="str")))
+        is_text = not all(map(str.isdigit, values))
+        for other, its in known.items():
+            found = values & its
+            # Many numbers are found by chance among those of a list's rows.
+            if len(found) > len(values) * (0.5 if is_text else 0.9) and (is_text or is_needed):
+                size = len("".join(found))
+                signs[column, other] = (column == named[0], is_text, size, other == named[1])
+    return max(signs, key=signs.__getitem__, default=None)
 
 
 def _keys(ids: "pd.Series[str]") -> "pd.Series[str]":

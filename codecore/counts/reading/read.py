@@ -79,6 +79,9 @@ def counts_in(table: Table, settings: CountSettings, locations: InputFile | None
     values = layout.values
     if locations is None:
         refuse_unlocated(table, layout.roles, are_vehicles=values.are_vehicles)
+    elif layout.sites is None:
+        fact = f"none of its sites is in {locations.name}, so its own places are used."
+        remarks.note("locations_unused", fact)
     check_count(table.name, len(table) * max(len({it.label for it in values.columns}), 1))
     settled = settle_rows(table, whole_roles(layout.roles), values, settings, remarks)
     table, layout = settled.table, replace(layout, roles=settled.roles)

@@ -13,6 +13,7 @@ from codecore.counts.settings import COUNTING, ROLES, SEVERAL, CountSettings
 from codecore.pipeline.stages.counts import COUNT_STAGES, READING, Reading
 from codecore.ui.counts.choices import show_classes, show_directions, show_filters
 from codecore.ui.counts.one_site import CLICKED
+from codecore.ui.counts.statements import show_statements
 from codecore.ui.counts.subject import Subject
 from codecore.ui.state.errands import read_aside
 from codecore.ui.state.session import workspace
@@ -61,6 +62,9 @@ def show_columns(file: Subject) -> None:
     ):
         return
     with body:
+        if file.is_validation:
+            with st.container():
+                show_statements(file)
         if file.reading.headings:
             _first_rows(file.reading)
             _roles(file)

@@ -1,11 +1,10 @@
 """The lines that say how a count file was read, each with the controls that change it."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 import streamlit as st
 
-from codecore.counts.statements import TOPICS, Basis, Statement
+from codecore.counts.statements import TOPICS, Basis
 from codecore.ui.counts.choices import show_classes, show_directions, show_filters
 from codecore.ui.counts.subject import Subject
 from codecore.ui.widgets.text import plain
@@ -14,12 +13,14 @@ _COLOURS = {Basis.READ: "green", Basis.CHOSEN: "blue", Basis.ASSUMED: "orange"}
 _OWN_CONTROLS = {"classes": show_classes, "direction": show_directions, "where": show_filters}
 
 
-def show_statements(file: Subject, statements: Sequence[Statement]) -> None:
+def show_statements(file: Subject) -> None:
     """Show each line, marked as read from the file, chosen by the user or assumed."""
+    if (counts := file.reading.preview.counts) is None:
+        return
     file = replace(file, place="line_")
     with st.container(border=True, gap="xxsmall", key=file.key("statements")):
         st.markdown(f"**How the {'validation ' * file.is_validation}file was read**")
-        for each in statements:
+        for each in counts.statements:
             with st.container(
                 horizontal=True, vertical_alignment="center", gap="xsmall", key=file.key(each.topic)
             ):
