@@ -16,7 +16,7 @@ import shapely
 from codecore.core.errors import InputError
 from codecore.core.files import InputFile, TableHints, open_input
 from codecore.core.notices import named
-from codecore.network.read import network_files, network_name
+from codecore.network.files import network_files, network_name
 from codecore.pipeline.inputs import Upload
 from codecore.tables.coordinates import in_degree_range
 

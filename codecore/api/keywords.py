@@ -44,6 +44,15 @@ class Streets(TypedDict, total=False):
     road_classes: Listed | None
     crs: str | None
     length_unit: str | None
+    time_unit: str | None
+    speed_unit: str | None
+    capacity_per: str | None
+    toll_factor: float | None
+    distance_factor: float | None
+    car_uses: Listed | None
+    network_layer: str | None
+    network_fields: Listed | None
+    lines_are: str | None
     open_gaps: Listed | None
 
 

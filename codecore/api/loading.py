@@ -98,9 +98,10 @@ def _refuse_other_streets(
 ) -> None:
     allowed = {
         "crs": given.keys() & {"counts", "validation", "locations"},
-        "length_unit": isinstance(saved.source, Upload),
-        "open_gaps": isinstance(saved.source, Upload),
-    }
+    } | dict.fromkeys(
+        ("length_unit", "open_gaps", *vars(saved.network_settings)),
+        isinstance(saved.source, Upload),
+    )
     for name in names_in(keywords.Streets, keywords.Zoning):
         is_changed = name in cleared or given.get(name, False) is not False
         if is_changed and not allowed.get(name):

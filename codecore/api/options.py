@@ -11,6 +11,7 @@ from codecore.core.errors import InputError
 from codecore.core.notation import is_many, items
 from codecore.core.notices import about, named
 from codecore.core.settings import Setting, declared, setting
+from codecore.network.settings import FORMATS
 from codecore.pipeline.inputs import BY_FLAG
 
 
@@ -40,9 +41,7 @@ class _Own:
         (), "Saved flags to put back to their defaults", "Such as times,prior."
     )
     save: Path | None = setting(None, "Also save the study and its result, as NAME.codecore")
-    network: Path | None = setting(
-        None, "OSM file, Overpass JSON, osmnx GraphML, GMNS folder or zip, or TNTP file"
-    )
+    network: Path | None = setting(None, FORMATS)
     place: str | None = setting(None, "Download this place from OpenStreetMap instead")
     bbox: tuple[float, ...] | None = setting(
         None, "Download this box instead, in degrees", metavar="W,S,E,N", parse=_box

@@ -1,5 +1,6 @@
 """OpenStreetMap's classes of drivable road."""
 
+import re
 from collections.abc import Collection
 from functools import lru_cache
 
@@ -41,6 +42,24 @@ _RANKS = {name.replace("_", " "): rank for name, rank in HIGHWAY_RANKS.items()} 
 
 SHUT_ROADS = ("busway", "bus_guideway", "pedestrian", "construction")
 """The values of the `highway` tag for roads that cars may not use."""
+
+_NOT_FOR_CARS = re.compile(
+    r"\b((light|mono|heavy)?rail(way|road)?|tram(way)?|subway|metro|lrt|brt|funicular|narrow gauge"
+    r"|bus(way)?|guideway|transit|platform|aeroway|runway|taxiway|waterway"
+    r"|(foot|cycle|bike|bridle|walk|path)(way|path|track|lane)?|bicycle|sidewalk|crosswalk|trail"
+    r"|ped(estrian)?|steps|stairs?|stairway|construction|proposed|abandoned|disused)s?\b"
+)
+_FOR_CARS = re.compile(
+    r"\b(arterial|collector|local|freeway|highway|motorway|expressway|ramp|trunk|primary|secondary"
+    r"|tertiary|residential|auto|car|drive|mixed|with|(bi)?cycle (road|street))\b"
+)
+
+
+@lru_cache(maxsize=1024)
+def is_not_for_cars(kind: str) -> bool:
+    """Return whether a type of link, in any source's words, is a railway, a path or the like."""
+    words = re.sub(r"[\W_]+", " ", kind.lower())
+    return bool(_NOT_FOR_CARS.search(words)) and not _FOR_CARS.search(words)
 
 
 @lru_cache(maxsize=1024)

@@ -10,18 +10,25 @@ from scipy.sparse.csgraph import connected_components
 from codecore.core.notices import Notice, about, note, warning
 from codecore.network.gaps.join import with_gaps_joined
 from codecore.network.model import Network
+from codecore.network.moves import check_junctions
+from codecore.network.sense import doubts
 
 
 def finished(network: Network, open_gaps: Collection[str]) -> Network:
-    """Return the network with its gaps joined, and a warning if a map is then still in parts."""
-    network = with_gaps_joined(network, open_gaps)
-    return replace(network, notes=(*network.notes, *_parts_warning(network), *_toll_note(network)))
+    """Return the network with its gaps joined, and with notices of what is still amiss."""
+    check_junctions(network)
+    network = with_gaps_joined(
+        replace(network, notes=(*network.notes, *doubts(network))), open_gaps
+    )
+    in_parts = parts_warning(network) if network.is_street_map else ()
+    return replace(network, notes=(*network.notes, *in_parts, *_toll_note(network)))
 
 
-def _parts_warning(network: Network) -> Iterator[Notice]:
+def parts_warning(network: Network) -> Iterator[Notice]:
+    """Yield a warning if some links cannot be reached from others, in either direction."""
     links, size = network.links, len(network.nodes)
     graph = coo_array((np.ones(len(links)), (links.tail, links.head)), shape=(size, size))
-    if network.is_street_map and (parts := connected_components(graph, directed=False)[0]) > 1:
+    if (parts := connected_components(graph, directed=False)[0]) > 1:
         fact = f"The network is in {parts} parts with no road between them."
         yield warning("network_in_parts", fact)
 

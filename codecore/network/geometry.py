@@ -1,5 +1,6 @@
 """Coordinates, distances and directions."""
 
+import re
 from collections.abc import Callable
 from weakref import WeakKeyDictionary
 
@@ -7,13 +8,15 @@ import numpy as np
 import pyproj
 import shapely
 
-from codecore.core.arrays import Floats, Shapes
+from codecore.core.arrays import Bools, Floats, Shapes, Strings
 from codecore.core.errors import InputError
-from codecore.core.notices import Notice, about, note
 from codecore.network.bearings import bearing_along
 from codecore.network.model import Links, Network
-from codecore.tables.coordinates import in_columns, in_degree_range
+from codecore.tables.coordinates import in_columns
 
+FURTHEST = 1e12
+"""No coordinate system has larger numbers."""
+_WKT_LINE = re.compile(r"(?i)\s*(multi)?linestring")
 _BEARING_REACH_M = 15.0
 """A link's direction is taken over this distance, since its very last vertices are often askew."""
 _END_BEARINGS: WeakKeyDictionary[Links, tuple[Floats, Floats]] = WeakKeyDictionary()
@@ -82,20 +85,21 @@ def straight_lines(starts: Floats, ends: Floats) -> Shapes:
     return np.asarray(shapely.linestrings(np.stack([starts, ends], axis=1)))
 
 
-def looks_geographic(points: Floats) -> bool:
-    """Return whether rows of (x, y) are more likely a place on Earth than a sketch's own grid."""
-    if not in_degree_range(points):
-        return False
-    on_a_grid = np.allclose(points, points.round(2), rtol=0, atol=1e-9)
-    in_the_sea_at_zero = bool((np.abs(points) < 3).all())
-    return not on_a_grid and not in_the_sea_at_zero and bool(np.ptp(points, axis=0).max() < 60)
+def wkt_lines(texts: Strings) -> Shapes:
+    """Return the line that each text gives, or None where it is not one finite line."""
+    # Other kinds could be nested too deep for the parser's stack.
+    wanted = np.array([text if _WKT_LINE.match(text) else None for text in texts], dtype=object)
+    with np.errstate(all="ignore"):
+        lines = shapely.force_2d(shapely.from_wkt(wanted, on_invalid="ignore"))
+    lines[~are_finite(lines)] = None
+    several = shapely.get_type_id(lines) == shapely.GeometryType.MULTILINESTRING
+    lines[several] = shapely.line_merge(lines[several])
+    lines[shapely.get_type_id(lines) != shapely.GeometryType.LINESTRING] = None
+    return lines
 
 
-def no_map(name: str, other_way: str = "") -> Notice:
-    """Return the note on a file whose coordinates are in no known system."""
-    return note(
-        "no_map",
-        f"There is no map, because the coordinates in {name} do not look like longitude and "
-        "latitude.",
-        "Give their coordinate system" + about("crs") + f" to get one{other_way}.",
-    )
+def are_finite(shapes: Shapes) -> Bools:
+    """Return which shapes have points, and only such as a map could hold."""
+    points, shape = shapely.get_coordinates(shapes, return_index=True)
+    is_wild = ~(np.abs(points) < FURTHEST).all(axis=1)
+    return np.isin(np.arange(len(shapes)), np.setdiff1d(shape, shape[is_wild]))

@@ -75,6 +75,9 @@ class Links:
     open_share: Floats | None = None
     """The share of the counted period's traffic that drives while the link is open; None where no
     link is shut for part of it."""
+    added_minutes: Floats | None = None
+    """What a model's own weights for toll and length add to the link's cost, but not to its time;
+    None where they add nothing."""
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -186,3 +189,9 @@ class Network:
 def class_rank(road_class: Strings) -> Ints:
     """Return 0 for a motorway up to 4 for a tertiary road, and 5 or more for all else."""
     return np.fromiter(map(rank_of, road_class), np.int64, len(road_class))
+
+
+def closed_ends(node_count: int, tail: Ints, head: Ints, is_left_out: Bools) -> Bools | None:
+    """Return `Nodes.closed`, so that a link which is shut to cars is not joined again as a gap."""
+    ends = np.concatenate([tail[is_left_out], head[is_left_out]])
+    return np.bincount(ends, minlength=node_count) > 0 if ends.size else None

@@ -2,8 +2,32 @@
 
 import numpy as np
 
-from codecore.core.arrays import Ints
+from codecore.core.arrays import Bools, Ints
+from codecore.core.errors import InputError
 from codecore.network.model import Network
+
+MAX_MOVES = 20_000_000
+
+
+def check_junctions(network: Network) -> None:
+    """Refuse a network whose moves would not fit in memory."""
+    links, size = network.links, len(network.nodes)
+    moves = np.bincount(links.head, minlength=size) * np.bincount(links.tail, minlength=size)
+    if moves.sum() > MAX_MOVES:
+        raise InputError(
+            f"{network.name} has more than the limit of {MAX_MOVES:,} turns, of which "
+            f"{moves.max():,} are at node {network.nodes.ids[moves.argmax()]}. Check its links' "
+            "nodes, or cut it down to the study area."
+        )
+
+
+def unlisted_turns(network: Network, allowed: Ints, is_bound: Bools) -> Ints:
+    """Return the turns from each link that `is_bound` which are not among the `allowed` rows."""
+    check_junctions(network)
+    links = network.links
+    turns = np.column_stack(meeting_links(links.tail, links.head, len(network.nodes)))
+    is_listed = np.isin(turns @ [len(links), 1], allowed @ [len(links), 1])
+    return turns[is_bound[turns[:, 0]] & ~is_listed]
 
 
 def legal_moves(network: Network) -> tuple[Ints, Ints]:

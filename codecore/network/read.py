@@ -2,32 +2,40 @@
 
 import codecs
 import re
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from codecore.core.errors import InputError
-from codecore.core.files import InputFile, open_input
+from codecore.core.files import InputFile
+from codecore.core.lists import first_few
+from codecore.core.notices import Audience, Notice, named, warning
+from codecore.core.settings import declared
+from codecore.network.files import (
+    SHAPEFILE_PARTS,
+    gmns_table,
+    network_files,
+    network_name,
+    network_names,
+    tntp_part,
+)
 from codecore.network.finish import finished
 from codecore.network.model import Network
 from codecore.network.osm.build import osm_network
 from codecore.network.osm.extract import Extract
 from codecore.network.osm.files import incomplete_reply, osmium_extract, overpass_extract
-from codecore.network.settings import CountedPeriod
-from codecore.network.tntp import tntp_network
-from codecore.network.units import km_per_unit
-from codecore.network.unpack import check_size, text_of, unpacked
+from codecore.network.sense import mentioned
+from codecore.network.settings import FORMATS, Answers, CountedPeriod, FileSettings
+from codecore.network.units import LENGTH
+from codecore.network.unpack import check_size, text_of, unpacked, zipped
 
-_FORMATS = (
-    "Give one OpenStreetMap file (.osm, .osm.bz2, .osm.gz, .osm.pbf or Overpass .json), an osmnx "
-    ".graphml, a GMNS folder or zip with node.csv and link.csv, or a TNTP _net.tntp file."
-)
-_GMNS_TABLE = re.compile(
-    r"(?i)(?:^|[ _-])(node|link|config|geometry|movement)s?(?: \(\d+\))?\.csv$"
-)
-_TNTP_NODES = re.compile(r"(?i)(?:^|_)nodes?(?: \(\d+\))?\.tntp")
-_TNTP_OTHER = re.compile(r"(?i)(?:^|_)(trips|flow)\.tntp")
+_GIVE = f"Give one network, as {FORMATS}."
+_START = 1 << 16
+"""netconvert writes its whole configuration in a comment before the network."""
+_ROOT = re.compile(r"(?s)(?:\s|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^\[>]*(?:\[.*?\]\s*)?>)*+<([\w:]+)")
+_GEOJSON = re.compile(r'"type"\s*:\s*"Feature(Collection)?"|"features"\s*:')
 
 
 def read_network(path: Path, **options: Any) -> Network:
@@ -35,119 +43,125 @@ def read_network(path: Path, **options: Any) -> Network:
     return read_uploaded_network(network_files(Path(path)), network_name(Path(path)), **options)
 
 
-def network_name(path: Path) -> str:
-    """Return the name of the network at `path`, which for a GMNS table is its folder's."""
-    return path.resolve().parent.name if _GMNS_TABLE.search(path.name) else path.resolve().name
-
-
-def network_files(path: Path) -> tuple[InputFile, ...]:
-    """Return the files that make up the network at `path`."""
-    paths = _files_of(path)
-    for each in paths:
-        if each.is_file():
-            check_size(each.name, each.stat().st_size)
-    return tuple(map(open_input, paths))
-
-
-def _files_of(path: Path) -> list[Path]:
-    if path.is_dir():
-        found = sorted(each for each in path.iterdir() if _is_network_file(each.name))
-        return [each for each in found if _GMNS_TABLE.search(each.name)] or found
-    if not path.is_file():
-        return [path]
-    if table := _GMNS_TABLE.search(path.name):
-        prefix = path.name[: table.start()]
-        beside = ((each, _GMNS_TABLE.search(each.name)) for each in sorted(path.parent.iterdir()))
-        return [each for each, found in beside if found and each.name[: found.start()] == prefix]
-    if path.name.lower().endswith("_net.tntp"):
-        stem = path.name.lower().removesuffix("net.tntp")
-        names = (f"{stem}node.tntp", f"{stem}nodes.tntp")
-        return [path, *(each for each in path.parent.iterdir() if each.name.lower() in names)]
-    return [path]
-
-
-def _is_network_file(name: str) -> bool:
-    single = name.lower().endswith((".osm", ".pbf", ".json", ".graphml", ".tntp"))
-    return not name.startswith(".") and (single or bool(_GMNS_TABLE.search(name)))
-
-
 def read_uploaded_network(
     given: Sequence[InputFile],
     name: str = "",
     *,
     road_classes: Collection[str] | None = None,
-    crs: str | None = None,
-    length_unit: str | None = None,
     open_gaps: Collection[str] = (),
     period: CountedPeriod | None = None,
+    **told: Any,
 ) -> Network:
     """Return the network in files that belong together.
 
-    `road_classes` and `period` apply to OpenStreetMap data. `crs` and `length_unit` are for TNTP
-    and GMNS files that do not state their own. `open_gaps` has the ids of the gaps to leave open.
+    `road_classes` applies to OpenStreetMap data, and `period` to timed restrictions. `open_gaps`
+    has the ids of the gaps to leave open. The rest are the fields of `Answers`.
     """
-    name = name or (given[0].name if len(given) == 1 else "The upload")
-    if length_unit is not None:
-        km_per_unit(length_unit)
+    name, answers = name or (given[0].name if len(given) == 1 else "The upload"), Answers(**told)
+    if answers.length_unit is not None:
+        answers = replace(answers, length_unit=LENGTH.required(answers.length_unit))
     files: list[InputFile] = []
     for file in given:
-        files += unpacked(file, _is_network_file)
+        files += unpacked(file, network_names)
         check_size(name, sum(len(each.data) for each in files))
-    build = partial(osm_network, road_classes=road_classes, period=period)
-    return finished(_as_given(files, name, build, crs, length_unit), open_gaps)
-
-
-def _as_given(
-    files: Sequence[InputFile],
-    name: str,
-    build: Callable[[Extract, str], Network],
-    crs: str | None,
-    length_unit: str | None,
-) -> Network:
+    # The readers are imported where they are used, so that no format waits for another's libraries.
     if tables := _gmns_tables(files, name):
-        # Imported here so that other formats do not wait for pandas.
         from codecore.network.gmns.build import gmns_network
 
         title = "GMNS network" if name == "The upload" else name
-        return gmns_network(tables, title, crs=crs, length_unit=length_unit)
-
-    node_files = [file for file in files if _TNTP_NODES.search(file.name)]
-    main = [file for file in files if file not in node_files and not _TNTP_OTHER.search(file.name)]
-    if len(main) != 1 or len(node_files) > 1:
-        cause = "holds more than one network" if main else "holds no network"
-        raise InputError(f"{name} {cause}. {_FORMATS}")
-    file = main[0]
-    start = text_of(InputFile(file.name, file.data[:4096])).lstrip()
-    if ".tntp" in file.name.lower() or "<NUMBER OF " in start.upper():
-        return tntp_network(file, *node_files, crs=crs, length_unit=length_unit)
-    return build(_extract(file, start, crs), file.name)
+        network = gmns_network(tables, title, answers, period or CountedPeriod())
+    else:
+        from_osm = partial(osm_network, road_classes=road_classes, period=period)
+        network = _in_one_file(_with_shapefiles_zipped(files, name), name, answers, from_osm)
+    network = replace(network, notes=(*network.notes, *_idle_settings(network, answers)))
+    return finished(network, open_gaps)
 
 
 def _gmns_tables(files: Sequence[InputFile], name: str) -> dict[str, InputFile]:
-    tables = {}
+    tables, own = {}, network_names(file.name for file in files)
     for file in files:
-        if found := _GMNS_TABLE.search(file.name):
-            if (table := found[1].lower()) in tables:
+        if file.name in own and (table := gmns_table(file.name)):
+            if table in tables:
                 raise InputError(f"{name} holds more than one {table}.csv. Give one network.")
             tables[table] = file
     return tables
 
 
-def _extract(file: InputFile, start: str, crs: str | None) -> Extract:
+def _with_shapefiles_zipped(files: list[InputFile], name: str) -> list[InputFile]:
+    parts = [file for file in files if file.name.lower().endswith(SHAPEFILE_PARTS)]
+    main = [file.name for file in parts if file.name.lower().endswith(".shp")]
+    if not main:
+        return files
+    if len({file.name for file in parts}) < len(parts):
+        raise InputError(f"{name} holds several shapefiles of one name. Give only the roads.")
+    if len(parts) == 1:
+        raise InputError(
+            f"{main[0]} is only one part of a shapefile. Give its .shx, .dbf and .prj too."
+        )
+    rest = [file for file in files if file not in parts]
+    return [*rest, zipped(parts, main[0] if len(main) == 1 else name)]
+
+
+def _in_one_file(
+    files: Sequence[InputFile],
+    name: str,
+    answers: Answers,
+    from_osm: Callable[[Extract, str], Network],
+) -> Network:
     """Tell the format by how the file starts, since names are often changed in saving."""
+    node_files = [file for file in files if tntp_part(file.name) == "nod"]
+    main = [file for file in files if tntp_part(file.name) in (None, "net")]
+    if len(main) != 1 or len(node_files) > 1:
+        names = first_few([file.name for file in (*main, *node_files)])
+        cause = f"holds more than one network ({names})" if main else "holds no network"
+        raise InputError(f"{name} {cause}. {_GIVE}")
+    file = main[0]
+    start = text_of(InputFile(file.name, file.data[:_START])).lstrip()
+    root = found[1].rpartition(":")[2] if (found := _ROOT.match(start)) else ""
     if b"OSMHeader" in file.data[:32]:
-        return osmium_extract(file, pbf=True)
+        return from_osm(osmium_extract(file, pbf=True), file.name)
+    if start.startswith(("SQLite format 3", "PK\3\4")) or (
+        start.startswith("{") and _GEOJSON.search(start) and '"elements"' not in start[:1000]
+    ):
+        from codecore.network.lines.build import layer_network
+
+        return layer_network(file, answers, from_osm)
+    if ".tntp" in file.name.lower() or "<NUMBER OF " in start[:4096].upper():
+        from codecore.network.tntp import tntp_network
+
+        return tntp_network(file, next(iter(node_files), None), answers)
+    if root == "net":
+        from codecore.network.sumo.build import sumo_network
+
+        return sumo_network(file, answers)
+    return from_osm(_extract(file, start, root, answers.crs), file.name)
+
+
+def _extract(file: InputFile, start: str, root: str, crs: str | None) -> Extract:
     if start.startswith(("{", "[")):
         return overpass_extract(file)
-    if "<graphml" in start:
+    if root == "graphml":
         from codecore.network.osm.graphml import graphml_extract
 
         return graphml_extract(file, crs=crs)
-    if "<osm" in start:
+    if root.startswith("osm"):
         # osmium passes over the remark with which Overpass ends an unfinished XML reply.
         if remark := re.search(rb"<remark>\s*(runtime error[^<]{0,300})", file.data[-4096:]):
             raise incomplete_reply(file.name, remark[1].decode(errors="replace").strip())
         data = file.data.removeprefix(codecs.BOM_UTF8).lstrip()
         return osmium_extract(InputFile(file.name, data), pbf=False)
+    if root in ("edges", "nodes", "connections", "configuration", "netconvertConfiguration"):
+        raise InputError(
+            f"{file.name} is one of the files from which SUMO builds a network. Run netconvert on "
+            "them, and give the .net.xml file that it writes."
+        )
     cause = "is not a network in a known format" if start else "is empty"
-    raise InputError(f"{file.name} {cause}. {_FORMATS}")
+    raise InputError(f"{file.name} {cause}. {_GIVE}")
+
+
+def _idle_settings(network: Network, answers: Answers) -> Iterator[Notice]:
+    """A reader mentions each setting that bore on the network, so the others did nothing."""
+    for name, each in declared(FileSettings).items():
+        if getattr(answers, name) != each.default and name not in mentioned(network.notes):
+            fact = named(name) + f" has no effect on {network.name}."
+            yield warning("idle_setting", fact, to=Audience.ANALYST)

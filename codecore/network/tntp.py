@@ -1,5 +1,6 @@
 """Networks in the TNTP format of the Transportation Networks for Research collection."""
 
+import io
 import math
 import re
 
@@ -8,30 +9,38 @@ import numpy as np
 from codecore.core.arrays import Floats, Strings
 from codecore.core.errors import InputError
 from codecore.core.files import InputFile
-from codecore.core.notices import Notice, note, warning
-from codecore.network.geometry import looks_geographic, no_map, straight_lines
+from codecore.core.notices import Audience, Notice, about, note, warning
+from codecore.network.geometry import lengths_in_metres, straight_lines
+from codecore.network.measures import Given, measures, uncongested
 from codecore.network.model import Links, Network, Nodes
-from codecore.network.units import settled_unit, unit_named
+from codecore.network.scale import are_degrees, no_map
+from codecore.network.settings import Answers
+from codecore.network.units import LENGTH, TIME, Quantity
 from codecore.network.unpack import text_of
 from codecore.tables.coordinates import to_lonlat
 
+MAX_LINES = 1_000_000
 _COLUMNS = ("init_node", "term_node", "capacity", "length", "free_flow_time", "b", "power")
-_LINK_TYPE = 9
+_USUAL_REST = ("speed", "toll", "type")
+_TWO_WORDS = re.compile(r"\b(speed(?= limit)|link|road|critical|free|flow|number|no\.?|of) ")
+_PER_LANE = re.compile(
+    r"(?i)cap(?:acity)?[ _]*(?:[(\[][^()\[\]]{0,30}?)?(?:(?:per[ _]?|/)(?:lane|ln)\b|phpl)"
+)
+_LONGEST_LINE, _MOST_CELLS = 2000, 16
+_LARGEST = 1e15
+_AMOUNT = "a number of 0 or more, such as 1.5"
+
+Rows = list[tuple[int, list[str]]]
+"""The number and the cells of each line."""
 
 
-def tntp_network(
-    net: InputFile,
-    node: InputFile | None = None,
-    *,
-    crs: str | None = None,
-    length_unit: str | None = None,
-) -> Network:
+def tntp_network(net: InputFile, node: InputFile | None, answers: Answers) -> Network:
     """Return the network in a `*_net.tntp` file, placed by its `*_node.tntp` file if possible."""
-    text, notes = text_of(net), list[Notice]()
-    rows = _rows(text)
+    header, rows = _parts(net)
+    notes: list[Notice] = []
     values = np.array([_link_values(net.name, line, cells) for line, cells in rows])
-    declared = _header_number(text, "NUMBER OF LINKS")
-    zones = _header_number(text, "NUMBER OF ZONES")
+    declared = _header_number(header, "NUMBER OF LINKS")
+    zones = _header_number(header, "NUMBER OF ZONES")
     if not rows or zones is None:
         raise InputError(
             f"{net.name} has no {'<NUMBER OF ZONES> line' if rows else 'links'}. "
@@ -52,51 +61,160 @@ def tntp_network(
     if unlinked := zones - int((numbers <= zones).sum()):
         fact = f"Zones left out because no link touches them: {unlinked:,}."
         notes.append(warning("zones_left_out", fact))
-    lonlat = None if node is None else _node_positions(node, ids, crs, notes)
+    capacity, length, time, bpr_b, bpr_power = values[:, 2:].T.copy()
+    rest = _later_columns(header)
+    given = Given(
+        source=net.name,
+        length=length,
+        time=time,
+        speed=np.full(len(rows), np.nan),
+        lanes=_amounts(net.name, rows, rest, "lanes"),
+        capacity=capacity,
+        kinds=np.array(_cells(rows, rest, "type"), dtype=object),
+        length_unit=_stated(header, "length|distance", LENGTH),
+        time_unit=_stated(header, "time|fftt?", TIME),
+        capacity_per="lane" if _PER_LANE.search(" ".join(header)) else None,
+    )
+    lonlat = None
+    if node is not None and (points := _node_positions(node, ids, notes)) is not None:
+        # `crs` may be meant for the counts or the zones, so it does not override plain degrees.
+        if are_degrees(points, tail, head, length, answers.length_unit or given.length_unit):
+            lonlat = points
+        elif answers.crs:
+            lonlat = to_lonlat(points, answers.crs, node.name)
+        else:
+            notes.append(no_map(node.name))
     nodes = Nodes(
         ids=ids,
         lonlat=lonlat,
-        through=numbers >= (_header_number(text, "FIRST THRU NODE") or 1),
+        through=numbers >= (_header_number(header, "FIRST THRU NODE") or 1),
         on_edge=np.zeros(len(ids), dtype=bool),
         zone_ids=np.where(numbers <= zones, ids, ""),
     )
-    capacity, length, minutes, bpr_b, bpr_power = values[:, 2:].T.copy()
-    if (unlimited := capacity == 0).any():
-        fact = f"Links of capacity 0, taken never to be congested: {unlimited.sum():,}."
-        notes.append(note("no_capacity", fact))
+    lines = None if lonlat is None else straight_lines(lonlat[tail], lonlat[head])
+    found = measures(
+        given, None if lines is None else lengths_in_metres(lines) / 1000, answers, notes
+    )
+    unlimited = uncongested(found.capacity, notes)
+    toll = np.nan_to_num(_amounts(net.name, rows, rest, "toll"))
+    added = _added_minutes(net.name, header, toll, length, answers, notes)
     links = Links(
         ids=np.arange(1, len(rows) + 1).astype(str).astype(object),
         tail=tail,
         head=head,
         length=length,
-        minutes=minutes,
-        capacity=np.where(unlimited, 1.0, capacity),
+        minutes=found.minutes,
+        capacity=np.where(unlimited, 1.0, found.capacity),
         bpr_b=np.where(unlimited, 0.0, bpr_b),
         bpr_power=bpr_power,
-        road_class=np.array(["".join(c[_LINK_TYPE:][:1]) for _, c in rows], dtype=object),
-        lanes=np.full(len(rows), np.nan),
+        road_class=given.kinds,
+        lanes=np.where(given.lanes > 0, given.lanes, np.nan),
         speed_limit=np.full(len(rows), np.nan),
         names=np.full(len(rows), "", dtype=object),
         refs=np.full(len(rows), "", dtype=object),
-        geometry=None if lonlat is None else straight_lines(lonlat[tail], lonlat[head]),
+        geometry=lines,
+        added_minutes=added if added.any() else None,
     )
-    stated = re.search(r"(?im)^\s*[<~].*?length\s*[(\[]\s*(\w+)", text)
-    km = settled_unit(unit_named(stated[1]) if stated else None, length_unit, notes)
-    return Network(net.name, nodes, links, km, notes=tuple(notes))
+    return Network(net.name, nodes, links, found.km_per_unit, notes=tuple(notes))
 
 
-def _header_number(text: str, key: str) -> int | None:
-    found = re.search(rf"(?i)<{key}>\s*(\d{{1,12}})", text)
-    return int(found[1]) if found else None
+def _added_minutes(
+    name: str,
+    header: list[str],
+    toll: Floats,
+    length: Floats,
+    answers: Answers,
+    notes: list[Notice],
+) -> Floats:
+    """Return the part of the generalised cost that is not time: each factor times its column."""
+    in_minutes = TIME.sizes[answers.time_unit or _stated(header, "time|fftt?", TIME) or "min"]
+
+    def factor(chosen: float | None, key: str) -> float | None:
+        if chosen is not None or (text := _header_value(header, key)) is None:
+            return chosen
+        if not 0 <= _number(text) < _LARGEST:
+            raise InputError(f"{name}: <{key}> is '{text}'. Give a number of 0 or more.")
+        return _number(text) * in_minutes  # The file's own are in its unit of time.
+
+    per_toll = factor(answers.toll_factor, "TOLL FACTOR")
+    per_length = factor(answers.distance_factor, "DISTANCE FACTOR")
+    if toll.any():
+        fact = f"Links of {name} with a toll: {(toll > 0).sum():,}. "
+        advice = "Give the minutes that one unit of toll is worth" + about("toll_factor") + "."
+        if per_toll is None:
+            fact += "It does not say what a toll is worth, so routes ignore them."
+            notes.append(warning("tolls_ignored", fact, advice))
+        else:
+            fact += f"Each unit adds {per_toll:g} minutes to the cost of a route."
+            notes.append(note("toll_factor", fact, advice))
+    fact = f"A unit of length adds {per_length or 0:g} minutes to the cost of a route."
+    advice = "If the model weighs distance otherwise, say so" + about("distance_factor") + "."
+    audience = Audience.EVERYONE if per_length else Audience.ANALYST
+    notes.append(note("distance_factor", fact, advice, to=audience))
+    return (per_toll or 0) * toll + (per_length or 0) * length
 
 
-def _rows(text: str) -> list[tuple[int, list[str]]]:
-    """Return the line number and cells of each line that is not metadata, comment or heading."""
-    lines = enumerate(text.splitlines(), start=1)
-    split = ((number, line.partition("~")[0].replace(";", " ").split()) for number, line in lines)
-    rows = [(number, cells) for number, cells in split if cells and not cells[0].startswith("<")]
-    has_heading = rows and not any(cell[0].isdigit() for cell in rows[0][1])
-    return rows[1:] if has_heading else rows
+def _parts(file: InputFile) -> tuple[list[str], Rows]:
+    """Return the metadata, comments and headings before the data, and then the data."""
+    text = text_of(file)
+    if max(text.count("\n"), text.count("\r")) > MAX_LINES:
+        raise InputError(
+            f"{file.name} has more than the limit of {MAX_LINES:,} lines. Cut it down to the "
+            "study area."
+        )
+    header, rows, has_heading = [], Rows(), False
+    for number, whole in enumerate(io.StringIO(text, newline=None), start=1):
+        line = whole[:_LONGEST_LINE].strip()
+        cells = line.partition("~")[0].replace(";", " ").split(maxsplit=_MOST_CELLS)
+        if cells and not cells[0].startswith("<"):
+            if rows or has_heading or any(cell[0].isdigit() for cell in cells):
+                rows.append((number, cells))
+                continue
+            has_heading = True
+        if line and not rows:
+            header.append(line)
+    return header, rows
+
+
+def _header_value(header: list[str], key: str) -> str | None:
+    found = re.search(rf"(?i)<{key}>[ \t]*([^\s~;]+)", "\n".join(header))
+    return found[1] if found else None
+
+
+def _header_number(header: list[str], key: str) -> int | None:
+    found = re.match(r"[0-9]{1,12}", _header_value(header, key) or "")
+    return int(found[0]) if found else None
+
+
+def _stated(header: list[str], column: str, quantity: Quantity) -> str | None:
+    """Return the unit in a heading such as `Length (ft)` or `length_ft`."""
+    words = re.findall(rf"(?i)(?:{column})(?:_| *[(\[] *(?:in )?)([a-z]+)", " ".join(header))
+    return next(filter(None, map(quantity.named, words)), None)
+
+
+def _later_columns(header: list[str]) -> tuple[str, ...]:
+    """Return what each column after the seventh holds, by the last heading that names them."""
+    for line in reversed(header):
+        plain = re.sub(r"[(\[][^()\[\]]*[)\]]", " ", line.lower())
+        if "cap" in plain and (found := re.search(r"\b(?:bpr_)?(?:power|beta)\b(.*)", plain)):
+            joined = _TWO_WORDS.sub(r"\1_", found[1])
+            names = joined.replace(";", " ").split()
+            kinds = (re.search("lanes|toll|type", name) for name in names)
+            return tuple(kind[0] if kind else "" for kind in kinds) or _USUAL_REST
+    return _USUAL_REST
+
+
+def _cells(rows: Rows, rest: tuple[str, ...], column: str) -> list[str]:
+    at = len(_COLUMNS) + rest.index(column) if column in rest else _MOST_CELLS
+    return [cells[at] if at < min(len(cells), _MOST_CELLS) else "" for _, cells in rows]
+
+
+def _amounts(name: str, rows: Rows, rest: tuple[str, ...], column: str) -> Floats:
+    cells = _cells(rows, rest, column)
+    for (line, _), cell in zip(rows, cells, strict=True):
+        if cell and not 0 <= _number(cell) < _LARGEST:
+            raise InputError(f"{name}, line {line}: {column} is '{cell}'. Give {_AMOUNT}.")
+    return np.array([*map(_number, cells)])
 
 
 def _number(text: str) -> float:
@@ -115,17 +233,15 @@ def _link_values(name: str, line: int, cells: list[str]) -> list[float]:
     values = [_number(cell) for cell in cells[: len(_COLUMNS)]]
     for column, cell, value in zip(_COLUMNS, cells, values, strict=False):
         is_node = column.endswith("node")
-        if not 0 <= value < math.inf or (is_node and not (value.is_integer() and 0 < value < 1e15)):
-            wanted = "a node number from 1 up" if is_node else "a number of 0 or more, such as 1.5"
+        if not 0 <= value < _LARGEST or (is_node and not (value.is_integer() and value > 0)):
+            wanted = "a node number from 1 up" if is_node else _AMOUNT
             raise InputError(f"{name}, line {line}: {column} is '{cell}'. Give {wanted}.")
     return values
 
 
-def _node_positions(
-    file: InputFile, ids: Strings, crs: str | None, notes: list[Notice]
-) -> Floats | None:
+def _node_positions(file: InputFile, ids: Strings, notes: list[Notice]) -> Floats | None:
     positions = {}
-    for line, cells in _rows(text_of(file)):
+    for line, cells in _parts(file)[1]:
         values = [_number(cell) for cell in cells[:3]]
         if len(values) < 3 or not all(map(math.isfinite, values)):
             raise InputError(
@@ -136,11 +252,4 @@ def _node_positions(
         fact = f"There is no map, because {file.name} does not place node {missing[0]}."
         notes.append(note("no_map", fact))
         return None
-    points = np.array([positions[node] for node in ids])
-    # `crs` may be meant for the counts or the zones, so it does not override plain degrees.
-    if looks_geographic(points):
-        return points
-    if crs is not None:
-        return to_lonlat(points, crs, file.name)
-    notes.append(no_map(file.name))
-    return None
+    return np.array([positions[node] for node in ids])

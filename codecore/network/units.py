@@ -1,40 +1,53 @@
-"""Units of length."""
+"""Units of length, time and speed."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
 
 from codecore.core.errors import InputError
-from codecore.core.notices import Notice, note
 
 KM_PER_UNIT: dict[str, float] = {"m": 0.001, "km": 1.0, "ft": 0.0003048, "mi": 1.609344}
 
-_SPELLINGS = {
-    "m": ("m", "meter", "meters", "metre", "metres"),
-    "km": ("km", "kms", "kilometer", "kilometers", "kilometre", "kilometres"),
-    "ft": ("ft", "foot", "feet"),
-    "mi": ("mi", "mile", "miles"),
-}
 
+class Quantity(NamedTuple):
+    """What a network measures, and the units that it may come in."""
 
-def unit_named(text: str) -> str | None:
-    """Return the key of `KM_PER_UNIT` that `text` spells, if any."""
-    word = text.strip().lower()
-    return next((unit for unit, words in _SPELLINGS.items() if word in words), None)
+    name: str
+    sizes: Mapping[str, float]
+    """In kilometres, minutes or km/h."""
+    spellings: Mapping[str, str]
 
+    def named(self, text: str) -> str | None:
+        """Return the key of `sizes` that `text` spells, if any."""
+        word = "".join(text.lower().split()).rstrip(".")
+        found = (unit for unit in self.sizes if word in (unit, *self.spellings[unit].split()))
+        return next(found, None)
 
-def km_per_unit(length_unit: str) -> float:
-    """Return the kilometres in a unit that the user has named."""
-    unit = unit_named(length_unit)
-    if unit is None:
+    def required(self, text: str) -> str:
+        """Return the key of `sizes` for a unit that the user has named."""
+        if unit := self.named(text):
+            return unit
         raise InputError(
-            f"'{length_unit}' is not a unit of length. Use one of {', '.join(KM_PER_UNIT)}."
+            f"'{text}' is not a unit of {self.name}. Use one of {', '.join(self.sizes)}."
         )
-    return KM_PER_UNIT[unit]
 
 
-def settled_unit(stated: str | None, chosen: str | None, notes: list[Notice]) -> float | None:
-    """Return the kilometres in the unit that a file states, else in the one the user chose."""
-    given = None if chosen is None else km_per_unit(chosen)
-    if stated is None:
-        return given
-    if given not in (None, KM_PER_UNIT[stated]):
-        fact = f"The network states its lengths in {stated}, so '{chosen}' was not used."
-        notes.append(note("unit_stated", fact))
-    return KM_PER_UNIT[stated]
+LENGTH = Quantity(
+    "length",
+    KM_PER_UNIT,
+    {
+        "m": "meter meters metre metres",
+        "km": "kms kilometer kilometers kilometre kilometres",
+        "ft": "foot feet",
+        "mi": "mile miles",
+    },
+)
+TIME = Quantity(
+    "time",
+    {"min": 1.0, "h": 60.0, "s": 1 / 60},
+    {"min": "mins minute minutes", "h": "hr hrs hour hours", "s": "sec secs second seconds"},
+)
+SPEED = Quantity(
+    "speed",
+    {"km/h": 1.0, "mph": KM_PER_UNIT["mi"], "m/s": 3.6},
+    {"km/h": "kph kmh kmph km/hr km/hour", "mph": "mi/h mi/hr miles/hour", "m/s": "mps"},
+)

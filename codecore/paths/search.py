@@ -77,7 +77,8 @@ def open_costs(network: Network, settings: PathSettings) -> Floats:
     if settings.cost != "time":
         return np.array(links.length, dtype=np.float64)
     toll = 0 if links.toll is None else settings.toll_minutes * links.toll
-    return np.array(links.minutes + toll, dtype=np.float64)
+    added = 0 if links.added_minutes is None else links.added_minutes
+    return np.array(links.minutes + toll + added, dtype=np.float64)
 
 
 def search_paths(

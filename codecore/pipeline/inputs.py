@@ -22,8 +22,8 @@ from codecore.counts.settings import MOST_DISTANCE_M, USUAL_DISTANCE_M, CountSet
 from codecore.estimation.dynamic.settings import DynamicSettings
 from codecore.estimation.settings import TOTAL_ERROR, EstimateSettings
 from codecore.network.classes import DEFAULT_ROAD_CLASSES, ROAD_CLASSES, road_classes_named
-from codecore.network.settings import ALL_GAPS, USUAL_BUFFER_M, CountedPeriod
-from codecore.network.units import unit_named
+from codecore.network.settings import ALL_GAPS, USUAL_BUFFER_M, CountedPeriod, FileSettings
+from codecore.network.units import LENGTH
 from codecore.paths.settings import PathSettings
 from codecore.zones.edits import ZoneEdit
 
@@ -90,12 +90,13 @@ class Inputs(Settings):
     length_unit: str | None = _network(
         None,
         "Unit of link lengths",
-        "TNTP files do not say. Distances are left out until it is set.",
+        "For a file that does not say, or says wrongly. Without a unit, distances are left out.",
         choices={"m": "Metres", "km": "Kilometres", "ft": "Feet", "mi": "Miles"},
-        parse=lambda text: unit_named(text) or text,
+        parse=lambda text: LENGTH.named(text) or text,
         empty="As the file says",
         called="the length unit",
     )
+    network_settings: FileSettings = _network(FileSettings(), "", called="how the network is read")
     open_gaps: tuple[str, ...] = _network(
         (),
         "Gaps to leave open",

@@ -10,9 +10,11 @@ import pyproj
 import pytest
 import sumo
 
+from codecore.network.read import read_network
 from codecore.outputs.export.sumo.vehicles import whole_vehicles
 from codecore.paths.model import PathSet
 from tests.export.results import AWKWARD, awkward, demo, unplaced, with_any_flows, written
+from tests.network.maps import bans
 from tests.networks import make_network
 
 
@@ -44,6 +46,19 @@ def driven(result, folder, *options):
     }
     arrived = ElementTree.parse(folder / "trips.xml").findall("tripinfo")
     return arrived, np.array([counted.get(link, 0) for link in result.study.network.links.ids])
+
+
+def test_the_built_network_reads_back(tmp_path):
+    result = demo()
+    built(result, tmp_path)
+    ours, back = result.study.network, read_network(tmp_path / "sumo.net.xml")
+    kept = np.flatnonzero(ours.links.tail != ours.links.head)
+    same = back.links.take(np.array([back.links.index[it] for it in ours.links.ids[kept]]))
+    assert same.length == pytest.approx(ours.links.length[kept], abs=0.01)
+    assert back.nodes.lonlat[same.head] == pytest.approx(
+        ours.nodes.lonlat[ours.links.head[kept]], abs=1e-6
+    )
+    assert set() < bans(ours) <= bans(back)
 
 
 def hairpin():

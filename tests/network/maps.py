@@ -53,6 +53,22 @@ def mapped(*elements, missing=(), **options):
     return read_uploaded_network([file], **options)
 
 
+def upload(options=None, **files):
+    given = [
+        InputFile(".".join(name.rsplit("_", 1)), data.encode() if isinstance(data, str) else data)
+        for name, data in files.items()
+    ]
+    return read_uploaded_network(given, **options or {})
+
+
+def codes(network, level=None):
+    return {it.code for it in network.notes if level in (None, it.level)}
+
+
+def by_id(network, column):
+    return dict(zip(network.links.ids, getattr(network.links, column).tolist(), strict=True))
+
+
 def bans(network):
     return {tuple(turn) for turn in network.links.ids[network.banned_turns]}
 

@@ -28,6 +28,11 @@ LEFT = ("405-505", "505-506")
         ({"junction": "roundabout"}, {"1-2"}),
         ({"highway": "motorway"}, {"1-2"}),
         ({"highway": "motorway", "oneway": "no"}, {"1-2", "2-1"}),
+        ({"oneway:vehicle": "yes"}, {"1-2"}),
+        ({"highway": "motorway_link", "lanes:backward": "1"}, {"1-2", "2-1"}),
+        ({"highway": "motorway_link", "lanes:forward": "1"}, {"1-2"}),
+        ({"lanes:forward": "0", "lanes:backward": "1"}, {"2-1"}),
+        ({"oneway": "yes", "lanes:backward": "1"}, {"1-2"}),
         ({"motor_vehicle:backward": "no"}, {"1-2"}),
         ({"access": "no", "motor_vehicle": "yes"}, {"1-2", "2-1"}),
         ({"motor_vehicle": "delivery;destination"}, {"1-2", "2-1"}),
@@ -58,6 +63,7 @@ def test_choice_of_classes():
     [
         *[("50", 50), ("20 mph", 32.19), ("30;50", 40), ("DE:zone30", 30), ("DE:30", 30)],
         *[("FI:urban", 50), ("GB:nsl_single", 96.56), ("GB:zone20", 32.19)],
+        *[("FR:rural", 80), ("IT:rural", 90), ("BE-VLG:rural", 70), ("PL:motorway", 140)],
         *[("signals", math.nan), ("0", math.nan), ("inf", math.nan)],
     ],
 )
@@ -76,6 +82,9 @@ def test_speed_limits(text, kmh):
         ({"lanes": "5", "lanes:forward": "3", "lanes:psv:forward": "1"}, [2, 2]),
         ({"lanes": "3", "oneway": "yes", "bus:lanes": "||designated"}, [2]),
         ({"lanes": "3", "oneway": "yes", "busway:left": "lane"}, [2]),
+        ({"lanes": "2", "oneway": "yes", "busway": "opposite_lane"}, [1]),
+        ({"lanes": "3", "oneway": "yes", "motor_vehicle:lanes": "yes||no"}, [2]),
+        ({"lanes": "4", "access:lanes:backward": "yes|no"}, [2, 1]),
     ],
 )
 def test_lanes_for_general_traffic(tags, lanes):

@@ -11,10 +11,9 @@ import pytest
 import shapely
 
 from codecore.core.errors import InputError
-from codecore.core.files import InputFile
 from codecore.network import unpack
-from codecore.network.read import read_network, read_uploaded_network
-from tests.network.maps import HELSINKI, assert_same, bans, reply, way
+from codecore.network.read import read_network
+from tests.network.maps import HELSINKI, assert_same, bans, reply, upload, way
 from tests.network.overpass_server import TIME_OUT
 
 XML = """<osm version="0.6"><bounds minlon="23" minlat="59" maxlon="25" maxlat="60.0015"/>
@@ -34,14 +33,6 @@ a,01,2,false,1,30,2,900,"auto, bus","LINESTRING (24.001 60.011, 24 60.005, 24.00
 b,2,3,true,0.5,60,1,700,,
 c,3,01,true,2,5,0,0,"walk, bike",
 """  # noqa: E501
-
-
-def upload(options=None, **files):
-    given = [
-        InputFile(".".join(name.rsplit("_", 1)), data.encode() if isinstance(data, str) else data)
-        for name, data in files.items()
-    ]
-    return read_uploaded_network(given, **options or {})
 
 
 def zipped(**files):
@@ -110,7 +101,10 @@ def test_graphml_agrees_with_osmnx(tmp_path, city, form):
         ({"map_json": '{"elements": [{"type": "node", "lon": 1}]}'}, "incomplete element"),
         ({"map_graphml": '<graphml><graph><node id="1"/></graph></graphml>'}, "lacks 'x'"),
         ({"map_graphml": "<graphml><graph>"}, "damaged or cut short"),
-        ({"map_shp": b"\0\0'\n"}, "not a network in a known format"),
+        ({"map_shp": b"\0\0'\n"}, "only one part of a shapefile"),
+        ({"map_dwg": b"AC1032"}, "not a network in a known format.*SUMO.*GeoPackage"),
+        ({"map_json": '{"nodes": []}'}, "neither GeoJSON nor an Overpass"),
+        ({"map_xml": "<edges/>"}, "Run netconvert"),
         ({"one_osm": XML, "two_osm": XML}, "more than one network"),
         ({"a_net_tntp": TNTP.replace("800", "many")}, "line 7: capacity is 'many'"),
         ({"a_net_tntp": TNTP.replace("LINKS> 2", "LINKS> 3")}, "declares 3 links but holds 2"),

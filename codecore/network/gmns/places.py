@@ -2,45 +2,63 @@
 
 from collections.abc import Mapping
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 
 from codecore.core.arrays import Floats, Ints, Shapes
 from codecore.core.notices import Notice, note
-from codecore.network.geometry import looks_geographic, no_map, straight_lines
+from codecore.network.geometry import FURTHEST, lengths_in_metres, straight_lines, wkt_lines
+from codecore.network.gmns.keys import rows_named
+from codecore.network.scale import are_degrees, no_map
 from codecore.tables.coordinates import in_degree_range, to_lonlat
 from codecore.tables.read import Table
 
 
+class Places(NamedTuple):
+    """Node positions and link lines in longitude and latitude, or None if they are unknown."""
+
+    lonlat: Floats | None = None
+    lines: Shapes | None = None
+    drawn: Floats | None = None
+    """Each line's length: in km, or with no map in the unit of the coordinates."""
+
+
 def node_and_link_places(
     tables: Mapping[str, Table],
-    tail: Ints,
-    head: Ints,
+    ends: tuple[Ints, Ints],
+    length: Floats,
+    unit: str | None,
     stated_crs: str | None,
     chosen_crs: str | None,
     notes: list[Notice],
-) -> tuple[Floats, Shapes] | tuple[None, None]:
-    """Return node positions and link lines in longitude and latitude, or None if unknown."""
+) -> Places:
+    """Return where things lie. `length`, in `unit`, tells degrees from a sketch's own grid."""
     node = tables["node"]
     columns = node.find("x_coord", "lon", "x"), node.find("y_coord", "lat", "y")
     points = np.column_stack([_coordinate(node, column) for column in columns])
-    if (unplaced := np.isnan(points).any(axis=1)).any():
+    if (unplaced := ~(np.abs(points) < FURTHEST).all(axis=1)).any():
         if not unplaced.all():
             line = node.lines[unplaced.argmax()]
             fact = f"There is no map, because {node.name}, line {line} has no coordinates."
             notes.append(note("no_map", fact))
-        return None, None
+        return Places()
+    lines = _lines(tables, points[ends[0]], points[ends[1]], notes)
     # The chosen one may be meant for the counts or the zones, so the network's own comes first.
-    crs = stated_crs or (None if looks_geographic(points) else chosen_crs)
-    if crs is None and not looks_geographic(points):
-        notes.append(
-            no_map(node.name, ", or crs in config.csv: EPSG:4326 for longitude and latitude")
-        )
-        return None, None
-    place = partial(to_lonlat, crs=crs or "EPSG:4326", name=node.name)
-    lines = _lines(tables, points[tail], points[head], notes)
-    return place(points), shapely.transform(lines, place)
+    crs = stated_crs or ("EPSG:4326" if are_degrees(points, *ends, length, unit) else chosen_crs)
+    if stated_crs and chosen_crs and _is_degrees(stated_crs) and not in_degree_range(points):
+        crs = chosen_crs
+    if crs is None:
+        notes.append(no_map(node.name))
+        return Places(drawn=shapely.length(lines))
+    lonlat = to_lonlat(points, crs, node.name)
+    lines = shapely.transform(lines, partial(to_lonlat, crs=crs, name=tables["link"].name))
+    return Places(lonlat, lines, lengths_in_metres(lines) / 1000)
+
+
+def _is_degrees(crs: str) -> bool:
+    return crs.upper().replace(" ", "").endswith(("4326", "WGS84"))
 
 
 def _coordinate(node: Table, column: str | None) -> Floats:
@@ -55,15 +73,10 @@ def _lines(
     text = link.text(link.find("geometry"))
     if shapes := tables.get("geometry"):
         ids, wkt = (shapes.text(shapes.require(key)) for key in ("geometry_id", "geometry"))
-        by_id = dict(zip(ids, wkt, strict=True))
-        shared = [by_id.get(key, "") for key in link.text(link.find("geometry_id"))]
-        text = np.where(text == "", np.array(shared, dtype=object), text)
-    with np.errstate(invalid="ignore"):
-        lines = shapely.from_wkt(np.where(text == "", np.array(None), text), on_invalid="ignore")
-    several = shapely.get_type_id(lines) == shapely.GeometryType.MULTILINESTRING
-    lines[several] = shapely.line_merge(lines[several])
-    usable = shapely.get_type_id(lines) == shapely.GeometryType.LINESTRING
-    usable &= ~shapely.is_empty(lines)
+        rows = rows_named(ids, link.text(link.find("geometry_id")))
+        text = np.where(text == "", np.append(wkt, "")[rows], text)
+    lines = wkt_lines(text)
+    usable = ~shapely.is_missing(lines)
     if (unread := ~usable & (text != "")).any():
         notes.append(
             note(
@@ -73,7 +86,7 @@ def _lines(
                 f"of {link.name}.",
             )
         )
-    lines = np.where(usable, shapely.force_2d(lines), straight_lines(starts, ends))
+    lines = np.where(usable, lines, straight_lines(starts, ends))
     # Which way a shape runs is judged from its ends, since dir_flag is optional and often wrong.
     first, last = (shapely.get_coordinates(shapely.get_point(lines, i)) for i in (0, -1))
     gap = partial(np.linalg.norm, axis=1)

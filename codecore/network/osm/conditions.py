@@ -1,7 +1,7 @@
 """Tags that hold only at certain times, such as `motor_vehicle:conditional=no @ (07:00-19:00)`."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
 from functools import lru_cache
@@ -54,13 +54,17 @@ class Timetable:
             return [(usual, 1.0)]
         keys = {key for key, _, _ in access}
         plain = dict(tags) | {key: it for key, it in usual.items() if key not in keys}
-        met = np.array([_met(when, self.period) for _, _, when in access]).T
+        return [
+            (plain | {key: value for key, value, _ in compress(access, kind)}, share)
+            for kind, share in self.combinations([when for _, _, when in access])
+        ]
+
+    def combinations(self, conditions: Sequence[str]) -> list[tuple[Bools, float]]:
+        """Return each set of the conditions that hold together, with its share of the traffic."""
+        met = np.array([_met(when, self.period) for when in conditions]).T
         kinds, kind_of = np.unique(met, axis=0, return_inverse=True)
         shares = np.bincount(kind_of.ravel(), _moments(self.period)[1])
-        return [
-            (plain | {key: value for key, value, _ in compress(access, kind)}, float(share))
-            for kind, share in zip(kinds, shares, strict=True)
-        ]
+        return [*zip(kinds, shares.tolist(), strict=True)]
 
     def applied(self, extract: Extract) -> Extract:
         """Return the extract with its restrictions' tags as they stand in the period."""

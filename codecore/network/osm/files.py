@@ -12,6 +12,7 @@ from codecore.core.files import InputFile
 from codecore.network.classes import HIGHWAY_RANKS, SHUT_ROADS
 from codecore.network.osm.extract import NODE_KEYS, Extract, Member, NodeId, Restriction, Tags, Way
 from codecore.network.osm.outlines import KEYS, element_outlines, file_outlines, is_outline
+from codecore.network.settings import FORMATS
 from codecore.network.unpack import check_size
 
 MAX_WAYS = 500_000
@@ -41,8 +42,8 @@ def overpass_extract(file: InputFile) -> Extract:
         ) from error
     if not isinstance(reply, dict) or "elements" not in reply:
         raise InputError(
-            f"{file.name} is JSON, but has no 'elements' as an Overpass reply does. "
-            "In Overpass Turbo, export the raw OSM data rather than GeoJSON."
+            f"{file.name} is JSON, but neither GeoJSON nor an Overpass reply with 'elements'. "
+            f"Give one network, as {FORMATS}."
         )
     if remark := failure_remark(reply):
         raise incomplete_reply(file.name, remark)

@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from codecore.network.osm.extract import ACCESS_KEYS, Tags
+from codecore.network.osm.extract import ACCESS_KEYS, CAR_MODES, Tags
 from codecore.network.settings import LEAST_OPEN_SHARE
 from codecore.network.units import KM_PER_UNIT
 
@@ -25,11 +25,24 @@ _ZONE_KMH = {
     "nsl_single": 60 * _MPH,
     "nsl_dual": 70 * _MPH,
     "gb:urban": 30 * _MPH,
+    "gb:rural": 60 * _MPH,
     "gb:motorway": 70 * _MPH,
-    "de:rural": 100.0,
-    "at:rural": 100.0,
-    "ru:urban": 60.0,
 }
+_NATIONAL_KMH = {
+    "living_street": {20: "be be-bru be-vlg be-wal by ch cz es fi fr hu pl pt ro ru sk"},
+    "urban": {30: "be-bru", 60: "by kz ru"},
+    "rural": {70: "be-bru be-vlg se", 80: "ch dk fi fr nl no", 100: "at de"},
+    "trunk": {110: "cz fr hu it"},
+    "motorway": {110: "by ru se", 130: "at cz de dk fr gr hr hu it lu ro si sk ua", 140: "bg pl"},
+}
+"""The countries whose limit is not the usual one above."""
+_ZONE_KMH |= {
+    f"{country}:{zone}": float(kmh)
+    for zone, limits in _NATIONAL_KMH.items()
+    for kmh, countries in limits.items()
+    for country in countries.split()
+}
+_LIMIT_KEYS = ("maxspeed", "maxspeed:type", "zone:maxspeed", "source:maxspeed", "zone:traffic")
 
 
 class Carriageway(NamedTuple):
@@ -58,6 +71,8 @@ def carriageways(tags: Tags) -> tuple[Carriageway | None, Carriageway | None]:
         if not allows_cars(access_for_cars(tags, name) or "yes"):
             return None
         lanes = _lanes(tags, name, other, one_way=one_way)
+        if (fewer := _lanes_open_to_cars(tags, name, one_way=one_way)) < lanes:
+            lanes = fewer
         return Carriageway(lanes, _speed_limit(tags, name), _is_tolled(tags, name))
 
     return (
@@ -113,7 +128,7 @@ def _one_speed(text: str) -> float | None:
 
 
 def _speed_limit(tags: Tags, side: str) -> float:
-    for key in (f"maxspeed:{side}", "maxspeed", "maxspeed:type", "zone:maxspeed"):
+    for key in ("maxspeed:motorcar", f"maxspeed:{side}", *_LIMIT_KEYS):
         if key in tags and not math.isnan(limit := speed_in_kmh(tags[key])):
             return limit
     return math.nan
@@ -125,9 +140,13 @@ def _is_tolled(tags: Tags, side: str) -> bool:
 
 
 def _directions(tags: Tags) -> tuple[bool, bool]:
-    keys = ("oneway:motorcar", "oneway:motor_vehicle", "oneway")
+    keys = (*(f"oneway:{mode}" for mode in CAR_MODES), "oneway")
     value = next((tags[key].lower() for key in keys if key in tags), None)
     if value is None:
+        # Lanes that are counted by direction say more than the kind of road implies.
+        along, against = _count(tags, "lanes:forward"), _count(tags, "lanes:backward")
+        if against or (against == 0 and along != 0):
+            return along != 0, against > 0
         circular = tags.get("junction") in ("roundabout", "circular")
         return True, not (circular or tags["highway"] in ("motorway", "motorway_link"))
     return value not in ("-1", "reverse"), value not in ("yes", "true", "1")
@@ -156,6 +175,13 @@ def _lanes(tags: Tags, side: str, other: str, *, one_way: bool) -> float:
     return max(lanes - reserved, 1.0)
 
 
+def _lanes_open_to_cars(tags: Tags, side: str, *, one_way: bool) -> float:
+    """Return how many lanes a tag such as `motor_vehicle:lanes=yes|no` leaves open, or NaN."""
+    keys = (f"{key}:lanes{end}" for key in ACCESS_KEYS for end in (f":{side}", *[""] * one_way))
+    listed = next((tags[key].split("|") for key in keys if key in tags), ())
+    return sum(allows_cars(lane or "yes") for lane in listed) or math.nan
+
+
 def _bus_lanes(tags: Tags, suffix: str) -> float:
     for mode in ("bus", "psv"):
         if count := _count(tags, f"lanes:{mode}{suffix}"):
@@ -164,6 +190,8 @@ def _bus_lanes(tags: Tags, suffix: str) -> float:
             return count
     if suffix:
         return 0
+    if tags.get("busway") == "opposite_lane":
+        return 1
     if "lane" in (tags.get("busway"), tags.get("busway:both")):
         return 1 if tags.get("oneway") == "yes" and "busway" in tags else 2
     return sum(tags.get(f"busway:{kerb}", "").endswith("lane") for kerb in ("left", "right"))

@@ -44,7 +44,9 @@ def network(streets: Network) -> None:
     ends = {end for gap in streets.gaps for end in (gap.from_node, gap.to_node)}
     require(not ends or (nodes.lonlat is not None and ends <= nodes.index.keys()), _unfit(what))
     _below(what, math.inf, links.length, links.minutes)
-    _below(what, math.inf, *(it for it in (links.toll, links.floor_area) if it is not None))
+    _shaped(what, (len(links),), links.added_minutes)
+    amounts = links.toll, links.floor_area, links.added_minutes
+    _below(what, math.inf, *(it for it in amounts if it is not None))
     shares = links.open_share
     require(shares is None or ((shares > 0) & (shares <= 1)).all(), _unfit(what))
     require(nodes.lonlat is None or np.isfinite(nodes.lonlat).all(), _unfit(what))

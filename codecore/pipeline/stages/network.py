@@ -37,6 +37,7 @@ def _network(inputs: Inputs, progress: Progress) -> Network:
                 road_classes=inputs.road_classes,
                 crs=inputs.network_crs,
                 length_unit=inputs.length_unit,
+                **vars(inputs.network_settings),
                 **access,
             )
         case None:

@@ -4,6 +4,9 @@ import streamlit as st
 
 from codecore.core.errors import DownloadError
 from codecore.core.files import InputFile
+from codecore.core.notices import Level, at_level
+from codecore.network.sense import mentioned
+from codecore.network.settings import FORMATS, FileSettings
 from codecore.outputs.figures.mapping.placing import extent
 from codecore.pipeline.inputs import Download, Source, Upload
 from codecore.pipeline.stages.network import NETWORK, ZONES
@@ -13,6 +16,7 @@ from codecore.ui.widgets.map_view import pick_area
 from codecore.ui.widgets.text import plain
 
 _SIDES = {"West": 180.0, "South": 90.0, "East": 180.0, "North": 90.0}
+_OF_FILES = {"length_unit", "crs", *vars(FileSettings())}
 
 
 def choose_source() -> bool:
@@ -64,10 +68,19 @@ def source_settings() -> None:
     network = work.current(NETWORK)
     uploaded = isinstance(work.inputs.source, Upload)
     needed = network.km_per_unit is None if network else uploaded and bool(work.failure(NETWORK))
+    failure, notes = work.failure(NETWORK), network.notes if network else ()
+    errors = [failure.message] if failure else []
+    needed |= uploaded and bool(mentioned(at_level(Level.WARNING, notes)) & _OF_FILES)
     with st.expander("Road classes and units", expanded=needed):
         if uploaded:
             controls.show("length_unit", then=[ZONES])
             controls.show("network_crs", label="Coordinate system", then=[ZONES])
+            # Few of these bear on any one file, and its reader has mentioned those that do.
+            last = work.last(NETWORK)
+            bearing = mentioned([*(last.value.notes if last else ()), *errors])
+            for name, value in vars(work.inputs.network_settings).items():
+                if name in bearing or value not in (None, ()):
+                    controls.show(f"network_settings.{name}", then=[ZONES])
         else:
             controls.show("buffer_m")
         controls.show("road_classes")
@@ -123,8 +136,9 @@ def _by_upload() -> None:
         "network_files",
         take,
         accept_multiple_files=True,
-        help="OpenStreetMap (.osm, .osm.bz2, .osm.gz, .osm.pbf or Overpass JSON), osmnx GraphML, "
-        "GMNS (a zip, or node.csv and link.csv) or TNTP. Choose a network's files together.",
+        help=f"{FORMATS}. Choose a network's files together.",
     )
     if isinstance(source := workspace().inputs.source, Upload):
         st.markdown(":material/description: " + plain(", ".join(f.name for f in source.files)))
+    else:
+        st.caption("OpenStreetMap, osmnx, GMNS, TNTP, SUMO, or a GIS layer of lines.")

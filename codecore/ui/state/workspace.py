@@ -94,7 +94,7 @@ class Workspace(Workbench):
         if source != self.inputs.source:
             self.inputs = replace(
                 self.inputs, network_crs=None, length_unit=None, open_gaps=(), zone_edits=()
-            )
+            ).with_values_of(Inputs(), ["network_settings"])
         if self.inputs.simulated:
             self.inputs = replace(
                 self.inputs, counts_file=None, count_settings=CountSettings(), corrections=()

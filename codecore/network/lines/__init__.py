@@ -1,0 +1,1 @@
+"""Networks from a GIS layer of lines."""

@@ -1,0 +1,110 @@
+"""Which ways each line of a layer is driven."""
+
+import numpy as np
+import pandas as pd
+
+from codecore.core.arrays import Bools, Floats, Ints
+from codecore.core.lists import first_few
+from codecore.core.notices import Audience, Level, Notice, about, note, warning
+from codecore.network.columns import NO, YES, lower
+from codecore.network.lines.fields import Fields
+from codecore.tables.model import name_key
+
+SHUT, ALONG, AGAINST, BOTH, UNSAID = 0, 1, 2, 3, -1
+_MEANS = {SHUT: "shut", ALONG: "as drawn", AGAINST: "against the line", BOTH: "two-way"}
+_WORDS = {
+    ALONG: "ft forward forwards ab oneway indirection with positive",
+    AGAINST: "tf backward backwards ba reverse reversed inoppositedirection against negative",
+    BOTH: "b both twoway tw bothdirections bidirectional 2 reversible alternating",
+    SHUT: "nv closed",
+}
+_VAGUE_NAMES = ("dir", "direction")
+_SOME, _MOST = 0.1, 0.5
+
+
+def stated_directions(fields: Fields, notes: list[Notice]) -> Ints:
+    """Return what the one-way field says of each feature."""
+    table, column = fields.table, fields.column("oneway")
+    if column is None:
+        return np.full(len(table), UNSAID)
+    codes, texts = pd.factorize(lower(table.text(column)))
+    meaning = _meanings(name_key(column), set(texts))
+    for role, way in (("forward", ALONG), ("backward", AGAINST)):
+        if role in fields.chosen:
+            meaning[fields.chosen[role].lower()] = way
+    ways = [meaning.get(it, meaning.get(name_key(it), UNSAID)) for it in texts]
+    unknown = sorted(it[:20] for it, way in zip(texts, ways, strict=True) if it and way == UNSAID)
+    heading = f"{table.name}, field {table.headings[column]!r}"
+    advice = "If that is wrong, name the field, and its values for each way"
+    advice += about("network_fields", "oneway=FIELD,forward=VALUE,backward=VALUE") + "."
+    is_told = bool(fields.chosen.keys() & {"forward", "backward"})
+    if (
+        unknown
+        and name_key(column) in _VAGUE_NAMES
+        and not is_told
+        and "oneway" not in fields.chosen
+    ):
+        # Such a field often holds points of the compass.
+        del fields.found["oneway"]
+        return np.full(len(table), UNSAID)
+    if is_told:
+        ways = [BOTH if way == UNSAID else way for way in ways]
+    elif unknown:
+        fact = f"{heading}: these values name no known direction: {first_few(unknown)}."
+        notes.append(warning("unknown_directions", fact, advice))
+    read = [f"{it!r} is {_MEANS[way]}" for it, way in zip(texts, ways, strict=True) if way >= 0]
+    if read:
+        fact = f"{heading}: {first_few(sorted(read))}."
+        notes.append(note("directions_read", fact, advice, to=Audience.ANALYST))
+    return np.array(ways)[codes]
+
+
+def _meanings(name: str, values: set[str]) -> dict[str, int]:
+    meaning = {word: way for way, words in _WORDS.items() for word in words.split()}
+    yes, no = (BOTH, ALONG) if name in ("twoway", "bidirectional") else (ALONG, BOTH)
+    meaning |= dict.fromkeys(YES, yes) | dict.fromkeys(NO, no) | {"-1": AGAINST}
+    if "b" in values or name == "dirtravel":
+        # From and to, and not false and true.
+        meaning |= {"f": ALONG, "t": AGAINST}
+    if "n" in values and ("b" in values or ({"ft", "tf"} & values and "" in values)):
+        meaning["n"] = SHUT
+    if "2" in values and "0" in values:
+        # Beside 0 and 1, it is as often against the line as two-way.
+        del meaning["2"]
+    return meaning
+
+
+def driven(
+    stated: Ints,
+    tail: Ints,
+    head: Ints,
+    metres: Floats,
+    chosen: str | None,
+    name: str,
+    notes: list[Notice],
+) -> Ints:
+    """Return the ways in which each line gives a link. One that has a twin gives only its own."""
+    unsaid, ways = stated == UNSAID, stated.copy()
+    if unsaid.any():
+        paired = _has_twin(tail, head, np.zeros(len(tail)))[unsaid].mean()
+        # Where other lines are marked, an empty value is the usual way to write two-way.
+        is_marked = np.isin(stated, (ALONG, AGAINST)).any()
+        judged = "one-way" if paired > _SOME and not is_marked else "two-way"
+        ways[unsaid] = ALONG if (chosen or judged) == "one-way" else BOTH
+        fact = f"Lines of {name} with no direction, taken as {chosen or judged}: {unsaid.sum():,}."
+        if judged == "one-way":
+            fact += f" {paired:.0%} of them have another line for the way back."
+        level = Level.NOTE if chosen or is_marked or paired > _MOST else Level.WARNING
+        advice = "If that is wrong, say so" + about("lines_are")
+        advice += ", or name the one-way field" + about("network_fields", "oneway=FIELD") + "."
+        notes.append(Notice("directions_assumed", level, fact, advice))
+    both = np.flatnonzero(ways == BOTH)
+    ways[both[_has_twin(tail[both], head[both], metres[both].round())]] = ALONG
+    return ways
+
+
+def _has_twin(tail: Ints, head: Ints, size: Floats) -> Bools:
+    there, back = (
+        pd.MultiIndex.from_arrays([*ends, size]) for ends in ((tail, head), (head, tail))
+    )
+    return back.isin(there) & (tail != head)
