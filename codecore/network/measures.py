@@ -85,8 +85,10 @@ def measures(
     minutes, kmh = _given_minutes(given, answers, notes), np.full(len(length), np.nan)
     if (untimed := np.isnan(minutes)).any():
         speed = _speeds(given, np.where(untimed, given.speed, np.nan), scale, answers, notes)
-        kmh = speed if scale else kmh
-        minutes[untimed] = _minutes(length[untimed], speed[untimed], scale, given, notes)
+        kmh, pace = speed if scale else kmh, stretch(minutes, length)
+        minutes[untimed] = _minutes(
+            length[untimed], speed[untimed], scale, pace, given.source, notes
+        )
     return Measures(length, minutes, kmh, _capacities(given, answers, notes), km)
 
 
@@ -153,13 +155,22 @@ def _speeds(
 
 
 def _minutes(
-    length: Floats, speed: Floats, km: float | None, given: Given, notes: list[Notice]
+    length: Floats,
+    speed: Floats,
+    km: float | None,
+    pace: float | None,
+    source: str,
+    notes: list[Notice],
 ) -> Floats:
     unknown = np.isnan(speed)
     if unknown.all():
-        fact = f"{given.source} gives no speeds, so travel time is in proportion to length."
-        if (pace := stretch(given.time, given.length)) and not km:
+        if pace:
+            fact = (
+                f"Links with no time or speed, given the median pace of the rest: {len(length):,}."
+            )
+            notes.append(note("median_speed", fact))
             return length * pace
+        fact = f"{source} gives no speeds, so travel time is in proportion to length."
         notes.append(note("no_speeds", fact))
         return length if km is None else length * km / _ASSUMED_KMH * 60
     if unknown.any():

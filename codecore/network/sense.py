@@ -14,6 +14,7 @@ from codecore.network.units import KM_PER_UNIT, TIME
 
 _USUAL_STRETCH = (0.75, 1.55)
 _ODD_STRETCH, _ODD_KM = 10.0, 1.0
+_USUAL_KM = (0.003, 100.0)
 _USUAL_KMH, _ANY_KMH = (4.0, 170.0), (1.0, 250.0)
 _LIKELY_KMH = (15.0, 130.0)
 _MANY = 0.1
@@ -28,6 +29,11 @@ def doubts(network: Network) -> Iterator[Notice]:
     drawn_km = None if links.geometry is None else lengths_in_metres(links.geometry) / 1000
     if network.km_per_unit and drawn_km is not None:
         yield from _against_map(network, network.km_per_unit, drawn_km, is_road)
+    elif network.km_per_unit and (measured := is_road & (links.length > 0)).any():
+        usual_km = float(np.median(links.length[measured])) * network.km_per_unit
+        if not _USUAL_KM[0] < usual_km < _USUAL_KM[1]:
+            fact = f"A usual link is {_figure(usual_km)} km long, which is unlikely."
+            yield warning("odd_lengths", fact, "Check the unit" + about("length_unit") + ".")
     if (timed := is_road & (links.length > 0) & (links.minutes > 0)).any():
         yield from _of_speeds(network, timed)
 

@@ -1,6 +1,7 @@
 """The values of the network's settings. Importing this is instant."""
 
 from dataclasses import dataclass
+from functools import partial
 
 from codecore.core.settings import Settings, setting
 from codecore.network.units import SPEED, TIME
@@ -48,13 +49,14 @@ class CountedPeriod:
 
 
 _AS_IT_SAYS = "As the file says"
+_of_files = partial(setting, panel="network_files")
 
 
 @dataclass(frozen=True)
 class FileSettings(Settings):
     """What a network's files leave unsaid, or say wrongly."""
 
-    time_unit: str | None = setting(
+    time_unit: str | None = _of_files(
         None,
         "Unit of link times",
         "Of the free-flow times in the network. They are minutes unless the file says otherwise.",
@@ -62,7 +64,7 @@ class FileSettings(Settings):
         parse=lambda text: TIME.named(text) or text,
         empty=_AS_IT_SAYS,
     )
-    speed_unit: str | None = setting(
+    speed_unit: str | None = _of_files(
         None,
         "Unit of link speeds",
         "Of the speeds in a GMNS network or a layer of lines.",
@@ -70,14 +72,14 @@ class FileSettings(Settings):
         parse=lambda text: SPEED.named(text) or text,
         empty=_AS_IT_SAYS,
     )
-    capacity_per: str | None = setting(
+    capacity_per: str | None = _of_files(
         None,
         "Capacities are for",
         "Whether a capacity in the network is that of one lane, or of all a link's lanes.",
         choices={"lane": "One lane", "link": "The whole link"},
         empty=_AS_IT_SAYS,
     )
-    toll_factor: float | None = setting(
+    toll_factor: float | None = _of_files(
         None,
         "Minutes for a unit of toll",
         "What one unit of a TNTP toll adds to the cost of a route.",
@@ -86,7 +88,7 @@ class FileSettings(Settings):
         step=0.01,
         empty=_AS_IT_SAYS,
     )
-    distance_factor: float | None = setting(
+    distance_factor: float | None = _of_files(
         None,
         "Minutes for a unit of length",
         "What one unit of a TNTP length adds to the cost of a route.",
@@ -95,16 +97,16 @@ class FileSettings(Settings):
         step=0.01,
         empty=_AS_IT_SAYS,
     )
-    car_uses: tuple[str, ...] = setting(
+    car_uses: tuple[str, ...] = _of_files(
         (),
         "Uses that are cars",
         "The words in GMNS's allowed_uses that stand for the counted traffic, such as sov,hov2.",
         metavar="USES",
     )
-    network_layer: str | None = setting(
+    network_layer: str | None = _of_files(
         None, "Layer of roads", "For a GIS file with several layers.", metavar="NAME"
     )
-    network_fields: tuple[str, ...] = setting(
+    network_fields: tuple[str, ...] = _of_files(
         (),
         "Fields of the layer",
         "Which field of a layer of lines holds what, as in speed=VMAX,oneway=SENS. Give any of "
@@ -112,7 +114,7 @@ class FileSettings(Settings):
         "Nothing after the = leaves a field unread.",
         metavar="ROLE=FIELD",
     )
-    lines_are: str | None = setting(
+    lines_are: str | None = _of_files(
         None,
         "Lines with no direction are",
         "For the lines of a layer that no one-way field settles.",

@@ -147,7 +147,8 @@ def _added_minutes(
         else:
             fact += f"Each unit adds {per_toll:g} minutes to the cost of a route."
             notes.append(note("toll_factor", fact, advice))
-    fact = f"A unit of length adds {per_length or 0:g} minutes to the cost of a route."
+    adds = f"adds {per_length:g} minutes" if per_length else "adds nothing"
+    fact = f"Apart from its time, a unit of length {adds} to the cost of a route."
     advice = "If the model weighs distance otherwise, say so" + about("distance_factor") + "."
     audience = Audience.EVERYONE if per_length else Audience.ANALYST
     notes.append(note("distance_factor", fact, advice, to=audience))

@@ -88,6 +88,7 @@ OPEN = {
     },
     "chosen uses": {"b": {"allowed_uses": "hov2"}, "options": {"car_uses": ("HOV2",)}},
     "a connector": {"b": {"facility_type": "centroid connector", "lanes": 0, "capacity": 0}},
+    "a zone's only link": {"link": links_csv(lanes=[0, 1, 1, 1, 1])},
     "a column of 0": {"link": links_csv(capacity=0, lanes=0)},
     "one lane listed": {"lane": "lane_id,link_id,lane_num,allowed_uses\nx,b,2,bus\n"},
     "one lane of a segment": {
@@ -236,6 +237,8 @@ def test_feet_that_are_called_miles():
     assert network.links.length[0] * network.km_per_unit == pytest.approx(0.775, abs=0.001)
     assert network.links.minutes[0] == pytest.approx(0.775 / 80.47 * 60, rel=0.001)
     assert codes(network, "warning") == {"unit_corrected"}
+    unplaced = town(link=feet, node="node_id\n1\n2\n3\n4\n5\n", config="long_length\nmile\n")
+    assert codes(unplaced, "warning") == {"odd_lengths"}
     told = town(link=feet, config="long_length,speed\nmile,mph\n", options={"length_unit": "ft"})
     assert (told.km_per_unit, codes(told, "warning")) == (0.0003048, set())
 

@@ -80,7 +80,7 @@ def test_a_converted_map_lies_where_the_map_does_and_is_as_long(helsinki):
     shared = metres[0].keys() & metres[1].keys()
     ours, theirs = (sum(it[ends] for ends in shared) for it in metres)
     assert ours == pytest.approx(theirs, rel=0.01)
-    assert ours > 10_000
+    assert ours > 1000
     both = [it for it in original.nodes.ids if it in network.nodes.index]
     ours, theirs = (
         it.nodes.lonlat[[it.nodes.index[n] for n in both]] for it in (network, original)

@@ -32,12 +32,20 @@ def link_access(
 ) -> Access:
     """Return what the links, lanes and segments allow, with the notices of what they shut."""
     usual, layout = rules.usual["link"], _Layout(rules)
-    is_road = ~is_other_kind & (usual["cars"] != 0) & ~is_connector
+    link = rules.tables["link"]
+    is_for_cars = ~is_other_kind & (usual["cars"] != 0)
+    is_road = is_for_cars & ~is_connector
     # A connector has no lanes to speak of, and a column of nothing but 0 was never filled in.
     unset = {
         key: (usual[key] == 0) & (is_connector | (not (usual[key][is_road] > 0).any()))
         for key in ("lanes", "capacity")
     }
+    if (kept := is_for_cars & (unset["lanes"] | unset["capacity"])).any():
+        fact = (
+            f"Links of {link.name} with 0 lanes or capacity that were kept, as they are a zone's "
+            f"connectors or no road has more: {kept.sum():,}."
+        )
+        notes.append(note("zeros_kept", fact))
 
     def judged(state: State) -> tuple[Bools, dict[str, Floats]]:
         link = dict(state["link"])
@@ -56,7 +64,6 @@ def link_access(
     share = (share > 0.5).astype(float) if period.is_short else share.round(6)
     share[share < LEAST_OPEN_SHARE] = 0
 
-    link = rules.tables["link"]
     labels = link.text(link.find("link_id"))
     labels = np.where(labels == "", np.char.mod("line %d", link.lines).astype(object), labels)
     if (closed := (share == 0) & ~is_usually_open).any():

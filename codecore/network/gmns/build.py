@@ -67,12 +67,17 @@ def gmns_network(
     is_other_kind = np.vectorize(is_not_for_cars, [bool])(kinds).any(axis=0)
     is_other_kind &= uses.of(link, everyone=np.nan) != 1
     is_connector = np.vectorize(_is_connector, [bool])(kinds).any(axis=0)
-    is_connector |= ~through[tail] | ~through[head]
+    # A zone whose every link has a 0 would be cut off, so those are its connectors too.
+    zones, usual = _zone_ids(node, notes), rules.usual["link"]
+    has_room = (usual["lanes"] != 0) & (usual["capacity"] != 0)
+    is_on_road = np.isin(np.arange(len(node)), [tail[has_room], head[has_room]])
+    is_centroid = ~through | ((zones != "") & ~is_on_road)
+    is_connector |= is_centroid[tail] | is_centroid[head]
     access = link_access(rules, is_other_kind, is_connector, period, notes)
     notes += uses.notices()
     if not (rows := np.flatnonzero(access.open_share)).size:
         advice = ", or name the uses that are cars" + about("car_uses")
-        is_by_use = (rules.usual["link"]["cars"] == 0).any()
+        is_by_use = (usual["cars"] == 0).any()
         problem = f"{link.name} has no link that cars may use. Give a road network"
         raise InputError(problem + (advice if is_by_use else "") + ".")
 
@@ -114,7 +119,7 @@ def gmns_network(
         lonlat=places.lonlat,
         through=through,
         on_edge=node_type == "external",
-        zone_ids=_zone_ids(node, notes),
+        zone_ids=zones,
         closed=closed_ends(len(node), tail, head, access.open_share == 0),
     )
     network = Network(name, nodes, links, found.km_per_unit)

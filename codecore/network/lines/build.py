@@ -147,8 +147,9 @@ def _closed_to_cars(fields: Fields, notes: list[Notice]) -> Bools:
     is_shut = np.array([it.lower() in _SHUT_ACCESS for it in access], dtype=bool)
     if (closed := is_other | is_shut).any():
         why = sorted({*kinds[is_other], *(f"access {it}" for it in access[is_shut])})
+        advice = "If those are roads, name another field for the class" + _FIELDS + "."
         fact = f"Lines left out because cars may not use them: {closed.sum():,} ({first_few(why)})."
-        notes.append(note("closed_to_cars", fact))
+        notes.append(note("closed_to_cars", fact, advice))
     return closed
 
 

@@ -55,7 +55,9 @@ def stated_directions(fields: Fields, notes: list[Notice]) -> Ints:
     read = [f"{it!r} is {_MEANS[way]}" for it, way in zip(texts, ways, strict=True) if way >= 0]
     if read:
         fact = f"{heading}: {first_few(sorted(read))}."
-        notes.append(note("directions_read", fact, advice, to=Audience.ANALYST))
+        # N may also be no.
+        say = warning if meaning["n"] == SHUT else note
+        notes.append(say("directions_read", fact, advice, to=Audience.ANALYST))
     return np.array(ways)[codes]
 
 

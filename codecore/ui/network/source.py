@@ -78,9 +78,9 @@ def source_settings() -> None:
             # Few of these bear on any one file, and its reader has mentioned those that do.
             last = work.last(NETWORK)
             bearing = mentioned([*(last.value.notes if last else ()), *errors])
-            for name, value in vars(work.inputs.network_settings).items():
-                if name in bearing or value not in (None, ()):
-                    controls.show(f"network_settings.{name}", then=[ZONES])
+            given = vars(work.inputs.network_settings)
+            bearing |= {name for name, value in given.items() if value not in (None, ())}
+            controls.panel("network_files", then=[ZONES], only=bearing)
         else:
             controls.show("buffer_m")
         controls.show("road_classes")

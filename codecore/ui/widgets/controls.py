@@ -27,10 +27,12 @@ from codecore.ui.widgets.text import plain
 Then = Sequence[Stage[Any]]
 
 
-def panel(title: str, *, then: Then = (), **options: dict[str, Any]) -> None:
-    """Show every setting that is declared to be in a panel. `options` are by a setting's flag."""
+def panel(
+    title: str, *, then: Then = (), only: set[str] | None = None, **options: dict[str, Any]
+) -> None:
+    """Show the settings that are declared to be in a panel. `only` and `options` are by flag."""
     for each in SETTINGS.values():
-        if each.panel == title:
+        if each.panel == title and (only is None or each.flag in only):
             show(each.name, **{"then": then} | options.get(each.flag, {}))
 
 
