@@ -7,7 +7,7 @@ from xml.parsers import expat
 from codecore.core.errors import InputError
 from codecore.core.files import InputFile
 
-MAX_ELEMENTS = 20_000_000
+MAX_ELEMENTS = 10_000_000
 _DEEPEST, _MOST_CHILDREN = 50, 1000
 _CHUNK, _LONGEST_QUIET = 1 << 20, 8
 """So one tag or text may be 8 MB long."""

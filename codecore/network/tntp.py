@@ -16,17 +16,17 @@ from codecore.network.model import Links, Network, Nodes
 from codecore.network.scale import are_degrees, no_map
 from codecore.network.settings import Answers
 from codecore.network.units import LENGTH, TIME, Quantity
-from codecore.network.unpack import text_of
+from codecore.network.unpack import MAX_LINKS, text_of
 from codecore.tables.coordinates import to_lonlat
 
-MAX_LINES = 1_000_000
+MAX_BYTES = 100_000_000
 _COLUMNS = ("init_node", "term_node", "capacity", "length", "free_flow_time", "b", "power")
 _USUAL_REST = ("speed", "toll", "type")
 _TWO_WORDS = re.compile(r"\b(speed(?= limit)|link|road|critical|free|flow|number|no\.?|of) ")
 _PER_LANE = re.compile(
     r"(?i)cap(?:acity)?[ _]*(?:[(\[][^()\[\]]{0,30}?)?(?:(?:per[ _]?|/)(?:lane|ln)\b|phpl)"
 )
-_LONGEST_LINE, _MOST_CELLS = 2000, 16
+_LONGEST_LINE, _LONGEST_HEADER, _MOST_CELLS = 2000, 500, 16
 _LARGEST = 1e15
 _AMOUNT = "a number of 0 or more, such as 1.5"
 
@@ -157,14 +157,14 @@ def _added_minutes(
 
 def _parts(file: InputFile) -> tuple[list[str], Rows]:
     """Return the metadata, comments and headings before the data, and then the data."""
-    text = text_of(file)
-    if max(text.count("\n"), text.count("\r")) > MAX_LINES:
+    lines = max(file.data.count(b"\n"), file.data.count(b"\r"))
+    if lines > MAX_LINKS or len(file.data) > MAX_BYTES:
         raise InputError(
-            f"{file.name} has more than the limit of {MAX_LINES:,} lines. Cut it down to the "
-            "study area."
+            f"{file.name} is over the limit of {MAX_LINKS:,} lines or {MAX_BYTES / 1e6:.0f} MB. "
+            "Cut it down to the study area."
         )
-    header, rows, has_heading = [], Rows(), False
-    for number, whole in enumerate(io.StringIO(text, newline=None), start=1):
+    header, rows, has_heading = list[str](), Rows(), False
+    for number, whole in enumerate(io.StringIO(text_of(file), newline=None), start=1):
         line = whole[:_LONGEST_LINE].strip()
         cells = line.partition("~")[0].replace(";", " ").split(maxsplit=_MOST_CELLS)
         if cells and not cells[0].startswith("<"):
@@ -172,7 +172,7 @@ def _parts(file: InputFile) -> tuple[list[str], Rows]:
                 rows.append((number, cells))
                 continue
             has_heading = True
-        if line and not rows:
+        if line and not rows and len(header) < _LONGEST_HEADER:
             header.append(line)
     return header, rows
 

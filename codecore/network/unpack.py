@@ -14,7 +14,7 @@ from codecore.core.files import InputFile
 from codecore.tables.formats.compressed import GZIP, ZIP, content, naming_damage, zipped_content
 
 MAX_UNPACKED_BYTES = 500_000_000
-MAX_LINKS, MAX_POINTS = 1_000_000, 8_000_000
+MAX_LINKS, MAX_POINTS = 1_000_000, 3_000_000
 
 
 def check_size(name: str, size: int) -> None:

@@ -15,6 +15,7 @@ from codecore.network import unpack
 from codecore.network.read import read_network
 from tests.network.maps import HELSINKI, assert_same, bans, reply, upload, way
 from tests.network.overpass_server import TIME_OUT
+from tests.network.test_sumo import FORK
 
 XML = """<osm version="0.6"><bounds minlon="23" minlat="59" maxlon="25" maxlat="60.0015"/>
 <way id="-1"><nd ref="1"/><nd ref="-2"/><tag k="highway" v="primary"/></way>
@@ -209,3 +210,20 @@ def test_gmns_projected_with_a_geometry_table_and_no_lengths():
     )
     assert network.links.length * network.km_per_unit == pytest.approx([0.7, 0.5], rel=0.001)
     assert list(network.nodes.through) == [False, True]
+
+
+@pytest.mark.parametrize(
+    ("limit", "files"),
+    [
+        ("unpack.MAX_LINKS", {"node_csv": NODES, "link_csv": LINKS}),
+        ("unpack.MAX_POINTS", {"node_csv": NODES, "link_csv": LINKS}),
+        ("unpack.MAX_LINKS", {"a_xml": FORK}),
+        ("markup.MAX_ELEMENTS", {"a_xml": FORK}),
+        ("moves.MAX_MOVES", {"a_xml": FORK}),
+        ("tntp.MAX_BYTES", {"a_net_tntp": TNTP}),
+    ],
+)
+def test_a_network_over_a_limit_is_refused(monkeypatch, limit, files):
+    monkeypatch.setattr(f"codecore.network.{limit}", 1)
+    with pytest.raises(InputError, match="the limit"):
+        upload(**files)

@@ -42,6 +42,7 @@ def gmns_network(
     for needed in ("node", "link"):
         if needed not in files:
             raise InputError(f"{name} has no {needed}.csv. Give node.csv and link.csv together.")
+    check_links(files["link"].name, files["link"].data.count(b"\n") - 1)
     tables = {
         key: read_table(file, expected=_EXPECTED)
         for key, file in files.items()

@@ -12,6 +12,7 @@ from codecore.core.notices import Notice, note
 from codecore.network.geometry import FURTHEST, lengths_in_metres, straight_lines, wkt_lines
 from codecore.network.gmns.keys import rows_named
 from codecore.network.scale import are_degrees, no_map
+from codecore.network.unpack import check_links
 from codecore.tables.coordinates import in_degree_range, to_lonlat
 from codecore.tables.read import Table
 
@@ -75,6 +76,7 @@ def _lines(
         ids, wkt = (shapes.text(shapes.require(key)) for key in ("geometry_id", "geometry"))
         rows = rows_named(ids, link.text(link.find("geometry_id")))
         text = np.where(text == "", np.append(wkt, "")[rows], text)
+    check_links(link.name, len(text), sum(it.count(",") for it in text))
     lines = wkt_lines(text)
     usable = ~shapely.is_missing(lines)
     if (unread := ~usable & (text != "")).any():
