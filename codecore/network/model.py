@@ -156,7 +156,7 @@ class Network:
     banned_turns: Ints = field(default_factory=lambda: np.empty((0, 2), dtype=np.int64))
     """Rows of (from link, to link)."""
     from_osm: bool = False
-    """Whether OpenStreetMap is owed credit, and the ids are its own. It changes no estimate."""
+    """Whether OpenStreetMap is owed credit, and most ids are its own. It changes no estimate."""
     is_street_map: bool = False
     """Whether this is every street, in OSM's classes and with guessed capacities, and not a
     planning model. The estimator then leans on the link regression."""

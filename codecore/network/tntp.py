@@ -173,7 +173,7 @@ def _parts(file: InputFile) -> tuple[list[str], Rows]:
                 continue
             has_heading = True
         if line and not rows and len(header) < _LONGEST_HEADER:
-            header.append(line)
+            header.append(" ".join(line.split()))
     return header, rows
 
 

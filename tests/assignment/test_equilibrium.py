@@ -117,10 +117,15 @@ def test_what_cannot_be_assigned_is_refused(trips, options, words):
         assign(network, default_zones(network), trips, **options)
 
 
-def test_sioux_falls_gives_its_published_equilibrium(shared):
-    folder = shared / "cases" / "siouxfalls"
-    network = read_network(folder / "siouxfalls_net.tntp")
-    zones, trips = default_zones(network), np.zeros((24, 24))
+@pytest.mark.parametrize(
+    ("case", "weights"),
+    [("siouxfalls", {}), ("chicago", {"distance_factor": 0.04})],
+)
+def test_a_network_gives_its_published_equilibrium(shared, case, weights):
+    folder = shared / "cases" / case
+    network = read_network(folder / f"{case}_net.tntp", **weights)
+    zones = default_zones(network)
+    trips = np.zeros((len(zones), len(zones)))
     for row in pd.read_csv(folder / "true_od.csv", dtype=str).itertuples():
         trips[zones.index[row.origin], zones.index[row.destination]] = float(row.trips)
     found = assign(network, zones, trips, gap=1e-7)
@@ -130,7 +135,7 @@ def test_sioux_falls_gives_its_published_equilibrium(shared):
         network.links.between[node[s.from_node], node[s.to_node]][0] for s in sites.itertuples()
     ]
     flows, counts = found.link_flows[links], sites["count"].to_numpy(dtype=float)
-    assert np.median(np.abs(flows / counts - 1)) < 0.03
+    assert np.median(np.abs(flows / np.maximum(counts, 1) - 1)) < 0.03
     # Fold 0 has noise added. The other counts are the published flows, rounded.
     is_exact = sites["fold"].to_numpy() != "0"
     assert flows[is_exact] == pytest.approx(counts[is_exact], abs=1)

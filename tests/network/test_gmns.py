@@ -86,6 +86,7 @@ OPEN = {
         "b": {"allowed_uses": "pkw"},
         "use_definition": "use,persons_per_vehicle,pce\npkw,1.2,1\n",
     },
+    "no commas": {"b": {"allowed_uses": "sov bus/bike"}},
     "chosen uses": {"b": {"allowed_uses": "hov2"}, "options": {"car_uses": ("HOV2",)}},
     "a connector": {"b": {"facility_type": "centroid connector", "lanes": 0, "capacity": 0}},
     "a zone's only link": {"link": links_csv(lanes=[0, 1, 1, 1, 1])},

@@ -68,7 +68,7 @@ def test_edges_lanes_and_turns_agree_with_sumolib(helsinki, monkeypatch):
 
 def test_a_converted_map_lies_where_the_map_does_and_is_as_long(helsinki):
     network, original = read_network(helsinki), read_network(HELSINKI)
-    assert network.is_street_map
+    assert (network.is_street_map, network.from_osm) == (True, True)
     assert not codes(network, "warning") - {"network_in_parts"}
     metres = [
         {

@@ -37,7 +37,7 @@ def test_following_the_warning_on_speeds_gives_the_right_times(time, unit):
 
 
 def test_hours_are_read_from_a_heading_or_doubted_with_no_unit_of_length():
-    heading = "from to capacity length (mi) Free Flow Time (hours) B power"
+    heading = "from to capacity length (mi) Free Flow Time\xa0(hours) B power"
     assert upload(a_net_tntp=tntp(time=0.05, heading=heading)).links.minutes[0] == 3
     assert "odd_speeds" in codes(upload(a_net_tntp=tntp(time=0.05, unit="")), "warning")
     assert not codes(upload(a_net_tntp=tntp(unit="")), "warning")

@@ -21,9 +21,8 @@ def rows_named(ids: Strings, names: Strings) -> Ints:
 
     def among(keys: Strings, wanted: Strings) -> Ints:
         first = pd.Series(range(len(keys)), pd.Index(keys, dtype=object), dtype="int64")
-        return (
-            first[~first.index.duplicated()].reindex(wanted, fill_value=-1).to_numpy(np.int64, True)
-        )
+        rows = first[~first.index.duplicated()].reindex(wanted, fill_value=-1)
+        return np.array(rows, dtype=np.int64)
 
     rows = among(ids, names)
     if (lacking := rows < 0).any():

@@ -87,13 +87,14 @@ class Uses:
             return use in self._chosen | _EVERYONE
         if _CARS.fullmatch(use.replace(" ", "_")):
             return True
+        # Such as `sov bus`, with no comma.
+        words = re.split(r"[ /]", use)
+        verdicts = [*map(self._by_word, words)] if len(words) > 1 else [None]
+        if any(verdicts):
+            return True
         if _RESERVED.fullmatch(use) or _OTHERS.fullmatch(use) or is_not_for_cars(use):
             return False
-        if use in self._defined:
-            return self._defined[use]
-        # Such as `auto bus`, with no comma.
-        words = [*map(self._by_word, use.split())] if " " in use else [None]
-        return any(words) or (None if None in words else False)
+        return self._defined.get(use, None if None in verdicts else False)
 
     def _groups_with_cars(self) -> set[str]:
         """Return the groups that hold a car, or hold a group that does."""

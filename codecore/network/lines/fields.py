@@ -35,7 +35,7 @@ _NAMES = {
 }
 _QUANTITIES = {"length": LENGTH, "time": TIME, "speed": SPEED}
 _VALUES = ("forward", "backward")
-_AMOUNT = re.compile(r"([0-9]{1,15}(?:[.,][0-9]{1,20})?(?:e[-+]?[0-9]{1,2})?) ?([a-z/]*)")
+_AMOUNT = re.compile(r"([0-9]{1,15}(?:[.,][0-9]{1,20})?(?:e[-+]?[0-9]{1,2})?)\s?([a-z/]*)")
 
 
 class Field(NamedTuple):

@@ -95,7 +95,7 @@ def sumo_network(file: InputFile, answers: Answers) -> Network:
         zone_ids=np.full(len(xy), "", dtype=object),
         closed=np.array([node in shut_at for node in node_ids]),
     )
-    network = Network(file.name, nodes, links, found.km_per_unit)
+    network = Network(file.name, nodes, links, found.km_per_unit, from_osm=parts.has_osm_types)
     network = replace(network, banned_turns=_banned(network, parts, notes), notes=tuple(notes))
     return as_street_map(network) if is_classed_map(network) else network
 

@@ -53,6 +53,7 @@ class Parts:
     """From edge and to edge, where a connection joins two lanes for cars."""
     has_connections: bool = False
     has_inner_lanes: bool = False
+    has_osm_types: bool = False
     offset: tuple[float, float] = (0.0, 0.0)
     projection: str = ""
 
@@ -84,6 +85,7 @@ def read_parts(file: InputFile) -> Parts:
                 if given["id"] in parts.edges:
                     raise ValueError("its id is used twice")
                 parts.edges[given["id"]] = edge = _edge(element)
+                parts.has_osm_types |= "highway." in given.get("type", "")
                 points += len(edge.bends)
         except (KeyError, ValueError) as error:
             problem = f"it has no {error}" if isinstance(error, KeyError) else str(error)[:100]

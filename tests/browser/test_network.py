@@ -1,0 +1,19 @@
+import json
+
+from tests.network.test_lines import line
+
+
+def test_a_layers_caution_is_answered_on_the_page_and_not_carried_to_the_next_file(tab, tmp_path):
+    ring = [(0, 0), (3, 0), (3, 3), (0, 3), (0, 0)]
+    for name, count in (("ring", 4), ("bend", 3)):
+        features = [line(*ring[at : at + 2]) for at in range(count)]
+        text = json.dumps({"type": "FeatureCollection", "features": features})
+        (tmp_path / f"{name}.geojson").write_text(text)
+    tab.open("network")
+    tab.way("Upload")
+    tab.upload("network_files", tmp_path / "ring.geojson")
+    tab.see_figure("Links", 8)
+    tab.choose("Lines with no direction are", "One-way")
+    tab.see_figure("Links", 4)
+    tab.upload("network_files", tmp_path / "bend.geojson")
+    tab.see_figure("Links", 6)
