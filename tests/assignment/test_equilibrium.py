@@ -128,8 +128,8 @@ def test_a_network_gives_its_published_equilibrium(shared, case, weights):
     trips = np.zeros((len(zones), len(zones)))
     for row in pd.read_csv(folder / "true_od.csv", dtype=str).itertuples():
         trips[zones.index[row.origin], zones.index[row.destination]] = float(row.trips)
-    found = assign(network, zones, trips, gap=1e-7)
-    assert found.gap <= 1e-7
+    found = assign(network, zones, trips, gap=1e-8)
+    assert found.gap <= 1e-8
     sites, node = pd.read_csv(folder / "sites.csv", dtype=str), network.nodes.index
     links = [
         network.links.between[node[s.from_node], node[s.to_node]][0] for s in sites.itertuples()

@@ -9,6 +9,8 @@ def test_a_layers_caution_is_answered_on_the_page_and_not_carried_to_the_next_fi
         features = [line(*ring[at : at + 2]) for at in range(count)]
         text = json.dumps({"type": "FeatureCollection", "features": features})
         (tmp_path / f"{name}.geojson").write_text(text)
+    # Scrolling to a list of choices would close it again.
+    tab.page.set_viewport_size({"width": 1440, "height": 1500})
     tab.open("network")
     tab.way("Upload")
     tab.upload("network_files", tmp_path / "ring.geojson")
