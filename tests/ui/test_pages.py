@@ -252,6 +252,7 @@ def test_a_result_holds_the_servers_own_network_and_paths(solved):
 def test_folded_settings_are_drawn_once_they_are_opened(solved):
     app = opened("network", solved)
     app.session_state["unfolded"] = set()
-    assert not settled(app).number_input
+    of_the_file = "network_settings-distance_factor"
+    assert [each.key for each in settled(app).number_input] == [of_the_file]
     app.session_state["zone_settings"] = True
-    assert [each.key for each in settled(app).number_input] == ["inner_zones"]
+    assert [each.key for each in settled(app).number_input] == [of_the_file, "inner_zones"]
