@@ -18,6 +18,7 @@ from codecore.tables.model import Table
 
 _CLOCK = r"(?i)^(\d{1,2}?)(?:[:.h]?(\d\d)(?::\d\d(?:\.0+)?)?)??\s*(?:h|uhr|([ap])\.?m\.?)?$"
 _UNDATED_YEAR = 2000
+_SITE_ROLES = ("site_id", "link_id", "lat", "x", "position", "from_node", "junction")
 _IN_A_MINUTE = {"elapsed_minutes": 1, "elapsed_seconds": 60}
 
 
@@ -50,8 +51,6 @@ def row_times(
         start = first_of_january(year)
     has_times = bool((start.dropna() != start.dropna().dt.normalize()).any())
     hours, is_spanned, runs_to_24 = _stated_hours(table, roles), "end" in roles, False
-    if "duration" in roles and not settings.hours:
-        hours = np.where(np.isnan(hours), duration_hours(table, roles["duration"], remarks), hours)
     stamp = roles.get("start", roles.get("date"))
     if role := next((it for it in _IN_A_MINUTE if it in roles), None):
         elapsed = _elapsed(table, stamp := roles[role], role, settings, remarks)
@@ -64,6 +63,11 @@ def row_times(
         start = at_minute(start, minute, has_dates=has_dates)
         hours, has_times = np.where(np.isnan(hours), length / 60, hours), True
         is_spanned |= not np.isnan(length).all()
+    if "duration" in roles and not settings.hours:
+        step = _usual_step(table, roles, start) if has_times else np.nan
+        hours = np.where(
+            np.isnan(hours), duration_hours(table, roles["duration"], step, remarks), hours
+        )
     if "end" in roles:
         hours = np.where(np.isnan(hours), _hours_until(table, roles["end"], start), hours)
     times = RowTimes(start, year, hours, has_dates, has_times)
@@ -75,6 +79,16 @@ def row_times(
         remarks.state(Topic.STAMPS, Basis.READ, "Each count has its start and its end.", first=True)
         return times
     return _with_stamps(times, table.headings[stamp], settings, remarks, runs_to_24=runs_to_24)
+
+
+def _usual_step(table: Table, roles: Mapping[str, str], start: "pd.Series[pd.Timestamp]") -> float:
+    """Return the median hours from one of a site's times to its next, or NaN."""
+    site = next((table.cells[roles[it]] for it in _SITE_ROLES if it in roles), "")
+    times = (
+        pd.DataFrame({"site": site, "start": start}).dropna().drop_duplicates().sort_values("start")
+    )
+    steps = times.groupby("site")["start"].diff().dt.total_seconds().dropna()
+    return float(steps.median()) / 3600 if len(steps) else np.nan
 
 
 def _with_stamps(
@@ -214,7 +228,7 @@ def _rounded_up(minutes: Floats) -> Floats:
 
 def _times_of_day(table: Table, column: str) -> tuple[Floats, Floats]:
     """Return the start of `8`, `0815`, `8:15 pm` or `08:00-08:15`, and any length, in minutes."""
-    codes, distinct = pd.factorize(table.cells[column])
+    codes, distinct = pd.factorize(_with_halves(table.cells[column]))
     cells = pd.Series(distinct, dtype="str").str.replace(r"^\d{4}-\d\d-\d\d[ T]", "", regex=True)
     ends = cells.str.extract(r"^(.*?)(?:\s*(?:-|–|to)\s*(.*))?$").fillna("")
     first, last = _minutes(ends[0]), _minutes(ends[1])
@@ -227,6 +241,16 @@ def _times_of_day(table: Table, column: str) -> tuple[Floats, Floats]:
         "is not a time of day. Write it as hours and minutes, such as 08:15.",
     )
     return first[codes], _rounded_up((last - first - 1) % DAY + 1)[codes]
+
+
+def _with_halves(cells: "pd.Series[str]") -> "pd.Series[str]":
+    """Carry AM and PM down, where a report writes them only at noon and midnight."""
+    distinct = pd.Series(cells.unique(), dtype="str")
+    marked = distinct[distinct.str.contains(r"(?i)[ap]m$")]
+    if marked.empty or not marked.str.startswith("12").all():
+        return cells
+    half = cells.where(cells.isin(marked)).str[-2:].ffill().fillna("")
+    return cells.mask(cells.str.fullmatch(r"(?:0?\d|1[0-2]):\d\d"), cells + half)
 
 
 def _minutes(cells: "pd.Series[str]") -> Floats:

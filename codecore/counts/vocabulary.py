@@ -90,10 +90,10 @@ SYNONYMS: Mapping[str, tuple[str, ...]] = {role: _keys(names) for role, names in
 """The names of each role, the likeliest first."""
 
 WORDS = {
-    "lat": r"lat|latitude",
-    "lon": r"lon|lng|longitude",
-    "x": r"x|xcoord|easting",
-    "y": r"y|ycoord|northing",
+    "lat": r"lat|latitude?|breitengrad|breedtegraad",
+    "lon": r"lon|lng|longitude?|langengrad|lengtegraad",
+    "x": r"x|xcoord|ekoord|easting",
+    "y": r"y|ycoord|nkoord|northing",
     "site_id": r"site|station|counter|sensor|zahlstelle|compteur",
 }
 """Words that show a role within a longer name, as in `x_gk25`."""
@@ -110,8 +110,10 @@ DIRECTION = any_word(
     r"dir direction \w*richtung sens sentido direzione \w*richting suunta riktning retning kierunek"
 )
 DURATION = any_word(r"duration \w*dauer duree duracion durata duur varighed varaktighet kesto")
-ENDING = any_word("end ending ended ends until bis ende fin final fine eind einde tot slut loppu")
-STARTING = any_word(r"start\w* begin\w* from von debut inicio inizio anfang alku")
+ENDING = any_word(
+    "end ending ended ends until bis ende fin final fine eind einde to til tot slut loppu"
+)
+STARTING = any_word(r"start\w* begin\w* from fra von debut inicio inizio anfang alku")
 KNOWN_ENDS = _keys("date_et_heure_de_comptage t_1h")
 """Headings that do not show it, but whose publisher stamps each count with its end."""
 GRID_REFERENCE = _keys("grid_ref grid_reference os_grid_ref ngr")
@@ -120,13 +122,19 @@ PART_OF_A_DAY = re.compile(r"peak|hour|spitze|stunde|pointe|(?:^|_)(?:am|pm|hr?|
 SOME_DAYS = any_word(r"week(?:day|end)s? work\w*days? aa?w[de]?t hvdt dtvw\d? mjo werktags?")
 UPSTREAM = any_word("upstream amont")
 DETECTOR = any_word(r"det\w* loop lane boucle \w*schleife espira spira lus")
-REPEATING = any_word(
-    r"""month monat mois mes mese maand week\w* \w*woche\w* semaine dow day\w* \w*tag jour dia dag
-    date datum season quarter survey round run repeat replicat\w* seed"""
+CALENDAR = _keys(
+    """month monat mois mes mese maand week woche semaine weekday wochentag day_of_week dow day tag
+    jour dia dag quarter survey round run repeat replicate replication seed"""
 )
-"""The names of columns that tell one time of counting from another."""
+"""The names of columns whose numbers tell one time of counting from another."""
+DAY_OR_MONTH = re.compile(
+    r"(?:jan|feb|fev|mar|apr|avr|ma[iy]|jun|juin|jul|juil|aug|sep|sept|o[ck]t|nov|de[cz])"
+    r"(?:uary?|ruary?|vier|rier|ch|z|s|il|e|i|y|let|ust|t?emb(?:er|re)|ob(?:er|re))?|aout"
+    r"|(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?"
+    r"|(?:mon|diens|donners|frei|sams|sonn)tag|mittwoch|(?:lun|mar|mercre|jeu|vendre|same)di|dimanche"
+)
 ESTIMATE = re.compile(
-    r"(?i)\b(?:estim|modell?ed|imput|interpol|extrapol|synthe|gesch(?:ä|ae|a)t|schätz|stimat"
+    r"(?i)(?<!not )(?<!non )(?<!nicht )\b(?:estim|modell?ed|imput|interpol|extrapol|synthe|gesch(?:ä|ae|a)t|schätz|stimat"
     r"|modélis|skatt|arvio)"
 )
 
@@ -148,16 +156,19 @@ COUNTS = _keys(
     trafic véhicules nb_véhicules aforo vehículos veicoli transiti intensiteit aantal liikennemäärä
     antal"""
 )
+MOTOR_WORDS = any_word("kfz mvt motor_vehicles")
+LOOSE_COUNT_WORDS = any_word("fahrzeuge anzahl vehicules vehiculos fordon intensity trafikkmengde")
 COUNT_WORDS = any_word("volume vol aadt aadf adt dtv vehicles flow intensiteit")
 _DAILY_WORDS = any_word(
-    r"""a(?:a|w|aw)?dt\d* a(?:adf|a?wt)\d* vpd dtv[a-z]{0,3}\d* dwv tmj[ao]?\d* mj[ao] imd[a-z]?\d*
+    r"""a(?:a|w|aw)?dt\d* a(?:adf|a?wt)\d* vpd dtv[a-z]{0,3}\d* dwv tmj[ao]?\d* tj[om]{1,2} mj[ao] imd[a-z]?\d*
     tgm tmda? tdpa vmd hv?dt ydt kvl sdrr rpdi daily journali\w+ quotidien\w* tae?glich\w* tages\w+
     diari[oa]s? giornalier\w+ etmaal\w* \w*d(?:ø|oe?)gn\w* \w*dygn\w* vuorokau\w+ dobow\w+
-    24_?(?:h|hrs?|hours?|std) (?:per|par|pro|por|al)_(?:day|jour|tag|dia|dag|giorno)"""
+    \w*joursouvr\w+ 24_?(?:h|hrs?|hours?|std) (?:per|par|pro|por|al)_(?:day|jour|tag|dia|dag|giorno)"""
 )
 NOT_COUNTS = re.compile(
     r"(?:^|_)(?:id|no|pct|percent|share|anteil|factor|ratio|speed|mph|kmh|occupancy|year|date|code"
-    r"|location|address|length|peak|max|min|minuten|lanes|quality|flag|type)(?:_|$)"
+    r"|location|address|length|peak|max|min|minuten|lanes|quality|flag|type|spd|geschw\w*|vitesse"
+    r"|velocidad|snelheid)(?:_|$)|^v_"
 )
 PER_HOUR = re.compile(r"(?i)/\s*(?:h|hr|hour|u|uur|std)\b|per hour|\bvph\b")
 _PER_DAY = re.compile(r"(?i)/\s*(?:d|day|tag|j|jour|vrk|d[ií]a|dag)\b")
@@ -167,6 +178,11 @@ _MOTOR = re.compile(
     r"|heavies|goods|motor_?(?:cycles?|bikes?)|two_wheeled|pkw|lkw|krad|lfw|vl|pl|voitures?"
     r"|camions?|ligeros|pesados|leggeri|pesanti|licht|middel|zwaar)(?:_|$)"
 )
+_TOTAL_WORDS = any_word(
+    r"total\w* all alle tous toutes tutti todos sum summe \w*gesamt kfz combined"
+)
+EQUIVALENTS = any_word("pcus? pces? uvp pkw_e pae")
+"""Rows in these units repeat the others, and are no class."""
 _NOT_MOTOR = re.compile(
     r"(?:^|_)(?:pedal|(?:bi)?cycl(?:es?|ists?)|bikes?|peds?|pedestrians?|rad|fahrrad(?:er)?"
     r"|fussganger|velos?|pietons?|bicicletas?|peatones|fiets(?:en|ers)?|voetgangers"
@@ -194,6 +210,12 @@ def is_motor_class(name: str) -> bool:
 def is_unmotorised(name: str) -> bool:
     """Return whether the name is that of cyclists or pedestrians."""
     return bool(_NOT_MOTOR.search(plain_name(name))) and not is_motor_class(name)
+
+
+def may_be_total(label: str) -> bool:
+    """Return whether a label has a word for a total, as `All lanes` has, and names no part."""
+    words = plain_name(label)
+    return bool(_TOTAL_WORDS.search(words)) and not (is_motor_class(label) or "other" in words)
 
 
 def is_total(name: str) -> bool:

@@ -20,12 +20,25 @@ _FROM_TO = re.compile(
     rf"{_POINT}{_ARROW}{_POINT}\b|\b(?:sens|sentido)\s+{_POINT}\s*[-/]\s*{_POINT}\b"
 )
 _TOWARDS = re.compile(
-    rf"{_POINT}[ -]?(?:bound|wards?|wa?e?rts|waarts|gaende)\b"
+    rf"{_POINT}[ -]?(?:bound|wa?e?rts|waarts|gaende)\b"
     r"|\b(?:towards?|heading|direction|(?:fahrt)?richtung|ri\.|nach|vers|(?:rij)?richting|naar"
     rf"|hacia|sentido|verso|direzione|mod|mot):?{_THE}{_POINT}{_ENDS}"
 )
 _FROM = re.compile(rf"\b(?:from|von|aus|depuis|vanuit|desde|fra|fran){_THE}{_POINT}{_ENDS}")
 _BOUND = re.compile(r"(?<![^\W_])([NS][EW]?|[EW])/?B(?![^\W_])")
+_LETTERS = re.compile(r"(?<![^\W_])(N[->]S|S[->]N|E[->][OW]|[OW][->]E|O[->]W|W[->]O)(?![^\W_])")
+_BY_LETTERS = {
+    "NS": "S",
+    "SN": "N",
+    "EO": "W",
+    "EW": "W",
+    "OW": "W",
+    "OE": "E",
+    "WE": "E",
+    "WO": "E",
+}
+_EITHER = re.compile(rf"{_POINT}\s*(?:/|&|and)\s*{_POINT}[ -]?bound")
+_RAMP = re.compile(r"(?:bound|\b[nsew]b)\W+(?:\w+\W+)?(?:ramp|slip|exit|entry|off|on)\b")
 _SIDE = re.compile(
     r"(?i)^(.+?)[\s,(]+([NS][EW]?|[EW]|(?:north|south|east|west){1,2})(?:\s+of\s|/o\s)(.+)$"
 )
@@ -46,12 +59,21 @@ def _plain(text: str) -> str:
 def heading_in(text: str) -> str:
     """Return the one compass point that the text says traffic heads for, or ''."""
     plain = _plain(text)
+    # The way of a ramp that a name mentions need not be that of the count.
+    if is_both_ways(text) or _RAMP.search(plain):
+        return ""
     found = {standard_direction(letters) for letters in _BOUND.findall(text[:200])}
     found |= {standard_direction(one or other) for one, other in _TOWARDS.findall(plain)}
     found |= {standard_direction(ends[1] or ends[3]) for ends in _FROM_TO.findall(plain)}
+    found |= {_BY_LETTERS[pair[::2]] for pair in _LETTERS.findall(text[:200])}
     if not found:
         found = {opposite(standard_direction(side) or "") for side in _FROM.findall(plain)}
     return (found.pop() or "") if len(found) == 1 else ""
+
+
+def is_both_ways(text: str) -> bool:
+    """Return whether the text is like `North/Southbound`."""
+    return bool(_EITHER.search(_plain(text)))
 
 
 def side_in(text: str) -> tuple[str, str, str]:

@@ -8,6 +8,8 @@ _OFFSET = r"(:\d\d(?:\.\d+)?)\s*(?:Z|UTC|[+-]\d\d(?::?\d\d)?)$"
 _YEAR_LAST = r"^(\d{1,2})([./-])(\d{1,2})[./-](\d{4}|\d\d)\b,?(.*)$"
 # Days since 1899-12-30, from 1982 to 2064, which a date becomes when its cell loses its format.
 _EXCEL_DAY = r"[345][0-9]{4}(?:[.,][0-9]+)?"
+# Milliseconds since 1970, which is how ArcGIS writes a date in GeoJSON.
+_EPOCH_MS = r"(?:[12][0-9]|[3-9])[0-9]{8}000"
 _HAS_YEAR = r"\d{4}|\d[ -][A-Za-z]{3,}[ -]\d\d"
 
 
@@ -44,6 +46,8 @@ def _readings(
     if (serial := cells.str.fullmatch(_EXCEL_DAY)).any():
         days = pd.to_timedelta(cells[serial].str.replace(",", ".").astype(float), unit="D")
         cells[serial] = (days.dt.round("s") + pd.Timestamp(1899, 12, 30)).astype("str")
+    if (stamped := cells.str.fullmatch(_EPOCH_MS)).any():
+        cells[stamped] = pd.to_datetime(cells[stamped].astype("int64"), unit="ms").astype("str")
     parts = cells.str.extract(_YEAR_LAST)
     year_last = parts[0].notna()
     year = parts[3].where(parts[3].str.len() == 4, "20" + parts[3])

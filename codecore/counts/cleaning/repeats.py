@@ -14,7 +14,7 @@ from codecore.counts.model import DUPLICATE, INCOMPLETE, NOT_CHOSEN, OTHER_CLASS
 from codecore.counts.remarks import Remarks, in_use, listed, set_aside
 from codecore.counts.settings import ADD, AVERAGE, CountSettings
 from codecore.counts.statements import Basis, Topic
-from codecore.counts.vocabulary import is_total, is_unmotorised, key_of
+from codecore.counts.vocabulary import EQUIVALENTS, is_total, is_unmotorised, key_of, plain_name
 
 SERIES = ["site", "side", "part", "vehicle_class"]
 """What the counts of one detector have in common."""
@@ -61,7 +61,11 @@ def choose_parts(rows: pd.DataFrame, settings: CountSettings, remarks: Remarks) 
             )
         others = [name for name in present if key_of(name) not in keys]
     else:
-        others = [name for name in present if is_unmotorised(name)]
+        others = [
+            name
+            for name in present
+            if is_unmotorised(name) or (len(present) > 1 and EQUIVALENTS.search(plain_name(name)))
+        ]
     reason = "The class {!r} was not chosen."
     set_aside(rows, classes.isin(others).to_numpy(), OTHER_CLASS, reason, classes)
     for column, kind in (("vehicle_class", "vehicle classes"), ("part", "lanes")):

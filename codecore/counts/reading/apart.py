@@ -12,7 +12,8 @@ from codecore.counts import vocabulary as names
 from codecore.counts.cleaning.combine import group_numbers
 from codecore.counts.cleaning.repeats import Apart
 from codecore.counts.directions import BOTH, bearing_of, standard_directions
-from codecore.counts.reading.columns import CLOCK_TIME, LOCATIONS, NUMBER, STRICT_DATE, YEAR
+from codecore.counts.reading.columns import LOCATIONS
+from codecore.counts.reading.sample import CLOCK_TIME, NUMBER, STRICT_DATE, YEAR
 from codecore.counts.reading.values import Values
 from codecore.counts.remarks import Remarks, listed
 from codecore.counts.settings import CountSettings
@@ -22,10 +23,8 @@ from codecore.tables.model import Table
 
 _MOST_COLUMNS, _MOST_ROWS, _MOST_KINDS = 100, 20_000, 32
 _DESCRIBING = ("error", "estimated", "road_class", "split")
-_UNLIKE = 1.25
-_DAY_OR_MONTH = re.compile(
-    r"(?i)(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|mon|tue|wed|thu|fri|sat|sun|week).*"
-)
+_UNLIKE, _CHANCE = 1.25, 20
+_UNLIKE_DAYS = 1.7
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,14 +54,15 @@ def settle_rows(
         if (fewer := _without_two_way_totals(table, roles, values, remarks)) is not table:
             found = replace(found, table=fewer)
             continue
-        if (lane := roles.get("lane")) and lane not in with_totals:
-            alike = group_numbers(table.cells, [it for it in _identity(roles) if it != lane])
-            with_totals.add(lane)
-            total = _total_in(table.cells[lane], alike, _sizes(table, values))
-            # A total that is named as one keeps its lanes, with a status of their own.
+        parts = [roles.get("lane"), None if settings.classes else roles.get("vehicle_class")]
+        if part := next((it for it in parts if it and it not in with_totals), None):
+            with_totals.add(part)
+            alike = group_numbers(table.cells, [it for it in _identity(roles) if it != part])
+            total = _total_in(table.cells[part], alike, _sizes(table, values))
+            # A total that is named as one keeps its parts, with a status of their own.
             if total and not names.is_total(total):
-                found = replace(found, table=_only_totals(table, lane, total, alike, remarks))
-                continue
+                found = replace(found, table=_only_totals(table, part, total, alike, remarks))
+            continue
         own = [*_identity(roles), *repeating]
         own += [c for c, it in table.headings.items() if it in given.get("site_id", ())]
         key = group_numbers(table.cells, own)
@@ -72,20 +72,20 @@ def settle_rows(
         taken = {*roles.values(), *counted, *own}
         tellers = _tellers(table, key, size, [c for c in table.columns if c not in taken])
         if not tellers:
-            return replace(found, are_repeats=bool(repeating))
+            return replace(found, are_repeats=bool(repeating) and not _clashing(key, size).any())
         for column in tellers:
             heading, cells = table.headings[column], table.cells[column]
             role = "lane" if column in with_totals else _role_of(cells, roles)
             if role and role not in roles and role not in given:
                 found = replace(found, roles=roles | {role: column})
                 break
-            if _is_time(heading, cells):
+            others = [other for other in tellers if other != column]
+            alike = group_numbers(table.cells, own + others)
+            if _is_time(heading, cells) and not _are_unlike(alike, size, _UNLIKE_DAYS):
                 repeating.append(column)
                 fact = f"Rows that differ in {heading!r} are repeats, and are averaged."
                 remarks.state(Topic.ROW, Basis.ASSUMED, fact)
                 break
-            others = [other for other in tellers if other != column]
-            alike = group_numbers(table.cells, own + others)
             if column not in with_totals and (total := _total_in(cells, alike, size)) is not None:
                 with_totals.add(column)
                 found = replace(found, table=_only_totals(table, column, total, key, remarks))
@@ -151,8 +151,9 @@ def _tellers(table: Table, key: Ints, size: Floats, free: list[str]) -> list[str
     cells = table.cells[free[:_MOST_COLUMNS]].take(rows).reset_index(drop=True)
     groups, found = key[rows], list[str]()
     labels = [it for it in free[:_MOST_COLUMNS] if len(rows) and _are_labels(cells[it], key[rows])]
-    # Words come before numbers, since a code often stands beside its name.
-    for column in sorted(labels, key=lambda it: bool(cells[it].str.fullmatch(NUMBER).all())):
+    # Few values come before many, which may be rows' ids, and a name before its code.
+    order = {it: (cells[it].nunique(), cells[it].str.fullmatch(NUMBER).all()) for it in labels}
+    for column in sorted(labels, key=order.__getitem__):
         finer = group_numbers(cells.assign(**{" ": groups}), [" ", column])
         if finer.max() + 1 > len(np.unique(groups)):
             found.append(column)
@@ -186,6 +187,8 @@ def _role_of(cells: "pd.Series[str]", roles: Mapping[str, str]) -> str | None:
     if distinct.str.fullmatch(CLOCK_TIME).all():
         return "time"
     if distinct.str.fullmatch(STRICT_DATE).all():
+        if distinct.str.contains(r"\d:\d\d").all() and distinct.str[:10].nunique() < len(distinct):
+            return None if "time" in roles else "start"
         return None if is_dated else "date"
     if distinct.str.fullmatch(NUMBER).any():
         return None
@@ -201,12 +204,19 @@ def _role_of(cells: "pd.Series[str]", roles: Mapping[str, str]) -> str | None:
 
 def _is_time(heading: str, cells: "pd.Series[str]") -> bool:
     distinct = pd.Series(cells.unique(), dtype="str")
-    is_named = names.REPEATING.search(names.plain_name(heading))
+    is_numbered = distinct.str.fullmatch(r"\d+").all() and names.key_of(heading) in names.CALENDAR
     return bool(
-        (is_named and not distinct.map(names.is_total).any())
+        is_numbered
         or distinct.str.fullmatch(f"{YEAR}|{STRICT_DATE}").all()
-        or all(map(_DAY_OR_MONTH.fullmatch, distinct))
+        or all(names.DAY_OR_MONTH.fullmatch(names.plain_name(it)) for it in distinct)
     )
+
+
+def _are_unlike(key: Ints, size: Floats, times: float) -> bool:
+    """Return whether the largest count of most keys is so many times their median."""
+    by_key = pd.Series(size).groupby(key)
+    low = by_key.quantile(0.5, interpolation="lower")
+    return bool((by_key.max() > times * low + _CHANCE)[by_key.size() > 1].mean() > 0.5)
 
 
 def _total_in(cells: "pd.Series[str]", key: Ints, size: Floats) -> str | None:
@@ -217,7 +227,11 @@ def _total_in(cells: "pd.Series[str]", key: Ints, size: Floats) -> str | None:
     sizes = cells.value_counts()[:_MOST_KINDS]
     for label in sorted(sizes.index, key=lambda it: names.key_of(it) not in names.MOTOR_TOTALS):
         own = (cells == label).to_numpy() & (rows > 1)
-        is_named = names.is_total(label) and own.any() and (size >= largest)[own].mean() > 0.9
+        is_named = (
+            (names.is_total(label) or names.may_be_total(label))
+            and own.any()
+            and (size >= largest)[own].mean() > 0.9
+        )
         # Lane 3 may be the sum of the others by chance.
         if re.fullmatch(r"\D*[1-8]", label) and not is_named:
             continue

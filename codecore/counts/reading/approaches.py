@@ -43,7 +43,9 @@ def fill_directions(
     for column in ("label", "street", "site_id"):
         names = rows[column][bare()]
         found = names.map({name: heading_in(name) for name in names.unique()})
-        if len(found := found[found != ""]):
+        found = found[found != ""]
+        # Letters such as SB mean a direction only beside another.
+        if found.nunique() > 1 or any(map(heading_in, names[found.index].str.lower().unique())):
             rows.loc[found.index, "direction"] = found
             fact = f"Directions are in names, such as {names[found.index[0]][:60]!r}."
             remarks.state(Topic.WAYS, Basis.READ, fact)

@@ -1,41 +1,29 @@
 """Which column of a count table plays which part, from its name and its values."""
 
 import re
-from collections import Counter
-from collections.abc import Callable, Mapping
-from functools import cached_property, lru_cache
-
-import numpy as np
-import pandas as pd
+from collections.abc import Mapping
 
 from codecore.core.errors import InputError, Question
 from codecore.core.notices import Message, about
 from codecore.counts import vocabulary as names
 from codecore.counts.directions import SPLIT, standard_direction
-from codecore.counts.durations import unit_in
 from codecore.counts.reading.degrees import TWO_ANGLES
+from codecore.counts.reading.sample import DATE, STRICT_DATE, YEAR, Guess, Sample
 from codecore.counts.reading.stretches import stretch_in
+from codecore.counts.reading.time_columns import guess_times
 from codecore.counts.settings import CountSettings
 from codecore.counts.vocabulary import SYNONYMS, WORDS, key_of, plain_name
 from codecore.counts.worded_ways import heading_in, one_way_in
 from codecore.tables.model import Table
-from codecore.tables.numbers import is_missing
 
-_SAMPLE = 400
-# Not raw, since pandas 3.0 hands patterns to Arrow, which knows no escape for such a space.
-NUMBER = "[-+−]?[\\d.,'’\\s\xa0\u202f]*\\d(?:[eE][-+]?\\d+)?"
-_DATE = r"(?:\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d{2,4}|.*[A-Za-z]{3}.*\d{4})(?:\D.*)?"
-CLOCK_TIME = r"\d\d?:\d\d(?::\d\d)?(?:\s*[AaPp][Mm])?"
-STRICT_DATE = r"(?:\d{4}-\d\d-\d\d|\d\d?[-/.]\d\d?[-/.]\d{4})(?:[ T].*)?"
 _CLOCK = r"(?i)\d[\d:.,h]*\s*(?:[ap]\.?m\.?|uhr)?(?:\s*(?:-|–|to)\s*\d.*)?"
 _POSITION = (
     r'(?i)(?:multi)?(?:point|linestring)\s*z?\s*\(.*|\{.*"Point".*'
     r"|\(?-?\d+\.\d+\s*,\s*-?\d+\.\d+\)?"
 )
 _LINE = r'(?is)(?:multi)?linestring\s*z?\s*\(.*|\{.*"(?:Multi)?LineString".*'
-YEAR = r"(?:19|20)\d\d(?:\.0)?"
 _LOOKS = {
-    "time": f"{_CLOCK}|{_DATE}",
+    "time": f"{_CLOCK}|{DATE}",
     "year": YEAR,
     "month": r"0?[1-9]|1[0-2]",
     "day": r"[0-2]?\d|3[01]",
@@ -50,53 +38,6 @@ _NEEDS |= {"month": "year", "day": "month", "minute": "time"}
 _COORDINATES = {"lat", "x", "position"}
 LOCATIONS = _COORDINATES | {"from_node", "link_id", "junction", "to_street", "between"}
 _ID_WORD = names.any_word("id ident nr no num number code ref")
-_LONGEST_CELL = 200
-
-
-class Sample:
-    """Rows from all through a table, from which its columns are judged."""
-
-    def __init__(self, table: Table) -> None:
-        self.table = table
-        rows = np.linspace(0, len(table) - 1, min(len(table), _SAMPLE)).astype(int)
-        self.cells = table.cells.iloc[rows].reset_index(drop=True)
-        cells = self.cells.to_numpy(dtype=object)
-        given = ~is_missing(pd.Series(cells.ravel(), dtype="str")).reshape(cells.shape)
-        self._filled = {it: cells[given[:, at], at].tolist() for at, it in enumerate(table.columns)}
-
-    def filled(self, column: str) -> list[str]:
-        """Return the cells that hold a value."""
-        return list(self._filled[column])
-
-    def share(self, column: str, test: Callable[[str], object]) -> float:
-        """Return the share of the values that pass a test, which is 0 if there are none."""
-        cells = Counter(self._filled[column])
-        return sum(size for cell, size in cells.items() if test(cell)) / max(cells.total(), 1)
-
-    def looks(self, column: str, pattern: str) -> bool:
-        """Return whether there are values, and most match the pattern."""
-        return self.share(column, _matcher(pattern)) > 0.5
-
-    @cached_property
-    def numeric(self) -> set[str]:
-        """The columns that hold numbers, perhaps among many of one placeholder, or nothing."""
-
-        def is_numeric(column: str) -> bool:
-            words = {cell for cell in self._filled[column] if not _matcher(NUMBER)(cell)}
-            is_mark = len(words) == 1 and len(set(self._filled[column])) > 1
-            return not words or (is_mark and len(words.pop()) <= 12) or self.looks(column, NUMBER)
-
-        return set(filter(is_numeric, self.table.columns))
-
-
-@lru_cache(maxsize=64)
-def _matcher(pattern: str) -> Callable[[str], object]:
-    compiled = re.compile(pattern)
-    # Some patterns are slow on a long cell, of which only a line's ends matter.
-    half = _LONGEST_CELL // 2
-    return lambda cell: compiled.fullmatch(
-        cell if len(cell) < 2 * half else cell[:half] + cell[-half:]
-    )
 
 
 def column_named(table: Table, heading: str, purpose: str, setting: Message) -> str:
@@ -174,130 +115,117 @@ def refuse_unlocated(table: Table, roles: Mapping[str, str], *, are_vehicles: bo
 
 
 def _guesses(sample: Sample, free: list[str], given: Mapping[str, str]) -> dict[str, str]:
-    table, roles = sample.table, dict(given)
-    keys = {column: key_of(table.headings[column]) for column in free}
+    guess = Guess(sample, free, given, dict(given))
+    _by_heading(guess)
+    _guess_ends(guess)
+    _guess_places(guess)
+    guess_times(guess)
+    guess.take("estimated", [it for it in guess.unread() if _marks_estimates(sample, it)])
+    _guess_ways(guess)
+    _drop_misleading(sample, guess.roles, given)
+    return guess.roles
 
-    def take(role: str, columns: list[str]) -> None:
-        for column in columns:
-            if role not in roles and column not in roles.values():
-                roles[role] = column
 
-    def unread() -> list[str]:
-        return [c for c in free if c not in roles.values()]
-
-    def holding(pattern: str) -> list[str]:
-        return [c for c in unread() if sample.looks(c, pattern)]
-
-    def worded(words: re.Pattern[str]) -> list[str]:
-        return [c for c in unread() if words.search(plain_name(table.headings[c]))]
-
-    if table.geometry in free and sample.filled(table.geometry) and not given.keys() & _COORDINATES:
-        roles["position"] = table.geometry
+def _by_heading(guess: Guess) -> None:
+    sample, table, roles = guess.sample, guess.sample.table, guess.roles
+    keys = {column: key_of(table.headings[column]) for column in guess.free}
+    shape = table.geometry
+    has_shapes = shape in keys and sample.filled(shape) and not guess.given.keys() & _COORDINATES
+    if shape and has_shapes:
+        roles["position"] = shape
         # A map server numbers its features afresh, as in `counts.17`.
-        free = [c for c in free if keys[c] != "id" or not sample.looks(c, r"\D.*\.\d+")]
+        guess.free = [c for c in keys if keys[c] != "id" or not sample.looks(c, r"\D.*\.\d+")]
+    idle = ("lat", "lon", "x", "y") if has_shapes else ()
     for role, known in SYNONYMS.items():
-        if role in ("lat", "lon", "x", "y") and table.geometry in roles.values():
-            continue
-        named = sorted(
-            (c for c in free if keys[c] in known),
-            key=lambda c: (table.headings[c].startswith("_"), known.index(keys[c])),
-        )
+        named = [c for c in guess.free if keys[c] in known and role not in idle]
+        named.sort(key=lambda c: (table.headings[c].startswith("_"), known.index(keys[c])))
         if role == "date":
             named = [c for c in named if keys[c] == "date" or not sample.looks(c, r"\d\d?|\D+")]
         if role == "link_id":
             named = [c for c in named if not sample.looks(c, "https?://.*")]
-        take(role, [c for c in named if role not in _LOOKS or sample.looks(c, _LOOKS[role])])
-        if roles.get(role) in free:
+        guess.take(role, [c for c in named if role not in _LOOKS or sample.looks(c, _LOOKS[role])])
+        if roles.get(role) in keys:
             table.find(table.headings[roles[role]])  # Refuses a heading that is there twice.
     for role, words in WORDS.items():
-        found = worded(names.any_word(words))
-        if role == "site_id":
-            take(role, found)
-        elif table.geometry not in roles.values():
-            take(
-                role, [c for c in found if c in sample.numeric or sample.looks(c, r".*\d\s*[°º].*")]
-            )
-    if table.geometry:
-        take(
-            "site_id",
-            [c for c in worded(_ID_WORD) if len({*sample.filled(c)}) > len(sample.cells) / 2],
-        )
+        found = guess.worded(names.any_word(words)) * (role not in idle)
+        if role != "site_id":
+            found = [c for c in found if c in sample.numeric or sample.looks(c, r".*\d\s*[°º].*")]
+        guess.take(role, found)
+    if shape:
+        ids = guess.worded(_ID_WORD)
+        guess.take("site_id", [c for c in ids if 2 * len({*sample.filled(c)}) > len(sample.cells)])
 
-    ends = [[c for c in free if keys[c] == end] for end in ("from", "to")]
-    if all(ends):
-        kind = "street" if "street" in roles and ends[0][0] not in sample.numeric else "node"
-        if sample.looks(ends[0][0], rf"\d\d?:\d\d.*|{STRICT_DATE}"):
-            take("start", ends[0])
-            take("end", ends[1])
-        elif kind == "street" or not roles.keys() & _COORDINATES:
-            take(f"from_{kind}", ends[0])
-            take(f"to_{kind}", ends[1])
-            take("via_node", [c for c in free if keys[c] == "via"])
+
+def _guess_ends(guess: Guess) -> None:
+    """Take columns called `from` and `to` as times, cross streets or nodes."""
+    sample, roles = guess.sample, guess.roles
+    start, end, via = (
+        [c for c in guess.free if key_of(sample.table.headings[c]) == name]
+        for name in ("from", "to", "via")
+    )
+    if not (start and end):
+        return
+    kind = "street" if "street" in roles and start[0] not in sample.numeric else "node"
+    if sample.looks(start[0], rf"\d\d?:\d\d.*|{STRICT_DATE}"):
+        guess.take("start", start)
+        guess.take("end", end)
+    elif kind == "street" or not roles.keys() & _COORDINATES:
+        guess.take(f"from_{kind}", start)
+        guess.take(f"to_{kind}", end)
+        guess.take("via_node", via)
+
+
+def _guess_places(guess: Guess) -> None:
+    sample, roles = guess.sample, guess.roles
     if not roles.keys() & _COORDINATES:
-        take("position", [c for c in unread() if keys[c] in names.GRID_REFERENCE])
-        take("position", holding(_LINE) + holding(_POSITION) + holding(TWO_ANGLES))
+        guess.take("position", [c for c in guess.unread() if key_of(c) in names.GRID_REFERENCE])
+        for pattern in (_LINE, _POSITION, TWO_ANGLES):
+            guess.take("position", guess.holding(pattern))
     if not roles.keys() & LOCATIONS:
-        for across, up in _twin_axes(sample, unread())[:1]:
-            take("x", [across])
-            take("y", [up])
-    if not whole_roles(roles).keys() & LOCATIONS:
-        stretches = [c for c in free if sample.share(c, lambda it: stretch_in(it)[0]) > 0.5]
-        if stretches:
-            roles["between"] = (
-                roles.setdefault("street", stretches[0])
-                if stretches[0] == roles.get("street", stretches[0])
-                else stretches[0]
-            )
-        take(
-            "between",
-            [
-                c
-                for c in holding(r".*[^\W\d]{2}.*")
-                if sample.share(c, lambda it: stretch_in(it)[1]) > 0.5
-            ],
-        )
-    if not roles.keys() & {"start", "date", "day"} and len(dates := holding(STRICT_DATE)) == 1:
-        take("date", dates)
-    if not roles.keys() & {"start", "date", "day", "year"}:
-        take(
-            "date",
-            [c for c in worded(names.any_word("date")) if sample.looks(c, STRICT_DATE)][:1]
-            * (len(dates) > 1),
-        )
-    if not roles.keys() & {"start", "time"}:
-        take(
-            "time",
-            [
-                c
-                for c in worded(names.ENDING)
-                if sample.looks(c, CLOCK_TIME) and "peak" not in keys[c]
-            ],
-        )
-    if not roles.keys() & {"hours", "minutes", "end"}:
-        take(
-            "duration", [c for c in worded(names.DURATION) if sample.looks(c, r"(?i)(?:pt?)?\d.*")]
-        )
-    take("estimated", [c for c in unread() if _marks_estimates(sample, c)])
+        for across, up in _twin_axes(sample, guess.unread())[:1]:
+            roles |= {"x": across, "y": up}
+    if whole_roles(roles).keys() & LOCATIONS:
+        return
+
+    def naming(columns: list[str], part: int) -> list[str]:
+        return [c for c in columns if sample.share(c, lambda it: stretch_in(it)[part]) > 0.5]
+
+    # A cell that names the street as well may be the street's own.
+    for column in naming(guess.free, 0)[:1]:
+        roles["between"] = column
+        roles.setdefault("street", column)
+    guess.take("between", naming(guess.holding(r".*[^\W\d]{2}.*"), 1))
+
+
+def _guess_ways(guess: Guess) -> None:
+    sample, roles = guess.sample, guess.roles
 
     def pointing(columns: list[str]) -> list[str]:
-        return [
-            c for c in columns if c not in sample.numeric and sample.share(c, _is_pointed) > 0.5
-        ]
+        texts = (column for column in columns if column not in sample.numeric)
+        return [column for column in texts if sample.share(column, _is_pointed) > 0.5]
 
     if "direction" not in roles:
-        take("approach", pointing(worded(names.ARRIVING)))
+        guess.take("approach", pointing(guess.worded(names.ARRIVING)))
     if "approach" in roles:
-        take("exit", pointing(worded(names.LEAVING)))
+        guess.take("exit", pointing(guess.worded(names.LEAVING)))
     if not roles.keys() & {"direction", "approach"}:
-        take("direction", [c for c in holding(r"\D+") if _holds_directions(sample.filled(c))])
-        take("direction", [c for c in worded(names.DIRECTION) if _names_ways(sample, c)])
-    if roles.get("direction") in holding_split(sample, free):
+        # A counter's channel is a lane or a direction.
+        if (
+            "lane" in roles
+            and "lane" not in guess.given
+            and _holds_directions(sample.filled(roles["lane"]))
+        ):
+            roles["direction"] = roles.pop("lane")
+        texts = guess.holding(r"\D+")
+        guess.take("direction", [c for c in texts if _holds_directions(sample.filled(c))])
+        guess.take(
+            "direction", [c for c in guess.worded(names.DIRECTION) if _names_ways(sample, c)]
+        )
+    splits = holding_split(sample, guess.free)
+    if roles.get("direction") in splits:
         roles["split"] = roles.pop("direction")
     if "direction" not in roles:
-        take("split", holding_split(sample, free))
-    _settle_times(sample, roles, given)
-    _drop_misleading(sample, roles, given)
-    return roles
+        guess.take("split", splits)
 
 
 def holding_split(sample: Sample, columns: list[str]) -> list[str]:
@@ -311,9 +239,10 @@ def holding_split(sample: Sample, columns: list[str]) -> list[str]:
 
 
 def _holds_directions(cells: list[str]) -> bool:
-    # Single letters may be anything, and a region may be called North.
-    spelled = np.mean([bool(re.fullmatch(r"(?i)[NSEW]{1,2}/?B|.*bound", it)) for it in cells]) > 0.9
-    return bool(spelled and all(map(standard_direction, set(cells))))
+    # Single letters may be anything, a region may be called North, and a county SB.
+    pattern = r"(?i).*bound" + "|[NSEW]{1,2}/?B" * (len(set(cells)) > 1)
+    spelled = sum(bool(re.fullmatch(pattern, cell)) for cell in cells) > 0.9 * len(cells)
+    return spelled and all(map(standard_direction, set(cells)))
 
 
 def _is_pointed(cell: str) -> bool:
@@ -332,7 +261,9 @@ def _marks_estimates(sample: Sample, column: str) -> bool:
         return False
     kinds = sample.table.cells[column].unique()
     if {it.lower() for it in kinds[:9]} <= {"", "0", "1", "y", "n", "yes", "no", "true", "false"}:
-        return bool(names.ESTIMATE.search(column.replace("_", " ")))
+        return bool(names.ESTIMATE.search(column.replace("_", " "))) and not names.is_motor_class(
+            column
+        )
     return len(kinds) <= 12 and any(map(names.ESTIMATE.search, kinds))
 
 
@@ -341,55 +272,6 @@ def _twin_axes(sample: Sample, columns: list[str]) -> list[tuple[str, str]]:
     numbers = [c for c in columns if c in sample.numeric and sample.filled(c)]
     twins = [(c, re.sub(r"^x|x$", "y", c, count=1)) for c in numbers]
     return [(across, up) for across, up in twins if up != across and up in numbers]
-
-
-def _elapsed_role(sample: Sample, column: str) -> str | None:
-    """Return the role of whole numbers that count from the start, and cannot be a clock's."""
-    cells = sample.table.cells[column]
-    distinct = pd.Series(cells[cells != ""].unique(), dtype="str")
-    if not distinct.str.fullmatch(r"(?:0|[1-9]\d{0,6})(?:\.0+)?").all() or len(distinct) < 2:
-        return None
-    if (unit := unit_in(sample.table.headings[column])) in ("minutes", "seconds"):
-        return f"elapsed_{unit}"
-    values = np.sort(distinct.astype(float).to_numpy())
-    steps = np.diff(values)
-    is_regular = steps.min() % 5 == 0 and (steps == steps.min()).mean() > 0.5
-    is_clock = values[-1] <= 2400 and (values % 100 < 60).all()
-    if (
-        is_regular
-        and unit is None
-        and (not is_clock or (values[-1] < 100 and (values[0] == 0 or values[-1] > 24)))
-    ):
-        return "elapsed_seconds" if steps.min() > 60 else "elapsed_minutes"
-    return None
-
-
-def _settle_times(sample: Sample, roles: dict[str, str], given: Mapping[str, str]) -> None:
-    """Tell a time of day from a date with its time, whatever the column is called."""
-    if "time" in roles and "time" not in given and sample.looks(roles["time"], _DATE):
-        column = roles.pop("time")
-        # A spreadsheet gives a bare time the date 1899-12-30 or 1900-01-01.
-        roles.setdefault("time" if sample.looks(column, "1899.*|1900.*") else "start", column)
-    elif "start" in roles and "start" not in given:
-        if sample.looks(roles["start"], r"(?i)\d\d?(?::?\d\d){0,1}(?::\d\d)?\s*(?:[ap]m)?"):
-            roles.setdefault("time", roles.pop("start"))
-        elif sample.looks(roles["start"], r"\D+"):
-            del roles["start"]
-    is_guessed = "time" in roles and "time" not in given and "minute" not in roles
-    if is_guessed and (role := _elapsed_role(sample, roles["time"])):
-        roles.setdefault(role, roles.pop("time"))
-    if "end" in roles and not roles.keys() & {
-        "start",
-        "time",
-        "elapsed_minutes",
-        "elapsed_seconds",
-    }:
-        # With no start, the end is the count's only stamp.
-        end = roles.pop("end")
-        if sample.looks(end, CLOCK_TIME):
-            roles["time"] = end
-        elif sample.looks(end, r".{8,}[ T]\d\d?:\d\d.*") and "date" not in roles:
-            roles["start"] = end
 
 
 def _drop_misleading(sample: Sample, roles: dict[str, str], given: Mapping[str, str]) -> None:

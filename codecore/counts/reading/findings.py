@@ -74,6 +74,7 @@ def check_lengths(
     # A long count is no day's mistaken for an hour's, and may well be of both carriageways.
     is_long = (rows["hours"] >= _LONG_HOURS)[used]
     is_two_way = ((rows["direction"] == BOTH) | ((rows["direction"] == "") & ~has_ids(rows)))[used]
+    each_way = (hourly / (1 + is_two_way))[~has_ids(rows)[used]]
     if (too_high := hourly > MOST_IN_AN_HOUR * (1 + (is_long & is_two_way))).any():
         highest = hourly[too_high].max()
         fact = f"counts reach {highest:,.0f} vehicles an hour, which is more than a road carries."
@@ -86,8 +87,8 @@ def check_lengths(
         kind = "date" if times.has_dates else "year"
         fact = f"counts have a {kind} but no time of day, and are taken to cover one hour."
         say("hour_assumed", fact, _IF_DAILY)
-    elif is_assumed and hourly[~has_ids(rows)[used]].median() > _BUSY_HOUR / 2:
-        fact = f"counts are taken to cover one hour, yet half are over {hourly.median():,.0f}."
+    elif is_assumed and (each_way.median() > _BUSY_HOUR / 2 or each_way.max() > _BUSY_HOUR):
+        fact = f"counts are taken to cover one hour, yet they reach {hourly.max():,.0f}."
         remarks.warn("hour_assumed", fact, _IF_DAILY, first=True)
     if is_long.any() and rows["hours"][used].nunique() > 1:
         _warn_of_mixed_days(rows.loc[used, ["site", "site_id", "start", "hours"]], remarks)

@@ -1,12 +1,14 @@
 """What a count table's columns are for: their roles, the counts, and the join to a site list."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from codecore.core.files import InputFile
+from codecore.core.notices import about
 from codecore.counts import vocabulary as names
-from codecore.counts.reading.columns import LOCATIONS, Sample, column_roles
-from codecore.counts.reading.locations import SiteList, site_list
+from codecore.counts.reading.columns import LOCATIONS, column_roles
+from codecore.counts.reading.locations import OF_A_LIST, SiteList, site_list
+from codecore.counts.reading.sample import Sample
 from codecore.counts.reading.values import Candidates, Values
 from codecore.counts.remarks import Remarks, listed
 from codecore.counts.settings import CountSettings
@@ -28,7 +30,8 @@ class Layout:
 
 def layout_of(sample: Sample, settings: CountSettings, locations: InputFile | None) -> Layout:
     """Return what the user chose, and for the rest what the table shows."""
-    roles, given = column_roles(sample, settings), dict(settings.columns)
+    own = own_columns(sample.table, settings, locations)
+    roles, given = column_roles(sample, own), dict(own.columns)
     sites = site_list(locations, sample, roles, settings) if locations else None
     if sites and sites.in_counts:
         roles = {r: c for r, c in roles.items() if c != sites.in_counts or r == "street"}
@@ -55,7 +58,21 @@ def layout_of(sample: Sample, settings: CountSettings, locations: InputFile | No
     )
     if is_derived and "duration" not in given:
         roles.pop("duration", None)
+    if any(map(names.is_daily_name, headings)) and "end" not in given:
+        roles.pop("end", None)
     return Layout(roles, values, sites)
+
+
+def own_columns(
+    table: Table, settings: CountSettings, locations: InputFile | None
+) -> CountSettings:
+    """Return the settings less the columns of places that only the list of sites can have."""
+    kept = (
+        (role, headings)
+        for role, headings in settings.columns
+        if not (locations and role in OF_A_LIST and headings and not table.find(headings[0]))
+    )
+    return replace(settings, columns=tuple(kept))
 
 
 def mapping_of(
@@ -82,6 +99,12 @@ def state_layout(table: Table, layout: Layout, settings: CountSettings, remarks:
     ]
     if values.are_vehicles:
         basis, fact = Basis.ASSUMED, "Each row is one vehicle."
+        if not settings.each_row:
+            remarks.warn(
+                "rows_are_vehicles",
+                "its times are to the second and no column is a count, so each row is one vehicle.",
+                "If not, name the column of counts" + about("column", "count=HEADING") + ".",
+            )
     elif across:
         basis, fact = (
             Basis.READ,

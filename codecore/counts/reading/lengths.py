@@ -20,7 +20,9 @@ from codecore.tables.model import Table
 _ANNUAL_AVERAGE = r"(?i)\b(?:aad[tf]|annual average daily|dtv|tmja)\b"
 _ANNUAL_YEAR = re.compile(r"aad[tf]|dtv|tmja")
 _LENGTH = re.compile(r"(?:^|_|[a-z](?=\d+min))(\d\d?)_?(?:(min|mn)[a-z]*|h|hrs?|hours?|std)(?:_|$)")
-_CLOCK_SPAN = re.compile(r"(?<!class)(?:^|_)([01]?\d)h?_([12]\d)h?(?:_|$)")
+_CLOCK_SPAN = re.compile(r"(?<!class)(?:^|_)(0?[5-9]|1\d)h?_([012]?\d)h?(?:_|$)")
+_SURVEY_HOURS = (12, 16, 24)
+"""Any other number of hours in a heading is as likely to be a time of day."""
 _IF_NOT = "If it does not, give the hours that it covers" + about("hours") + "."
 _MOST_LABELS = 100
 
@@ -113,16 +115,18 @@ def _from_words(
     headings = [table.headings[each.column] for each in values.columns]
     for heading in headings[:1] if not values.are_rates else ():
         is_peak = re.search("peak|spitze|pointe|(?:^|_)(?:hour|k|dhv)(?:_|$)", plain_name(heading))
-        if (hours := _length_in(heading)) and not (times.has_times and hours > 1):
+        hours, span = _length_in(heading), _CLOCK_SPAN.search(plain_name(heading))
+        if 0 < hours < 1:
             return hours, Basis.READ, f", as the heading {heading!r} says"
-        if times.has_times or is_peak:
+        if times.has_times:
             continue
-        if is_daily_name(heading):
+        if is_daily_name(heading) and not is_peak:
             return 24, Basis.READ, f", since the column {heading!r} holds daily flows"
-        if (span := _CLOCK_SPAN.search(plain_name(heading))) and 2 < (
-            hours := int(span[2]) - int(span[1])
-        ) <= 24:
-            return hours, Basis.ASSUMED, f", since the heading {heading!r} seems to give two times"
+        hours = int(span[2]) - int(span[1]) if span else hours * (hours in _SURVEY_HOURS)
+        if 1 < hours <= 24 and not is_peak:
+            fact = f"the heading {heading!r} is taken to mean that a count covers {hours:g} hours."
+            remarks.warn("hours_from_heading", fact, _IF_NOT)
+            return hours, Basis.ASSUMED, f", by the heading {heading!r}"
     if values.are_rates or is_stepped:
         return None
     titles = [cell for row in table.titles for cell in row if cell]

@@ -8,14 +8,29 @@ import pandas as pd
 from codecore.core.errors import InputError, Question
 from codecore.core.files import InputFile
 from codecore.core.notices import about
-from codecore.counts.reading.columns import LOCATIONS, Sample, column_roles, whole_roles
+from codecore.counts.reading.columns import LOCATIONS, column_roles, whole_roles
 from codecore.counts.reading.places import TEXT, row_places
+from codecore.counts.reading.sample import Sample
 from codecore.counts.reading.source import count_table
 from codecore.counts.remarks import Remarks, listed
 from codecore.counts.settings import CountSettings
 from codecore.counts.vocabulary import COUNTS, key_of
 from codecore.tables.model import Table
 
+OF_A_LIST = (
+    "lat",
+    "lon",
+    "x",
+    "y",
+    "position",
+    "link_id",
+    "from_node",
+    "to_node",
+    "direction",
+    "street",
+    "lane",
+)
+"""The roles that the user can name in the list, by a heading that the counts lack."""
 _MOST_COLUMNS = 60
 
 
@@ -35,13 +50,16 @@ def site_list(
 
     A list of other sites gives None if the counts can do without it.
     """
-    plain = CountSettings(crs=settings.crs)
+    named = (it for it in settings.columns if it[0] in OF_A_LIST and it[1] and it[0] not in roles)
+    plain = CountSettings(crs=settings.crs, columns=tuple(named))
     table = count_table(file, plain)
     own = whole_roles(column_roles(Sample(table), plain))
     if not own.keys() & LOCATIONS:
         raise InputError(
             f"{file.name} does not say where its sites are. Its columns are "
-            f"{table.listed_headings}. Give a list with lat and lon, link_id or the like"
+            f"{table.listed_headings}. Name those that do"
+            + about("column", "lat=HEADING")
+            + ", or give another list"
             + about("locations")
             + "."
         )
@@ -112,8 +130,16 @@ def _joining(
             found = values & its
             # Many numbers are found by chance among those of a list's rows.
             if len(found) > len(values) * (0.5 if is_text else 0.9) and (is_text or is_needed):
+                # Two sites may share a name, which has spaces where a code has none.
+                is_code = not any(" " in it or it.isalpha() for it in found)
                 size = len("".join(found))
-                signs[column, other] = (column == named[0], is_text, size, other == named[1])
+                signs[column, other] = (
+                    column == named[0],
+                    len(found),
+                    is_code,
+                    size,
+                    other == named[1],
+                )
     return max(signs, key=signs.__getitem__, default=None)
 
 

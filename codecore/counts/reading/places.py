@@ -5,8 +5,9 @@ from collections.abc import Mapping
 import pandas as pd
 
 from codecore.counts.model import ON_ARM, PLACE_COLUMNS
-from codecore.counts.reading.columns import Sample, role_column
+from codecore.counts.reading.columns import role_column
 from codecore.counts.reading.positions import site_positions
+from codecore.counts.reading.sample import Sample
 from codecore.counts.reading.stretches import stretch_in
 from codecore.counts.reading.ways import has_ids, headings_from_arms, movements_from_arms
 from codecore.counts.remarks import Remarks

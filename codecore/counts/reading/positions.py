@@ -9,8 +9,8 @@ import shapely
 from codecore.core.arrays import Floats
 from codecore.core.errors import InputError, Question
 from codecore.core.notices import about, warning
-from codecore.counts.reading.columns import NUMBER
 from codecore.counts.reading.degrees import TWO_ANGLES, degrees_in, lonlat_in
+from codecore.counts.reading.sample import NUMBER
 from codecore.counts.remarks import Remarks
 from codecore.counts.vocabulary import GRID_REFERENCE, key_of
 from codecore.network.bearings import bearing_along

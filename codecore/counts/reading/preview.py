@@ -10,9 +10,10 @@ from codecore.core.files import InputFile
 from codecore.counts.directions import standard_directions
 from codecore.counts.model import Counts
 from codecore.counts.periods import row_times
-from codecore.counts.reading.columns import Sample, column_roles
-from codecore.counts.reading.layout import layout_of, mapping_of
+from codecore.counts.reading.columns import column_roles
+from codecore.counts.reading.layout import layout_of, mapping_of, own_columns
 from codecore.counts.reading.read import counts_in
+from codecore.counts.reading.sample import Sample
 from codecore.counts.reading.source import count_table, filter_choices, kept_rows
 from codecore.counts.reading.values import Candidates
 from codecore.counts.remarks import Remarks
@@ -56,7 +57,7 @@ def preview_counts(
         preview.first_rows = shown.set_axis(list(table.headings.values()), axis=1)
         preview.values = filter_choices(Sample(whole := table))
         sample = Sample(table := kept_rows(whole, settings, Remarks(table.name)))
-        roles, values = column_roles(sample, settings), None
+        roles, values = column_roles(sample, own_columns(table, settings, locations)), None
     except InputError as problem:
         preview.problem = problem
         return preview

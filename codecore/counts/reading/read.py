@@ -37,12 +37,13 @@ from codecore.counts.periods import (
 )
 from codecore.counts.reading.apart import settle_rows
 from codecore.counts.reading.approaches import fill_directions, mark_arms, state_ways
-from codecore.counts.reading.columns import Sample, refuse_unlocated, whole_roles
+from codecore.counts.reading.columns import refuse_unlocated, whole_roles
 from codecore.counts.reading.findings import ADVICE, check_lengths, describe_unused
 from codecore.counts.reading.layout import Layout, layout_of, mapping_of, state_layout
 from codecore.counts.reading.lengths import fill_hours
 from codecore.counts.reading.locations import with_locations
 from codecore.counts.reading.places import has_cross_streets, has_place, row_places, site_names
+from codecore.counts.reading.sample import Sample
 from codecore.counts.reading.source import count_table, kept_rows
 from codecore.counts.reading.unfold import observations
 from codecore.counts.reading.values import Values
@@ -173,7 +174,10 @@ def _observed(
         rows["hours"] = found["minutes"] / 60
         times = replace(times, has_times=True, are_ends=_headings_end(values, settings, remarks))
     elif not times.has_times:
-        remarks.state(Topic.STAMPS, Basis.READ, "The file has no times of day.")
+        is_sure = not table.cells.head(1).T.iloc[:, 0].str.contains(r"\d:\d\d(?<!00:00)").any()
+        remarks.state(
+            Topic.STAMPS, Basis.READ if is_sure else Basis.ASSUMED, "Counts have no time of day."
+        )
     rows = rows.rename(columns={"lane": "part"})
     rows = rows.assign(count=found["count"], status=USED, reason="", is_inferred=False)
     _check_cells(rows, found["written"])

@@ -8,9 +8,18 @@ import numpy as np
 import pandas as pd
 
 from codecore.core.notices import note
-from codecore.counts.reading.columns import LOCATIONS, Sample, column_roles
+from codecore.counts.directions import BOTH, standard_direction
+from codecore.counts.reading.columns import LOCATIONS, column_roles
+from codecore.counts.reading.sample import Sample
 from codecore.counts.settings import CountSettings
-from codecore.counts.vocabulary import GRID_REFERENCE, SYNONYMS, key_of
+from codecore.counts.vocabulary import (
+    ENDING,
+    GRID_REFERENCE,
+    SYNONYMS,
+    is_total,
+    key_of,
+    plain_name,
+)
 from codecore.counts.worded_ways import heading_in
 from codecore.tables.model import Table
 from codecore.tables.read import Grid, column_names
@@ -103,7 +112,13 @@ def _facts(rows: Iterable[Sequence[str]]) -> dict[str, str]:
                 value = day[0] if (day := _DATE.search(value)) else ""
             if role and value and key_of(value) not in _ROLE_OF:
                 found.setdefault(role, value)
-        if "direction" not in found and (way := heading_in(" ".join(row))):
+        line = " ".join(filter(None, row))
+        way = heading_in(line) or (
+            BOTH
+            if len(line) > 3 and standard_direction(line) == BOTH and not is_total(line)
+            else ""
+        )
+        if way and "direction" not in found:
             found["direction"] = way
     return found
 
@@ -132,17 +147,31 @@ def _blocks(cells: pd.DataFrame) -> Iterator[_Block]:
             block.rows[line] = row
 
 
-def _days(block: _Block) -> dict[int, tuple[str, str]]:
-    """Return the date, or else the day of the week, of each column that has one."""
+def _days(block: _Block) -> dict[int, dict[str, str]]:
+    """Return the date or weekday of each column that has one, and any direction or class below."""
+    first = next(iter(block.rows.values()))
     for name, find in (("date", _DATE.search), ("weekday", _WEEKDAY.fullmatch)):
         for row in block.above[:2]:
-            days = {at: (name, day[0]) for at, cell in enumerate(row) if (day := find(cell))}
-            first = next(iter(block.rows.values()))
+            days = {at: {name: day[0]} for at, cell in enumerate(row) if (day := find(cell))}
             if len(days) > 1 and all(
                 not re.search(r"\w{3}|:", first[at].strip("0123456789.,")) for at in days
             ):
-                return days
+                return _with_parts(days, row, block.above[0])
     return {}
+
+
+def _with_parts(
+    days: dict[int, dict[str, str]], upper: list[str], lower: list[str]
+) -> dict[int, dict[str, str]]:
+    """Spread each day over the columns under it, as over `NB` and `SB`."""
+    spread = dict(days)
+    for at in range(min(days), len(upper)):
+        if lower[at] and not upper[at] and at - 1 in spread:
+            spread[at] = spread[at - 1]
+    if len(spread) == len(days):
+        return days
+    role = "direction" if all(standard_direction(lower[at]) for at in spread) else "lane"
+    return {at: day | {role: lower[at]} for at, day in spread.items()}
 
 
 def _records(block: _Block) -> Iterator[tuple[int, dict[str, str]]]:
@@ -150,10 +179,10 @@ def _records(block: _Block) -> Iterator[tuple[int, dict[str, str]]]:
     for line, row in block.rows.items():
         side = next(at for at, cell in enumerate(row) if cell)
         heading = block.above[0][side]
-        record = block.facts | {heading if "end" in heading.lower() else "time": row[side]}
+        record = block.facts | {"end" if ENDING.search(plain_name(heading)) else "time": row[side]}
         if days:
-            for at, (name, day) in days.items():
-                yield line, record | {name: day, "count": row[at]}
+            for at, day in days.items():
+                yield line, record | day | {"count": row[at]}
         else:
             named = zip(block.above[0][side + 1 :], row[side + 1 :], strict=True)
             yield line, record | {name: cell for name, cell in named if name}

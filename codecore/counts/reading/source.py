@@ -11,8 +11,9 @@ from codecore.core.files import InputFile, TableHints
 from codecore.core.notices import about
 from codecore.counts import vocabulary
 from codecore.counts.model import check_count
-from codecore.counts.reading.columns import Sample, column_named
+from codecore.counts.reading.columns import column_named
 from codecore.counts.reading.reports import report_table, with_title_facts
+from codecore.counts.reading.sample import Sample
 from codecore.counts.remarks import Remarks, listed
 from codecore.counts.settings import CountSettings
 from codecore.counts.statements import Basis, Topic

@@ -61,6 +61,10 @@ def _from_columns(table: Table, values: Values, remarks: Remarks) -> pd.DataFram
                 numbers[is_mark] = np.nan
             else:
                 is_mark[:] = False
+            if each.year:
+                # A table by years has 0 for a year with no survey.
+                is_mark |= numbers == 0
+                numbers[is_mark] = np.nan
             total = counts[:, place]
             # A negative class must not hide in a sum.
             negative = (numbers < 0) | (total < 0)

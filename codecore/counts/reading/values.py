@@ -13,12 +13,14 @@ from codecore.core.errors import InputError, Question
 from codecore.core.notices import about
 from codecore.counts import vocabulary as names
 from codecore.counts.headings import ValueColumn, value_columns
-from codecore.counts.reading.columns import Sample, role_column
+from codecore.counts.reading.columns import role_column
+from codecore.counts.reading.sample import Sample
 from codecore.counts.settings import VEHICLE, CountSettings
 from codecore.counts.vocabulary import is_motor_class, is_unmotorised, key_of, plain_name
 from codecore.tables.numbers import parsed_numbers, proven_mark
 
 _MOST_COMPARED = 40
+_ALWAYS_COUNTS = {*names.COUNTS} - {"vehicle"}
 
 
 @dataclass(frozen=True)
@@ -43,7 +45,7 @@ class Candidates:
             column
             for column in headings
             if column not in roles.values()
-            and (column in sample.numeric or key_of(headings[column]) in names.COUNTS)
+            and (column in sample.numeric or key_of(headings[column]) in _ALWAYS_COUNTS)
         ]
         self.all = value_columns({column: headings[column] for column in free})
         self._parsed = {each.column: each for each in self.all}
@@ -100,11 +102,7 @@ class Candidates:
     def _are_vehicles(self) -> bool:
         """Return whether rows are stamped to the second, at no regular step, and hold no count."""
         stamps = [self.roles[role] for role in ("time", "start", "date") if role in self.roles]
-        seconds = [
-            re.findall(r"\d:\d\d:(\d\d)", it) for c in stamps for it in self.sample.filled(c)
-        ]
-        kinds = {found[0] for found in seconds if found}
-        is_irregular = len(kinds - {"00", "30", "59"}) >= min(10, max(2, len(self.table) / 2))
+        is_irregular = any(map(self.sample.is_to_the_second, stamps))
         counted = [stem for stem in (*self.wide, *self.plain) if not self._is_idle(stem)]
         return is_irregular and not (_named_counts(counted) or any(map(is_motor_class, counted)))
 
@@ -171,7 +169,7 @@ class Candidates:
             is_sum = (
                 parts and (np.count_nonzero([numbers[it] for it in parts], axis=0) > 1).mean() > 0.5
             )
-            why = f", which is the sum of {', '.join(parts)}" if is_sum else ""
+            why = f", which is the sum of {', '.join(parts)}" if is_sum and len(parts) < 12 else ""
             return self._values(families[named[0]], why)
         if not classes:
             return None
@@ -221,16 +219,16 @@ def _named_counts(stems: list[str]) -> list[str]:
     for kind in (names.MOTOR_TOTALS, general + names.DAILY):
         if found := [stem for stem in stems if key_of(stem) in kind]:
             return found
-    return [
-        stem
-        for stem in stems
-        if (
-            names.COUNT_WORDS.search(plain_name(stem))
-            or names.PER_HOUR.search(stem)
-            or names.is_daily_name(stem)
-        )
-        and not (is_motor_class(stem) or is_unmotorised(stem))
-    ]
+    whole = [stem for stem in stems if not (is_motor_class(stem) or is_unmotorised(stem))]
+
+    def having(words: re.Pattern[str]) -> list[str]:
+        return [stem for stem in whole if words.search(plain_name(stem))]
+
+    with_unit = [it for it in whole if names.PER_HOUR.search(it) or names.is_daily_name(it)]
+    likely = [stem for stem in whole if stem in with_unit + having(names.COUNT_WORDS)]
+    if len(motor := [it for it in having(names.MOTOR_WORDS) if it in likely or not likely]) == 1:
+        return motor
+    return likely or having(names.LOOSE_COUNT_WORDS) * (len(whole) == len(stems))
 
 
 def _plainest(stems: list[str]) -> list[str]:

@@ -23,7 +23,7 @@ from codecore.counts.model import INVALID, PLACE_COLUMNS, UNKNOWN_DIRECTION
 from codecore.counts.remarks import Remarks, in_use, listed, set_aside
 from codecore.counts.settings import CountSettings
 from codecore.counts.statements import Basis, Topic
-from codecore.counts.worded_ways import heading_in, one_way_in
+from codecore.counts.worded_ways import heading_in, is_both_ways, one_way_in
 
 _ARM_WORD = r"(?i)\b(?:arm|leg|approach|side|zufahrt)\b"
 _FHWA = dict(zip("123456789", ("N", "NE", "E", "SE", "S", "SW", "W", "NW", BOTH), strict=True))
@@ -93,7 +93,7 @@ def settle_directions(
     """Write standard directions, and make a two-way total of a site's two unexplained codes."""
     written = rows["direction"]
     found = standard_directions(written.unique(), bearings=bearings)
-    found = {text: heading_in(text) or None if way is None else way for text, way in found.items()}
+    found = {text: _in_words(text) if way is None else way for text, way in found.items()}
     direction = written.map(found).astype("str")
     # A site's own codes come last, so that they win.
     for code, meaning in sorted(settings.directions, key=lambda pair: ":" in pair[0]):
@@ -147,6 +147,10 @@ def settle_directions(
         )
     reason = "The direction {!r} is not known."
     set_aside(rows, lost, UNKNOWN_DIRECTION, reason, written)
+
+
+def _in_words(text: str) -> str | None:
+    return BOTH if is_both_ways(text) else heading_in(text) or None
 
 
 def _take_as_one_way(rows: pd.DataFrame, alone: Bools, remarks: Remarks) -> Bools:
