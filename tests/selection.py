@@ -14,7 +14,11 @@ QUICK_PAGES = {"ui/test_workspace.py", "ui/test_explore_page.py"}
 """These stand for the dashboard in the quick selection, although they need its workers."""
 SLOW_FILES = {
     "counts/test_flags.py",
+    "counts/test_formats.py",
     "counts/test_layouts.py",
+    "counts/test_rows.py",
+    "counts/test_times.py",
+    "counts/test_ways.py",
     "dynamic/test_command.py",
     "dynamic/test_model.py",
     "estimation/gravity/test_awkward.py",

@@ -134,8 +134,8 @@ DAY_OR_MONTH = re.compile(
     r"|(?:mon|diens|donners|frei|sams|sonn)tag|mittwoch|(?:lun|mar|mercre|jeu|vendre|same)di|dimanche"
 )
 ESTIMATE = re.compile(
-    r"(?i)(?<!not )(?<!non )(?<!nicht )\b(?:estim|modell?ed|imput|interpol|extrapol|synthe|gesch(?:ä|ae|a)t|schätz|stimat"
-    r"|modélis|skatt|arvio)"
+    r"(?i)(?<!not )(?<!non )(?<!nicht )\b(?:estim|modell?ed|imput|interpol|extrapol|synthe"
+    r"|gesch(?:ä|ae|a)t|schätz|stimat|modélis|skatt|arvio)"
 )
 
 MOTOR_TOTALS = _keys("all_motor_vehicles motor_vehicles total_motor_vehicles kfz q_kfz mvt")
@@ -161,9 +161,11 @@ LOOSE_COUNT_WORDS = any_word("fahrzeuge anzahl vehicules vehiculos fordon intens
 COUNT_WORDS = any_word("volume vol aadt aadf adt dtv vehicles flow intensiteit")
 _DAILY_WORDS = any_word(
     r"""a(?:a|w|aw)?dt\d* a(?:adf|a?wt)\d* vpd dtv[a-z]{0,3}\d* dwv tmj[ao]?\d* tj[om]{1,2} mj[ao] imd[a-z]?\d*
-    tgm tmda? tdpa vmd hv?dt ydt kvl sdrr rpdi daily journali\w+ quotidien\w* tae?glich\w* tages\w+
+    tgm tmda? tdpa vmd hv?dt ydt kvl sdrr rpdi daily all_day
+    journali\w+ quotidien\w* tae?glich\w* tages\w+
     diari[oa]s? giornalier\w+ etmaal\w* \w*d(?:ø|oe?)gn\w* \w*dygn\w* vuorokau\w+ dobow\w+
-    \w*joursouvr\w+ 24_?(?:h|hrs?|hours?|std) (?:per|par|pro|por|al)_(?:day|jour|tag|dia|dag|giorno)"""
+    \w*joursouvr\w+
+    24_?(?:h|hrs?|hours?|std) (?:per|par|pro|por|al)_(?:day|jour|tag|dia|dag|giorno)"""
 )
 NOT_COUNTS = re.compile(
     r"(?:^|_)(?:id|no|pct|percent|share|anteil|factor|ratio|speed|mph|kmh|occupancy|year|date|code"
@@ -178,9 +180,7 @@ _MOTOR = re.compile(
     r"|heavies|goods|motor_?(?:cycles?|bikes?)|two_wheeled|pkw|lkw|krad|lfw|vl|pl|voitures?"
     r"|camions?|ligeros|pesados|leggeri|pesanti|licht|middel|zwaar)(?:_|$)"
 )
-_TOTAL_WORDS = any_word(
-    r"total\w* all alle tous toutes tutti todos sum summe \w*gesamt kfz combined"
-)
+_TOTAL_WORDS = any_word(r"total\w* all alle tous toutes tutti todos sum summe \w*gesamt kfz")
 EQUIVALENTS = any_word("pcus? pces? uvp pkw_e pae")
 """Rows in these units repeat the others, and are no class."""
 _NOT_MOTOR = re.compile(

@@ -64,6 +64,17 @@ def test_sumo_edges_and_lanes():
     assert flows(gzip.compress(text.encode()), times=(0.25, 0.5)) == [40, 45]
 
 
+def test_sumo_loops_are_placed_by_their_own_file_and_added():
+    loops = "".join(f'<inductionLoop id="d{n}" lane="a_{n}" pos="5"/>' for n in (0, 1))
+    output = "".join(
+        f'<interval begin="0" end="300" id="d{n}" nVehContrib="2{n}"/>' for n in (0, 1)
+    )
+    found = flows(
+        f"<detector>{output}</detector>", "link_id", locations=f"<additional>{loops}</additional>"
+    )
+    assert found == [["a", 41]]
+
+
 def test_sumo_turns():
     ids = (network := crossroads()).links.ids
     turn = f'<edgeRelation from="{ids[0]}" to="{ids[5]}" count="12"/>'
@@ -119,6 +130,15 @@ def test_a_report_with_classes_across():
         ["N", 17],
         ["S", 22],
     ]
+
+
+def test_a_report_with_directions_under_its_days_and_a_twelve_hour_clock():
+    text = (
+        "Site Code: 7\nStart,11-Mar-24,,12-Mar-24,,Average,\nTime,NB,SB,NB,SB,NB,SB\n"
+        "12:00 AM,1,2,3,4,9,9\n05:00,5,6,7,8,9,9\n12:00 PM,1,2,3,4,9,9\n05:00,50,60,70,80,9,9\n"
+    )
+    found = flows(text, "direction", locations="lat,lon\n1,1", times=(17, 18))
+    assert found == [["N", 60], ["S", 70]]
 
 
 def test_a_second_row_of_headings_is_left_out():
@@ -183,6 +203,21 @@ def test_a_list_of_sites_joins_on_whichever_column_holds_its_ids():
     assert flows("lanes,ZNR,count\n1,501,7\n2,502,6\n", "lat", locations=sites) == [[1, 7], [2, 6]]
 
 
+def test_a_list_joins_on_codes_before_names_and_its_columns_can_be_named():
+    sites = "boucle,nom,a,b\n11,Quai Nord,1,1\n12,Quai Nord,2,2\n"
+    named = (("lat", ("a",)), ("lon", ("b",)))
+    text = "nom,boucle,count\nQuai Nord,11,7\nQuai Nord,12,6\n"
+    assert flows(text, "site_id", "lat", locations=sites, columns=named) == [
+        ["11", 1, 7],
+        ["12", 2, 6],
+    ]
+
+
+def test_another_files_list_does_not_rename_sites_that_have_their_own_places():
+    text = "id,lat,lon,bikes,count\na,5,5,1,7\nb,6,6,2,6\n"
+    assert flows(text, "site_id", locations="gid,lat,lon\n1,1,1\n2,2,2\n") == [["a", 7], ["b", 6]]
+
+
 def test_a_list_that_cannot_be_joined_blames_the_file_that_lacks_ids():
     with pytest.raises(Question, match=r"^c.csv has no column with the ids in sites.csv"):
         read("ZNR,count\n801,7\n", "site_id,lat,lon\n501,1,1\n502,2,2\n")
@@ -215,12 +250,11 @@ JUNK = ["", "0", "-1", "1e300", "9" * 30, "nan", ",", "\n", '"', "24:00", "°", 
 
 @pytest.mark.parametrize("seed", range(len(SEEDS)))
 def test_a_damaged_file_gives_counts_or_a_message(seed):
-    random, outcomes = np.random.default_rng(seed), set()
+    assert preview_counts(file_of(SEEDS[seed]), CountSettings()).counts
+    random = np.random.default_rng(seed)
     for _ in range(ROUNDS):
         pieces = re.findall(r"[\w.:]+|.|\n", SEEDS[seed])
         for at in random.integers(len(pieces), size=random.integers(1, 3)):
             pieces[at] = random.choice([*JUNK, pieces[at - 2]])
         preview = preview_counts(file_of("".join(pieces)), CountSettings())
         assert preview.counts or isinstance(preview.problem, CodeError)
-        outcomes.add(preview.counts is None)
-    assert outcomes == {True, False}

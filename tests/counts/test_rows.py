@@ -65,6 +65,48 @@ def test_totals_among_the_rows_under_any_label(total):
     assert flows("\n".join(["link_id,MONAT,ZIEL,TYP,count", *lines])) == [11_100]
 
 
+@pytest.mark.parametrize(
+    ("column", "rows", "expected"),
+    [
+        ("lane", {"1": 300, "2": 400, "Total to A": 300, "Total to B": 400, "Totalt": 700}, 700),
+        ("lane", {"1": 300, "2": 400, "Total to A": 300, "Total to B": 400}, 700),
+        ("lane", {"1": 300, "All lanes": 300}, 300),
+        ("lane", {"1": 100, "2": 200, "3": 300}, 600),
+        ("vehicle_type", {"VL": 500, "PL": 50, "TV": 550}, 550),
+        ("vehicle_type", {"Kfz gesamt": 550, "Schwerverkehr": 50}, 550),
+        ("vehicle_type", {"All cars": 500, "HGV": 50}, 550),
+        ("vehicle_type", {"Car": 500, "HGV": 50, "PCU": 615}, 550),
+    ],
+)
+def test_totals_among_lanes_and_classes_are_not_added_to_them(column, rows, expected):
+    lines = [f"{link},{label},{count}" for link in "ab" for label, count in rows.items()]
+    assert flows("\n".join([f"link_id,{column},count", *lines])) == [expected] * 2
+
+
+@pytest.mark.parametrize(
+    ("column", "labels"),
+    [
+        ("Tag_Nacht", ("Tag", "Nacht")),
+        ("survey_direction", "12"),
+        ("towards", ("Marlow", "Sunbury")),
+        ("measure", ("DTVw (Kfz/24h)", "DTV (Kfz/24h)")),
+    ],
+)
+def test_only_days_and_months_are_taken_for_repeats(column, labels):
+    with pytest.raises(Question, match=column):
+        read(f"link_id,{column},count\na,{labels[0]},500\na,{labels[1]},300\n")
+
+
+def test_speeds_by_class_are_not_vehicles():
+    assert flows("link_id,q_pkw_hr,v_pkw_hr,q_lkw_hr,v_lkw_hr\na,480,77,20,60\n") == [500]
+
+
+def test_a_logger_that_is_seconds_late_has_no_row_for_each_vehicle():
+    lines = "".join(f"a,08:{5 * n:02}:{n + 3:02},{40 + n}\n" for n in range(12))
+    with pytest.raises(Question, match="which holds the counts"):
+        read("link_id,time,xyz\n" + lines)
+
+
 def test_a_site_with_no_total_row_has_its_parts_added():
     text = "link_id,k,count\na,p,1\na,q,2\na,Total,3\nb,p,10\nb,q,20\n"
     assert flows(text) == flows(text, settings=read(text).settings) == [3, 30]

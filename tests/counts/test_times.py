@@ -18,7 +18,15 @@ def test_daily_headings(heading):
 
 @pytest.mark.parametrize(
     ("heading", "expected"),
-    [("Flow (Veh/5 Minutes)", 0.083333), ("total_12h", 12), ("ktj_7_19", 12), ("peak_hour_adt", 1)],
+    [
+        ("Flow (Veh/5 Minutes)", 0.083333),
+        ("total_12h", 12),
+        ("ktj_7_19", 12),
+        ("peak_hour_adt", 1),
+        ("Volume 17-18h", 1),
+        ("debit_17h", 1),
+        ("7h-9h", 2),
+    ],
 )
 def test_a_length_in_the_heading(heading, expected):
     assert hours(f"lat,lon,{heading}\n1,1,480\n", columns=(("count", (heading,)),)) == [expected]
@@ -53,6 +61,28 @@ def test_a_busy_daily_flow_is_not_told_to_be_daily():
 )
 def test_a_column_of_durations(heading, cells, expected):
     assert hours(f"link_id,{heading},count\na,{cells[0]},700\nb,{cells[1]},800\n") == expected
+
+
+@pytest.mark.parametrize("cells", [(12, 12, 12), (428, 431, 440)])
+def test_a_duration_that_does_not_suit_the_step_is_of_something_else(cells):
+    lines = "".join(f"a,08:{15 * n:02},{cell},90\n" for n, cell in enumerate(cells))
+    heading = "survey_duration_hours" if cells[0] == 12 else "green_duration_s"
+    assert hours(f"link_id,time,{heading},count\n{lines}") == [0.25]
+
+
+@pytest.mark.parametrize(
+    ("text", "start", "length"),
+    [
+        ("TimeFrom,TimeTo,date\n07:00,09:00,2024-03-05", "07:00", 2),
+        ("time,interval,date\n07:00,15,2024-03-05", "07:00", 0.25),
+        ("End_Time\n20240305090000", "08:00", 1),
+        ("STUDY_DATE\n2024/03/05 08:15:00 PM", "20:15", 1),
+        ("date\n1709596800000", "00:00", 1),
+    ],
+)
+def test_other_ways_to_write_a_time(text, start, length):
+    row = read("link_id,count," + text.replace("\n", "\na,5,")).rows.iloc[0]
+    assert (row["start"], row["hours"]) == (pd.Timestamp(f"2024-03-05 {start}"), length)
 
 
 def test_a_surveys_duration_is_not_that_of_its_peak_or_its_mean_day():

@@ -83,6 +83,10 @@ def test_the_arm_out_gives_the_movement():
         ("mod vest", "W"),
         ("A34 Northbound (J9)", "N"),
         ("MAIN ST_EB", "E"),
+        ("Ortega y Gasset O-E", "E"),
+        ("Westward Road", ""),
+        ("East/Westbound", ""),
+        ("Elm Road at M4 EB off-ramp", ""),
         ("North Street", ""),
         ("Richtung Nordbahnhof", ""),
         ("towards West Ham", ""),
@@ -98,6 +102,14 @@ def test_a_heading_among_other_words(text, heading):
 def test_a_direction_is_found_in_any_column_of_names(heading):
     text = f"lat,lon,{heading},count\n1,1,Pont Sud > Nord,5\n1,1,Pont Nord > Sud,4\n"
     assert flows(text, "direction") == [["N", 5], ["S", 4]]
+
+
+def test_letters_alone_are_no_direction_but_channels_may_be():
+    assert flows("id,county,lat,lon,count\nSB-1,SB,1,1,5\nSB-2,SB,2,2,4", "direction") == [
+        ["", 5],
+        ["", 4],
+    ]
+    assert flows("lat,lon,channel,count\n1,1,NB,5\n1,1,SB,4", "direction") == [["N", 5], ["S", 4]]
 
 
 def test_a_correction_made_without_the_direction_still_finds_its_site():

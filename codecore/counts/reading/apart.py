@@ -58,10 +58,14 @@ def settle_rows(
         if part := next((it for it in parts if it and it not in with_totals), None):
             with_totals.add(part)
             alike = group_numbers(table.cells, [it for it in _identity(roles) if it != part])
-            total = _total_in(table.cells[part], alike, _sizes(table, values))
+            total = _total_in(cells := table.cells[part], alike, _sizes(table, values))
+            # With no total of all, there may be one of each direction.
+            totals = [total] if total else [*filter(names.may_be_total, cells.unique())]
             # A total that is named as one keeps its parts, with a status of their own.
-            if total and not names.is_total(total):
-                found = replace(found, table=_only_totals(table, part, total, alike, remarks))
+            if (total or len(totals) > 1) and not any(map(names.is_total, totals)):
+                found = replace(found, table=_only_totals(table, part, totals, alike, remarks))
+            if not total and len(found.table) < len(table):
+                with_totals.remove(part)
             continue
         own = [*_identity(roles), *repeating]
         own += [c for c, it in table.headings.items() if it in given.get("site_id", ())]
@@ -88,18 +92,21 @@ def settle_rows(
                 break
             if column not in with_totals and (total := _total_in(cells, alike, size)) is not None:
                 with_totals.add(column)
-                found = replace(found, table=_only_totals(table, column, total, key, remarks))
+                found = replace(found, table=_only_totals(table, column, [total], key, remarks))
                 break
         else:
             return replace(found, apart=_apart(table, tellers, key, size))
     return found
 
 
-def _only_totals(table: Table, column: str, total: str, key: Ints, remarks: Remarks) -> Table:
-    is_total = table.cells[column] == total
-    fact = f"Rows with {total!r} in {table.headings[column]!r} are totals, and are used alone."
-    remarks.state(Topic.ROW, Basis.READ, fact)
-    return table.only((is_total | ~is_total.groupby(key).transform("any")).to_numpy())
+def _only_totals(
+    table: Table, column: str, totals: list[str], key: Ints, remarks: Remarks
+) -> Table:
+    is_total, labels = table.cells[column].isin(totals), listed(map(repr, totals))
+    fact = f"Rows with {labels} in {table.headings[column]!r} are totals, and are used alone."
+    if not (kept := is_total | ~is_total.groupby(key).transform("any")).all():
+        remarks.state(Topic.ROW, Basis.READ, fact)
+    return table.only(kept.to_numpy())
 
 
 def _identity(roles: Mapping[str, str]) -> list[str]:
@@ -225,10 +232,13 @@ def _total_in(cells: "pd.Series[str]", key: Ints, size: Floats) -> str | None:
     rows, largest = by_key.transform("size").to_numpy(), by_key.transform("max").to_numpy()
     is_sum = np.abs(2 * size - by_key.transform("sum").to_numpy()) <= 0.01 * size + 1
     sizes = cells.value_counts()[:_MOST_KINDS]
+    if any("%" in label for label in sizes.index):
+        return None
+    is_one = sum(map(names.may_be_total, sizes.index)) == 1
     for label in sorted(sizes.index, key=lambda it: names.key_of(it) not in names.MOTOR_TOTALS):
         own = (cells == label).to_numpy() & (rows > 1)
         is_named = (
-            (names.is_total(label) or names.may_be_total(label))
+            (names.is_total(label) or (is_one and names.may_be_total(label)))
             and own.any()
             and (size >= largest)[own].mean() > 0.9
         )

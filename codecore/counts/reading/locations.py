@@ -65,7 +65,8 @@ def site_list(
         )
     given, ours, theirs = dict(settings.columns), roles.get("site_id"), own.get("site_id")
     is_joined = len(given.get("site_id", ())) > 1
-    if ours and theirs and (is_joined or _shared(counts.table, ours, table, theirs)):
+    shared = _shared(counts.table, ours, table, theirs) if ours and theirs else 0
+    if ours and theirs and (is_joined or shared > 0.5):
         return SiteList(table, own, ours)
     is_placed = whole_roles(roles).keys() & {"lat", "x", "position", "link_id", "from_node"}
     headings, counted = counts.table.headings, (*given.get("count", ()), *given.get("rate", ()))
@@ -75,12 +76,16 @@ def site_list(
         for column, heading in headings.items()
         if column not in taken and heading not in counted and key_of(heading) not in COUNTS
     ]
-    if is_placed or "site_id" in given:
+    # Ids that join in part stand, unless they only number the rows.
+    is_settled = ours and shared and not counts.table.cells[ours].is_unique
+    if is_placed or is_settled or "site_id" in given:
         free = [column for column in free if column == ours]
     if pair := _joining(
         counts, free[:_MOST_COLUMNS], table, (ours, theirs), is_needed=not is_placed
     ):
         return SiteList(table, own | {"site_id": pair[1]}, pair[0])
+    if shared:
+        return SiteList(table, own, ours)
     if is_placed:
         return None
     is_one_site = ours is None or (not theirs and counts.table.cells[ours].nunique() == 1)
@@ -148,9 +153,9 @@ def _keys(ids: "pd.Series[str]") -> "pd.Series[str]":
     return ids.str.lstrip("0").where(ids != "")
 
 
-def _shared(one: Table, column: str, other: Table, its: str) -> bool:
+def _shared(one: Table, column: str, other: Table, its: str) -> float:
     ids = pd.Series(one.cells[column].unique(), dtype="str")
-    return bool(_keys(ids).dropna().isin(_keys(other.cells[its])).any())
+    return float(_keys(ids).dropna().isin(_keys(other.cells[its])).sum() / len(ids))
 
 
 def with_locations(

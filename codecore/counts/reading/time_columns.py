@@ -11,6 +11,7 @@ from codecore.counts.durations import unit_in
 from codecore.counts.reading.sample import CLOCK_TIME, DATE, STRICT_DATE, Guess, Sample
 
 _WITH_TIME = r".{8,}[ T]\d\d?:\d\d.*|\d{12}(?:\d\d)?"
+_USUAL_STEPS = [{step} for step in ("5", "10", "15", "20", "30", "60", "300", "900", "3600")]
 _SUMMARY = re.compile("peak|max|spitze|pointe")
 
 
@@ -34,6 +35,8 @@ def guess_times(guess: Guess) -> None:
     if not roles.keys() & {"hours", "minutes", "end"}:
         lengths = guess.worded(names.DURATION)
         guess.take("duration", [it for it in lengths if sample.looks(it, r"(?i)(?:pt?)?\d.*")])
+        steps = guess.worded(names.any_word(r"intervall?[eo]?"))
+        guess.take("duration", [it for it in steps if {*sample.filled(it)} in _USUAL_STEPS])
     _settle(sample, roles, guess.given)
 
 
