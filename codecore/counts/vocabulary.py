@@ -160,7 +160,8 @@ MOTOR_WORDS = any_word("kfz mvt motor_vehicles")
 LOOSE_COUNT_WORDS = any_word("fahrzeuge anzahl vehicules vehiculos fordon intensity trafikkmengde")
 COUNT_WORDS = any_word("volume vol aadt aadf adt dtv vehicles flow intensiteit")
 _DAILY_WORDS = any_word(
-    r"""a(?:a|w|aw)?dt\d* a(?:adf|a?wt)\d* vpd dtv[a-z]{0,3}\d* dwv tmj[ao]?\d* tj[om]{1,2} mj[ao] imd[a-z]?\d*
+    r"""a(?:a|w|aw)?dt\d* a(?:adf|a?wt)\d* vpd dtv[a-z]{0,3}\d* dwv tmj[ao]?\d* tj[om]{1,2}
+    mj[ao] imd[a-z]?\d*
     tgm tmda? tdpa vmd hv?dt ydt kvl sdrr rpdi daily all_day
     journali\w+ quotidien\w* tae?glich\w* tages\w+
     diari[oa]s? giornalier\w+ etmaal\w* \w*d(?:ø|oe?)gn\w* \w*dygn\w* vuorokau\w+ dobow\w+
