@@ -160,13 +160,11 @@ MOTOR_WORDS = any_word("kfz mvt motor_vehicles")
 LOOSE_COUNT_WORDS = any_word("fahrzeuge anzahl vehicules vehiculos fordon intensity trafikkmengde")
 COUNT_WORDS = any_word("volume vol aadt aadf adt dtv vehicles flow intensiteit")
 _DAILY_WORDS = any_word(
-    r"""a(?:a|w|aw)?dt\d* a(?:adf|a?wt)\d* vpd dtv[a-z]{0,3}\d* dwv tmj[ao]?\d* tj[om]{1,2}
-    mj[ao] imd[a-z]?\d*
-    tgm tmda? tdpa vmd hv?dt ydt kvl sdrr rpdi daily all_day
-    journali\w+ quotidien\w* tae?glich\w* tages\w+
-    diari[oa]s? giornalier\w+ etmaal\w* \w*d(?:ø|oe?)gn\w* \w*dygn\w* vuorokau\w+ dobow\w+
-    \w*joursouvr\w+
-    24_?(?:h|hrs?|hours?|std) (?:per|par|pro|por|al)_(?:day|jour|tag|dia|dag|giorno)"""
+    r"""a(?:a|w|aw)?dt\d* a(?:adf|a?wt)\d* vpd daily all_day 24_?(?:h|hrs?|hours?|std)
+    dtv[a-z]{0,3}\d* dwv tae?glich\w* tages\w+ etmaal\w* hv?dt ydt \w*d(?:ø|oe?)gn\w* \w*dygn\w*
+    tmj[ao]?\d* tj[om]{1,2} mj[ao] journali\w+ quotidien\w* \w*joursouvr\w+ kvl vuorokau\w+
+    imd[a-z]?\d* tgm tmda? tdpa vmd diari[oa]s? giornalier\w+ sdrr rpdi dobow\w+
+    (?:per|par|pro|por|al)_(?:day|jour|tag|dia|dag|giorno)"""
 )
 NOT_COUNTS = re.compile(
     r"(?:^|_)(?:id|no|pct|percent|share|anteil|factor|ratio|speed|mph|kmh|occupancy|year|date|code"

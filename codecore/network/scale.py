@@ -3,11 +3,13 @@
 import numpy as np
 
 from codecore.core.arrays import Floats, Ints
-from codecore.core.notices import Notice, about, note, warning
+from codecore.core.notices import Notice, about, named, note, warning
 from codecore.network.geometry import lengths_in_metres, straight_lines
 from codecore.network.units import KM_PER_UNIT
 from codecore.tables.coordinates import in_degree_range
 
+USUAL_KM = (0.003, 100.0)
+"""What the median link of any real network lies between."""
 _FITS = (0.9, 1.3)
 """A usual link's length over its line's. The range is narrower than miles are to kilometres."""
 _LONG_LINK_KM, _TOO_LONG_LINK_KM = 5.0, 30.0
@@ -40,13 +42,18 @@ def length_unit(
     chosen: str | None,
     notes: list[Notice],
 ) -> str | None:
-    """Return the unit that the user chose, else the one that fits the map, else the file's."""
+    """Return the user's unit, else the one that fits the map, else the file's."""
     fitting = fitting_unit(length, drawn_km)
     advice = "If that is wrong, give the unit" + about("length_unit") + "."
+    if chosen and stated not in (None, chosen) and chosen != fitting:
+        # One unit may be given for many networks, and be meant for those that state none.
+        usual_km = np.median(length[length > 0]) * KM_PER_UNIT[stated] if (length > 0).any() else 1
+        is_sound = stated == fitting or (not fitting and USUAL_KM[0] < usual_km < USUAL_KM[1])
+        taken, other = (stated, chosen) if is_sound else (chosen, stated)
+        fact = f"{source} states its lengths in {stated}. They were read in {taken}, not {other}."
+        notes.append(warning("unit_stated", fact, "Check " + named("length_unit") + "."))
+        return taken
     if chosen:
-        if stated not in (None, chosen) and chosen != fitting:
-            fact = f"{source} states its lengths in {stated}, but they were read in {chosen}."
-            notes.append(warning("unit_stated", fact, advice))
         return chosen
     if fitting and stated is None:
         fact = f"The lengths in {source} were read in {fitting}, in which they agree with the map."

@@ -9,12 +9,11 @@ from codecore.core.lists import first_few
 from codecore.core.notices import Mention, Message, Notice, about, note, warning
 from codecore.network.geometry import lengths_in_metres
 from codecore.network.model import Network
-from codecore.network.scale import fitting_unit, stretch, times
+from codecore.network.scale import USUAL_KM, fitting_unit, stretch, times
 from codecore.network.units import KM_PER_UNIT, TIME
 
 _USUAL_STRETCH = (0.75, 1.55)
 _ODD_STRETCH, _ODD_KM = 10.0, 1.0
-_USUAL_KM = (0.003, 100.0)
 _USUAL_KMH, _ANY_KMH = (4.0, 170.0), (1.0, 250.0)
 _LIKELY_KMH = (15.0, 130.0)
 _MANY = 0.1
@@ -31,7 +30,7 @@ def doubts(network: Network) -> Iterator[Notice]:
         yield from _against_map(network, network.km_per_unit, drawn_km, is_road)
     elif network.km_per_unit and (measured := is_road & (links.length > 0)).any():
         usual_km = float(np.median(links.length[measured])) * network.km_per_unit
-        if not _USUAL_KM[0] < usual_km < _USUAL_KM[1]:
+        if not USUAL_KM[0] < usual_km < USUAL_KM[1]:
             fact = f"A usual link is {_figure(usual_km)} km long, which is unlikely."
             yield warning("odd_lengths", fact, "Check the unit" + about("length_unit") + ".")
     if (timed := is_road & (links.length > 0) & (links.minutes > 0)).any():

@@ -30,7 +30,7 @@ def test_bordeaux_copenhagen_and_toronto(tab, shared):
     tab.upload("counts_file", files / "copenhagen_trafiktaelling.json")
     features = json.loads((files / "copenhagen_trafiktaelling.json").read_bytes())["features"]
     sites = [(it["properties"], it["geometry"]) for it in features]
-    counted = {(it["t_nr"], str(at)) for it, at in sites if at and it["aadt_koretojer"]}
+    counted = {(it["t_nr"], str(at)) for it, at in sites if at and it["aadt_koretojer"] is not None}
     tab.see_figure("Counts read", len(counted))
     tab.see("'aadt_koretojer' holds daily flows")
 

@@ -43,6 +43,10 @@ def test_a_count_for_each_date_is_daily():
     ]
 
 
+def test_a_day_with_no_vehicle_may_be_a_cycle_paths():
+    assert warned(read("lat,lon,aadt\n1,1,0\n2,2,900\n")) == {"no_traffic"}
+
+
 def test_a_busy_daily_flow_is_not_told_to_be_daily():
     assert not warned(read("lat,lon,aadt\n1,1,380000\n"))
     (too_high,) = (it for it in read("lat,lon,aadt\n1,1,3800000\n").notes if "reach" in it)

@@ -3,11 +3,13 @@
 From zone A, link a leads to the short cut b, or round by d and e. Link c goes on to zone B.
 """
 
+import numpy as np
 import pandas as pd
 import pytest
 
 import codecore
 from codecore.core.errors import InputError
+from codecore.network.scale import length_unit
 from codecore.network.settings import CountedPeriod
 from tests.network.maps import bans, by_id, codes, upload
 
@@ -265,3 +267,10 @@ def test_feet_that_are_called_miles():
 def test_capacity_is_multiplied_by_lanes_once(columns, options, capacity, warnings):
     network = town(link=links_csv(**columns), options=options)
     assert (network.links.capacity[0], codes(network, "warning")) == (capacity, warnings)
+
+
+@pytest.mark.parametrize(("length", "unit"), [(0.4, "mi"), (2000.0, "ft")])
+def test_a_unit_that_is_given_overrides_only_a_stated_one_that_is_unlikely(length, unit):
+    notes = []
+    assert length_unit("link.csv", np.array([length]), None, "mi", "ft", notes) == unit
+    assert [each.code for each in notes] == ["unit_stated"]

@@ -90,6 +90,14 @@ def check_lengths(
     elif is_assumed and (each_way.median() > _BUSY_HOUR / 2 or each_way.max() > _BUSY_HOUR):
         fact = f"counts are taken to cover one hour, yet they reach {hourly.max():,.0f}."
         remarks.warn("hour_assumed", fact, _IF_DAILY, first=True)
+    is_road = ~has_ids(rows) & (rows["movement"] == "") & (rows["arm"] == "")
+    most = hourly.where(is_long & is_road[used]).groupby(rows["site_id"][used]).max()
+    if len(empty := most.index[most == 0]):
+        remarks.warn(
+            "no_traffic",
+            f"{listed(empty)} had no vehicle all day, as a cycle path or a closed street has.",
+            "Exclude any that is put on a road beside it" + about("corrections") + ".",
+        )
     if is_long.any() and rows["hours"][used].nunique() > 1:
         _warn_of_mixed_days(rows.loc[used, ["site", "site_id", "start", "hours"]], remarks)
 
