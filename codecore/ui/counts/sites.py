@@ -35,25 +35,19 @@ def show_unmatched(read: Counts, found: SiteCounts) -> None:
     work, sites = workspace(), found.sites
     used, unused = sites[sites["status"] == USED], listings.unused_listing(sites)
     box = work.view("counts_extent", _extent, read)
-    if not work.is_coming(COUNTS):
-        if work.can_make(COUNTS) and not work.failure(NETWORK):
-            if not work.failure(COUNTS):
-                st.info("These counts have not been matched to the network as it is now.")
-                st.button("Match counts", type="primary", on_click=_match)
-        elif box:
-            st.info("These counts have no street network yet.", icon=":material/info:")
-            _offer_streets(box)
-        else:
-            st.info("This file has no positions, so choose its street network yourself.")
-            link_to("network")
+    # A map that is moved among its neighbours loads again, and Streamlit then no longer hears it.
+    with st.container():
+        if not work.is_coming(COUNTS):
+            _show_way_to_streets(box)
     show_figures(
         ("Counts read", figure(len(used)), "One for each site and direction."),
         _not_used(unused),
         _median(used, found.hours),
     )
     _show_notices(read.source, read.notes + found.notes, Level.WARNING)
-    if box:
-        show_map(work.view("sites_map", sites_map, found, box), key="sites_map", height=480)
+    with st.container():
+        if box:
+            show_map(work.view("sites_map", sites_map, found, box), key="sites_map", height=480)
     _show_notices(read.source, read.notes + found.notes, Level.NOTE)
     listed = used[["site_id", "street", "direction", "count", "repeats", "lat", "lon", "row"]]
     _show_tabs(
@@ -63,6 +57,20 @@ def show_unmatched(read: Counts, found: SiteCounts) -> None:
             ("Read", "counts_read", listed, found.hours),
         ]
     )
+
+
+def _show_way_to_streets(box: Box | None) -> None:
+    work = workspace()
+    if work.can_make(COUNTS) and not work.failure(NETWORK):
+        if not work.failure(COUNTS):
+            st.info("These counts have not been matched to the network as it is now.")
+            st.button("Match counts", type="primary", on_click=_match)
+    elif box:
+        st.info("These counts have no street network yet.", icon=":material/info:")
+        _offer_streets(box)
+    else:
+        st.info("This file has no positions, so choose its street network yourself.")
+        link_to("network")
 
 
 def show_matched(network: Network, counts: CountFile, validation: CountFile | None) -> None:

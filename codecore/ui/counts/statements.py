@@ -21,13 +21,14 @@ def show_statements(file: Subject) -> None:
     with st.container(border=True, gap="xxsmall", key=file.key("statements")):
         st.markdown(f"**How the {'validation ' * file.is_validation}file was read**")
         for each in counts.statements:
-            with st.container(
-                horizontal=True, vertical_alignment="center", gap="xsmall", key=file.key(each.topic)
-            ):
-                st.markdown(f":{_COLOURS[each.basis]}-badge[{each.basis.capitalize()}]", width=76)
-                st.markdown(f"**{each.title}.** {plain(each.text)}", width="stretch")
-                key = file.key(f"change_{each.topic}")
-                body = st.popover("Change", type="tertiary", key=key, on_change="rerun")
+            with st.container(key=file.key(each.topic)):
+                mark, text, change = st.columns(
+                    [1, 8, 1.1], gap="xxsmall", vertical_alignment="center"
+                )
+            mark.markdown(f":{_COLOURS[each.basis]}-badge[{each.basis.capitalize()}]")
+            text.markdown(f"**{each.title}.** {plain(each.text)}")
+            key = file.key(f"change_{each.topic}")
+            body = change.popover("Change", type="tertiary", key=key, on_change="rerun")
             if body.open:
                 with body, st.container(width=380):
                     for name in TOPICS[each.topic][1]:
