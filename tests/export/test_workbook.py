@@ -1,9 +1,11 @@
 from dataclasses import replace
 
 import openpyxl
+import pandas as pd
 import pytest
 from openpyxl.utils.escape import unescape
 
+import codecore
 from codecore.outputs.export import workbook
 from codecore.pipeline.estimating import first_estimate
 from tests.export.results import AWKWARD, awkward, trips_by_pair, unplaced, written
@@ -64,3 +66,16 @@ def test_validation_counts_of_another_period_are_in_the_headings_unit(tmp_path):
     sheet = opened(first_estimate(study), tmp_path)["Counts"]
     assert "15 minutes" in " ".join(words(sheet))
     assert [row["Counted"] for row in rows(sheet) if row["Role"] == "validation"] == [25]
+
+
+def test_counts_fit_has_validation_counts_in_the_unit_of_the_flows(tmp_path):
+    (tmp_path / "link.csv").write_text("link_id,from_node_id,to_node_id\na,1,2\nb,2,3\n")
+    (tmp_path / "node.csv").write_text("node_id,zone_id\n1,1\n2,\n3,3\n")
+    counts, held_back = (
+        pd.DataFrame({"link_id": [link], "count": count, "hours": hours})
+        for link, count, hours in (("a", 2400, 24), ("b", 110, 1))
+    )
+    fit = codecore.estimate(network=tmp_path, counts=counts, validation=held_back).counts_fit
+    assert fit[["observed", "estimated", "hours"]].iloc[1].tolist() == pytest.approx(
+        [2640, 2400, 24], rel=0.02
+    )
