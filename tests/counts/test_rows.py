@@ -107,6 +107,10 @@ def test_a_logger_that_is_seconds_late_has_no_row_for_each_vehicle():
         read("link_id,time,xyz\n" + lines)
 
 
+def test_a_month_with_only_a_part_is_not_averaged_with_the_totals():
+    assert flows("link_id,month,k,count\na,Jan,p,6\na,Jan,q,5\na,Jan,Total,11\na,Feb,p,7\n") == [11]
+
+
 def test_a_site_with_no_total_row_has_its_parts_added():
     text = "link_id,k,count\na,p,1\na,q,2\na,Total,3\nb,p,10\nb,q,20\n"
     assert flows(text) == flows(text, settings=read(text).settings) == [3, 30]

@@ -9,7 +9,7 @@ SITES = {"locations": "sites.csv"}
 CASES = {
     "counts_geojson": ({"counts": "counts.geojson"}, DAY, [4700, 2100]),
     "daily_heading_taken_as_hourly": ({}, DAY, [4800, 5400]),
-    "dfrouter_time_in_minutes": (SITES, 1, [726]),
+    "dfrouter_time_in_minutes": (SITES | {"classes": "qPKW,qLKW"}, 1, [726]),
     "dft_estimated": (
         {"counts": "aadf.csv", "counted_only": True, "hours": DAY},
         DAY,

@@ -89,6 +89,10 @@ def test_other_ways_to_write_a_time(text, start, length):
     assert (row["start"], row["hours"]) == (pd.Timestamp(f"2024-03-05 {start}"), length)
 
 
+def test_a_row_with_no_duration_among_others_is_named():
+    assert "length_missing" in warned(read("link_id,hours,count\na,8,700\nb,,800\n"))
+
+
 def test_a_surveys_duration_is_not_that_of_its_peak_or_its_mean_day():
     text = "link_id,duration,adt,peak_flow\na,48,9000,800\n"
     assert (hours(text), hours(text, columns=(("count", ("peak_flow",)),))) == ([24], [1])

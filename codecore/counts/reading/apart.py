@@ -23,6 +23,7 @@ from codecore.tables.model import Table
 
 _MOST_COLUMNS, _MOST_ROWS, _MOST_KINDS = 100, 20_000, 32
 _DESCRIBING = ("error", "estimated", "road_class", "split")
+_OF_TIME = ("time", "minute", "end", "hours", "minutes", "duration")
 _UNLIKE, _CHANCE = 1.25, 20
 _UNLIKE_DAYS = 1.7
 
@@ -63,7 +64,7 @@ def settle_rows(
             totals = [total] if total else [*filter(names.may_be_total, cells.unique())]
             # A total that is named as one keeps its parts, with a status of their own.
             if (total or len(totals) > 1) and not any(map(names.is_total, totals)):
-                found = replace(found, table=_only_totals(table, part, totals, alike, remarks))
+                found = replace(found, table=_only_totals(table, part, totals, roles, remarks))
             if not total and len(found.table) < len(table):
                 with_totals.remove(part)
             continue
@@ -92,7 +93,7 @@ def settle_rows(
                 break
             if column not in with_totals and (total := _total_in(cells, alike, size)) is not None:
                 with_totals.add(column)
-                found = replace(found, table=_only_totals(table, column, [total], key, remarks))
+                found = replace(found, table=_only_totals(table, column, [total], roles, remarks))
                 break
         else:
             return replace(found, apart=_apart(table, tellers, key, size))
@@ -100,8 +101,11 @@ def settle_rows(
 
 
 def _only_totals(
-    table: Table, column: str, totals: list[str], key: Ints, remarks: Remarks
+    table: Table, column: str, totals: list[str], roles: Mapping[str, str], remarks: Remarks
 ) -> Table:
+    """Keep a site's totals alone, so that a time with only some of its parts is no repeat."""
+    place = {role: it for role, it in roles.items() if role not in _OF_TIME and it != column}
+    key = group_numbers(table.cells, _identity(place))
     is_total, labels = table.cells[column].isin(totals), listed(map(repr, totals))
     fact = f"Rows with {labels} in {table.headings[column]!r} are totals, and are used alone."
     if not (kept := is_total | ~is_total.groupby(key).transform("any")).all():

@@ -16,6 +16,7 @@ from codecore.counts.settings import CountSettings
 from codecore.counts.statements import Basis, Topic
 from codecore.counts.vocabulary import PART_OF_A_DAY, is_daily_name, key_of, plain_name
 from codecore.tables.model import Table
+from codecore.tables.read import listed_lines
 
 _ANNUAL_AVERAGE = r"(?i)\b(?:aad[tf]|annual average daily|dtv|tmja)\b"
 _ANNUAL_YEAR = re.compile(r"aad[tf]|dtv|tmja")
@@ -87,6 +88,12 @@ def fill_hours(
         fill(1, Basis.READ, ", since the file gives vehicles an hour")
     else:
         fill(1, Basis.ASSUMED, ", since nothing in the file says otherwise")
+        if not unstated.all() and rows["hours"][~unstated].median() != 1:
+            lines = listed_lines(rows["row"][unstated].unique())
+            fact = f"no length of time could be read on {lines}, so one hour is taken there."
+            remarks.warn(
+                "length_missing", fact, "Fill it in, or leave those rows out" + about("where") + "."
+            )
         return not times.has_times
     return False
 
