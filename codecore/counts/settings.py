@@ -153,7 +153,8 @@ class CountSettings(Settings):
     ways: str | None = _answer(
         None,
         "A count with no direction is",
-        "Arriving at a junction also applies to counts that have a direction.",
+        "This also says whether counts that have a direction go on the way into a junction, or "
+        "stay where they lie.",
         choices=_WAYS,
     )
     stamps: str | None = _answer(

@@ -51,6 +51,12 @@ def test_approaches_of_a_junction_that_is_named():
     assert on_links(matched(crossroads(), text)) == ARRIVING
 
 
+def test_counts_that_cross_at_a_point_can_be_left_where_they_lie():
+    text = "lat,lon,direction,count\n" + rows("SWNE", at(3, 3))
+    assert basis(read(text), "ways") == "assumed"
+    assert (4,) in on_links(matched(crossroads(), text, ways="one"))
+
+
 def test_two_ways_on_a_junction_warn_and_the_advice_mends_them():
     text = f"lat,lon,direction,count\n{at(0, 4)},S,600\n{at(0, 4)},N,800\n"
     assert "leaves_junction" in warned(matched(crossroads(), text))

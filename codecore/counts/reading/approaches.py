@@ -161,7 +161,7 @@ def mark_arms(rows: pd.DataFrame, settings: CountSettings, remarks: Remarks) -> 
     is_junction = crossed & ((ways.groupby("place").size() > 2) | (crossed.mean() > 0.5))
     is_named = rows["junction"][may_be] != ""
     is_said = (own["arm"] != "") | (settings.ways == APPROACH) | is_named
-    is_found = own["place"].isin(is_junction.index[is_junction])
+    is_found = own["place"].isin(is_junction.index[is_junction]) & (settings.ways != ONE)
     at_junction = own["place"].isin(crossed.index[crossed]) | is_named
     arms = own.index[is_said | is_found]
     rows.loc[arms, "arm"] = np.where(at_junction[arms], AT_JUNCTION, ON_ARM)
