@@ -45,7 +45,7 @@ SHUT_ROADS = ("busway", "bus_guideway", "pedestrian", "construction")
 
 _NOT_FOR_CARS = re.compile(
     r"\b((light|mono|heavy)?rail(way|road)?|tram(way)?|subway|metro|lrt|brt|funicular|narrow gauge"
-    r"|bus(way)?|guideway|transit|platform|aeroway|runway|taxiway|waterway"
+    r"|bus(way)?|guideway|transit|platform|aeroway|runway|taxiway|waterway|ferry|track grade\d"
     r"|(foot|cycle|bike|bridle|walk|path)(way|path|track|lane)?|bicycle|sidewalk|crosswalk|trail"
     r"|ped(estrian)?|steps|stairs?|stairway|construction|proposed|abandoned|disused)s?\b"
 )
@@ -58,7 +58,7 @@ _FOR_CARS = re.compile(
 @lru_cache(maxsize=1024)
 def is_not_for_cars(kind: str) -> bool:
     """Return whether a type of link, in any source's words, is a railway, a path or the like."""
-    words = re.sub(r"[\W_]+", " ", kind.lower())
+    words = re.sub(r"[\W_]+|(?<=[a-z])(?=[A-Z])", " ", kind).lower()
     return bool(_NOT_FOR_CARS.search(words)) and not _FOR_CARS.search(words)
 
 

@@ -71,7 +71,9 @@ def _of_speeds(network: Network, timed: Bools) -> Iterator[Notice]:
                 f"A usual link is driven at {_figure(usual)} units of length an hour, which is no "
                 "road's speed in any unit."
             )
-            yield warning("odd_speeds", fact, _remedy(network, usual))
+            # No usual link is 50 km or miles long.
+            likely_km = KM_PER_UNIT["m" if np.median(links.length[timed]) > 50 else "km"]
+            yield warning("odd_speeds", fact, _remedy(network, usual * likely_km))
     elif not _USUAL_KMH[0] < usual * km < _USUAL_KMH[1]:
         fact = f"A usual link is driven at {_figure(usual * km)} km/h, which is no road's speed."
         yield warning("odd_speeds", fact, _remedy(network, usual * km))

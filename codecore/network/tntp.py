@@ -9,6 +9,7 @@ import numpy as np
 from codecore.core.arrays import Floats, Strings
 from codecore.core.errors import InputError
 from codecore.core.files import InputFile
+from codecore.core.lists import first_few
 from codecore.core.notices import Audience, Notice, about, note, warning
 from codecore.network.geometry import lengths_in_metres, straight_lines
 from codecore.network.measures import Given, measures, uncongested
@@ -26,6 +27,7 @@ _TWO_WORDS = re.compile(r"\b(speed(?= limit)|link|road|critical|free|flow|number
 _PER_LANE = re.compile(
     r"(?i)cap(?:acity)?[ _]*(?:[(\[][^()\[\]]{0,30}?)?(?:(?:per[ _]?|/)(?:lane|ln)\b|phpl)"
 )
+_ID_FIRST = re.compile(r"(?i)~? ?(?:link_?)?id (?:init|from|tail|a)")
 _LONGEST_LINE, _LONGEST_HEADER, _MOST_CELLS = 2000, 500, 16
 _LARGEST = 1e15
 _AMOUNT = "a number of 0 or more, such as 1.5"
@@ -37,6 +39,8 @@ Rows = list[tuple[int, list[str]]]
 def tntp_network(net: InputFile, node: InputFile | None, answers: Answers) -> Network:
     """Return the network in a `*_net.tntp` file, placed by its `*_node.tntp` file if possible."""
     header, rows = _parts(net)
+    if any(_ID_FIRST.match(line) for line in header):
+        rows = [(line, cells[1:]) for line, cells in rows]
     notes: list[Notice] = []
     values = np.array([_link_values(net.name, line, cells) for line, cells in rows])
     declared = _header_number(header, "NUMBER OF LINKS")
@@ -68,7 +72,7 @@ def tntp_network(net: InputFile, node: InputFile | None, answers: Answers) -> Ne
         length=length,
         time=time,
         speed=np.full(len(rows), np.nan),
-        lanes=_amounts(net.name, rows, rest, "lanes"),
+        lanes=_amounts(rows, rest, "lanes"),
         capacity=capacity,
         kinds=np.array(_cells(rows, rest, "type"), dtype=object),
         length_unit=_stated(header, "length|distance", LENGTH),
@@ -96,7 +100,7 @@ def tntp_network(net: InputFile, node: InputFile | None, answers: Answers) -> Ne
         given, None if lines is None else lengths_in_metres(lines) / 1000, answers, notes
     )
     unlimited = uncongested(found.capacity, notes)
-    toll = np.nan_to_num(_amounts(net.name, rows, rest, "toll"))
+    toll = np.nan_to_num(_amounts(rows, rest, "toll"))
     added = _added_minutes(net.name, header, toll, length, answers, notes)
     links = Links(
         ids=np.arange(1, len(rows) + 1).astype(str).astype(object),
@@ -115,6 +119,15 @@ def tntp_network(net: InputFile, node: InputFile | None, answers: Answers) -> Ne
         geometry=lines,
         added_minutes=added if added.any() else None,
     )
+    # This is how the wrong way along a one-way street is written.
+    is_shut = (
+        (capacity == 0) & (time == 0) & (length > 0) & nodes.through[tail] & nodes.through[head]
+    )
+    if is_shut.any() and (capacity > 0).mean() > 0.5:
+        shut = first_few(links.ids[is_shut].tolist())
+        fact = f"Links left out for having no capacity and no time: {shut}."
+        notes.append(warning("no_room_for_cars", fact))
+        links = links.take(np.flatnonzero(~is_shut))
     return Network(net.name, nodes, links, found.km_per_unit, notes=tuple(notes))
 
 
@@ -197,7 +210,7 @@ def _later_columns(header: list[str]) -> tuple[str, ...]:
     """Return what each column after the seventh holds, by the last heading that names them."""
     for line in reversed(header):
         plain = re.sub(r"[(\[][^()\[\]]*[)\]]", " ", line.lower())
-        if "cap" in plain and (found := re.search(r"\b(?:bpr_)?(?:power|beta)\b(.*)", plain)):
+        if "cap" in plain and (found := re.search(r"\b(?:bpr_)?(?:power|beta|p)\b(.*)", plain)):
             joined = _TWO_WORDS.sub(r"\1_", found[1])
             names = joined.replace(";", " ").split()
             kinds = (re.search("lanes|toll|type", name) for name in names)
@@ -210,12 +223,10 @@ def _cells(rows: Rows, rest: tuple[str, ...], column: str) -> list[str]:
     return [cells[at] if at < min(len(cells), _MOST_CELLS) else "" for _, cells in rows]
 
 
-def _amounts(name: str, rows: Rows, rest: tuple[str, ...], column: str) -> Floats:
-    cells = _cells(rows, rest, column)
-    for (line, _), cell in zip(rows, cells, strict=True):
-        if cell and not 0 <= _number(cell) < _LARGEST:
-            raise InputError(f"{name}, line {line}: {column} is '{cell}'. Give {_AMOUNT}.")
-    return np.array([*map(_number, cells)])
+def _amounts(rows: Rows, rest: tuple[str, ...], column: str) -> Floats:
+    """Return an optional column's numbers, with NaN for a mark such as -1."""
+    values = np.array([*map(_number, _cells(rows, rest, column))])
+    return np.where((values >= 0) & (values < _LARGEST), values, np.nan)
 
 
 def _number(text: str) -> float:
@@ -241,14 +252,15 @@ def _link_values(name: str, line: int, cells: list[str]) -> list[float]:
 
 
 def _node_positions(file: InputFile, ids: Strings, notes: list[Notice]) -> Floats | None:
-    positions = {}
-    for line, cells in _parts(file)[1]:
+    positions, (header, rows) = {}, _parts(file)
+    order = -1 if re.search(r"(?i)\b(?:lat\w*|y) (?:lon\w*|lng|x)\b", " ".join(header)) else 1
+    for line, cells in rows:
         values = [_number(cell) for cell in cells[:3]]
         if len(values) < 3 or not all(map(math.isfinite, values)):
             raise InputError(
                 f"{file.name}, line {line}: expected a node number, X and Y. Correct the line."
             )
-        positions[str(int(values[0]))] = values[1:]
+        positions[str(int(values[0]))] = values[1:][::order]
     if missing := [node for node in ids if node not in positions]:
         fact = f"There is no map, because {file.name} does not place node {missing[0]}."
         notes.append(note("no_map", fact))

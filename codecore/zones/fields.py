@@ -105,7 +105,7 @@ def _only_counts(field: str, values: "pd.Series[str]") -> bool:
     """Return whether this is the `id` that GIS programs give every feature."""
     ids = values[:_SAMPLE].str.replace(r".*\.(?=[0-9]+$)", "", regex=True).tolist()
     counted = ([*map(str, range(first, first + len(ids)))] for first in (0, 1))
-    return field == "id" and ids in counted
+    return field.lower() == "id" and ids in counted
 
 
 def _likely(fields: pd.DataFrame, *, is_sure: bool) -> tuple[list[str], list[str]]:

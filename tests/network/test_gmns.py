@@ -8,7 +8,6 @@ import pandas as pd
 import pytest
 
 import codecore
-from codecore.core.errors import InputError
 from codecore.network.scale import length_unit
 from codecore.network.settings import CountedPeriod
 from tests.network.maps import bans, by_id, codes, upload
@@ -167,8 +166,29 @@ def test_what_is_not_understood_is_a_warning():
     assert "b" not in town({"allowed_uses": "navette"}, {"car_uses": ("pkw",)}).links.ids
     assert codes(town({"allowed_uses": "auto", "lanes": 0}), "warning") == {"no_room_for_cars"}
     assert codes(town(lane="lane_id,link_id,lane_num\nx,z,1\n"), "warning") == {"rows_not_used"}
-    with pytest.raises(InputError, match=r"link_tod\.csv, line 2.*01111100_0700_0900"):
-        town(link_tod="link_id,time_day,lanes\nb,mornings,0\n")
+    unread = town(link_tod="link_id,time_day,lanes\nb,mornings,0\n")
+    assert (codes(unread, "warning"), "01111100_0700_0900" in unread.notes[0]) == (
+        {"table_not_used"},
+        True,
+    )
+
+
+@pytest.mark.parametrize(
+    "cells", [{"allow_uses": "bike"}, {"drive_access": "False"}, {"facility_type": "CommuterRail"}]
+)
+def test_other_tools_ways_to_shut_a_link(cells):
+    assert set(town(cells).links.ids) == set("acde")
+
+
+def test_side_tables_in_other_dialects_do_not_cost_the_network():
+    assert (
+        "b"
+        not in town(lane=LANES.format("bus", "bus").replace("link_id", "road_link_id")).links.ids
+    )
+    assert (
+        len(town(lane="lane_id,link_id,lane_num\nx,b,B1\n", use_group="use_group\nauto\n").links)
+        == 5
+    )
 
 
 def test_a_shut_link_is_not_joined_again_as_a_gap():

@@ -221,3 +221,40 @@ def test_ways_that_gdal_converts_give_the_maps_streets(helsinki_xml, tmp_path):
 def test_refusals(features, cause):
     with pytest.raises(InputError, match=cause):
         layer(*features)
+
+
+def headings(field, values, **options):
+    """Return the ways that each of some lines, drawn eastward, is driven: E, W, both or none."""
+    drawn = (line((0, y), (1, y), **({field: it} if field else it)) for y, it in enumerate(values))
+    ends = steps(layer(*drawn, **options)).values()
+    return ["".join(sorted("EW"[x] for x, at, *_ in ends if at == y)) for y in range(len(values))]
+
+
+@pytest.mark.parametrize(
+    ("values", "told", "expected"),
+    [
+        (["F", "T", ""], "", ["E", "W", "EW"]),
+        (["t", "f"], "", ["E", "EW"]),
+        (["W", "A", "T"], "", ["E", "W", "EW"]),
+        (["FT", "N", "N", ""], "", ["E", "EW", "EW", "EW"]),
+        ([1, 2, 3], "forward=2 backward=3", ["EW", "E", "W"]),
+    ],
+)
+def test_codes_for_one_way(values, told, expected):
+    assert headings("oneway", values, network_fields=tuple(told.split())) == expected
+
+
+@pytest.mark.parametrize(
+    ("road", "other", "expected"),
+    [
+        ({"fclass": "primary"}, {"fclass": "track_grade3"}, ""),
+        ({"access": "yes"}, {"access": "bus"}, ""),
+        ({"modes": "cw"}, {"modes": "wb"}, ""),
+        ({"allowed_uses": "auto"}, {"allowed_uses": "bike"}, ""),
+        ({"type": "ST"}, {"type": "TRAIL"}, "EW"),
+        ({"highway": "primary"}, {"highway": "primary", "junction": "roundabout"}, "E"),
+        ({"ab_cap": 900, "ba_cap": 900}, {"ab_cap": 900, "ba_cap": 0}, "E"),
+    ],
+)
+def test_other_fields_that_shut_a_line_or_one_way_of_it(road, other, expected):
+    assert headings(None, [road, other]) == ["EW", expected]

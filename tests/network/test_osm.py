@@ -85,6 +85,7 @@ def test_speed_limits(text, kmh):
         ({"lanes": "2", "oneway": "yes", "busway": "opposite_lane"}, [1]),
         ({"lanes": "3", "oneway": "yes", "motor_vehicle:lanes": "yes||no"}, [2]),
         ({"lanes": "4", "access:lanes:backward": "yes|no"}, [2, 1]),
+        ({"lanes": "2", "motor_vehicle:lanes:backward": "no"}, [1]),
     ],
 )
 def test_lanes_for_general_traffic(tags, lanes):

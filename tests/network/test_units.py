@@ -116,3 +116,19 @@ def test_a_setting_that_does_nothing_says_so():
 @pytest.mark.parametrize("case", ["siouxfalls", "anaheim", "chicago", "winnipeg"])
 def test_published_networks_raise_no_doubts(shared, case):
     assert not codes(read_network(shared / "cases" / case / f"{case}_net.tntp"), "warning")
+
+
+def test_tntp_dialects():
+    shut = upload(a_net_tntp=tntp() + "2 3 0 2 0 0.15 4 0 -1 1 ;\n")
+    assert (shut.links.ids.tolist(), codes(shut, "warning")) == (["1", "2"], {"no_room_for_cars"})
+    numbered = (
+        tntp(heading="link_id " + USUAL.format(""))
+        .replace("\n1 3", "\n7 1 3")
+        .replace("\n3 2", "\n8 3 2")
+    )
+    assert upload(a_net_tntp=numbered).links.capacity.tolist() == [800, 800]
+    turned = "node lat lon\n1 52.1001 5.1003\n2 52.1361 5.1003\n3 52.1181 5.1003\n"
+    assert upload(a_net_tntp=tntp(), a_node_tntp=turned).nodes.lonlat[0].tolist() == [
+        5.1003,
+        52.1001,
+    ]

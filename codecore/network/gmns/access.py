@@ -70,9 +70,12 @@ def link_access(
         fact = f"Links left out because cars may not use them: {closed.sum():,}"
         notes.append(note("closed_to_cars", f"{fact} ({first_few(labels[closed].tolist())})."))
     is_zero = (usual["lanes"] == 0) | (usual["capacity"] == 0)
-    if (odd := closed & is_road & is_zero & (usual["cars"] == 1)).any():
-        fact = f"Links of {link.name} that allow cars, but are left out for 0 lanes or capacity: "
-        notes.append(warning("no_room_for_cars", fact + first_few(labels[odd].tolist()) + "."))
+    if (odd := closed & is_road & is_zero).any():
+        fact = f"Roads of {link.name} that are left out for 0 lanes or capacity: "
+        advice = "If 0 stands for not known, empty those cells."
+        notes.append(
+            warning("no_room_for_cars", f"{fact}{first_few(labels[odd].tolist())}.", advice)
+        )
     if any(name.endswith("_tod") for name in rules.tables):
         fact = "The time-of-day tables are applied as they stand in the counted period."
         shut, partly = (share == 0) & is_usually_open, (share > 0) & (share < 1)

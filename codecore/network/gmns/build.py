@@ -8,7 +8,7 @@ import numpy as np
 from codecore.core.arrays import Bools, Floats, Ints, Strings
 from codecore.core.errors import InputError
 from codecore.core.files import InputFile
-from codecore.core.notices import Notice, about, note
+from codecore.core.notices import Notice, about, note, warning
 from codecore.network.classes import is_not_for_cars
 from codecore.network.columns import NO, YES, lower, plain_ids
 from codecore.network.gmns.access import link_access
@@ -32,6 +32,7 @@ _EXPECTED = (
     *("lane_id", "segment_id", "mvmt_id", "allowed_uses", "time_day", "timeday_id", "start_time"),
     *("use", "pce", "use_group", "uses"),
 )
+_ESSENTIAL = ("node", "link", "config", "geometry", "movement")
 _KINDS = ("facility_type", "link_type_name", "link_type", "highway", "type")
 
 
@@ -39,6 +40,27 @@ def gmns_network(
     files: Mapping[str, InputFile], name: str, answers: Answers, period: CountedPeriod
 ) -> Network:
     """Return the network in `files`, keyed by table: `node`, `link`, `config` and so on."""
+    try:
+        return _network(files, name, answers, period)
+    except InputError as error:
+        # Many tools write these tables in ways of their own, and the roads stand without them.
+        blamed = (
+            key
+            for key, it in files.items()
+            if str(error).startswith((it.name + " ", it.name + ","))
+        )
+        if (key := next(blamed, "link")) in _ESSENTIAL:
+            raise
+        fact = f"{files[key].name} was not used, so what it shuts to cars is open. " + error.message
+    rest = gmns_network(
+        {it: file for it, file in files.items() if it != key}, name, answers, period
+    )
+    return replace(rest, notes=(warning("table_not_used", fact), *rest.notes))
+
+
+def _network(
+    files: Mapping[str, InputFile], name: str, answers: Answers, period: CountedPeriod
+) -> Network:
     for needed in ("node", "link"):
         if needed not in files:
             raise InputError(f"{name} has no {needed}.csv. Give node.csv and link.csv together.")
@@ -57,7 +79,7 @@ def gmns_network(
     tail = _node_positions(link, link.require("from_node_id", "from_node"), node_ids, node.name)
     head = _node_positions(link, link.require("to_node_id", "to_node"), node_ids, node.name)
     link_ids, node_type = _link_ids(link, notes), lower(node.text(node.find("node_type")))
-    through = node_type != "centroid"
+    through = (node_type != "centroid") & ~np.isin(lower(node.text(node.find("is_centroid"))), YES)
 
     uses, timetable = Uses(tables, answers.car_uses), Timetable(period)
     rules, kinds = (

@@ -62,7 +62,7 @@ class Rules:
         """Return the row of the table `other` to which each row of a table belongs, or -1."""
         key = "mvmt_id" if other == "movement" else f"{other}_id"
         table, parent = self.tables[name], self.tables.get(other)
-        names = table.text(table.find(column) if column else table.require(key))
+        names = table.text(table.find(column) if column else table.require(key, f"road_{key}"))
         rows = np.full(len(table), -1)
         if parent and (own := parent.find(key)):
             rows = np.where(names == "", -1, rows_named(parent.text(own), names))
@@ -101,7 +101,11 @@ def _values(table: Table, name: str, uses: Uses) -> dict[str, Floats]:
             return _tolls(table)
         if key == "free_speed":
             return table.numbers(measure_column(table, SPEED, key)[0], minimum=0)
-        return table.numbers(table.find(key), minimum=0 if key in ("lanes", "capacity") else None)
+        if name == "link":
+            return table.numbers(table.find(key), minimum=0)
+        # The other tables are often filled with marks for what is not known.
+        values = table.numbers(table.find(key), lenient=True)
+        return np.where(values < 0, np.nan, values) if key in ("lanes", "capacity") else values
 
     return {"cars": uses.of(table)} | {key: column(key) for key in _READ[name]}
 

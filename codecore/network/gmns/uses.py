@@ -11,7 +11,7 @@ from codecore.core.arrays import Floats
 from codecore.core.lists import first_few
 from codecore.core.notices import Audience, Notice, about, note, warning
 from codecore.network.classes import is_not_for_cars
-from codecore.network.columns import lower
+from codecore.network.columns import NO, lower
 from codecore.tables.model import Table
 
 _EVERYONE = {"all", "any"}
@@ -57,8 +57,10 @@ class Uses:
             self._alone |= (unknown := {use for use in uses if found[use] is None})
             return float(bool(unknown))
 
-        codes, texts = pd.factorize(lower(table.text(table.find("allowed_uses", "allowed_use"))))
-        return np.array([*map(verdict, texts)], dtype=float)[codes]
+        column = table.find("allowed_uses", "allowed_use", "allow_uses")
+        codes, texts = pd.factorize(lower(table.text(column)))
+        is_barred = np.isin(lower(table.text(table.find("drive_access"))), NO)
+        return np.where(is_barred, 0, np.array([*map(verdict, texts)], dtype=float)[codes])
 
     def notices(self) -> Iterator[Notice]:
         """Yield how the uses that have been met were understood."""

@@ -10,12 +10,21 @@ from codecore.core.arrays import Bools, Floats, Ints, Strings
 from codecore.core.errors import InputError
 from codecore.core.files import InputFile
 from codecore.core.lists import first_few
-from codecore.core.notices import Level, Notice, about, note
+from codecore.core.notices import Level, Notice, about, note, warning
 from codecore.network.classes import is_not_for_cars
-from codecore.network.columns import plain_ids
+from codecore.network.columns import lower, plain_ids
 from codecore.network.finish import parts_warning
 from codecore.network.geometry import lengths_in_metres
-from codecore.network.lines.directions import AGAINST, ALONG, BOTH, SHUT, driven, stated_directions
+from codecore.network.gmns.uses import Uses
+from codecore.network.lines.directions import (
+    AGAINST,
+    ALONG,
+    BOTH,
+    SHUT,
+    UNSAID,
+    driven,
+    stated_directions,
+)
 from codecore.network.lines.fields import Fields
 from codecore.network.lines.junctions import Pieces, between_named_nodes, where_lines_meet
 from codecore.network.lines.layer import Roads, road_layer
@@ -31,7 +40,8 @@ from codecore.network.unpack import check_links
 from codecore.tables.model import name_key
 
 _FIELDS = about("network_fields")
-_SHUT_ACCESS = ("no", "private")
+_SHUT_ACCESS = ("no", "private", "bus", "psv", "emergency", "agricultural", "forestry", "military")
+_RAILS = r"(?i)rail(?:way|road)?|tram(?:way)?|subway|ferry"
 
 
 def layer_network(
@@ -56,7 +66,10 @@ def _from_fields(roads: Roads, answers: Answers, notes: list[Notice]) -> Network
     pieces = _pieces(roads, fields, notes)
     check_links(table.name, len(pieces.feature))
     stated, drawn_km = stated_directions(fields, notes), lengths_in_metres(pieces.lines) / 1000
-    stated[_closed_to_cars(fields, notes)] = SHUT
+    is_implied = lower(table.text(table.find("junction"))) == "roundabout"
+    is_implied |= np.isin(table.text(table.find("highway")), ("motorway", "motorway_link"))
+    stated[is_implied & (stated == UNSAID)] = ALONG
+    stated[_closed_to_cars(fields, answers, notes)] = SHUT
     ways = driven(
         stated[pieces.feature],
         pieces.tail,
@@ -70,10 +83,8 @@ def _from_fields(roads: Roads, answers: Answers, notes: list[Notice]) -> Network
     piece = np.append(along, against)
     is_back, is_two_way = np.arange(len(piece)) >= len(along), ways[piece] == BOTH
     given = _given(fields, pieces, piece, is_back, is_two_way, drawn_km, answers, notes)
-    # With a field for each direction, no lanes is a way to write one-way.
-    if "lanes" in fields.found and fields.found["lanes"].back and (given.lanes > 0).any():
-        kept = np.flatnonzero(given.lanes != 0)
-        given, piece, is_back = given.take(kept), piece[kept], is_back[kept]
+    kept = np.flatnonzero(~_without_room(fields, given, pieces, piece, notes))
+    given, piece, is_back = given.take(kept), piece[kept], is_back[kept]
     if not len(piece):
         problem = (
             f"{table.name} has no line that cars may use, by its fields of class and direction"
@@ -138,15 +149,44 @@ def _pieces(roads: Roads, fields: Fields, notes: list[Notice]) -> Pieces:
     return where_lines_meet(roads.shapes, table.name, notes)
 
 
-def _closed_to_cars(fields: Fields, notes: list[Notice]) -> Bools:
-    table = fields.table
+def _without_room(
+    fields: Fields, given: Given, pieces: Pieces, piece: Ints, notes: list[Notice]
+) -> Bools:
+    """Return the directions with 0 lanes or capacity beside one that has some, as models write."""
+    ends = np.sort([pieces.tail[piece], pieces.head[piece]], axis=0)
+    shut, unsaid = np.zeros((2, len(piece)), dtype=bool)
+    for role, amounts in (("lanes", given.lanes), ("capacity", given.capacity)):
+        if (amounts > 0).any():
+            has_other = pd.Series(amounts).groupby(list(ends)).transform("max").to_numpy() > 0
+            shut |= (amounts == 0) & (has_other | bool(fields.found[role].back))
+            unsaid |= amounts == 0
+    if shut.any():
+        fact = f"Directions left out for 0 lanes or capacity: {shut.sum():,}."
+        notes.append(note("no_room_for_cars", fact))
+    if (unsaid := unsaid & ~shut).any():
+        fact = f"Links with 0 lanes or capacity both ways, kept as not known: {unsaid.sum():,}."
+        notes.append(warning("zeros_kept", fact, "If they are shut, mark them so" + _FIELDS + "."))
+    return shut
+
+
+def _closed_to_cars(fields: Fields, answers: Answers, notes: list[Notice]) -> Bools:
+    table, uses = fields.table, Uses({}, answers.car_uses)
     kinds, access = table.text(fields.column("class")), table.text(None)
     for key in reversed(ACCESS_KEYS):
         access = np.where((values := table.text(table.find(key))) == "", access, values)
+    if (other := table.find("type")) and "class" not in fields.chosen:
+        kinds = np.where(table.cells[other].str.fullmatch(_RAILS), table.text(other), kinds)
     is_other = np.array([*map(is_not_for_cars, kinds)], dtype=bool)
     is_shut = np.array([it.lower() in _SHUT_ACCESS for it in access], dtype=bool)
-    if (closed := is_other | is_shut).any():
+    is_barred = uses.of(table) == 0
+    notes += uses.notices()
+    # AequilibraE has a letter for each mode.
+    modes = pd.Series(table.text(table.find("modes")), dtype="str")
+    if modes.str.fullmatch("[a-zA-Z]{1,8}").all() and (has_cars := modes.str.contains("c")).any():
+        is_barred |= ~has_cars.to_numpy()
+    if (closed := is_other | is_shut | is_barred).any():
         why = sorted({*kinds[is_other], *(f"access {it}" for it in access[is_shut])})
+        why += ["for other traffic"] * bool(is_barred.any())
         advice = "If those are roads, name another field for the class" + _FIELDS + "."
         fact = f"Lines left out because cars may not use them: {closed.sum():,} ({first_few(why)})."
         notes.append(note("closed_to_cars", fact, advice))

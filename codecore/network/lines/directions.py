@@ -18,6 +18,7 @@ _WORDS = {
     BOTH: "b both twoway tw bothdirections bidirectional 2 reversible alternating",
     SHUT: "nv closed",
 }
+_PLAIN = {word: way for way, words in _WORDS.items() for word in words.split()} | {"-1": AGAINST}
 _VAGUE_NAMES = ("dir", "direction")
 _SOME, _MOST = 0.1, 0.5
 
@@ -28,7 +29,9 @@ def stated_directions(fields: Fields, notes: list[Notice]) -> Ints:
     if column is None:
         return np.full(len(table), UNSAID)
     codes, texts = pd.factorize(lower(table.text(column)))
-    meaning = _meanings(name_key(column), set(texts))
+    is_told = bool(fields.chosen.keys() & {"forward", "backward"})
+    # Once the user names a value, the field's letters and digits mean nothing by themselves.
+    meaning = dict(_PLAIN) if is_told else _meanings(name_key(column), table.cells[column])
     for role, way in (("forward", ALONG), ("backward", AGAINST)):
         if role in fields.chosen:
             meaning[fields.chosen[role].lower()] = way
@@ -37,7 +40,6 @@ def stated_directions(fields: Fields, notes: list[Notice]) -> Ints:
     heading = f"{table.name}, field {table.headings[column]!r}"
     advice = "If that is wrong, name the field, and its values for each way"
     advice += about("network_fields", "oneway=FIELD,forward=VALUE,backward=VALUE") + "."
-    is_told = bool(fields.chosen.keys() & {"forward", "backward"})
     if (
         unknown
         and name_key(column) in _VAGUE_NAMES
@@ -55,20 +57,29 @@ def stated_directions(fields: Fields, notes: list[Notice]) -> Ints:
     read = [f"{it!r} is {_MEANS[way]}" for it, way in zip(texts, ways, strict=True) if way >= 0]
     if read:
         fact = f"{heading}: {first_few(sorted(read))}."
-        # N may also be no.
-        say = warning if meaning["n"] == SHUT else note
+        # N may also be no, F false, and 1 a code for both ways.
+        is_coded = set(texts) <= {"f", "t"} or {"1", "2"} <= set(texts)
+        say = warning if not is_told and (meaning["n"] == SHUT or is_coded) else note
         notes.append(say("directions_read", fact, advice, to=Audience.ANALYST))
     return np.array(ways)[codes]
 
 
-def _meanings(name: str, values: set[str]) -> dict[str, int]:
-    meaning = {word: way for way, words in _WORDS.items() for word in words.split()}
+def _meanings(name: str, cells: "pd.Series[str]") -> dict[str, int]:
+    values = cells.str.lower().value_counts().to_dict()
     yes, no = (BOTH, ALONG) if name in ("twoway", "bidirectional") else (ALONG, BOTH)
-    meaning |= dict.fromkeys(YES, yes) | dict.fromkeys(NO, no) | {"-1": AGAINST}
-    if "b" in values or name == "dirtravel":
-        # From and to, and not false and true.
+    meaning = _PLAIN | dict.fromkeys(YES, yes) | dict.fromkeys(NO, no)
+    if (
+        values.keys() & {"b", "n"}
+        or name == "dirtravel"
+        or (yes == ALONG and cells.isin(["F", "T"]).any())
+    ):
+        # From and to. A database writes false and true in small letters.
         meaning |= {"f": ALONG, "t": AGAINST}
-    if "n" in values and ("b" in values or ({"ft", "tf"} & values and "" in values)):
+    if {"w", "a"} <= values.keys():
+        # With, against and two-way.
+        meaning |= {"w": ALONG, "a": AGAINST, "t": BOTH}
+    is_rare = values.keys() & {"ft", "tf"} and values.get("", 0) > values.get("n", 0)
+    if "n" in values and ("b" in values or is_rare):
         meaning["n"] = SHUT
     if "2" in values and "0" in values:
         # Beside 0 and 1, it is as often against the line as two-way.

@@ -9,7 +9,7 @@ from codecore.core.arrays import Floats
 from codecore.core.errors import InputError
 from codecore.core.lists import first_few
 from codecore.core.notices import Audience, Notice, about, note, warning
-from codecore.network.columns import measure_column
+from codecore.network.columns import lower, measure_column
 from codecore.network.settings import FIELD_ROLES
 from codecore.network.units import LENGTH, SPEED, TIME
 from codecore.tables.model import Table, name_key
@@ -28,11 +28,13 @@ _NAMES = {
     "name": "name street_name road_name full_name st_name street name_1",
     "ref": "ref road_number route_number",
     "length": "length len distance dist",
-    "time": "free_flow_time free_flow_minutes fftt fft travel_time",
+    "time": "free_flow_time free_flow_minutes fftt fft travel_time minutes time",
     "speed": "free_speed free_flow_speed maxspeed speed_limit speed_lim posted_speed speed",
     "lanes": "lanes num_lanes n_lanes no_lanes number_of_lanes lane_count",
     "capacity": "capacity cap",
 }
+_EACH_WAY = (("{}_ab", "{}_ba"), ("ab_{}", "ba_{}"), ("ft_{}", "tf_{}"))
+_SUFFIXES = {"st", "street", "rd", "ave", "av", "avenue", "dr"}
 _QUANTITIES = {"length": LENGTH, "time": TIME, "speed": SPEED}
 _VALUES = ("forward", "backward")
 _AMOUNT = re.compile(r"([0-9]{1,15}(?:[.,][0-9]{1,20})?(?:e[-+]?[0-9]{1,2})?)\s?([a-z/]*)")
@@ -57,6 +59,9 @@ class Fields:
         for role, names in _NAMES.items():
             if found := self._field(role, names.split()):
                 self.found[role] = found
+        if (kinds := self.column("class")) and not _SUFFIXES.isdisjoint(lower(table.text(kinds))):
+            # In an address, a trail or a walk is a street.
+            del self.found["class"]
         for role, name in self.chosen.items():
             if role in _VALUES:
                 continue
@@ -111,10 +116,15 @@ class Fields:
     def _field(self, role: str, names: list[str]) -> Field | None:
         table, quantity = self.table, _QUANTITIES.get(role)
         for name in names:
-            for ours, back in ((f"{name}_ab", f"{name}_ba"), (f"ab_{name}", f"ba_{name}")):
+            for ours, back in ([it.format(name) for it in pair] for pair in _EACH_WAY):
                 if (column := table.find(ours)) and table.find(back):
                     return Field(column, table.find(back))
-            column = measure_column(table, quantity, name)[0] if quantity else table.find(name)
+            if name == "time":
+                continue  # Alone, it is as likely to be when the line was surveyed.
+            column = name if name in table.columns else None
+            column = column or (
+                measure_column(table, quantity, name)[0] if quantity else table.find(name)
+            )
             if column and not table.missing(column).all():
                 return self._with_unit(role, column)
         return None

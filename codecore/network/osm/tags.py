@@ -71,8 +71,9 @@ def carriageways(tags: Tags) -> tuple[Carriageway | None, Carriageway | None]:
         if not allows_cars(access_for_cars(tags, name) or "yes"):
             return None
         lanes = _lanes(tags, name, other, one_way=one_way)
-        if (fewer := _lanes_open_to_cars(tags, name, one_way=one_way)) < lanes:
-            lanes = fewer
+        if (fewer := _lanes_open_to_cars(tags, name, one_way=one_way)) == 0:
+            return None
+        lanes = fewer if fewer < lanes else lanes
         return Carriageway(lanes, _speed_limit(tags, name), _is_tolled(tags, name))
 
     return (
@@ -179,7 +180,7 @@ def _lanes_open_to_cars(tags: Tags, side: str, *, one_way: bool) -> float:
     """Return how many lanes a tag such as `motor_vehicle:lanes=yes|no` leaves open, or NaN."""
     keys = (f"{key}:lanes{end}" for key in ACCESS_KEYS for end in (f":{side}", *[""] * one_way))
     listed = next((tags[key].split("|") for key in keys if key in tags), ())
-    return sum(allows_cars(lane or "yes") for lane in listed) or math.nan
+    return sum(allows_cars(lane or "yes") for lane in listed) if listed else math.nan
 
 
 def _bus_lanes(tags: Tags, suffix: str) -> float:
