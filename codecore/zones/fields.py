@@ -103,7 +103,7 @@ def _given(source: str, fields: pd.DataFrame, asked: str, setting: str) -> str:
 
 def _only_counts(field: str, values: "pd.Series[str]") -> bool:
     """Return whether this is the `id` that GIS programs give every feature."""
-    ids = values[:_SAMPLE].str.replace(r".*\.(?=[0-9]+$)", "", regex=True).tolist()
+    ids = values[:_SAMPLE].str.replace(r".*\.([0-9]+)$", r"\1", regex=True).tolist()
     counted = ([*map(str, range(first, first + len(ids)))] for first in (0, 1))
     return field.lower() == "id" and ids in counted
 

@@ -10,12 +10,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 import codecore
-from codecore.counts.reading import columns
+from codecore.counts.reading import sample
 from codecore.tables import numbers
 
 PACKAGE = Path(codecore.__file__).parent
 OF_PANDAS = re.compile(r"\.str\.(contains|match|fullmatch|replace|count)$")
-PASSED_ON = re.compile(r"(\.looks|^holding|^begins)$")
+PASSED_ON = re.compile(r"^begins$")
 
 
 def patterns_in(path):
@@ -40,8 +40,8 @@ def is_refused(pattern):
 
 def test_arrow_takes_every_pattern_that_pandas_is_given():
     found = [pattern for path in PACKAGE.rglob("*.py") for pattern in patterns_in(path)]
-    found += [*columns._LOOKS.values(), *map(numbers._pattern, ".,")]
-    assert columns.NUMBER in found
+    found += [*map(numbers._pattern, ".,")]
+    assert sample.NUMBER in found
     assert len(found) > 40
     assert is_refused(r"[\u202f]")
     assert [pattern for pattern in found if is_refused(pattern)] == []

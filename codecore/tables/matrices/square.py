@@ -16,7 +16,8 @@ from codecore.tables.model import Table, name_key
 from codecore.tables.numbers import MISSING
 from codecore.tables.read import listed_lines
 
-NUMBER = r"[-+−]?[0-9.,][0-9.,'’ \xa0\u202f]*(?:[eE][-+]?[0-9]+)?"
+# Not raw, since pandas 3.0 hands patterns to Arrow, which knows no escape for such a space.
+NUMBER = "[-+−]?[0-9.,][0-9.,'’ \xa0\u202f]*(?:[eE][-+]?[0-9]+)?"
 
 _TOP_ROWS, _SIDE_COLUMNS = 30, 4
 _LABELS = {"name", "zonename", "label", "zone", "zoneid", "id", "origin", "originname"}

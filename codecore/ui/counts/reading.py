@@ -89,7 +89,10 @@ def _first_rows(reading: Reading) -> None:
 
 
 def _roles(file: Subject) -> None:
-    columns, headings = file.reading.preview.columns, file.reading.headings
+    headings = file.reading.headings
+    # A choice shows before the file is read again, or the browser could send back the old one.
+    chosen_now = {role: them for role, them in file.settings.columns if {*them} <= {*headings}}
+    columns = file.reading.preview.columns | chosen_now
     added = st.session_state.get(file.key("added_role"))
     shown = [role for role in ROLES if role in columns or role in ("site_id", "count", added)]
     for first in range(0, len(shown), _ACROSS):

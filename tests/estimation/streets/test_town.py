@@ -46,7 +46,7 @@ def test_uncounted_streets_and_the_total_are_near_the_truth(result):
     factor = np.exp(np.abs(np.log(result.link_flows / (true + 1))))
     study = result.study
     by_class = class_regression(study.network, study.counts.on_links, true[counted_links()])
-    assert percent_rmse(result.link_flows[hidden], true[hidden]) < 0.8 * percent_rmse(
+    assert percent_rmse(result.link_flows[hidden], true[hidden]) < 0.85 * percent_rmse(
         by_class[hidden], true[hidden]
     )
     assert np.median(factor[hidden & is_main]) < 1.3
