@@ -16,7 +16,7 @@ from benchmarks.timing import timed
 
 _READ = """
 import sys
-from codecore.files import open_input
+from codecore.core.files import open_input
 from codecore.tables.read import read_table
 table = read_table(open_input(sys.argv[1]))
 table.text("site_id"), table.times("start"), table.numbers("lat"), table.numbers("lon")

@@ -138,7 +138,7 @@ def check_count(source: str, counts: int) -> None:
     """Refuse more counts than would fit in a laptop's memory."""
     if counts > MAX_OBSERVATIONS:
         raise InputError(
-            f"{source} holds some {counts:,} counts, and the limit is {MAX_OBSERVATIONS:,}. Keep "
+            f"{source} holds more than the limit of {MAX_OBSERVATIONS:,} counts. Keep "
             "only the sites and days that you need."
         )
 

@@ -1,6 +1,6 @@
 """Find the table in a file: its header, and its rows without titles, totals and footers."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import reduce
 
@@ -13,7 +13,7 @@ from codecore.core.files import InputFile, TableHints
 from codecore.core.notices import Notice, about, note
 from codecore.tables.formats.archive import unpacked_table
 from codecore.tables.formats.decode import decoded_text
-from codecore.tables.formats.grid import text_grid
+from codecore.tables.formats.grid import ShapeCheck, text_grid
 from codecore.tables.formats.workbook import is_workbook, read_sheet
 from codecore.tables.headers import further_headers, joined, two_row_header
 from codecore.tables.model import Table, name_key, normal_name
@@ -54,12 +54,10 @@ def read_table(file: InputFile, *, expected: Collection[str] = ()) -> Table:
     return table_in(read_grid(file, expected), expected)
 
 
-def read_grid(
-    file: InputFile, expected: Collection[str], check_lines: Callable[[int], object] = int
-) -> Grid:
+def read_grid(file: InputFile, expected: Collection[str], check: ShapeCheck | None = None) -> Grid:
     """Return the cells of a text file, or of the likeliest sheet of a workbook.
 
-    `check_lines` may refuse a text by its number of lines, before the time is spent to parse it.
+    `check` may refuse a text by its lines and columns, before the time is spent to parse it.
     """
     keys = {name_key(name) for name in expected}
     asked = file.hints.sheet
@@ -81,8 +79,7 @@ def read_grid(
         raise InputError(f"{file.name} is empty. Give it a row of column names, then the data.")
     if text.lstrip()[:9].lower().startswith(("<?xml", "<!doctype", "<html", "{", "[{")):
         raise InputError(f"{file.name} holds XML, HTML or JSON, not a table. Export it as CSV.")
-    check_lines(text.count("\n"))
-    return Grid(file.name, *text_grid(file.name, text), notes + remarks, file.hints)
+    return Grid(file.name, *text_grid(file.name, text, check), notes + remarks, file.hints)
 
 
 def table_in(source: Grid, expected: Collection[str], header_rows: Sequence[int] = ()) -> Table:

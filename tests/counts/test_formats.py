@@ -232,8 +232,15 @@ def test_a_list_of_one_site_places_a_file_that_names_none():
 
 def test_too_many_counts_are_refused_before_they_are_unfolded():
     header = "link_id," + ",".join(f"V{n:02}" for n in range(96))
-    with pytest.raises(InputError, match="the limit is"):
+    with pytest.raises(InputError, match="more than the limit"):
         read(header + ("\na" + ",1" * 96) * 45_000)
+
+
+def test_too_many_lines_or_columns_are_refused_before_they_are_parsed():
+    with pytest.raises(InputError, match="more than the limit"):
+        read(gzip.compress(b"link_id,count\n" + b"a,1\n" * 4_100_000))
+    with pytest.raises(InputError, match="4,901 columns"):
+        read("link_id" + ",c" * 4900 + "\na" + ",1" * 4900)
 
 
 SEEDS = [

@@ -25,6 +25,7 @@ from codecore.tables.formats.sumo_data import is_xml, sumo_table
 from codecore.tables.model import Table
 from codecore.tables.read import read_grid, table_in
 
+_MOST_COLUMNS = 2_000
 _LAYER_WORDS = ("count", "traffic", "site", "detector", "station")
 
 
@@ -40,7 +41,7 @@ def count_table(file: InputFile, settings: CountSettings) -> Table:
     elif is_xml(file):
         table = sumo_table(file)
     else:
-        grid = read_grid(file, expected, int if settings.where else partial(check_count, file.name))
+        grid = read_grid(file, expected, partial(_check_shape, file.name, settings))
         report = None if settings.header_rows else report_table(grid)
         table = report or with_title_facts(table_in(grid, expected, settings.header_rows))
     if not len(table):
@@ -51,6 +52,16 @@ def count_table(file: InputFile, settings: CountSettings) -> Table:
             + "."
         )
     return table
+
+
+def _check_shape(source: str, settings: CountSettings, lines: int, columns: int) -> None:
+    if columns > _MOST_COLUMNS:
+        raise InputError(
+            f"{source} has {columns:,} columns, and the limit for counts is {_MOST_COLUMNS:,}. "
+            "Keep only those that you need."
+        )
+    if not settings.where:
+        check_count(source, lines - 1)
 
 
 def kept_rows(table: Table, settings: CountSettings, remarks: Remarks) -> Table:

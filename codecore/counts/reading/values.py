@@ -225,8 +225,9 @@ def _named_counts(stems: list[str]) -> list[str]:
         return [stem for stem in whole if words.search(plain_name(stem))]
 
     with_unit = [it for it in whole if names.PER_HOUR.search(it) or names.is_daily_name(it)]
-    likely = [stem for stem in whole if stem in with_unit + having(names.COUNT_WORDS)]
-    if len(motor := [it for it in having(names.MOTOR_WORDS) if it in likely or not likely]) == 1:
+    signed = {*with_unit, *having(names.COUNT_WORDS)}
+    likely = [stem for stem in whole if stem in signed]
+    if len(motor := [it for it in having(names.MOTOR_WORDS) if it in signed or not signed]) == 1:
         return motor
     return likely or having(names.LOOSE_COUNT_WORDS) * (len(whole) == len(stems))
 

@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections import Counter
+from collections.abc import Callable
 from itertools import islice
 
 import numpy as np
@@ -15,20 +16,26 @@ MAX_ROWS = 10_000_000
 MAX_COLUMNS = 5_000
 MAX_CELLS = 60_000_000
 
+ShapeCheck = Callable[[int, int], None]
+"""Raises an error if so many lines and columns are too many."""
+
 _SEPARATORS = "\t;|,"
 _SAMPLE_ROWS = 200
 _DECLARED = re.compile(r'"?sep=(.)"?[ ,;\t]*\n', re.IGNORECASE)
 
 
-def text_grid(name: str, text: str) -> tuple[pd.DataFrame, str]:
+def text_grid(name: str, text: str, check: ShapeCheck | None = None) -> tuple[pd.DataFrame, str]:
     """Return stripped cells indexed by their line in the file, and the separator."""
     text = text.rstrip() + "\n"
     if declared := _DECLARED.match(text):
         separator, text = declared[1], text[declared.end() - 1 :]
     else:
         separator = max(_SEPARATORS, key=lambda candidate: _regularity(text, candidate))
+    width = max(_widths(text, separator), default=1)
+    if check:
+        check(text.count("\n"), width)
     try:
-        grid = _parsed(name, text, separator, max(_widths(text, separator), default=1))
+        grid = _parsed(name, text, separator, width)
     except pd.errors.ParserError:
         grid = _parsed_with_care(name, text, separator)
     lines = np.arange(1, len(grid) + 1)
