@@ -53,7 +53,6 @@ def join_lanes(
     may_be = at_once & is_one_lane & is_directed.groupby(sites["place"]).all()
     is_named = bool(DETECTOR.search(plain_name(id_heading)))
     added = (has_lanes & at_once) | (may_be & is_named) | (settings.same_place == ADD)
-    # An id is not cut in two by its own signs, since a correction finds its site by them.
     names = by_place["site_id"].agg(lambda them: JOINED_BY.join(sorted(them)))
     if (doubtful := may_be & ~added).any():
         remarks.warn(
