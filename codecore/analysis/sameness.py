@@ -7,6 +7,7 @@ import pandas as pd
 import shapely
 
 from codecore.core.arrays import Bools, Ints, Strings
+from codecore.core.units import METRES_A_DEGREE
 from codecore.network.model import Network
 from codecore.zones.model import Zones
 
@@ -15,7 +16,6 @@ SAME_AREA = 0.9
 """The share of their junctions that the areas of two inner zones must have in common."""
 NO_ZONE_THERE = "The other run has no zone at this place"
 OTHER_AREA = "The other run's zone at this place covers another area"
-_METRES_A_DEGREE = 111_320
 _SAME_LENGTH = 0.1
 
 
@@ -45,7 +45,7 @@ def same_nodes(a: Network, b: Network) -> Ints:
     if a.nodes.lonlat is not None and b.nodes.lonlat is not None:
         east, north = (a.nodes.lonlat - b.nodes.lonlat[in_b]).T
         degrees = np.hypot(east * np.cos(np.radians(a.nodes.lonlat[:, 1])), north)
-        return np.where(degrees * _METRES_A_DEGREE <= SAME_NODE_M, in_b, -1)
+        return np.where(degrees * METRES_A_DEGREE <= SAME_NODE_M, in_b, -1)
     # Unrelated networks all number their nodes from 1, but they join them differently.
     joined = {*zip(in_b[a.links.tail].tolist(), in_b[a.links.head].tolist(), strict=True)}
     shared = len(joined & b.links.between.keys())

@@ -1,6 +1,8 @@
-"""The unit of a flow, which is vehicles in the time that the counts cover."""
+"""Units: of a flow, which is vehicles in the time that the counts cover, and of distance."""
 
 import math
+
+METRES_A_DEGREE = 111_320
 
 
 def flow_unit(hours: float) -> str:

@@ -12,7 +12,7 @@ from codecore.core.errors import InputError
 from codecore.core.files import InputFile
 from codecore.counts.directions import BOTH, standard_direction
 from codecore.counts.edits import Correction
-from codecore.counts.model import JOINED_BY
+from codecore.counts.model import ids_of
 from codecore.tables.read import read_table
 
 _COLUMNS = ("site_id", "direction", "action", "lat", "lon", "link_id", "movement")
@@ -63,7 +63,7 @@ def corrections_by_site(
     """Return the corrections of each row of `sites`, and those that name no site."""
     rows_of: dict[str, list[int]] = defaultdict(list)
     for row, name in enumerate(sites["site_id"]):
-        for key in {name, *name.split(JOINED_BY)}:
+        for key in ids_of(name):
             rows_of[key].append(row)
     # A file of corrections may be older than the reading that gave a site its direction.
     inferred = sites["is_inferred"].eq(True).tolist()

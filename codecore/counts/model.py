@@ -143,6 +143,11 @@ def check_count(source: str, counts: int) -> None:
         )
 
 
+def ids_of(site_id: str) -> set[str]:
+    """Return the ids that find a site: its own, and those of any detectors added into it."""
+    return {site_id, *site_id.split(JOINED_BY)}
+
+
 def no_counts(link_count: int) -> MatchedCounts:
     """Return no sites, on a network with this many links."""
     sites = pd.DataFrame(columns=["site_id", "count", "error", "lat", "lon", "status"])

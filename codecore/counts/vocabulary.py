@@ -10,12 +10,17 @@ from codecore.tables.model import normal_name
 _BRACKETED = re.compile(r"[(\[][^)\]]*[)\]]")
 
 
+def without_accents(text: str) -> str:
+    """Return `Debit` for `Débit`."""
+    letters = unicodedata.normalize("NFKD", text)
+    return "".join(each for each in letters if not unicodedata.combining(each))
+
+
 @lru_cache(maxsize=65_536)
 def plain_name(heading: str) -> str:
     """Return `debit_horaire` for `Débit horaire`, and `lane_id` for `LaneID`."""
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", heading)
-    letters = unicodedata.normalize("NFKD", spaced)
-    return normal_name("".join(each for each in letters if not unicodedata.combining(each)))
+    return normal_name(without_accents(spaced))
 
 
 @lru_cache(maxsize=65_536)

@@ -1,7 +1,6 @@
 """The directions that a text holds among other words, as in `Quais Sud > Nord` or `A34 NB`."""
 
 import re
-import unicodedata
 
 from codecore.counts.directions import (
     INBOUND,
@@ -11,6 +10,7 @@ from codecore.counts.directions import (
     opposite,
     standard_direction,
 )
+from codecore.counts.vocabulary import without_accents
 
 _POINT = rf"\b({POINT_IN_WORDS})"
 _THE = r"\s+(?:the\s+|le\s+|l['’]\s*|el\s+|het\s+)?"
@@ -52,8 +52,7 @@ _DESTINATION = re.compile(r">|→|\b(?:towards?|vers|richtung|richting|hacia|ver
 
 
 def _plain(text: str) -> str:
-    letters = unicodedata.normalize("NFKD", text[:200].casefold().replace("ø", "o"))
-    return "".join(each for each in letters if not unicodedata.combining(each)).replace("_", " ")
+    return without_accents(text[:200].casefold().replace("ø", "o")).replace("_", " ")
 
 
 def heading_in(text: str) -> str:

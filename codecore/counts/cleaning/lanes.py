@@ -8,6 +8,7 @@ from scipy.spatial import KDTree
 
 from codecore.core.arrays import Ints
 from codecore.core.notices import about
+from codecore.core.units import METRES_A_DEGREE
 from codecore.counts.cleaning.combine import group_numbers
 from codecore.counts.directions import bearing_of
 from codecore.counts.model import JOINED_BY, PLACE_COLUMNS
@@ -17,7 +18,6 @@ from codecore.counts.statements import Basis, Topic
 from codecore.counts.vocabulary import DETECTOR, plain_name
 
 _ABREAST_M = 20.0
-_METRES_A_DEGREE = 111_320
 _MOST_LANES = 12
 _MOST_SITES = 200_000
 
@@ -91,7 +91,7 @@ def _places(sites: pd.DataFrame) -> Ints:
     lat, lon = (sites[axis].fillna(0).to_numpy() for axis in ("lat", "lon"))
     # A turn of 20° counts as the whole distance.
     turn = np.nan_to_num(np.exp(1j * np.radians(bearing))) * _ABREAST_M / np.radians(20)
-    east, north = lon * np.cos(np.radians(lat)) * _METRES_A_DEGREE, lat * _METRES_A_DEGREE
+    east, north = lon * np.cos(np.radians(lat)) * METRES_A_DEGREE, lat * METRES_A_DEGREE
     points = np.column_stack([east, north, turn.real, turn.imag, 1e3 * kind])
     points[~has_place.to_numpy(), 0] = 1e3 * np.arange((~has_place).sum())
     distinct, spot = np.unique(points, axis=0, return_inverse=True)

@@ -1,9 +1,10 @@
 """Whether two spellings name the same street."""
 
 import re
-import unicodedata
 from difflib import SequenceMatcher
 from functools import lru_cache
+
+from codecore.counts.vocabulary import without_accents
 
 _SHORT = {
     "street": "st",
@@ -63,8 +64,7 @@ def long_words(text: str) -> frozenset[str]:
 
 
 def _plain(text: str) -> str:
-    letters = unicodedata.normalize("NFKD", text[:200].casefold())
-    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+    return without_accents(text[:200].casefold())
 
 
 def side_of(name: str) -> str:

@@ -55,8 +55,10 @@ def preview_counts(
         table = count_table(file, settings)
         shown = table.cells.head(_ROWS_SHOWN).set_axis(table.lines[:_ROWS_SHOWN])
         preview.first_rows = shown.set_axis(list(table.headings.values()), axis=1)
-        preview.values = filter_choices(Sample(whole := table))
-        sample = Sample(table := kept_rows(whole, settings, Remarks(table.name)))
+        whole, sample = table, Sample(table)
+        preview.values = filter_choices(sample)
+        if settings.where:
+            sample = Sample(table := kept_rows(whole, settings, Remarks(table.name)))
         roles, values = column_roles(sample, own_columns(table, settings, locations)), None
     except InputError as problem:
         preview.problem = problem

@@ -6,7 +6,7 @@ import shlex
 import numpy as np
 import pandas as pd
 
-from codecore.core.arrays import Bools
+from codecore.core.arrays import Bools, Floats
 from codecore.core.errors import InputError, Question
 from codecore.core.notices import about
 from codecore.counts.cleaning.combine import group_numbers
@@ -24,6 +24,7 @@ from codecore.counts.remarks import Remarks, in_use, listed, set_aside
 from codecore.counts.settings import CountSettings
 from codecore.counts.statements import Basis, Topic
 from codecore.counts.worded_ways import heading_in, is_both_ways, one_way_in
+from codecore.network.bearings import turn_angle
 
 _ARM_WORD = r"(?i)\b(?:arm|leg|approach|side|zufahrt)\b"
 _FHWA = dict(zip("123456789", ("N", "NE", "E", "SE", "S", "SW", "W", "NW", BOTH), strict=True))
@@ -71,14 +72,14 @@ def headings_from_arms(arms: "pd.Series[str]", remarks: Remarks) -> "pd.Series[s
 def movements_from_arms(headings: "pd.Series[str]", exits: "pd.Series[str]") -> "pd.Series[str]":
     """Return the turn from each heading to the arm that traffic leaves by, or else that arm."""
 
-    def bearings(ways: "pd.Series[str]") -> "pd.Series[float]":
+    def bearings(ways: "pd.Series[str]") -> Floats:
         found = {it: standard_direction(it) or heading_in(it) for it in ways.unique()}
-        return ways.map({text: bearing_of(way) for text, way in found.items()})
+        return ways.map({text: bearing_of(way) for text, way in found.items()}).to_numpy(float)
 
-    turn = (bearings(exits) - bearings(headings) + 180) % 360 - 180
+    turn = turn_angle(bearings(headings), bearings(exits))
     kinds = {
-        "through": turn.abs() <= 30,
-        "u-turn": turn.abs() > 160,
+        "through": abs(turn) <= 30,
+        "u-turn": abs(turn) > 160,
         "right": turn > 0,
         "left": turn < 0,
     }

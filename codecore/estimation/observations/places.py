@@ -7,6 +7,7 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from codecore.core.arrays import Ints
+from codecore.core.units import METRES_A_DEGREE
 from codecore.counts.model import MatchedCounts
 from codecore.network.model import Network
 
@@ -50,5 +51,5 @@ def _near_pairs(sites: pd.DataFrame) -> Ints:
     if not len(located):
         return np.empty((0, 2), dtype=np.int64)
     east = lon[located] * np.cos(np.radians(np.median(lat[located])))
-    metres = 111_320 * np.column_stack([east, lat[located]])
+    metres = METRES_A_DEGREE * np.column_stack([east, lat[located]])
     return located[KDTree(metres).query_pairs(SAME_PLACE_M, output_type="ndarray")]

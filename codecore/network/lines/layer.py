@@ -53,12 +53,13 @@ def road_layer(file: InputFile, answers: Answers, notes: list[Notice]) -> Roads:
         fact = f"The layer {chosen} in {file.name} has {len(layer.shapes):,} features."
         advice = "If it is the wrong one, name another" + about("network_layer") + "."
         notes.append(note("network_layer", fact, advice, to=Audience.ANALYST))
-    is_line = np.isin(shapely.get_type_id(layer.shapes), _LINES) & are_finite(layer.shapes)
+    is_finite = are_finite(layer.shapes)
+    is_line = np.isin(shapely.get_type_id(layer.shapes), _LINES) & is_finite
     if not is_line.any():
         raise InputError(f"{file.name} has no lines in that layer. Give a layer of road lines.")
     check_links(file.name, len(is_line), int(shapely.get_num_coordinates(layer.shapes).sum()))
     # Points and areas often come with the roads, but a feature with no shape may be a lost road.
-    is_other = ~is_line & are_finite(layer.shapes)
+    is_other = ~is_line & is_finite
     for say, words, chosen_ones in (
         (note, "are not lines", is_other),
         (warning, "have no shape", ~is_line & ~is_other),

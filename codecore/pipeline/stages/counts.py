@@ -10,7 +10,7 @@ from codecore.core.errors import InputError
 from codecore.core.notices import about, warning
 from codecore.core.progress import Progress
 from codecore.counts.cleaning.combine import SiteCounts, combine_rows
-from codecore.counts.model import JOINED_BY, Counts, MatchedCounts
+from codecore.counts.model import Counts, MatchedCounts, ids_of
 from codecore.counts.reading.preview import CountPreview, preview_counts
 from codecore.counts.reading.validation import preview_validation, shared_settings
 from codecore.counts.settings import CountSettings
@@ -113,7 +113,7 @@ def _corrected(inputs: Inputs) -> set[str]:
 def _sites(reading: Reading | None) -> set[str]:
     read = reading.preview.counts if reading else None
     ids = read.rows["site_id"].unique() if read else ()
-    return {name for each in ids for name in (each, *each.split(JOINED_BY))}
+    return {name for each in ids for name in ids_of(each)}
 
 
 def _matched(read: Counts, network: Network, inputs: Inputs, corrected: set[str]) -> CountFile:

@@ -7,10 +7,10 @@ from scipy.spatial import KDTree
 
 from codecore.core.arrays import Floats, Shapes, Strings
 from codecore.core.errors import InputError
+from codecore.core.units import METRES_A_DEGREE
 from codecore.network.model import Network
 from codecore.outputs.figures.mapping.base import Bounds
 
-_METRES_A_DEGREE = 111_320
 _CARRIAGEWAYS_APART_M = 40
 _HEADINGS = (
     "north",
@@ -81,7 +81,7 @@ def driving_side(network: Network) -> int:
     size = len(lonlat)
     tails, heads = links.tail.astype(np.int64), links.head.astype(np.int64)
     one_way = ~np.isin(heads * size + tails, tails * size + heads) & (links.names != "")
-    metres = lonlat * _METRES_A_DEGREE * [np.cos(np.radians(lonlat[:, 1].mean())), 1]
+    metres = lonlat * METRES_A_DEGREE * [np.cos(np.radians(lonlat[:, 1].mean())), 1]
     start, end = metres[tails[one_way]], metres[heads[one_way]]
     middle, along = (start + end) / 2, end - start
     along /= np.maximum(np.hypot(*along.T), 1e-9)[:, None]
