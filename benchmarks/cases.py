@@ -22,9 +22,13 @@ from codecore.core.files import open_input
 from codecore.estimation.priors import Priors
 from codecore.estimation.problem import Problem
 from codecore.estimation.street_trips.town import model_town
+from codecore.network.model import Network
+from codecore.network.read import read_network
 from codecore.pipeline.stages.study import STUDY
 from codecore.pipeline.study import Study
 from codecore.tables.demand import read_od_flows
+from codecore.zones.automatic import default_zones
+from codecore.zones.model import Zones
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,6 +76,16 @@ def case_flags(root: Path, name: str) -> dict[str, Any]:
     flags = vars(parser().parse_args(["estimate", *described["args"]]))
     flags = {name: it for name, it in flags.items() if name not in ("command", "out")}
     return flags | {"network": folder / described["network"], "counts": folder / "sites.csv"}
+
+
+def true_demand(root: Path, name: str) -> tuple[Network, Zones, Floats]:
+    """Return a planning case's network, its zones, and its true trips as a square matrix."""
+    network = read_network(case_flags(root, name)["network"])
+    zones, table = default_zones(network), read_od_flows(open_input(root / name / "true_od.csv"))
+    trips = np.zeros((len(zones), len(zones)))
+    trips[table["origin"].map(zones.index), table["destination"].map(zones.index)] = table["trips"]
+    np.fill_diagonal(trips, 0)
+    return network, zones, trips
 
 
 def load_case(root: Path, name: str) -> Case:

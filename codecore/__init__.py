@@ -9,28 +9,36 @@ from typing import TYPE_CHECKING, Any
 from codecore.core.errors import CodeError, InputError
 
 if TYPE_CHECKING:
+    from codecore.api.assigning import Assigned, assign
     from codecore.api.bounding import Bounds, bounds
     from codecore.api.checking import CountCheck, check_counts
     from codecore.api.estimating import Estimate, estimate
+    from codecore.api.forecasting import ScenarioForecast, scenario
     from codecore.api.suggesting import Suggestions, suggest_counts
 
 __all__ = [
+    "Assigned",
     "Bounds",
     "CodeError",
     "CountCheck",
     "Estimate",
     "InputError",
+    "ScenarioForecast",
     "Suggestions",
+    "assign",
     "bounds",
     "check_counts",
     "estimate",
+    "scenario",
     "suggest_counts",
 ]
 __version__ = "0.1.0"
 _HOMES = {
+    "assigning": ("Assigned", "assign"),
     "bounding": ("Bounds", "bounds"),
     "checking": ("CountCheck", "check_counts"),
     "estimating": ("Estimate", "estimate"),
+    "forecasting": ("ScenarioForecast", "scenario"),
     "suggesting": ("Suggestions", "suggest_counts"),
 }
 

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from codecore.core.units import flow_unit
-from codecore.outputs.figures.mapping.streets import link_labels
+from codecore.network.naming import link_labels
 from codecore.outputs.figures.siting import gain_chart, siting_map
 from codecore.pipeline.stages.siting import FIRST_SURVEY, survey_stage
 from codecore.ui.navigation import heading

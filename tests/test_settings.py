@@ -20,8 +20,11 @@ from codecore.pipeline.inputs import SETTINGS
 from codecore.ui.widgets.text import worded
 
 ROOT = Path(__file__).parents[1]
-COMMANDS = "EstimateKeywords BoundsKeywords SurveyKeywords LabKeywords"
+COMMANDS = (
+    "EstimateKeywords BoundsKeywords SurveyKeywords ScenarioKeywords AssignKeywords LabKeywords"
+)
 ONLY_ON_PAGES = {"source", "network_crs", "zones_crs", "zone_edits", "truth", "validation_alone"}
+ONLY_ON_PAGES |= {"scenarios"}
 FROM_THE_COUNTS = {"counted_period"}
 
 

@@ -175,6 +175,23 @@ class SurveyKeywords(StudyKeywords, total=False):
     rule_out: Listed | None
 
 
+class ScenarioKeywords(StudyKeywords, total=False):
+    changes: Table | None
+    name: str | None
+    ranges: bool | None
+    save: File | None
+
+
+class AssignKeywords(Streets, Zoning, Tables, total=False):
+    study: File | None
+    demand: Table | None
+    demand_matrix: str | None
+    gap: float | None
+    hours: float | None
+    cost: str | None
+    toll_minutes: float | None
+
+
 class LabKeywords(CheckKeywords, Zoning, Paths, Method, Workers, total=False):
     experiments: Listed | None
     seed: int | None

@@ -20,7 +20,7 @@ from codecore.outputs.saved import SUFFIX, read_study
 from codecore.pipeline.inputs import BY_FLAG, SETTINGS, Download, Inputs, Source, Upload
 from codecore.pipeline.stages.counts import HELD_BACK, READING, follow_counted_period
 from codecore.pipeline.stages.graph import Stage
-from codecore.pipeline.stages.network import PATHS
+from codecore.pipeline.stages.network import PATHS, ZONES
 from codecore.pipeline.stages.siting import FIRST_SURVEY
 from codecore.pipeline.workbench import Workbench
 
@@ -45,7 +45,8 @@ def workbench_for(given: Mapping[str, Any], *goals: Stage[Any]) -> Workbench:
         _refuse_other_streets(work.inputs, given, cleared)
     work.inputs = _with_options(work.inputs, cleared | dict(given))
     _refuse_idle(work.inputs, given)
-    if work.inputs.counts_file or FIRST_SURVEY not in goals:
+    may_lack_counts = FIRST_SURVEY in goals or ZONES in goals
+    if work.inputs.counts_file or not may_lack_counts:
         _read_counts(work, given)
         follow_counted_period(work)
     return work

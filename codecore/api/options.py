@@ -2,6 +2,7 @@
 
 # ruff: noqa: RUF009 - `setting` returns a dataclass field
 
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -60,9 +61,27 @@ class _Own:
         "From worked, rates, noise, compressible, distance and own.",
         empty="Own if you give a network and counts, else the rest",
     )
+    changes: Path | None = setting(
+        None, "The changes to make", "A table with action, value and a location."
+    )
+    name: str | None = setting(None, "The scenario's name in a study", empty="The file's")
+    ranges: bool = setting(True, "Leave out the ranges, which take nine times as long")
 
 
-OPTIONS = {**BY_FLAG, **declared(_Own)}
+@dataclass(frozen=True)
+class _Assigning:
+    """The options of `assign` alone. Other commands mean something else by two of the names."""
+
+    demand: Path | None = setting(None, "The trips to assign", "In any form that a prior may have.")
+    demand_matrix: str | None = setting(None, "Which matrix, in a file with several")
+    gap: float = setting(1e-5, "The relative gap at which to stop", low=1e-12, high=1)
+    hours: float | None = setting(
+        None, "The hours that the matrix covers", low=0.01, high=1e4, empty="1, or the study's"
+    )
+
+
+OPTIONS = {**declared(_Assigning), **BY_FLAG, **declared(_Own)}
+ASSIGN_OPTIONS = OPTIONS | dict(declared(_Assigning))
 _MAY_BE_NOTHING = {
     True: ("rule_out",),
     False: ("column", "direction", "where", "classes", "years", "dates", "days", "times"),
@@ -70,15 +89,15 @@ _MAY_BE_NOTHING = {
 """The lists that an empty text, or else False or 0, leaves empty."""
 
 
-def parsed(given: Any) -> dict[str, Any]:
+def parsed(given: Any, options: Mapping[str, Setting] = OPTIONS) -> dict[str, Any]:
     """Return flags' texts, or keywords' values, in their settings' own types. Files stay unread.
 
     None is as good as not given, so it never clears a saved value. A limit of None is off.
     """
     return {
-        name: _value(OPTIONS[name], value)
+        name: _value(options[name], value)
         for name, value in given.items()
-        if value is not None or OPTIONS[name].is_limit
+        if value is not None or options[name].is_limit
     }
 
 

@@ -44,6 +44,12 @@ def congested_costs(network: Network, settings: PathSettings, hours: float) -> L
     return LinkCosts(free, delay, power, np.zeros(len(free)), np.zeros(len(free)))
 
 
+def congested_minutes(network: Network, flows: Floats, hours: float) -> Floats:
+    """Return each link's travel time at these flows, without tolls."""
+    curve = congested_costs(network, PathSettings(), hours)
+    return network.links.minutes + curve.delay * flows**curve.power
+
+
 def busy_hours(hours: float) -> float:
     """Return what to divide a count over `hours` by, to get the hourly flow that drivers meet."""
     return min(hours, BUSY_HOURS) if hours <= 24 else hours * BUSY_HOURS / 24

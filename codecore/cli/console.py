@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Sequence
+from pathlib import Path
 
 
 def show_progress(share: float, doing: str) -> None:
@@ -14,3 +15,9 @@ def show_warnings(warnings: Sequence[str]) -> None:
         print(" " * 70, end="\r", file=sys.stderr)
     for warning in warnings:
         print(f"Warning: {warning}", file=sys.stderr)
+
+
+def warn_of_other_results(out: Path) -> None:
+    """Say so, if a `summary.json` now stands beside an estimate that it does not describe."""
+    if any(out.glob("od_matrix.*")):
+        show_warnings([f"{out} also holds files of an estimate, whose summary is now replaced."])

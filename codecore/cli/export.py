@@ -6,6 +6,7 @@ from pathlib import Path
 from codecore.cli.console import show_warnings
 from codecore.cli.parsing import REPORT
 from codecore.core.errors import InputError
+from codecore.core.lists import first_few
 from codecore.outputs.export import gmns_folder
 from codecore.outputs.export.folder import write_files
 from codecore.outputs.export.formats import FORMATS
@@ -29,14 +30,23 @@ def run(out: str, study: str, kinds: Sequence[str], **words: str) -> None:
         show_warnings([f"The flows were estimated before a change to {in_words(changed)[0]}."])
     if REPORT in kinds and saved.bounds and not saved.result_bounds:
         show_warnings(["The bounds are for other inputs, so the report leaves them out."])
+    forecasts = saved.result_forecasts
+    if left_out := [
+        it.name for it in saved.inputs.scenarios if it.changes and it.name not in forecasts
+    ]:
+        show_warnings([f"Not forecast from these flows, and so left out: {first_few(left_out)}."])
     files: dict[str, bytes] = {}
     for kind in dict.fromkeys(kinds):
         if kind == REPORT:
             files["report.html"] = report_html(
-                estimate.value, inputs=estimate.inputs, bounds=saved.result_bounds, **words
+                estimate.value,
+                inputs=estimate.inputs,
+                bounds=saved.result_bounds,
+                forecasts=forecasts,
+                **words,
             )
         else:
-            files |= FORMATS[kind].files(estimate.value)
+            files |= FORMATS[kind].files(estimate.value, forecasts)
     write_files(out, files)
     if "gmns" in kinds:
         gmns_folder.remove_old_turns(Path(out), files)

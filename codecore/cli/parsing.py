@@ -7,7 +7,7 @@ from typing import Any
 from codecore import __version__
 from codecore.api import keywords
 from codecore.api.keywords import names_in
-from codecore.api.options import OPTIONS
+from codecore.api.options import ASSIGN_OPTIONS, OPTIONS
 from codecore.core.files import InputFile
 from codecore.core.notation import items
 from codecore.core.notices import flag_of
@@ -20,6 +20,11 @@ _COMMANDS = {
     "check-counts": ("show how a count file is understood", keywords.CheckKeywords),
     "bounds": ("find the lowest and highest flows that the counts allow", keywords.BoundsKeywords),
     "suggest-counts": ("rank links to count next", keywords.SurveyKeywords),
+    "scenario": (
+        "forecast the flows after changes to streets or demand",
+        keywords.ScenarioKeywords,
+    ),
+    "assign": ("assign any matrix, at user equilibrium", keywords.AssignKeywords),
     "lab": ("test recovery on invented trips, the paper's or at your sites", keywords.LabKeywords),
 }
 _HEADINGS = {
@@ -76,8 +81,10 @@ def _add_command(commands: Any, name: str, text: str, *taken: Any) -> argparse.A
     under: dict[str, Any] = {}
     for heading, group in _HEADINGS.items():
         under |= dict.fromkeys(names_in(group), added.add_argument_group(heading))
+    options = ASSIGN_OPTIONS if name == "assign" else OPTIONS
     for each in names_in(*taken):
-        _add_flag(under.get(each, added), OPTIONS[each])
+        is_usual = options[each] is OPTIONS[each]
+        _add_flag(under.get(each, added) if is_usual else added, options[each])
     return added
 
 

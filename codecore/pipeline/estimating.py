@@ -65,7 +65,7 @@ def _estimate(study: Study, problem: Problem, progress: Progress) -> Result:
         ranges = None if solution.ranges is None else solution.ranges(links)
     progress(0.95, "Comparing with the counts")
     fit = _fit(study, sites, solution)
-    if solution.method == ANCHORED.name and problem.is_town:
+    if is_town := solution.method == ANCHORED.name and problem.is_town:
         # What the user knows was placed on these pairs, which include those within a zone.
         problem = problem.from_door_to_door
     result = Result(
@@ -83,6 +83,7 @@ def _estimate(study: Study, problem: Problem, progress: Progress) -> Result:
         total_range=solution.total_range,
         checks=_checks(study, solution, fit),
         prior_change=_prior_change(problem, solution),
+        crowding=problem.town.crowding if is_town else None,
         awaits_test=study.settings.holdout and problem.place_count(sites) >= FEWEST_PLACES,
     )
     warnings = *solution.warnings, *study_warnings(result, problem), *check_warnings(result.checks)

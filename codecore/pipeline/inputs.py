@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any, Generic, TypeAlias, TypeVar
 
 from codecore.analysis.bounds.settings import BoundSettings
 from codecore.analysis.lab.settings import LabSettings
+from codecore.analysis.scenarios.changes import Scenario
 from codecore.analysis.siting.settings import SitingSettings
 from codecore.core.files import InputFile
 from codecore.core.notation import items
@@ -327,6 +328,7 @@ class Inputs(Settings):
     siting: SitingSettings = setting(
         SitingSettings(), "Budget or the streets ruled out", key="survey_settings"
     )
+    scenarios: tuple[Scenario, ...] = setting((), "Scenarios")
     lab: LabSettings = setting(LabSettings(), "Lab's settings", key="lab_settings")
     truth_file: InputFile | None = setting(
         None,

@@ -55,6 +55,8 @@ class Result:
     """The 80% range of all trips. The paper's programs give none."""
     checks: tuple[Check, ...] = ()
     """A reviewer's checks. Each that failed has a warning too."""
+    crowding: Floats | None = None
+    """`Town.crowding`, where a town's trips were routed by it. A forecast must do the same."""
 
     @property
     def faults(self) -> list[str]:

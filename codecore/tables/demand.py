@@ -71,9 +71,11 @@ def read_path_values(file: InputFile, column: str) -> pd.DataFrame:
     return _without_parallels(framed(table, paths | {column: values}), table)
 
 
-def read_prior(file: InputFile, matrix: str | None = None) -> pd.DataFrame:
+def read_prior(
+    file: InputFile, matrix: str | None = None, setting: str = "prior_matrix"
+) -> pd.DataFrame:
     """Return what `read_od_flows` does, which must hold some trips."""
-    return _with_some(read_od_flows(file, matrix, "prior_matrix"), "trips", file)
+    return _with_some(read_od_flows(file, matrix, setting), "trips", file)
 
 
 def read_od_sample(file: InputFile) -> pd.DataFrame:

@@ -5,8 +5,8 @@ import streamlit as st
 from codecore.core.resources import project_file
 
 PAGES = (
-    *("start", "network", "counts", "flows", "diagnostics", "explore", "compare"),
-    *("bounds", "survey", "day", "lab", "export"),
+    *("start", "network", "counts", "flows", "diagnostics", "explore", "scenarios"),
+    *("compare", "bounds", "survey", "day", "lab", "export"),
 )
 
 

@@ -8,12 +8,9 @@ import pytest
 from codecore.assignment.equilibrium import assign
 from codecore.core.errors import InputError
 from codecore.network.read import read_network
-from codecore.paths.settings import PathSettings
 from codecore.zones.automatic import default_zones
 from tests.networks import grid_network, make_network
 from tests.towns import street_graph
-
-ONE_PATH = PathSettings(k=1)
 
 
 def random_town(seed):
@@ -42,7 +39,7 @@ def test_braess_paradox_a_fifth_road_slows_everyone(roads, flows, minutes):
     free, slope = np.array([[1e-6, 50, 50, 1e-6, 10], [10, 1, 1, 10, 1]])[:, :roads]
     linear = {"capacity": np.ones(roads), "bpr_b": slope / free, "bpr_power": np.ones(roads)}
     network = make_network(edges, minutes=free, zones=[0, 3], **linear)
-    found = assign(network, default_zones(network), [[0, 6], [0, 0]], gap=1e-7, settings=ONE_PATH)
+    found = assign(network, default_zones(network), [[0, 6], [0, 0]], gap=1e-7)
     assert found.link_flows == pytest.approx(flows, abs=1e-4)
     assert found.paths.total(found.link_costs) == pytest.approx(minutes, abs=1e-3)
 
@@ -50,7 +47,7 @@ def test_braess_paradox_a_fifth_road_slows_everyone(roads, flows, minutes):
 @pytest.mark.parametrize("seed", range(5))
 def test_every_used_path_is_a_quickest_one_and_every_trip_is_assigned(seed):
     network, zones, trips = random_town(seed)
-    found = assign(network, zones, trips, gap=1e-7, settings=ONE_PATH)
+    found = assign(network, zones, trips, gap=1e-7)
     paths, minutes = found.paths, minutes_at(network, found.link_flows)
     assert (minutes / network.links.minutes).max() > 1.5
     assert found.gap <= 1e-7
@@ -69,22 +66,11 @@ def test_every_used_path_is_a_quickest_one_and_every_trip_is_assigned(seed):
 
 def test_the_gap_is_what_drivers_would_save_and_stopping_short_of_it_warns():
     network, zones, trips = random_town(0)
-    found = assign(network, zones, trips, gap=1e-9, max_iterations=2, settings=ONE_PATH)
+    found = assign(network, zones, trips, gap=1e-9, max_iterations=2)
     minutes = minutes_at(network, found.link_flows)
     at_best = (trips * least_minutes(network, zones, minutes)).sum()
     assert found.gap == pytest.approx(1 - at_best / (found.link_flows @ minutes))
     assert (found.iterations, [it.code for it in found.warnings]) == (2, ["gap_not_reached"])
-
-
-@pytest.mark.parametrize("logit_scale", [0.1, 2])
-def test_with_a_logit_scale_shares_are_the_logit_of_the_times_that_they_cause(logit_scale):
-    network, zones, trips = random_town(1)
-    found = assign(network, zones, trips, gap=1e-6, logit_scale=logit_scale)
-    paths = found.paths
-    appeal = pd.Series(np.exp(-paths.total(minutes_at(network, found.link_flows)) / logit_scale))
-    share = appeal / appeal.groupby([paths.origin, paths.destination]).transform("sum")
-    assert not found.warnings
-    assert found.flows / trips[paths.origin, paths.destination] == pytest.approx(share, abs=0.01)
 
 
 def test_a_matrix_for_three_hours_congests_as_a_third_of_it_does_in_one():
@@ -96,8 +82,15 @@ def test_a_matrix_for_three_hours_congests_as_a_third_of_it_does_in_one():
 def test_trips_within_a_zone_or_with_no_road_are_not_assigned():
     network = make_network([(0, 1)])
     found = assign(network, default_zones(network), [[9, 5], [7, 9]])
-    assert found.link_flows.tolist() == [5]
+    assert (found.link_flows.tolist(), found.stranded) == ([5], 7)
     assert [it.code for it in found.warnings] == ["pairs_without_paths"]
+
+
+def test_a_banned_turn_sends_trips_round_the_block_and_through_its_junction_again():
+    edges = [(0, 1), (1, 2), (1, 3), (3, 4), (4, 1)]
+    network = make_network(edges, zones=[0, 2], banned=[(0, 1)])
+    found = assign(network, default_zones(network), [[0, 10], [0, 0]])
+    assert found.link_flows.tolist() == [10] * 5
 
 
 @pytest.mark.parametrize(
@@ -107,7 +100,6 @@ def test_trips_within_a_zone_or_with_no_road_are_not_assigned():
         ([[0, -1], [1, 0]], {}, "below 0"),
         ([[0, np.nan], [1, 0]], {}, "numbers"),
         ([[4, 0], [0, 0]], {}, "no trips"),
-        ([[0, 1], [1, 0]], {"logit_scale": -1}, "logit scale"),
         ([[0, 1], [1, 0]], {"hours": 0}, "hours"),
     ],
 )
@@ -119,7 +111,7 @@ def test_what_cannot_be_assigned_is_refused(trips, options, words):
 
 @pytest.mark.parametrize(
     ("case", "weights"),
-    [("siouxfalls", {}), ("chicago", {"distance_factor": 0.04})],
+    [("siouxfalls", {}), ("anaheim", {}), ("chicago", {"distance_factor": 0.04})],
 )
 def test_a_network_gives_its_published_equilibrium(shared, case, weights):
     folder = shared / "cases" / case
@@ -128,8 +120,8 @@ def test_a_network_gives_its_published_equilibrium(shared, case, weights):
     trips = np.zeros((len(zones), len(zones)))
     for row in pd.read_csv(folder / "true_od.csv", dtype=str).itertuples():
         trips[zones.index[row.origin], zones.index[row.destination]] = float(row.trips)
-    found = assign(network, zones, trips, gap=1e-8)
-    assert found.gap <= 1e-8
+    found = assign(network, zones, trips, gap=1e-11)
+    assert found.gap <= 1e-11
     sites, node = pd.read_csv(folder / "sites.csv", dtype=str), network.nodes.index
     links = [
         network.links.between[node[s.from_node], node[s.to_node]][0] for s in sites.itertuples()

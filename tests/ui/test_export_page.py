@@ -3,15 +3,16 @@ import io
 import openpyxl
 import pytest
 
+from codecore.outputs.export.formats import FORMATS
 from codecore.pipeline.inputs import Inputs, Upload
-from codecore.ui.export.files import FILES
+from codecore.ui.export.files import file_stage
 from codecore.ui.state.workspace import Workspace
 from tests.ui.test_pages import opened, said, settled, solved  # noqa: F401
 
 
 def offered(app):
     keys = {button.key for button in app.get("download_button")}
-    return {key for key in FILES if f"download_{key}" in keys}
+    return {key for key in FORMATS if f"download_{key}" in keys}
 
 
 def test_opened_first_it_leads_to_the_network(warm_pool):
@@ -26,10 +27,12 @@ def test_a_study_with_no_counts_can_be_saved(warm_pool, ring):
 
 def test_a_file_is_made_when_asked_for_and_withdrawn_when_out_of_date(solved):  # noqa: F811
     app = opened("export", solved)
-    assert not any(map(solved.last, FILES.values()))
+    assert not any(solved.last(file_stage(key, solved.inputs)) for key in FORMATS)
     settled(app.button(key="prepare_xlsx").click())
     assert offered(app) == {"xlsx"}
-    summary = openpyxl.load_workbook(io.BytesIO(solved.current(FILES["xlsx"])))["Summary"]
+    summary = openpyxl.load_workbook(io.BytesIO(solved.current(file_stage("xlsx", solved.inputs))))[
+        "Summary"
+    ]
     trips = solved.newest_result().value.flows.sum()
     assert {row[0]: row[1] for row in summary.values}["Trips"] == pytest.approx(trips)
 
@@ -43,7 +46,7 @@ def test_a_file_is_made_when_asked_for_and_withdrawn_when_out_of_date(solved):  
 
 def test_a_format_that_the_network_cannot_have_says_why(solved):  # noqa: F811
     app = opened("export", solved)
-    closed = {key for key in FILES if app.button(key=f"prepare_{key}").disabled}
+    closed = {key for key in FORMATS if app.button(key=f"prepare_{key}").disabled}
     assert closed == {"gpkg", "geojson", "sumo"}
     assert "no longitude and latitude" in said(app.info)
     assert "--" not in said(app.info)

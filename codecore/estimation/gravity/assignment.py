@@ -6,7 +6,6 @@ import numpy as np
 
 from codecore.assignment.costs import LinkCosts
 from codecore.assignment.equilibration import equilibrate
-from codecore.assignment.equilibrium import relative_gap
 from codecore.assignment.logit import logit_shares
 from codecore.core.arrays import Bools, Floats
 from codecore.core.progress import Progress
@@ -102,8 +101,12 @@ def free_flow_shares(problem: Problem) -> Floats:
 def equilibrium_gap(problem: Problem, paths: PathSet, flows: Floats) -> float:
     """Return the relative gap from user equilibrium, at the costs that these flows cause."""
     cost = problem.congested_costs.at(paths.load(flows))
-    least = None if problem.paths.supplied else least_costs(problem.graph, cost, paths.pairs)
-    return relative_gap(paths, flows, cost, least=least)
+    own = paths.total(cost)
+    is_fixed = problem.paths.supplied
+    least = paths.pair_least(own) if is_fixed else least_costs(problem.graph, cost, paths.pairs)
+    # A trip that ends on a side street may be shorter than any to its zone's usual nodes.
+    excess = flows @ np.maximum(own - least[paths.pair], 0)
+    return float(excess / spent) if (spent := flows @ own) > 0 else 0.0
 
 
 def _minutes(problem: Problem, paths: PathSet) -> Floats:

@@ -59,43 +59,18 @@ def placed_rows(
 ) -> tuple[Ints, list[Notice]]:
     """Return each row's place in `paths.pairs` or -1, and warnings of the trips left out."""
     name, trips = table["file"].iloc[0], table[column].to_numpy(dtype=float)
-    ids = table[["origin", "destination"]]
-    coded = [pd.factorize(ids[end]) for end in ids]
-    known = {label: _zone_of(label, zones) for _, labels in coded for label in labels}
-    ends = np.column_stack(
-        [np.array([known[it] for it in labels], np.int32)[codes] for codes, labels in coded]
-    )
-    unknown = (ends[:, 0] < 0) | (ends[:, 1] < 0)
+    ends, warnings = zones_of_rows(table, column, zones)
+    unknown = (ends < 0).any(axis=1)
     rows = np.where(unknown, -1, paths.pair_rows(ends.astype(np.int64)))
     within = ~unknown & (rows < 0) & (ends[:, 0] == ends[:, 1])
     pathless = ~unknown & ~within & (rows < 0) & (trips > 0)
-
-    def amount(chosen: Bools) -> str:
-        lost = trips[chosen].sum()
-        number = f"{lost:,.0f}" if lost >= 10 else f"{lost:.2g}"
-        return f"{number} of its {trips.sum():,.0f} trips ({lost / trips.sum():.1%})"
-
-    warnings = []
-    if trips[unknown].any():
-        used = (it for codes, labels in coded for it in labels[pd.unique(codes[trips > 0])])
-        strangers = first_few([it for it in dict.fromkeys(used) if known[it] < 0])
-        problem = f"{name}: {amount(unknown)} begin or end at ids that are not zones"
-        if trips[unknown].sum() > MOST_UNKNOWN * trips.sum():
-            raise InputError(
-                f"{problem}: {strangers}. Use the zones' ids, such as {', '.join(zones.ids[:3])}, "
-                "or give the zone file that it was made for"
-                + about("zones")
-                + "."
-                + zones.why_others
-            )
-        warnings.append(warning("unknown_zones", f"{problem}, and are left out: {strangers}."))
-    if trips[within].any():
-        fact = f"{name}: {amount(within)} stay within one zone, and are left out."
-        warnings.append(warning("intrazonal_trips", fact))
+    warnings += within_zone_warnings(name, trips, within)
     if pathless.any():
-        origin, destination = ids.iloc[int(np.argmax(trips * pathless))]
+        origin, destination = table[["origin", "destination"]].iloc[
+            int(np.argmax(trips * pathless))
+        ]
         fact = (
-            f"{name}: {amount(pathless)} are between zones that no path joins, such as "
+            f"{name}: {_amount(trips, pathless)} are between zones that no path joins, such as "
             f"{origin} → {destination}, and are left out."
         )
         warnings.append(warning("trips_without_paths", fact))
@@ -105,6 +80,40 @@ def placed_rows(
             "numbers, or leave the file out."
         )
     return rows, warnings
+
+
+def zones_of_rows(table: pd.DataFrame, column: str, zones: Zones) -> tuple[Ints, list[Notice]]:
+    """Return rows of (origin, destination), with -1 and a warning for an id that is no zone's."""
+    name, trips = table["file"].iloc[0], table[column].to_numpy(dtype=float)
+    coded = [pd.factorize(table[end]) for end in ("origin", "destination")]
+    known = {label: _zone_of(label, zones) for _, labels in coded for label in labels}
+    ends = np.column_stack(
+        [np.array([known[it] for it in labels], np.int32)[codes] for codes, labels in coded]
+    )
+    unknown = (ends[:, 0] < 0) | (ends[:, 1] < 0)
+    if not trips[unknown].any():
+        return ends, []
+    used = (it for codes, labels in coded for it in labels[pd.unique(codes[trips > 0])])
+    strangers = first_few([it for it in dict.fromkeys(used) if known[it] < 0])
+    problem = f"{name}: {_amount(trips, unknown)} begin or end at ids that are not zones"
+    if trips[unknown].sum() > MOST_UNKNOWN * trips.sum():
+        raise InputError(
+            f"{problem}: {strangers}. Use the zones' ids, such as {', '.join(zones.ids[:3])}, "
+            "or give the zone file that it was made for" + about("zones") + "." + zones.why_others
+        )
+    return ends, [warning("unknown_zones", f"{problem}, and are left out: {strangers}.")]
+
+
+def within_zone_warnings(name: str, trips: Floats, within: Bools) -> list[Notice]:
+    """Warn that these rows of a file are left out, if they have trips."""
+    fact = f"{name}: {_amount(trips, within)} stay within one zone, and are left out."
+    return [warning("intrazonal_trips", fact)] if trips[within].any() else []
+
+
+def _amount(trips: Floats, chosen: Bools) -> str:
+    lost = trips[chosen].sum()
+    number = f"{lost:,.0f}" if lost >= 10 else f"{lost:.2g}"
+    return f"{number} of its {trips.sum():,.0f} trips ({lost / (trips.sum() or 1):.1%})"
 
 
 def _zone_of(label: str, zones: Zones) -> int:

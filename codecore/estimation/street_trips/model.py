@@ -23,6 +23,8 @@ class Town:
     graph: TurnGraph
     cost: Floats
     """What each link costs the average driver, with its junction and its crowding, in minutes."""
+    crowding: Floats
+    """The logarithm of the factor by which crowding has made each link dearer."""
 
     @property
     def load(self) -> Floats:

@@ -1,7 +1,10 @@
 """What a route costs a driver: time, and junctions, with a liking for big roads."""
 
+from dataclasses import replace
+
 import numpy as np
 
+from codecore.core.arrays import Floats
 from codecore.estimation.link_regression.layout import Layout
 from codecore.estimation.priors import Driving
 from codecore.network.model import Network
@@ -30,3 +33,11 @@ def route_costs(
     tolls = open_costs(network, settings) - links.minutes
     link = layout.minutes * layout.usual**-driving.size_power + tolls
     return RouteCosts(link, move * has_choice, *drivers)
+
+
+def crowded(costs: RouteCosts, crowding: Floats) -> RouteCosts:
+    """Return the costs with each link dearer by about e to the power of its crowding."""
+    # A short link is crowded at its junction, so it must be able to cost more than its length does.
+    junction = np.median(costs.link) / 3
+    link = np.maximum((costs.link + junction) * np.exp(crowding) - junction, 0.2 * costs.link)
+    return replace(costs, link=link)

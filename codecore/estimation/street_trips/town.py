@@ -11,7 +11,7 @@ from codecore.estimation.link_regression.layout import TERTIARY, Layout, street_
 from codecore.estimation.priors import Priors, learned_priors
 from codecore.estimation.street_trips.draws import drawn_trips
 from codecore.estimation.street_trips.model import Town, level_of
-from codecore.estimation.street_trips.route_costs import route_costs
+from codecore.estimation.street_trips.route_costs import crowded, route_costs
 from codecore.estimation.street_trips.sizes import end_sizes
 from codecore.estimation.street_trips.strata import spare_paths, strata_for, summed_by
 from codecore.estimation.street_trips.trips import Places, Trips
@@ -68,15 +68,15 @@ def _drawn_town(
     features = street_features(network, layout, Loads(*map(load, kinds)))
 
     suggested = np.exp(features.trend(priors.slopes))
-    trips, cost = _spread_out(trips, graph, costs, suggested, part_of(progress, 0.4, 1))
+    trips, cost, crowding = _spread_out(trips, graph, costs, suggested, part_of(progress, 0.4, 1))
     trips = _with_missing_traffic(trips, suggested)
-    return Town(trips, trips.gravity(), features, priors, graph, cost)
+    return Town(trips, trips.gravity(), features, priors, graph, cost, crowding)
 
 
 def _spread_out(
     trips: Trips, graph: TurnGraph, costs: RouteCosts, suggested: Floats, progress: Progress
-) -> tuple[Trips, Floats]:
-    """Return the trips after some have left crowded links, and what each link then costs."""
+) -> tuple[Trips, Floats, Floats]:
+    """Return the trips after some have left crowded links, and each link's cost and crowding."""
     crowding, chance = np.zeros(len(suggested)), np.random.default_rng(1)
     for done in range(ROUNDS):
         progress(done / ROUNDS, "Routing trips from street to street")
@@ -85,12 +85,12 @@ def _spread_out(
         step = CROWDING * np.clip(np.log((ratio + 0.2) / 1.2), -1.5, 1.5)
         crowding = np.clip(crowding + step, -1.2, 2)
         moving = np.flatnonzero(chance.random(len(trips.paths)) < MOVING)
-        dearer = _crowded(costs, crowding, seed=done + 1)
+        dearer = replace(crowded(costs, crowding), seed=done + 1)
         paths, rows = door_to_door_paths(graph, dearer, trips.places.ends, trips.between[moving])
         trips = trips.rerouted(moving[rows], paths)
     cost = dearer.link + (costs.move.mean() if len(costs.move) else 0)
     cost *= trips.layout.minutes.sum() / cost.sum()
-    return trips, cost if costs.open_share is None else cost / costs.open_share**2
+    return trips, cost if costs.open_share is None else cost / costs.open_share**2, crowding
 
 
 def _with_missing_traffic(trips: Trips, suggested: Floats) -> Trips:
@@ -104,13 +104,6 @@ def _with_missing_traffic(trips: Trips, suggested: Floats) -> Trips:
     short *= np.minimum(layout.metres / FEEDING_M, 1)
     more = (places.ends.leaving + places.ends.arriving) @ short / 2
     return replace(trips, places=replace(places, size=places.size + more))
-
-
-def _crowded(costs: RouteCosts, crowding: Floats, *, seed: int) -> RouteCosts:
-    # A short link is crowded at its junction, so it must be able to cost more than its length does.
-    junction = np.median(costs.link) / 3
-    link = np.maximum((costs.link + junction) * np.exp(crowding) - junction, 0.2 * costs.link)
-    return replace(costs, link=link, seed=seed)
 
 
 def _places(network: Network, zones: Zones, layout: Layout) -> Places:

@@ -11,6 +11,7 @@ from codecore.core.errors import InputError
 from codecore.core.notices import about
 
 if TYPE_CHECKING:
+    from codecore.analysis.scenarios.model import Forecasts
     from codecore.pipeline.result import Result
 
 _MEDIA_TYPES = {
@@ -57,21 +58,24 @@ class Format:
     """The function that makes the files, as `module:name` within `codecore.outputs.export`."""
     obstacle: Callable[["Result"], str | None] = _needs_nothing
     """Says why a result cannot have this format and what to do, or gives None."""
+    has_scenarios: bool = False
+    """Whether the writer also takes `Forecasts`."""
 
     @property
     def media_type(self) -> str:
         """The type of what `download` returns."""
         return _MEDIA_TYPES[self.download_name.rpartition(".")[2]]
 
-    def files(self, result: "Result") -> dict[str, bytes]:
+    def files(self, result: "Result", forecasts: "Forecasts | None" = None) -> dict[str, bytes]:
         """Return each file's content by its name, or raise the obstacle as an `InputError`."""
         if reason := self.obstacle(result):
             raise InputError(f"{self.title} cannot be made. " + reason)
-        return resolve_name(f"codecore.outputs.export.{self.writer}")(result)
+        write = resolve_name(f"codecore.outputs.export.{self.writer}")
+        return write(result, forecasts or {}) if self.has_scenarios else write(result)
 
-    def download(self, result: "Result") -> bytes:
+    def download(self, result: "Result", forecasts: "Forecasts | None" = None) -> bytes:
         """Return the content of `download_name`."""
-        files = self.files(result)
+        files = self.files(result, forecasts)
         if self.download_name in files:
             return files[self.download_name]
         packed = io.BytesIO()
@@ -87,12 +91,14 @@ FORMATS: dict[str, Format] = {
         "For Excel: the headline figures and caveats, the trip matrix, streets, counts and routes.",
         "results.xlsx",
         "workbook:workbook_files",
+        has_scenarios=True,
     ),
     "csv": Format(
         "CSV tables",
         "For R, Python or a database: flows on streets, turns, routes and OD pairs, and the fit.",
         "results_csv.zip",
         "plain:csv_files",
+        has_scenarios=True,
     ),
     "gpkg": Format(
         "GeoPackage",
@@ -100,6 +106,7 @@ FORMATS: dict[str, Format] = {
         "results.gpkg",
         "gis:geopackage_files",
         _needs_a_map,
+        has_scenarios=True,
     ),
     "geojson": Format(
         "GeoJSON",
@@ -107,6 +114,7 @@ FORMATS: dict[str, Format] = {
         "results_geojson.zip",
         "gis:geojson_files",
         _needs_a_map,
+        has_scenarios=True,
     ),
     "omx": Format(
         "OMX matrix",

@@ -2,6 +2,7 @@
 
 import json
 import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 
 import geopandas as gpd
@@ -10,29 +11,33 @@ import pandas as pd
 import pyogrio
 import shapely
 
+from codecore.analysis.scenarios.model import Forecasts
 from codecore.core.arrays import Shapes
 from codecore.counts.model import MatchedCounts
 from codecore.outputs.export.about import description, provenance
 from codecore.outputs.export.matrix import zone_table
 from codecore.outputs.export.tables import fit_table, link_table
+from codecore.outputs.figures.mapping.placing import link_shapes
+from codecore.outputs.scenarios.tables import link_changes
+from codecore.outputs.scenarios.words import about_scenario
 from codecore.pipeline.result import Result
 
-_SHAPES = {"links": "LineString", "zones": "Point", "count_sites": "Point"}
+_SHAPES = {"zones": "Point", "count_sites": "Point"}
 _DECIMALS = 7
 """About a centimetre, and all that OpenStreetMap has."""
 
 
-def geopackage_files(result: Result) -> dict[str, bytes]:
-    """Return one file with the three layers."""
+def geopackage_files(result: Result, forecasts: Forecasts) -> dict[str, bytes]:
+    """Return one file with every layer."""
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "results.gpkg")
-        for name, layer in _layers(result).items():
+        for name, layer, about in _described_layers(result, forecasts):
             pyogrio.write_dataframe(
                 layer,
                 path,
                 layer=name,
-                geometry_type=_SHAPES[name],
-                layer_metadata={"DESCRIPTION": description(result)},
+                geometry_type=_SHAPES.get(name, "LineString"),
+                layer_metadata={"DESCRIPTION": about},
                 dataset_metadata={"DESCRIPTION": " ".join(provenance(result))},
                 # Older GIS programs warn of any later version.
                 dataset_options={"VERSION": "1.2"},
@@ -40,20 +45,31 @@ def geopackage_files(result: Result) -> dict[str, bytes]:
         return {path.name: path.read_bytes()}
 
 
-def geojson_files(result: Result) -> dict[str, bytes]:
+def geojson_files(result: Result, forecasts: Forecasts) -> dict[str, bytes]:
     """Return a file for each layer, as RFC 7946 has it."""
     files = {}
-    for name, layer in _layers(result).items():
+    for name, layer, about in _described_layers(result, forecasts):
         rounded = shapely.transform(layer.geometry.to_numpy(), lambda xy: xy.round(_DECIMALS))
         collection = {
             "type": "FeatureCollection",
             "name": name,
-            "description": description(result),
+            "description": about,
             "features": list(layer.set_geometry(rounded).iterfeatures(drop_id=True)),
         }
         text = json.dumps(collection, ensure_ascii=False, allow_nan=False, separators=(",", ":"))
         files[f"{name}.geojson"] = text.encode()
     return files
+
+
+def _described_layers(
+    result: Result, forecasts: Forecasts
+) -> Iterator[tuple[str, gpd.GeoDataFrame, str]]:
+    for name, layer in _layers(result).items():
+        yield name, layer, description(result)
+    for number, (name, forecast) in enumerate(forecasts.items(), start=1):
+        table = link_changes(forecast).assign(scenario_name=name)
+        about = "\n".join([*provenance(result), *about_scenario(name, forecast)])
+        yield f"scenario_{number}", _layer(table, link_shapes(forecast.network)), about
 
 
 def _layers(result: Result) -> dict[str, gpd.GeoDataFrame]:

@@ -1,5 +1,6 @@
 """A result as the files of `codecore estimate`, with a note on what they hold."""
 
+from codecore.analysis.scenarios.model import Forecasts
 from codecore.outputs.export.about import readme
 from codecore.outputs.export.folder import json_bytes
 from codecore.outputs.export.tables import (
@@ -11,6 +12,8 @@ from codecore.outputs.export.tables import (
     summary,
     turn_table,
 )
+from codecore.outputs.scenarios.tables import link_changes
+from codecore.outputs.scenarios.words import about_scenario
 from codecore.pipeline.result import Result
 
 _TABLES = {
@@ -22,14 +25,19 @@ _TABLES = {
 }
 
 
-def csv_files(result: Result) -> dict[str, bytes]:
+def csv_files(result: Result, forecasts: Forecasts) -> dict[str, bytes]:
     """Return the tables, the summary and a read-me."""
     guidance = [
         *(f"{name} holds {content}." for name, (_, content) in _TABLES.items()),
         "summary.json holds the headline figures and the settings.",
         "Text that a spreadsheet would run as a formula has an apostrophe before it.",
     ]
-    return {name: csv_bytes(table(result)) for name, (table, _) in _TABLES.items()} | {
+    files = {name: csv_bytes(table(result)) for name, (table, _) in _TABLES.items()}
+    for number, (name, forecast) in enumerate(forecasts.items(), start=1):
+        files[f"scenario_{number}_link_changes.csv"] = csv_bytes(link_changes(forecast))
+        files[f"scenario_{number}_moved_trips.csv"] = csv_bytes(forecast.moved)
+        guidance += [f"The files scenario_{number}_… are of this:", *about_scenario(name, forecast)]
+    return files | {
         "summary.json": json_bytes(summary(result)),
         "README_csv.txt": readme(result, "CSV tables", guidance),
     }

@@ -140,7 +140,7 @@ def summary(result: Result) -> dict[str, Any]:
     }
     if study.network.from_osm:
         figures["credit"] = "Streets © OpenStreetMap contributors, ODbL"
-    return _without_nan(figures)
+    return without_nan(figures)
 
 
 def _fit_summary(result: Result) -> dict[str, dict[str, Any]]:
@@ -175,9 +175,10 @@ def _as_text(value: Any) -> Any:
     return FORMULA.sub("'", value) if isinstance(value, str) else value
 
 
-def _without_nan(value: Any) -> Any:
+def without_nan(value: Any) -> Any:
+    """Return a value that is ready for strict JSON."""
     if isinstance(value, dict):
-        return {key: _without_nan(item) for key, item in value.items()}
+        return {key: without_nan(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [_without_nan(item) for item in value]
+        return [without_nan(item) for item in value]
     return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -11,6 +11,7 @@ from codecore.analysis.select_link import Selection
 from codecore.core.arrays import Floats
 from codecore.core.units import flow_unit
 from codecore.network.model import Network
+from codecore.network.naming import headings, link_labels
 from codecore.outputs.figures import colours
 from codecore.outputs.figures.mapping.base import Call
 from codecore.outputs.figures.mapping.layers import (
@@ -23,9 +24,9 @@ from codecore.outputs.figures.mapping.layers import (
 )
 from codecore.outputs.figures.mapping.legend import Key
 from codecore.outputs.figures.mapping.overlay import clickable, overlay
-from codecore.outputs.figures.mapping.placing import driving_side, extent, headings, link_shapes
+from codecore.outputs.figures.mapping.placing import driving_side, extent, link_shapes
 from codecore.outputs.figures.mapping.scale import Scale
-from codecore.outputs.figures.mapping.streets import band_strokes, link_labels
+from codecore.outputs.figures.mapping.streets import band_strokes
 from codecore.outputs.figures.mapping.trips import zone_layer
 from codecore.outputs.figures.maps import bare_map, flow_layer
 from codecore.outputs.figures.text import amount, shortened
@@ -37,10 +38,10 @@ _NAMED_ENDS = 3
 _SMALLEST_END, _LARGEST_END = 2.5, 11.0
 
 
-def explore_map(network: Network) -> folium.Map:
+def explore_map(network: Network, anywhere: bool = False) -> folium.Map:
     """Return an empty map of a network's area that reports clicks. An overlay fills it."""
     drawn = bare_map(network)
-    drawn.add_child(Call("reportClicks", None))
+    drawn.add_child(Call("reportClicks", anywhere))
     return drawn
 
 

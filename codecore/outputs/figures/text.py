@@ -21,6 +21,12 @@ def amount(value: float) -> str:
     return f"{value:,.0f}" if abs(value) >= 10 else f"{round(value, 2):.2g}"
 
 
+def signed(change: float) -> str:
+    """Return an amount with its sign."""
+    size = amount(abs(change))
+    return size if size == "0" else f"{'+' if change > 0 else '-'}{size}"
+
+
 def significant(value: float, figures: int = 2) -> float:
     """Return a number rounded to so many significant figures."""
     return float(f"{value:.{figures}g}")

@@ -9,17 +9,19 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 
 from codecore.analysis.bounds.model import CAVEAT
+from codecore.analysis.scenarios.model import Forecasts
 from codecore.analysis.validation.prior_change import change_criteria
 from codecore.core.errors import InputError
 from codecore.core.notices import Level, at_level, for_client
 from codecore.core.units import flow_unit
 from codecore.outputs.export.tables import summary
 from codecore.outputs.figures import charts, text
-from codecore.outputs.report import acceptance, findings, given, method, tables
+from codecore.outputs.report import acceptance, findings, given, method, scenarios, tables
 from codecore.outputs.report import bounds as bounding
 from codecore.outputs.report.bounds import FoundBounds
 from codecore.outputs.report.still_charts import still_chart
-from codecore.outputs.report.still_maps import flow_picture, trip_picture
+from codecore.outputs.report.still_maps import change_picture, flow_picture, trip_picture
+from codecore.outputs.scenarios import words as scenario_words
 from codecore.pipeline.inputs import Inputs
 from codecore.pipeline.result import Result
 
@@ -32,6 +34,7 @@ def report_html(
     *,
     inputs: Inputs | None = None,
     bounds: FoundBounds | None = None,
+    forecasts: Forecasts | None = None,
     title: str = "",
     author: str = "",
     notes: str = "",
@@ -44,6 +47,8 @@ def report_html(
         Those from which the result was made, for the names of its files and the period asked for.
     bounds
         Those of this result. Without them, the report says that none were computed.
+    forecasts
+        The scenarios that were forecast from this result.
 
     Raises
     ------
@@ -60,6 +65,7 @@ def report_html(
             summary=summary(result),
             inputs=inputs,
             bounds=bounds,
+            forecasts=forecasts or {},
             title=title.strip() or DEFAULT_TITLE,
             author=author.strip(),
             notes=notes.strip(),
@@ -114,10 +120,13 @@ def _templates() -> Environment:
         "findings": findings,
         "given": given,
         "method": method,
+        "scenarios": scenarios,
+        "scenario_words": scenario_words,
         "tables": tables,
         "text": text,
         "BOUNDS_CAVEAT": CAVEAT,
         "change_criteria": change_criteria,
+        "change_picture": change_picture,
         "flow_picture": flow_picture,
         "still_chart": still_chart,
         "trip_picture": trip_picture,

@@ -8,10 +8,12 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from codecore.analysis.scenarios.model import Forecast
 from codecore.core.arrays import Floats, Ints, Shapes
 from codecore.core.units import flow_unit
 from codecore.network.model import Network
 from codecore.outputs.figures import colours
+from codecore.outputs.figures.mapping.base import Bounds
 from codecore.outputs.figures.mapping.layers import Stroke
 from codecore.outputs.figures.mapping.legend import Key
 from codecore.outputs.figures.mapping.placing import driving_side, extent, link_shapes, places_on
@@ -29,6 +31,13 @@ from codecore.outputs.report.drawing import (
     outline,
 )
 from codecore.outputs.report.still_charts import round_step
+from codecore.outputs.scenarios.maps import (
+    CHANGED,
+    change_strokes,
+    changed_places,
+    scene_of,
+    visible_change,
+)
 from codecore.pipeline.result import Result
 
 _WIDTH, _MARGIN = 900, 44
@@ -55,8 +64,8 @@ class Picture:
 class _Sheet:
     """A network's place on the page."""
 
-    def __init__(self, network: Network, tallest: int) -> None:
-        west, south, east, north = extent(link_shapes(network))
+    def __init__(self, network: Network, tallest: int, frame: Bounds | None = None) -> None:
+        west, south, east, north = frame or extent(link_shapes(network))
         narrowing = math.cos(math.radians((south + north) / 2))
         wide, tall = max((east - west) * narrowing, 1e-6), max(north - south, 1e-6)
         self._zoom = min((_WIDTH - 2 * _MARGIN) / wide, (tallest - 2 * _MARGIN) / tall)
@@ -99,8 +108,32 @@ def flow_picture(result: Result) -> Picture | None:
         _flow_key(scale_key(scale, title, side, assumed), shrink),
         ("Count sites", verdicts, ""),
     ]
-    names = _street_names(result, sheet, 7 + 11 * shrink)
+    names = _street_names(network, flows, sheet, 7 + 11 * shrink)
     return Picture(_WIDTH, sheet.height, shapes, names, sites, [], keys, sheet.scale_bar)
+
+
+def change_picture(forecast: Forecast) -> Picture | None:
+    """Return the changes in flow, around the links that change most, if there can be a map."""
+    network, change = forecast.network, visible_change(forecast)
+    if network.links.geometry is None:
+        return None
+    sheet, side = _Sheet(network, 700, scene_of(forecast)), driving_side(network)
+    strokes, stroke_of, key = change_strokes(forecast, side)
+    is_seen = shapely.intersects(sheet.links, shapely.box(0, 0, _WIDTH, sheet.height))
+    shapes = [
+        _stroked(sheet.links[chosen], stroke, 0.8)
+        for n, stroke in enumerate(strokes)
+        if (chosen := (stroke_of == n) & is_seen).any()
+    ]
+    changed, sites = changed_places(forecast)
+    shapes += [_stroked(sheet.links[changed], CHANGED, 0.8)] if len(changed) else []
+    ink = on_paper(colours.INK)
+    marks = [marker("diamond", x, y, 7, ink, hollow=False) for x, y in sheet.pixels(sites).tolist()]
+    title, entries, note = _flow_key(key, 0.8)
+    entries += [Entry(marker("diamond", 0, 0, 5, ink, hollow=False), "development")] * bool(marks)
+    names = _street_names(network, np.abs(change) * is_seen, sheet, 14)
+    keys = [(title, entries, note)]
+    return Picture(_WIDTH, sheet.height, shapes, names, marks, [], keys, sheet.scale_bar)
 
 
 def trip_picture(result: Result, pairs: Ints) -> Picture | None:
@@ -183,11 +216,11 @@ def _sites(result: Result, sheet: _Sheet, side: int) -> tuple[list[Shape], list[
     return shapes, entries
 
 
-def _street_names(result: Result, sheet: _Sheet, aside: float) -> list[Label]:
+def _street_names(network: Network, flows: Floats, sheet: _Sheet, aside: float) -> list[Label]:
     """Return the names of the streets with most traffic, each beside its street if it has room."""
-    links = pd.DataFrame({"name": result.study.network.links.names})
-    links["traffic"] = result.link_flows * shapely.length(sheet.links)
-    streets = links[links["name"] != ""].groupby("name")["traffic"]
+    links = pd.DataFrame({"name": network.links.names})
+    links["traffic"] = flows * shapely.length(sheet.links)
+    streets = links[(links["name"] != "") & (links["traffic"] > 0)].groupby("name")["traffic"]
     page, labels, taken = shapely.box(0, 0, _WIDTH, sheet.height), [], shapely.Polygon()
     for name in streets.sum().nlargest(_STREETS_TRIED).index:
         words = shortened(name, 32)

@@ -10,10 +10,9 @@ import pandas as pd
 from codecore.core.arrays import Floats, Ints
 from codecore.core.units import flow_unit
 from codecore.counts.model import IN_A_SUM, USED
+from codecore.network.naming import headings, link_labels
 from codecore.outputs.export import matrix
 from codecore.outputs.figures.charts.bounds import span_words
-from codecore.outputs.figures.mapping.placing import headings
-from codecore.outputs.figures.mapping.streets import link_labels
 from codecore.outputs.figures.sites import judged_sites, miss_words, worst_first
 from codecore.outputs.figures.text import amount
 from codecore.outputs.report.acceptance import suspect_listing

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from codecore.analysis.bounds.model import FlowSpace
+from codecore.analysis.scenarios.model import Forecast
 from codecore.analysis.siting.model import Survey
 from codecore.counts.model import MatchedCounts
 from codecore.estimation.estimators import METHODS
@@ -70,7 +71,7 @@ def result(found: Result) -> None:
     if found.paths is not given.paths:
         _paths(found.paths, given.network, given.zones)
     _shaped(what, (len(found.paths),), found.flows)
-    _shaped(what, (len(given.network.links),), *found.link_ranges or ())
+    _shaped(what, (len(given.network.links),), found.crowding, *found.link_ranges or ())
     sites = sum(len(counts.sites) for counts in (given.counts, given.validation) if counts)
     require(len(found.fit) == sites and np.isfinite(found.flows).all(), _unfit(what))
     require(found.method in METHODS, _unfit(what))
@@ -92,6 +93,21 @@ def survey(found: Survey) -> None:
     require(len(found.table), _unfit(what))
     _shaped(what, (len(found.table),), sites.links, sites.flow, sites.od_gain, sites.link_gain)
     _below(what, len(found.network.links), sites.links, found.counted)
+    _above_zero(what, found.hours)
+
+
+def forecast(found: Forecast) -> None:
+    network(found.network)
+    links, what = len(found.network.links), "a forecast"
+    _shaped(what, (links,), found.base, found.flows, found.closed)
+    _shaped(what, (links,), found.base_minutes, found.minutes)
+    _shaped(what, (len(found.developments), links), found.development_flows)
+    if found.ranges:
+        _shaped(what, (links,), found.ranges.low, found.ranges.high)
+    require(len(found.applied) == len(found.changes), _unfit(what))
+    for each in found.applied:
+        _below(what, links, np.array(each.links))
+        _below(what, len(found.streets.nodes), np.array([each.node or 0]))
     _above_zero(what, found.hours)
 
 

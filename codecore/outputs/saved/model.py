@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from codecore.analysis.bounds.model import Findings
+from codecore.analysis.scenarios.model import Forecast
 from codecore.analysis.siting.model import Survey
 from codecore.network.model import Network
 from codecore.paths.model import PathSet
@@ -16,6 +17,7 @@ from codecore.pipeline.stages.day import DAY
 from codecore.pipeline.stages.estimate import COMPARISON, ESTIMATE, RESULT
 from codecore.pipeline.stages.graph import Stage
 from codecore.pipeline.stages.network import NETWORK, PATHS, ZONES
+from codecore.pipeline.stages.scenarios import forecast_stage, newest_forecast, ranges_stage
 from codecore.pipeline.stages.siting import FIRST_SURVEY, NEXT_SURVEY
 from codecore.pipeline.stages.study import PRIOR_DATA
 from codecore.pipeline.workbench import Workbench
@@ -46,6 +48,8 @@ class SavedStudy:
     next_survey: Made[Survey] | None = None
     day: Made[DayRun] | None = None
     runs: tuple[Run, ...] = ()
+    forecasts: tuple[Made[Forecast], ...] = ()
+    """Of the scenarios in `inputs`."""
 
     @property
     def result(self) -> Result | None:
@@ -60,6 +64,16 @@ class SavedStudy:
             return None
         return bounds.value
 
+    @property
+    def result_forecasts(self) -> dict[str, Forecast]:
+        """By its name, each scenario that was forecast from the last estimate."""
+        found = {
+            made.value.changes: made.value
+            for made in self.forecasts
+            if self.estimate and not _is_stale(made, self.estimate, ESTIMATE)
+        }
+        return {it.name: found[it.changes] for it in self.inputs.scenarios if it.changes in found}
+
     def workbench(self) -> Workbench:
         """Return the study ready to go on with, each part as current or as stale as it was."""
         made = {stage: part for stage in _PARTS if (part := getattr(self, stage.name))}
@@ -69,6 +83,10 @@ class SavedStudy:
                 made[RESULT] = estimate
         if self.bounds:
             made[SPACE] = Made(self.bounds.value.space, self.bounds.inputs)
+        for forecast in self.forecasts:
+            made[forecast_stage(forecast.value.changes)] = forecast
+            if forecast.value.ranges:
+                made[ranges_stage(forecast.value.changes)] = forecast
         return Workbench(self.inputs, made, self.runs)
 
 
@@ -81,7 +99,9 @@ def saved_from(work: Workbench) -> SavedStudy:
         made, base = parts[stage.name], parts[beneath.name]
         if not (made and base) or _is_stale(made, base, beneath):
             parts[stage.name] = None
-    return SavedStudy(work.inputs, runs=work.runs, **parts)
+    asked = dict.fromkeys(it.changes for it in work.inputs.scenarios if it.changes)
+    forecasts = tuple(filter(None, (newest_forecast(work, changes) for changes in asked)))
+    return SavedStudy(work.inputs, runs=work.runs, forecasts=forecasts, **parts)
 
 
 def _is_stale(made: Made[Any], base: Made[Any], stage: Stage[Any]) -> bool:

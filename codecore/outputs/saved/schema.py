@@ -4,6 +4,7 @@ import pandas as pd
 from shapely import Polygon
 
 from codecore.analysis.bounds.model import Findings, FlowSpace, Span
+from codecore.analysis.scenarios.model import Forecast
 from codecore.analysis.siting.model import Suggestion, Survey
 from codecore.core.files import InputFile
 from codecore.counts.model import MatchedCounts
@@ -137,6 +138,16 @@ record(
     check=checks.survey,
     table=table(
         texts="link_id street direction", numbers="flow od_gain link_gain lat lon", wholes="rank"
+    ),
+)
+
+record(
+    Forecast,
+    check=checks.forecast,
+    development_flows=FLOAT_ROWS,
+    moved=table(
+        texts="origin destination origin_name destination_name",
+        numbers="moved minutes_before minutes_after stranded",
     ),
 )
 

@@ -4,6 +4,7 @@ The pages run stages in a worker, and the commands in their own process. A stage
 any solver that it calls, so that the dashboard's server never loads one.
 """
 
+import hashlib
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -47,6 +48,22 @@ class Stage(Generic[T]):
     def lacks(self, inputs: Inputs) -> bool:
         """Return whether the user has yet to give what this stage requires."""
         return self.requires is not None and inputs.at(self.requires) is None
+
+
+@dataclass(frozen=True, eq=False)
+class MadeToOrder(Stage[T]):
+    """A stage for something that a user has asked for. Two with one name are the same stage."""
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, MadeToOrder) and other.name == self.name
+
+    def __hash__(self) -> int:
+        return hash(self.name)
+
+
+def name_for(kind: str, order: object) -> str:
+    """Return the name of a `MadeToOrder` stage, from a value whose `repr` says all about it."""
+    return f"{kind}_{hashlib.sha256(ascii(order).encode()).hexdigest()[:24]}"
 
 
 def made_in_turn(

@@ -4,10 +4,9 @@ import numpy as np
 import streamlit as st
 
 from codecore.counts.model import USED
+from codecore.network.naming import headings, link_labels
 from codecore.outputs.figures.day import charts
 from codecore.outputs.figures.day.tables import distance_table, profile_table
-from codecore.outputs.figures.mapping.placing import headings
-from codecore.outputs.figures.mapping.streets import link_labels
 from codecore.outputs.figures.text import amount
 from codecore.pipeline.day.model import Day
 from codecore.ui.state.session import workspace

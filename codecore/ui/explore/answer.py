@@ -5,12 +5,13 @@ import streamlit as st
 
 from codecore.analysis.select_link import Selection, at_zone, on_links
 from codecore.core.units import flow_unit
+from codecore.network.naming import stretch_name
 from codecore.outputs.export.selection import end_table, pair_table
 from codecore.outputs.figures.sites import SUSPECT, judged_sites
 from codecore.outputs.figures.text import amount, figure
 from codecore.outputs.report.findings import STRETCHED
 from codecore.pipeline.result import Result
-from codecore.ui.explore.choice import Choice, link_words
+from codecore.ui.explore.choice import Choice
 from codecore.ui.state.session import workspace
 from codecore.ui.widgets.display import open_tab, show_table
 from codecore.ui.widgets.text import plain
@@ -36,7 +37,7 @@ def headline(result: Result, choice: Choice | None) -> str:
         out, into = (amount(result.flows[end == choice.zone].sum()) for end in ends)
         name = result.study.zones.names[choice.zone]
         return f"**{plain(name)}**: {out} {unit} out, and {into} {unit} in"
-    name = link_words(network, choice.links[0], both_ways=len(choice.links) > 1)
+    name = stretch_name(network, choice.links)
     return f"**{plain(name)}**: {amount(result.link_flows[list(choice.links)].sum())} {unit}"
 
 
@@ -46,7 +47,7 @@ def show_how_sure(result: Result, choice: Choice, selection: Selection) -> None:
     with st.container(border=True, gap="xsmall"):
         st.markdown("**How sure is this?**")
         for link in choice.links:
-            name = link_words(result.study.network, link) if len(choice.links) > 1 else ""
+            name = stretch_name(result.study.network, [link]) if len(choice.links) > 1 else ""
             st.markdown(f"{plain(name)}{': ' * bool(name)}{_evidence(result, link)}")
         if not selection.total:
             return

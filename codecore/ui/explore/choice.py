@@ -3,20 +3,12 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
-import pandas as pd
 import streamlit as st
 
-from codecore.core.arrays import Strings
-from codecore.core.units import flow_unit
-from codecore.network.model import Network
-from codecore.outputs.figures.mapping.placing import headings
-from codecore.outputs.figures.mapping.streets import link_labels
-from codecore.outputs.figures.text import amount
 from codecore.pipeline.result import Result
-from codecore.ui.state.session import workspace
 from codecore.ui.widgets.controls import tied
-from codecore.zones.names import distinct_names, natural_order
+from codecore.ui.widgets.street_index import street_index
+from codecore.zones.names import natural_order
 
 _WAYS = ("Both", "Out", "In")
 
@@ -78,50 +70,9 @@ def show_choice(result: Result) -> Choice | None:
     return Choice(links, zone, out=asked.way != "In", into=asked.way != "Out")
 
 
-def link_words(network: Network, link: int, *, both_ways: bool = False) -> str:
-    """Return a link by its street, its direction and the cross streets at its ends."""
-    streets = workspace().view("explore_streets", _Streets, network)
-    return ", ".join(filter(None, (streets.labels[link], streets.section(link, both_ways))))
-
-
-class _Streets:
-    """The links of a network under the names of their streets."""
-
-    def __init__(self, network: Network) -> None:
-        links = network.links
-        self.network, self.labels = network, link_labels(network, np.arange(len(links)))
-        self.in_order = natural_order(set(self.labels))
-        self._headings = None if network.nodes.lonlat is None else headings(network)
-        self._at_node: dict[int, list[str]] = {}
-        for node, name in zip([*links.tail, *links.head], np.tile(links.streets, 2), strict=True):
-            self._at_node.setdefault(int(node), []).append(name)
-
-    def section(self, link: int, both_ways: bool = False) -> str:
-        """Return which way a link runs, and between which streets, as far as that is known."""
-        links = self.network.links
-        start, end = (
-            next((n for n in self._at_node[int(node)] if n not in ("", self.labels[link])), "")
-            for node in (links.tail[link], links.head[link])
-        )
-        heading = "" if self._headings is None else f"heading {self._headings[link]}"
-        way = "both directions" if both_ways else heading
-        return " ".join(filter(None, (way, start and f"from {start}", end and f"to {end}")))
-
-    def sections(self, street: str, result: Result) -> "pd.Series[int]":
-        """Return a street's links under distinct words, the busiest first."""
-        flows, unit = result.link_flows, flow_unit(result.study.counts.hours)
-        links = np.flatnonzero(self.labels == street)
-        links = links[np.argsort(-flows[links], kind="stable")]
-        words: Strings = distinct_names(
-            " · ".join(filter(None, (f"{amount(flows[link])} {unit}", self.section(link))))
-            for link in links.tolist()
-        )
-        return pd.Series(links, words)
-
-
 def _link_choice(result: Result, link: int | None, asked: _Asked) -> tuple[int, ...]:
     network = result.study.network
-    streets = workspace().view("explore_streets", _Streets, network)
+    streets = street_index(network)
 
     def take(chosen: int) -> None:
         _ask(_Asked(link_id=network.links.ids[chosen]))

@@ -8,6 +8,7 @@ from codecore.outputs.figures.text import listed
 from codecore.outputs.report import DEFAULT_TITLE, report_html
 from codecore.pipeline.stages.bounds import BOUNDS
 from codecore.pipeline.stages.estimate import RESULT
+from codecore.ui.scenarios.keeping import current_forecasts, offer_missing
 from codecore.ui.state.workspace import Workspace
 from codecore.ui.widgets import buttons, status
 
@@ -37,11 +38,15 @@ def show_report(work: Workspace) -> None:
     bounds = work.current(BOUNDS)
     if bounds is None:
         _offer_bounds(work)
+    forecasts = current_forecasts(work)
+    offer_missing(work, "The report leaves out")
     words = {"title": title, "author": author, "notes": notes}
     buttons.download(
         "Download the report" if bounds else "Download the report without bounds",
         "report.html",
-        partial(report_html, made.value, inputs=made.inputs, bounds=bounds, **words),
+        partial(
+            report_html, made.value, inputs=made.inputs, bounds=bounds, forecasts=forecasts, **words
+        ),
         type="primary" if bounds else "secondary",
         key="download_report",
     )

@@ -1,7 +1,7 @@
 """One user's work: their inputs, what has been made of them, and the job in hand."""
 
 import threading
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
@@ -12,7 +12,7 @@ from codecore.pipeline.inputs import Inputs, Made, Source, in_words
 from codecore.pipeline.runs import Run, with_test
 from codecore.pipeline.stages.counts import COUNT_STAGES, READING, follow_counted_period
 from codecore.pipeline.stages.estimate import ESTIMATE, RESULT, TOWN
-from codecore.pipeline.stages.graph import Stage, made_in_turn
+from codecore.pipeline.stages.graph import MadeToOrder, Stage, made_in_turn
 from codecore.pipeline.stages.network import NETWORK, ZONES
 from codecore.pipeline.workbench import Workbench
 
@@ -156,6 +156,25 @@ class Workspace(Workbench):
             if self.running:
                 self.pool.cancel(self.running.job)
                 self._collect(self.running)
+
+    def forget_orders(self, but_for: Iterable[Stage[Any]]) -> None:
+        """Drop all that was made to order, unless it leads to one of these."""
+        wanted = {stage for goal in but_for for stage in goal.lineage}
+
+        def is_wanted(stage: Stage[Any]) -> bool:
+            return stage in wanted or not isinstance(stage, MadeToOrder)
+
+        with self._turn:
+            self._goals = [*filter(is_wanted, self._goals)]
+            self.made = {stage: made for stage, made in self.made.items() if is_wanted(stage)}
+
+    def put_first(self, goal: Stage[Any]) -> None:
+        """Have a stage made at once, in place of any other that is being made to order."""
+        with self._turn:
+            running = self.running
+            if running and isinstance(running.goal, MadeToOrder) and running.goal != goal:
+                self.cancel()
+            self.request(goal)
 
     def advance(self) -> None:
         """Take in what the job has made, and start the next one."""

@@ -10,6 +10,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from codecore.core.arrays import Strings
 from codecore.network.model import Network
+from codecore.outputs.scenarios.tables import CHANGE_IN
 from codecore.ui.state.session import workspace
 from codecore.ui.widgets import buttons
 from codecore.ui.widgets.map_view import OnRequest, show_map
@@ -44,6 +45,18 @@ _COLUMNS = {
     "b_minus_a": ("B minus A ({unit})", "%+,.1f"),
     "low": ("80% range, from ({unit})", "%,.0f"),
     "high": ("80% range, to ({unit})", "%,.0f"),
+    "base": ("Today ({unit})", "%,.0f"),
+    "scenario": ("Scenario ({unit})", "%,.0f"),
+    "change": ("Change", "%+,.0f"),
+    "change_low": ("Range, from", "%+,.0f"),
+    "change_high": ("Range, to", "%+,.0f"),
+    "between": ("At or between", None),
+    "development": ("Its trips ({unit})", "%,.0f"),
+    "development_share": ("Share of the flow", _PERCENT),
+    "moved": ("Moved ({unit})", "%,.1f"),
+    "stranded": ("No route ({unit})", "%,.1f"),
+    "minutes_before": ("Minutes before", "%.1f"),
+    "minutes_after": ("Minutes after", "%.1f"),
     "counts_bear": ("A count bears on it", None),
     "expected": ("Other counts imply ({unit})", "%,.0f"),
     "expected_sd": ("± standard error ({unit})", "%,.0f"),
@@ -134,6 +147,8 @@ def show_criteria(table: pd.DataFrame) -> None:
 
 
 def _column(name: str, unit: str) -> Any:
+    if name.startswith(CHANGE_IN):
+        return st.column_config.NumberColumn(name, format=_COLUMNS["change"][1])
     heading, form = _COLUMNS.get(name, (name.replace("_", " ").capitalize(), None))
     heading = heading.format(unit=unit)
     if form is None:

@@ -3,23 +3,22 @@
 import folium
 import numpy as np
 
+from codecore.network.naming import link_labels
 from codecore.outputs.figures import colours
 from codecore.outputs.figures.difference.model import Difference
 from codecore.outputs.figures.difference.tables import described
 from codecore.outputs.figures.mapping.layers import Stroke, Tips, line_layer
 from codecore.outputs.figures.mapping.legend import Key
 from codecore.outputs.figures.mapping.placing import driving_side, extent, link_shapes
-from codecore.outputs.figures.mapping.scale import change_scale
-from codecore.outputs.figures.mapping.streets import band_strokes, link_labels, scale_key
+from codecore.outputs.figures.mapping.scale import change_scale, change_words
+from codecore.outputs.figures.mapping.streets import band_strokes, scale_key
 from codecore.outputs.figures.maps import assembled
-from codecore.outputs.figures.text import amount
+from codecore.outputs.figures.text import amount, signed
 
 _LONE = (
     Stroke(colours.DESIRE, 1.2, dashed=True),
     Stroke(colours.INK, 1.2, dashed=True),
 )
-_SMALLEST_TOP = 10.0
-"""Vehicles an hour. The scale reaches at least this far, so that a trifle does not look large."""
 
 
 def difference_map(difference: Difference) -> folium.Map:
@@ -43,9 +42,7 @@ def difference_map(difference: Difference) -> folium.Map:
     shapes = link_shapes(b)[same.b]
     if same.a_is_shorter.any():
         shapes[same.a_is_shorter] = link_shapes(a)[same.a[same.a_is_shorter]]
-    side, scale = driving_side(b), change_scale(flows.change)
-    if scale.widest < (least := _SMALLEST_TOP * difference.hours):
-        scale = change_scale(np.array([least]))
+    side, scale = driving_side(b), change_scale(flows.change, difference.hours)
     strokes, stroke_of = band_strokes(flows.change, scale, side)
     places = described(b, same.b)
     tips = Tips(
@@ -59,21 +56,7 @@ def difference_map(difference: Difference) -> folium.Map:
     )
     layers.append(line_layer(shapes, strokes, stroke_of, tips=tips))
     key = scale_key(scale, f"B minus A ({unit})", side, None)
-    small, large = (f"{edge:,.10g}" for edge in scale.breaks[2:])
-    words = (
-        f"{large} or more higher in B",
-        f"{small} to {large} higher",
-        f"within {small}",
-        f"{small} to {large} lower",
-        f"over {large} lower in B",
-        "no change",
-    )
+    words = change_words(scale, "higher in B", "lower in B")
     entries = [(stroke, text) for (stroke, _), text in zip(key.entries, words, strict=True)]
     keys = [Key(key.title, entries, key.note), Key("Not compared", lone_entries)]
     return assembled(a if a.from_osm else b, extent(shapes), layers, keys)
-
-
-def signed(change: float) -> str:
-    """Return an amount with its sign."""
-    size = amount(abs(change))
-    return size if size == "0" else f"{'+' if change > 0 else '-'}{size}"

@@ -99,7 +99,12 @@ class Difference:
 
     def notes(self) -> list[str]:
         """Return what was converted or left out, and why."""
-        return [*self._unit_notes(), *self._link_notes(), *self._zone_notes()]
+        return [
+            *self._unit_notes(),
+            *self._link_notes(),
+            *self._forecast_notes(),
+            *self._zone_notes(),
+        ]
 
     def _matrix(self, result: Result, zones: Ints) -> Floats:
         place = np.full(len(result.study.zones), -1)
@@ -128,6 +133,21 @@ class Difference:
         return [
             f"The networks differ. {len(self.links.a):,} links are compared. Left out, as the "
             f"other network has no such link: {only_a:,} of A and {only_b:,} of B."
+        ]
+
+    def _forecast_notes(self) -> list[str]:
+        a, b, same = self.a.study.network, self.b.study.network, self.links
+        is_alike = not any(map(len, self.lone_links)) and len(a.banned_turns) == len(b.banned_turns)
+        if not len(same.a) or (
+            is_alike
+            and np.allclose(a.links.minutes[same.a], b.links.minutes[same.b])
+            and np.allclose(a.links.capacity[same.a], b.links.capacity[same.b])
+        ):
+            return []
+        return [
+            "Two estimates on different networks are not a forecast. Each is made to meet its "
+            "counts, which pin the diversion routes, so trips vanish instead of moving. To see "
+            "what a change would do, use the Scenarios page."
         ]
 
     def _zone_notes(self) -> list[str]:

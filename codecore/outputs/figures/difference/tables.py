@@ -5,9 +5,8 @@ import pandas as pd
 
 from codecore.core.arrays import Ints
 from codecore.network.model import Network
+from codecore.network.naming import headings, link_labels
 from codecore.outputs.figures.difference.model import Difference
-from codecore.outputs.figures.mapping.placing import headings
-from codecore.outputs.figures.mapping.streets import link_labels
 
 
 def link_changes(difference: Difference) -> pd.DataFrame:

@@ -9,11 +9,12 @@ from codecore.core.units import flow_unit
 from codecore.counts.cleaning.combine import SiteCounts
 from codecore.counts.model import IN_A_SUM, USED, MatchedCounts
 from codecore.network.model import Network
+from codecore.network.naming import headings
 from codecore.outputs.figures import colours
 from codecore.outputs.figures.mapping.base import Call
 from codecore.outputs.figures.mapping.layers import Stroke, Symbol, Tips, line_layer, point_layer
 from codecore.outputs.figures.mapping.legend import Key, tally
-from codecore.outputs.figures.mapping.placing import headings, link_shapes, places_on
+from codecore.outputs.figures.mapping.placing import link_shapes, places_on
 from codecore.outputs.figures.sites import VERDICTS, implied, judged_sites, miss_words, named_sites
 from codecore.outputs.figures.text import amount
 from codecore.pipeline.result import Result

@@ -5,23 +5,14 @@ import pandas as pd
 import shapely
 from scipy.spatial import KDTree
 
-from codecore.core.arrays import Floats, Shapes, Strings
+from codecore.core.arrays import Floats, Shapes
 from codecore.core.errors import InputError
 from codecore.core.units import METRES_A_DEGREE
 from codecore.network.model import Network
+from codecore.network.naming import bearings
 from codecore.outputs.figures.mapping.base import Bounds
 
 _CARRIAGEWAYS_APART_M = 40
-_HEADINGS = (
-    "north",
-    "north-east",
-    "east",
-    "south-east",
-    "south",
-    "south-west",
-    "west",
-    "north-west",
-)
 
 
 def link_shapes(network: Network) -> Shapes:
@@ -38,20 +29,6 @@ def extent(shapes: Shapes) -> Bounds:
     """Return the box around some shapes."""
     west, south, east, north = shapely.total_bounds(shapes).tolist()
     return west, south, east, north
-
-
-def bearings(start: Floats, end: Floats) -> Floats:
-    """Return degrees clockwise from north, from each start to its end."""
-    east, north = (end - start).T
-    return np.degrees(np.arctan2(east * np.cos(np.radians(start[:, 1])), north)) % 360
-
-
-def headings(network: Network) -> Strings:
-    """Return the compass point that each link runs towards."""
-    lonlat, links = network.nodes.lonlat, network.links
-    assert lonlat is not None
-    eighth = np.round(bearings(lonlat[links.tail], lonlat[links.head]) / 45).astype(int) % 8
-    return np.array(_HEADINGS, dtype=object)[eighth]
 
 
 def places_on(lines: Shapes, near: Floats) -> tuple[Floats, Floats]:

@@ -8,17 +8,13 @@ import numpy as np
 
 from codecore.core.arrays import Bools, Floats, Ints
 from codecore.network.model import Network
+from codecore.network.naming import headings, link_labels
 from codecore.outputs.figures.mapping.base import Call
 from codecore.outputs.figures.mapping.layers import Texts, Tips, line_layer
 from codecore.outputs.figures.mapping.legend import Key
-from codecore.outputs.figures.mapping.placing import headings, link_shapes
+from codecore.outputs.figures.mapping.placing import link_shapes
 from codecore.outputs.figures.mapping.scale import flow_scale
-from codecore.outputs.figures.mapping.streets import (
-    as_assumed,
-    band_strokes,
-    link_labels,
-    scale_key,
-)
+from codecore.outputs.figures.mapping.streets import as_assumed, band_strokes, scale_key
 from codecore.outputs.figures.text import NO_COUNT_BEARS
 
 TOP_CODE = 2**16 - 2

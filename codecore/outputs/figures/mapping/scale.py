@@ -10,6 +10,8 @@ from codecore.core.arrays import Floats, Ints
 from codecore.outputs.figures.colours import FLOW_RAMP, themed
 
 _THINNEST, _WIDEST = 1.0, 9.0
+_SMALLEST_TOP = 10.0
+"""Vehicles an hour. Changes are scaled to at least this, so that a trifle does not look large."""
 _FALL_TO_RISE = (
     themed("#134a8e", "#9fd4f7"),
     themed("#5b9fd3", "#4485c7"),
@@ -61,11 +63,19 @@ def flow_scale(flows: Floats) -> Scale:
     return Scale(breaks, FLOW_RAMP, top)
 
 
-def change_scale(changes: Floats) -> Scale:
-    """Return a scale that treats a rise and a fall of one size alike."""
-    sizes = flow_scale(np.abs(changes))
-    small, large = _round_below(sizes.widest / 12), _round_below(sizes.widest / 2.5)
-    return Scale((-large, -small, small, large), _FALL_TO_RISE, sizes.widest)
+def change_scale(changes: Floats, hours: float = 0.0) -> Scale:
+    """Return a scale that treats a rise and a fall of one size alike, for flows over `hours`."""
+    top = max(flow_scale(np.abs(changes)).widest, _SMALLEST_TOP * hours)
+    small, large = _round_below(top / 12), _round_below(top / 2.5)
+    return Scale((-large, -small, small, large), _FALL_TO_RISE, top)
+
+
+def change_words(scale: Scale, more: str, less: str) -> tuple[str, ...]:
+    """Return the classes of a `change_scale` in words, from the largest rise down."""
+    small, large = (f"{edge:,.10g}" for edge in scale.breaks[2:])
+    rises = f"{large} or more {more}", f"{small} to {large} {more}"
+    falls = f"{small} to {large} {less}", f"over {large} {less}"
+    return *rises, f"within {small}", *falls, "no change"
 
 
 def _round_below(value: float) -> float:

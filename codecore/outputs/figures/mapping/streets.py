@@ -5,13 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from codecore.core.arrays import Bools, Floats, Ints, Strings
+from codecore.core.arrays import Bools, Floats, Ints
 from codecore.network.model import Network, class_rank
+from codecore.network.naming import headings, link_labels
 from codecore.outputs.figures import colours
 from codecore.outputs.figures.mapping.base import Call
 from codecore.outputs.figures.mapping.layers import Stroke, Texts, Tips, line_layer
 from codecore.outputs.figures.mapping.legend import Key
-from codecore.outputs.figures.mapping.placing import headings, link_shapes
+from codecore.outputs.figures.mapping.placing import link_shapes
 from codecore.outputs.figures.mapping.scale import Scale
 from codecore.outputs.figures.text import NO_COUNT_BEARS, amount, distance_text
 
@@ -132,13 +133,3 @@ def _streets(network: Network) -> tuple[Ints, Bools]:
     mutual = (reverse >= 0) & (reverse[reverse] == link)
     shown = np.flatnonzero(~mutual | (link < reverse))
     return shown, reverse[shown] >= 0
-
-
-def link_labels(network: Network, links: Ints) -> Strings:
-    """Return what to call each of these links."""
-    labels = network.links.names[links]
-    for position in np.flatnonzero(labels == "").tolist():
-        link = int(links[position])
-        nameless = network.is_street_map and not network.links.refs[link]
-        labels[position] = "Unnamed road" if nameless else network.link_label(link)
-    return labels

@@ -19,12 +19,14 @@ codecore.clicked = function (map, event) {
   return null;
 };
 
-codecore.reportClicks = function (map) {
+// With `anywhere`, a click on nothing is reported too.
+codecore.reportClicks = function (map, anywhere) {
   map.on("click", (event) => {
     const found = codecore.clicked(map, event);
-    if (!found) return;
+    if (!found && !anywhere) return;
+    const { lat, lng } = event.latlng.wrap();
     map.cc.keepView();
-    codecore.ask(map, found);
+    codecore.ask(map, { ...found, lat, lon: lng });
   });
   map.on("mousemove", (event) => {
     map.getContainer().classList.toggle("cc-pointing", !!codecore.clicked(map, event));

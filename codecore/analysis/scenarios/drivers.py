@@ -1,0 +1,123 @@
+"""A town's drivers, who differ in the roads that they like, and the detours that they find."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from codecore.analysis.scenarios.pivot import Pivot
+from codecore.analysis.scenarios.travellers import Travellers
+from codecore.assignment.costs import LinkCosts
+from codecore.assignment.quickest import end_links
+from codecore.assignment.routes import Routes
+from codecore.core.arrays import Bools, Floats, Ints
+from codecore.estimation.link_regression.layout import street_layout
+from codecore.estimation.priors import learned_priors
+from codecore.estimation.street_trips.route_costs import crowded, route_costs
+from codecore.network.geometry import to_metres
+from codecore.paths.kernels.compiled import in_threads
+from codecore.paths.kernels.detours import Drivers, Streets, View, best_routes, spliced
+from codecore.paths.kernels.door_to_door import LinkLists
+from codecore.paths.turns import TurnGraph
+
+TASTES = 96
+"""The kinds of driver."""
+FAMILIAR = 0.4
+"""A driver chose their route, so its roads are this many standard deviations to their liking."""
+QUICK_ROADS, LIKED = 0.1, 0.9
+"""The search expects a straight line at the pace of this share of the roads, times this."""
+SEARCHES_A_BATCH = 200
+ATTEMPTS = 4
+"""At a route for a driver who has lost theirs: see `best_routes`."""
+
+
+class Detours(NamedTuple):
+    """A route for each search that found one. Its `group` is the row of the search."""
+
+    routes: Routes
+    apart: Floats
+    """The cost of the stretches in which it differs from the present route, on both."""
+    moves: Floats
+    """What its turns and junctions cost more than the present route's."""
+
+
+class TownDrivers:
+    """The costs are those by which the estimate's trips were routed, and congestion."""
+
+    def __init__(self, pivot: Pivot, seed: int, doubt: float) -> None:
+        """`doubt` is the standard deviation of the logarithm of a road's cost to all drivers."""
+        base, graph, driving = pivot.base, pivot.graph, learned_priors().driving
+        self.taste, self.chance = driving.taste, np.random.default_rng(seed)
+        self._filtered, layout = pivot.altered.filtered, street_layout(pivot.today)
+        usual = route_costs(pivot.today, layout, graph, driving, base.settings)
+        if base.crowding is not None:
+            usual = crowded(usual, np.pad(base.crowding, (0, int(pivot.is_new.sum()))))
+        shape = (TASTES, layout.corridor.max() + 1)
+        self._liking = self.chance.lognormal(0, driving.taste, shape).take(layout.corridor, axis=1)
+        free = usual.link * self.chance.lognormal(0, doubt, shape[1])[layout.corridor]
+        free /= 1 if usual.open_share is None else usual.open_share
+        before, after = pivot.today.links.minutes, pivot.changed.links.minutes
+        slower = (after - before) * free / np.maximum(before + _tolls(pivot), 1e-9)
+        self.today: LinkCosts = pivot.costs(pivot.today)._replace(free=free)
+        self.changed: LinkCosts = pivot.costs(pivot.changed)._replace(
+            free=free + slower * (base.settings.cost == "time")
+        )
+        lonlat = base.network.nodes.lonlat
+        assert lonlat is not None
+        pace = LIKED * np.quantile(free / layout.metres, QUICK_ROADS)
+        position = np.ascontiguousarray(to_metres(base.network)(lonlat)[graph.head] * pace)
+        onward = LinkLists(graph.onward.starts, graph.onward.links)
+        ends = end_links(graph, len(base.zones))
+        self._streets = Streets(onward, _onward(graph, usual.move), graph.link, *ends, position)
+
+    def detours(
+        self,
+        who: Travellers,
+        present: Routes,
+        groups: Ints,
+        cost: Floats,
+        lean: Floats,
+        rise: Floats,
+        is_barred: Bools,
+        least_gain: float,
+    ) -> Detours:
+        """Return a route for each of `groups`, by a driver who sees `cost` to their taste + `lean`.
+
+        `present` has at most one route for each group. The last three are as `spliced` takes them.
+        """
+        known = float(np.exp(-FAMILIAR * self.taste))
+        view = View(cost, self._liking, known, lean, self._filtered)
+        attempts = ATTEMPTS if is_barred.any() else 1
+        first = present.offsets[np.searchsorted(present.group, groups)]
+        end = present.offsets[np.searchsorted(present.group, groups, side="right")]
+        taste = (self.chance.integers(TASTES) + np.arange(len(groups))) % TASTES
+        columns = who.start[groups], who.finish[groups], taste, first, end
+
+        def search(rows: Ints) -> tuple[Ints, Ints, Floats, Floats]:
+            start, finish, taste, first, end = (column[rows] for column in columns)
+            drivers = Drivers(start, finish, taste, first, end, present.links)
+            sizes, links = best_routes(self._streets, view, drivers, attempts)
+            found = LinkLists(np.append(0, np.cumsum(sizes)).astype(np.int32), links)
+            return spliced(self._streets, drivers, found, cost, rise, is_barred, least_gain)
+
+        batches = np.array_split(np.arange(len(groups)), len(groups) // SEARCHES_A_BATCH + 1)
+        parts = zip(*in_threads(search, batches), strict=True)
+        sizes, links, apart, moves = map(np.concatenate, parts)
+        rows = np.flatnonzero(sizes)
+        return Detours(Routes.of_sizes(rows, sizes[rows], links), apart[rows], moves[rows])
+
+
+def _tolls(pivot: Pivot) -> Floats:
+    return np.maximum(pivot.costs(pivot.today).free - pivot.today.links.minutes, 0)
+
+
+def _onward(graph: TurnGraph, back_values: Floats) -> Floats:
+    """Return a value for each move in the order of `graph.onward`, from that of `graph.back`."""
+    size = len(graph.link)
+    before, after = (
+        np.repeat(np.arange(size), np.diff(it.starts)) for it in (graph.onward, graph.back)
+    )
+    values = np.empty(len(back_values))
+    values[np.lexsort((graph.onward.links, before))] = back_values[
+        np.lexsort((after, graph.back.links))
+    ]
+    return values

@@ -1,0 +1,145 @@
+"""From an estimate and some changes to the flows after them."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import pandas as pd
+
+from codecore.analysis.scenarios.altered import altered_by
+from codecore.analysis.scenarios.between_zones import rerouted_between_zones
+from codecore.analysis.scenarios.changes import Change
+from codecore.analysis.scenarios.in_town import rerouted_in_town
+from codecore.analysis.scenarios.model import Forecast, Totals
+from codecore.analysis.scenarios.pivot import Base, Pivot, Rerouted
+from codecore.analysis.scenarios.travellers import travellers
+from codecore.assignment.costs import busy_hours, congested_minutes
+from codecore.core.arrays import Floats
+from codecore.core.lists import first_few
+from codecore.core.notices import Notice, warning
+from codecore.core.progress import Progress, silent
+from codecore.network.model import Network
+from codecore.network.naming import link_labels
+from codecore.zones.model import between_zones
+
+ROUNDING = 1e-9
+"""The share of a flow by which adding it up in another order could change it."""
+ROAD_DOUBT = 0.15
+"""In a range's forecasts, the standard deviation of the logarithm of a town road's cost."""
+OVERLOADED = 1.25
+"""Times its capacity, from which a link's delay is too small to believe."""
+
+
+def forecast(base: Base, changes: Sequence[Change], progress: Progress = silent) -> Forecast:
+    """Return the flows after the changes, with the estimate's zones and demand held."""
+    pivot = Pivot(base, altered_by(changes, base.network, base.zones))
+    altered, found = pivot.altered, rerouted(pivot, progress)
+    who, routes, flows = found.travellers, found.routes, flows_after(pivot, found)
+    before = congested_minutes(pivot.today, pivot.load, base.hours)
+    after = congested_minutes(pivot.changed, flows, base.hours)
+    lost = np.where(np.isin(np.arange(len(who)), routes.group), 0, who.trips)
+    own = [
+        routes.load(len(flows), routes.flows * (who.development[routes.group] == number))
+        for number in range(len(altered.developments))
+    ]
+    trips, moved = float(base.flows.sum()), _moved(base, found, lost, before, after)
+    trips_after = float(who.trips.sum() - lost.sum())
+    is_same = abs(trips_after - trips) <= ROUNDING * trips
+    new = np.flatnonzero(pivot.is_new)
+    return Forecast(
+        changes=tuple(changes),
+        applied=tuple(altered.applied),
+        streets=base.network,
+        new_roads=altered.network.links.take(new) if len(new) else None,
+        base=pivot.load,
+        flows=flows,
+        base_minutes=before,
+        minutes=after,
+        closed=altered.closed,
+        developments=tuple(site.name for site in altered.developments),
+        development_flows=np.reshape(own, (len(own), len(flows))),
+        before=totals(pivot.today, pivot.load, base.hours, trips),
+        after=totals(pivot.changed, flows, base.hours, trips if is_same else max(trips_after, 0)),
+        moved=moved,
+        stranded=float(lost.sum()),
+        hours=base.hours,
+        notices=(*altered.notices, *_cautions(pivot, found, flows, lost, moved)),
+    )
+
+
+def rerouted(pivot: Pivot, progress: Progress, draw: int = 0) -> Rerouted:
+    """Return the scenario's routes. Any `draw` but 0 is one of a range's."""
+    base = pivot.base
+    who = travellers(base.paths, base.flows, base.zones, pivot.altered)
+    if base.is_town:
+        return rerouted_in_town(pivot, who, progress, seed=draw, doubt=ROAD_DOUBT * (draw > 0))
+    return rerouted_between_zones(pivot, who, progress, is_rough=draw > 0)
+
+
+def flows_after(pivot: Pivot, found: Rerouted) -> Floats:
+    """Return each link's flow, which is today's to the last digit where nothing has changed."""
+    flows = found.routes.load(len(pivot.load))
+    return np.where(np.abs(flows - pivot.load) <= ROUNDING * flows, pivot.load, flows)
+
+
+def totals(network: Network, flows: Floats, hours: float, trips: float = 0.0) -> Totals:
+    """Return the distance and the time that these flows take."""
+    unit = network.km_per_unit
+    km = None if unit is None else float(flows @ network.links.length) * unit
+    return Totals(trips, km, float(flows @ congested_minutes(network, flows, hours)) / 60)
+
+
+def _moved(
+    base: Base, found: Rerouted, lost: Floats, before: Floats, after: Floats
+) -> pd.DataFrame:
+    who, routes, paths = found.travellers, found.routes, base.paths
+    path, pairs = who.path[routes.group], len(paths.pairs)
+    flows = np.where(found.is_kept | (path < 0), 0, routes.flows)
+    moved, was, now = (
+        np.bincount(paths.pair[path], flows * each, pairs)
+        for each in (1, paths.total(before[: paths.link_count])[path], routes.total(after))
+    )
+    stranded = np.bincount(paths.pair[who.path], lost * (who.path >= 0), pairs)
+    rows = np.flatnonzero(moved + stranded)
+    rows = rows[np.argsort(-(moved + stranded)[rows], kind="stable")]
+    some = np.where(moved > 0, moved, np.nan)
+    columns = {"moved": moved, "minutes_before": was / some, "minutes_after": now / some}
+    columns["stranded"] = stranded
+    chosen = {name: values[rows].astype(float) for name, values in columns.items()}
+    origin, destination = paths.pairs[rows].T
+    return between_zones(base.zones, origin, destination, chosen)
+
+
+def _cautions(
+    pivot: Pivot, found: Rerouted, flows: Floats, lost: Floats, moved: pd.DataFrame
+) -> Iterator[Notice]:
+    if lost.any():
+        ends = pd.concat(
+            [moved.groupby(end)["stranded"].sum() for end in ("origin_name", "destination_name")]
+        )
+        worst = ends.groupby(level=0).sum().sort_values(ascending=False)
+        names = [site.name for site in pivot.altered.developments]
+        sites = [names[it] for it in np.unique(found.travellers.development[lost > 0]) if it >= 0]
+        places = first_few([*sites, *map(str, worst[worst > 0.1 * lost.sum()].index)], most=4)
+        yield warning(
+            "trips_stranded",
+            f"{lost.sum():,.{int(lost.sum() < 10)}f} trips are left with no route"
+            + f", chiefly from or to {places}" * bool(places)
+            + ". They are in none of the scenario's flows or totals.",
+            "A filter keeps access to a street. Near the edge of the map, drivers may have a way "
+            "round that lies outside it: estimate a larger area.",
+        )
+    hourly = busy_hours(pivot.base.hours)
+    links, capacity = pivot.changed.links, np.maximum(pivot.changed.links.capacity, 1e-9)
+    strain = (flows - pivot.load) / hourly / capacity
+    # Some models fold the capacity into the curve, and then give 1 for it.
+    is_over = (flows / hourly > OVERLOADED * capacity) & (strain > 0.25) & (capacity > 1)
+    if len(over := np.flatnonzero(is_over & (links.bpr_b > 0))):
+        streets = dict.fromkeys(link_labels(pivot.changed, over[np.argsort(-strain[over])]))
+        yield warning(
+            "streets_overloaded",
+            f"The changes load these well beyond their capacity: {first_few(streets, most=5)}. "
+            "Real delays would be longer, and some people would not drive.",
+        )
+    if not found.is_settled:
+        fact = "Congestion did not settle fully, so small changes in flow may be the solver's."
+        yield warning("gap_not_reached", fact)

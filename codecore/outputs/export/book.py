@@ -1,0 +1,143 @@
+"""An Excel workbook in which every column has its heading, and text stays text."""
+
+import io
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+import xlsxwriter
+
+_MOST_CHARACTERS = 32_767
+WHOLE, TENTHS, HUNDREDTHS, SHARE = "#,##0", "#,##0.0", "#,##0.00", "0%"
+SIGNED = "+#,##0;-#,##0;0"
+
+# A sheet has these columns in this order, where its table has them: a heading and a number format.
+_COLUMNS = {
+    "origin_name": ("From", ""),
+    "destination_name": ("To", ""),
+    "name": ("Zone", ""),
+    "site_id": ("Site", ""),
+    "street": ("Street", ""),
+    "from_street": ("From street", ""),
+    "to_street": ("To street", ""),
+    "direction": ("Direction", ""),
+    "between": ("At or between", ""),
+    "movement": ("Movement", ""),
+    "role": ("Role", ""),
+    "trips": ("Trips ({unit})", TENTHS),
+    "trips_out": ("Trips out ({unit})", TENTHS),
+    "trips_in": ("Trips in ({unit})", TENTHS),
+    "flow": ("Flow ({unit})", TENTHS),
+    "low": ("80% range, from ({unit})", WHOLE),
+    "high": ("80% range, to ({unit})", WHOLE),
+    "base": ("Today ({unit})", WHOLE),
+    "scenario": ("Scenario ({unit})", WHOLE),
+    "change": ("Change ({unit})", SIGNED),
+    "change_low": ("Range of the change, from", SIGNED),
+    "change_high": ("Range of the change, to", SIGNED),
+    "sign_unsure": ("Even its sign is unsure", ""),
+    "closed": ("Closed", ""),
+    "development": ("Developments' own trips ({unit})", TENTHS),
+    "development_share": ("Their share of the flow", SHARE),
+    "moved": ("Take another route ({unit})", TENTHS),
+    "minutes_before": ("Minutes before", TENTHS),
+    "minutes_after": ("Minutes after", TENTHS),
+    "stranded": ("Left with no route ({unit})", TENTHS),
+    "observed": ("Counted ({unit})", WHOLE),
+    "estimated": ("Estimated ({unit})", WHOLE),
+    "when_hidden": ("Estimated when hidden ({unit})", WHOLE),
+    "geh": ("GEH of the hourly flows", TENTHS),
+    "percent_error": ("Error (%)", TENTHS),
+    "criterion": ("Test", ""),
+    "passes": ("Passes its test", ""),
+    "suspect": ("Set aside as suspect", ""),
+    "status": ("Status", ""),
+    "reason": ("Why it was not used", ""),
+    "counts_bear": ("A count bears on it", ""),
+    "share": ("Share of the pair's trips", SHARE),
+    "free_flow_minutes": ("Free-flow time (min)", TENTHS),
+    "km": ("Length (km)", HUNDREDTHS),
+    "via": ("Main streets", ""),
+    "kind": ("Kind", ""),
+    "residential": ("Residential", ""),
+    "road_class": ("Road class", ""),
+    "zone_id": ("Zone id", ""),
+    "origin": ("From zone id", ""),
+    "destination": ("To zone id", ""),
+    "link_id": ("Link id", ""),
+    "from_node": ("From node", ""),
+    "via_node": ("Via node", ""),
+    "to_node": ("To node", ""),
+    "nodes": ("Nodes passed", ""),
+}
+_WIDE = {"origin_name", "destination_name", "name", "reason", "via", "link_id", "nodes"}
+_WIDE |= {"street", "between", "from_street", "to_street"}
+
+
+class Book:
+    """Writes each value as its own type, so that text never becomes a formula or a link."""
+
+    def __init__(self, content: io.BytesIO, footer: str) -> None:
+        self.workbook = xlsxwriter.Workbook(content, {"in_memory": True})
+        self.workbook.set_properties({"title": "Estimated traffic flows", "comments": footer})
+        self.style = self.workbook.add_format
+        self.prose = self.style({"text_wrap": True, "valign": "top"})
+        self.heading = self.style(
+            {"bold": True, "text_wrap": True, "valign": "top", "bg_color": "#E8EDF2"}
+        )
+
+    def row(self, sheet: Any, row: int, values: Sequence[Any], style: Any = None) -> None:
+        for column, value in enumerate(values):
+            self.cell(sheet, row, column, value, style)
+
+    def cell(self, sheet: Any, row: int, column: int, value: Any, style: Any = None) -> None:
+        if isinstance(value, bool):
+            sheet.write_boolean(row, column, value, style)
+        elif isinstance(value, int | float):
+            if math.isfinite(value):
+                sheet.write_number(row, column, value, style)
+        elif isinstance(value, str) and value:
+            if len(value) > _MOST_CHARACTERS:
+                value = value[: _MOST_CHARACTERS - 1] + "…"
+            if value.startswith("<r>") and value.endswith("</r>"):
+                # XlsxWriter would take this for its own markup, and not escape it.
+                parts = (value[0], value[1], value[2:], *filter(None, [style]))
+                sheet.write_rich_string(row, column, *parts)
+            else:
+                sheet.write_string(row, column, value, style)
+
+    def page(self, name: str, title: str, widths: Sequence[int]) -> Any:
+        """Add a sheet for words and a few figures."""
+        sheet = self.workbook.add_worksheet(name)
+        sheet.hide_gridlines(2)
+        sheet.set_landscape()
+        sheet.fit_to_pages(1, 0)
+        for column, width in enumerate(widths):
+            sheet.set_column(column, column, width)
+        self.cell(sheet, 0, 0, title, self.style({"bold": True, "font_size": 16}))
+        return sheet
+
+    def paragraphs(self, sheet: Any, start: int, texts: Sequence[str], columns: int = 3) -> int:
+        """Write each text across a page, and return the row after the blank one that follows."""
+        for row, text in enumerate(texts, start):
+            sheet.merge_range(row, 0, row, columns - 1, "", self.prose)
+            self.cell(sheet, row, 0, text, self.prose)
+            # Excel does not fit a row's height to merged cells.
+            sheet.set_row(row, 15 * math.ceil(len(text) / 120) + 3)
+        return start + len(texts) + 1
+
+    def table(self, name: str, table: pd.DataFrame, unit: str) -> None:
+        """Add a sheet with those of the table's columns that have a heading."""
+        sheet = self.workbook.add_worksheet(name)
+        columns = [column for column in _COLUMNS if column in table]
+        for place, column in enumerate(columns):
+            heading, form = _COLUMNS[column]
+            style = self.style({"num_format": form}) if form else None
+            sheet.set_column(place, place, 36 if column in _WIDE else 16, style)
+            self.cell(sheet, 0, place, heading.format(unit=unit), self.heading)
+            for row, value in enumerate(table[column].tolist(), start=1):
+                self.cell(sheet, row, place, value)
+        sheet.set_row(0, 48)
+        sheet.freeze_panes(1, 1)
+        sheet.autofilter(0, 0, len(table), len(columns) - 1)

@@ -1,0 +1,1 @@
+"""A forecast as tables, words and maps."""
