@@ -4,7 +4,7 @@ import streamlit as st
 
 from codecore.core.notices import Level, at_level
 from codecore.pipeline.stages.estimate import ESTIMATE, RESULT
-from codecore.pipeline.stages.scenarios import newest_forecast, ranges_stage
+from codecore.pipeline.stages.scenarios import READY, newest_forecast, ranges_stage
 from codecore.ui.navigation import heading
 from codecore.ui.scenarios.answer import show_forecast_map, show_headline, show_tables
 from codecore.ui.scenarios.drafting import show_form
@@ -18,6 +18,10 @@ made = work.last(ESTIMATE)
 heading("scenarios", "Close a street or add a development, and see where the traffic goes.")
 if made is None:
     status.stop_for_want_of_flows("forecast from", "map")
+
+if work.is_current(ESTIMATE) and not work.running and st.session_state.get("ready_for") is not made:
+    st.session_state["ready_for"] = made
+    work.request(READY)
 
 side, main = st.columns([3, 8], gap="medium")
 with side:

@@ -1,8 +1,9 @@
 """The moves from one link to the next."""
 
 import numpy as np
+from scipy.sparse import csr_array
 
-from codecore.core.arrays import Bools, Ints
+from codecore.core.arrays import Bools, Floats, Ints
 from codecore.core.errors import InputError
 from codecore.network.model import Network
 
@@ -43,6 +44,18 @@ def legal_moves(network: Network) -> tuple[Ints, Ints]:
         & ~np.isin(before * len(links) + after, banned)
     )
     return before[legal], after[legal]
+
+
+def node_graph(network: Network, cost: Floats, is_open: Bools | None = None) -> csr_array:
+    """Return nodes by nodes, with the cost of the cheapest open link. It knows nothing of turns."""
+    links, size = network.links, len(network.nodes)
+    order = np.argsort(cost, kind="stable")
+    order = order if is_open is None else order[is_open[order]]
+    ends = links.tail[order].astype(np.int64) * size + links.head[order]
+    order = order[np.unique(ends, return_index=True)[1]]
+    # SciPy would take a cost of nothing for no link.
+    entries = cost[order] + 1e-9, (links.tail[order], links.head[order])
+    return csr_array(entries, shape=(size, size))
 
 
 def onward_links(tail: Ints, head: Ints, node_count: int) -> tuple[Ints, Ints]:

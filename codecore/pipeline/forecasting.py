@@ -7,10 +7,13 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from codecore.analysis.scenarios import ranges
-from codecore.analysis.scenarios.changes import Change
+from codecore.analysis.scenarios.changes import CLOSE, Change
 from codecore.analysis.scenarios.forecast import forecast
 from codecore.analysis.scenarios.model import Forecast
 from codecore.analysis.scenarios.pivot import Base
+from codecore.assignment.costs import congested_costs
+from codecore.assignment.routes import Routes
+from codecore.assignment.segments import shifted
 from codecore.core.errors import InputError
 from codecore.core.notices import Notice, about, warning
 from codecore.core.progress import Progress, silent
@@ -46,6 +49,16 @@ def with_ranges(result: Result, found: Forecast, progress: Progress = silent) ->
     )
     with threadpool_limits(1):
         return ranges.with_ranges(found, base, evidence, progress)
+
+
+def rehearse(result: Result) -> None:
+    """Run all that a forecast runs, on next to no trips, so that the first is quick."""
+    if len(used := np.flatnonzero(result.flows > 0)[:1]):
+        paths, flows = result.paths.take(used), result.flows[used]
+        one = replace(_base(result), paths=paths, flows=flows, load=paths.load(flows))
+        middle = one.network.links.ids[paths.links[len(paths.links) // 2]]
+        forecast(one, [Change(CLOSE, links=(middle,))])
+        shifted(Routes.none(), one.load, congested_costs(one.network, one.settings, 1), 0.0)
 
 
 def _base(result: Result) -> Base:

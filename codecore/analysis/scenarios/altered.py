@@ -30,9 +30,11 @@ class Development:
 
 @dataclass(eq=False)
 class Altered:
-    """The network keeps every link in its place, closed ones too. New roads come after them."""
+    """Every link keeps its place, closed ones too. New roads come after them."""
 
-    network: Network
+    streets: Network
+    """With the new roads and the new bans, but with today's times."""
+    minutes: Floats
     closed: Bools
     filtered: Bools
     """Open only to the trips that begin or end on them."""
@@ -49,9 +51,8 @@ class Altered:
 def altered_by(changes: Sequence[Change], network: Network, zones: Zones) -> Altered:
     """Make each change in turn. One that does not fit is named in a warning, and passed over."""
     size, places = len(network.links), Places(network, zones)
-    links = replace(network.links, minutes=network.links.minutes.astype(float))
     closed, filtered = np.zeros((2, size), dtype=bool)
-    made = Altered(replace(network, links=links), closed, filtered, np.ones(size))
+    made = Altered(network, network.links.minutes.astype(float), closed, filtered, np.ones(size))
     roads: list[Links] = []
     for number, change in enumerate(changes, start=1):
         where = change.line or f"Change {number}"
@@ -64,13 +65,14 @@ def altered_by(changes: Sequence[Change], network: Network, zones: Zones) -> Alt
         made.applied.append(applied)
     more = sum(map(len, roads))
     turns = np.array([run for run in made.bans if len(run) == 2], dtype=np.int64).reshape(-1, 2)
-    made.network = replace(
+    made.streets = replace(
         network,
-        links=Links.joined([links, *roads]),
+        links=Links.joined([network.links, *roads]) if roads else network.links,
         banned_turns=np.vstack([network.banned_turns, turns]),
         banned_routes=(*network.banned_routes, *(run for run in made.bans if len(run) > 2)),
     )
     made.closed, made.filtered = np.pad(made.closed, (0, more)), np.pad(made.filtered, (0, more))
+    made.minutes = np.append(made.minutes, made.streets.links.minutes[size:])
     made.widened = np.pad(made.widened, (0, more), constant_values=1)
     return made
 
@@ -124,7 +126,7 @@ def _alter_street(
         links = np.union1d(links, back[back >= 0])
         made.filtered[links] = True
     elif change.action == kinds.SPEED:
-        made.network.links.minutes[links] = minutes_at(network, links, change.value or 0)
+        made.minutes[links] = minutes_at(network, links, change.value or 0)
     elif change.action == kinds.LANES and change.value:
         lanes = lanes_now(network, links)
         made.widened[links] = change.value / lanes

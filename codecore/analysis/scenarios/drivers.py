@@ -1,8 +1,10 @@
 """A town's drivers, who differ in the roads that they like, and the detours that they find."""
 
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
+from scipy.sparse.csgraph import dijkstra
 
 from codecore.analysis.scenarios.pivot import Pivot
 from codecore.analysis.scenarios.travellers import Travellers
@@ -10,10 +12,11 @@ from codecore.assignment.costs import LinkCosts
 from codecore.assignment.quickest import end_links
 from codecore.assignment.routes import Routes
 from codecore.core.arrays import Bools, Floats, Ints
-from codecore.estimation.link_regression.layout import street_layout
+from codecore.estimation.link_regression.layout import Layout, street_layout
 from codecore.estimation.priors import learned_priors
 from codecore.estimation.street_trips.route_costs import crowded, route_costs
-from codecore.network.geometry import to_metres
+from codecore.network.model import Links, Network
+from codecore.network.moves import node_graph
 from codecore.paths.kernels.compiled import in_threads
 from codecore.paths.kernels.detours import Drivers, Streets, View, best_routes, spliced
 from codecore.paths.kernels.door_to_door import LinkLists
@@ -23,11 +26,15 @@ TASTES = 96
 """The kinds of driver."""
 FAMILIAR = 0.4
 """A driver chose their route, so its roads are this many standard deviations to their liking."""
-QUICK_ROADS, LIKED = 0.1, 0.9
-"""The search expects a straight line at the pace of this share of the roads, times this."""
+LEAN = 4.0
+"""A search for alternatives counts each change this many times, to find what a few would."""
+HUBS, LIKED = 48, 0.7
+"""A search is guided by this share of the usual cost to a gate, or to one of this many hubs."""
 SEARCHES_A_BATCH = 200
 ATTEMPTS = 4
 """At a route for a driver who has lost theirs: see `best_routes`."""
+_LAYOUTS: WeakKeyDictionary[Links, Layout] = WeakKeyDictionary()
+"""A layout takes a third of a forecast's time, and most scenarios leave it as it was."""
 
 
 class Detours(NamedTuple):
@@ -47,8 +54,8 @@ class TownDrivers:
         """`doubt` is the standard deviation of the logarithm of a road's cost to all drivers."""
         base, graph, driving = pivot.base, pivot.graph, learned_priors().driving
         self.taste, self.chance = driving.taste, np.random.default_rng(seed)
-        self._filtered, layout = pivot.altered.filtered, street_layout(pivot.today)
-        usual = route_costs(pivot.today, layout, graph, driving, base.settings)
+        self._filtered, layout = pivot.altered.filtered, _layout(pivot.altered.streets)
+        usual = route_costs(pivot.altered.streets, layout, graph, driving, base.settings)
         if base.crowding is not None:
             usual = crowded(usual, np.pad(base.crowding, (0, int(pivot.is_new.sum()))))
         shape = (TASTES, layout.corridor.max() + 1)
@@ -61,13 +68,10 @@ class TownDrivers:
         self.changed: LinkCosts = pivot.costs(pivot.changed)._replace(
             free=free + slower * (base.settings.cost == "time")
         )
-        lonlat = base.network.nodes.lonlat
-        assert lonlat is not None
-        pace = LIKED * np.quantile(free / layout.metres, QUICK_ROADS)
-        position = np.ascontiguousarray(to_metres(base.network)(lonlat)[graph.head] * pace)
         onward = LinkLists(graph.onward.starts, graph.onward.links)
-        ends = end_links(graph, len(base.zones))
-        self._streets = Streets(onward, _onward(graph, usual.move), graph.link, *ends, position)
+        ends, move = end_links(graph, len(base.zones)), _onward(graph, usual.move)
+        guides = _guides(pivot, self.today, self.changed, float(move.sum() / max(len(move), 1)))
+        self._streets = Streets(onward, move, graph.link, *ends, graph.head, *guides)
 
     def detours(
         self,
@@ -104,6 +108,25 @@ class TownDrivers:
         sizes, links, apart, moves = map(np.concatenate, parts)
         rows = np.flatnonzero(sizes)
         return Detours(Routes.of_sizes(rows, sizes[rows], links), apart[rows], moves[rows])
+
+
+def _layout(network: Network) -> Layout:
+    if network.links not in _LAYOUTS:
+        _LAYOUTS[network.links] = street_layout(network)
+    return _LAYOUTS[network.links]
+
+
+def _guides(pivot: Pivot, today: LinkCosts, changed: LinkCosts, move: float) -> tuple[Floats, Ints]:
+    """Return `Streets.to_hub` and `Streets.hub_of`."""
+    before, zones = today.at(pivot.load), pivot.base.zones
+    saving = np.where(pivot.is_new, before, np.maximum(before - changed.at(pivot.load), 0))
+    cost = np.maximum(before - LEAN * saving, 0) + move / 2
+    back = node_graph(pivot.altered.streets, cost, ~pivot.altered.closed).T
+    gates = [zones.nodes[zone] for zone in np.flatnonzero(zones.kinds != "inner")]
+    drawn = np.random.default_rng(0).integers(back.shape[0], size=HUBS)
+    to_hub = dijkstra(back, indices=np.unique(np.concatenate([drawn, *gates])[: 4 * HUBS]))
+    to_hub = np.vstack([np.full(back.shape[0], np.inf), to_hub])  # For nodes that reach no hub.
+    return LIKED * np.where(np.isfinite(to_hub), to_hub, 0), to_hub.argmin(axis=0)
 
 
 def _tolls(pivot: Pivot) -> Floats:

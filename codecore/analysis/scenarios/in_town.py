@@ -9,16 +9,16 @@ for no gain. docs/scenarios.md has the formula.
 from dataclasses import replace
 
 import numpy as np
-from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from codecore.analysis.scenarios.drivers import TownDrivers
+from codecore.analysis.scenarios.drivers import LEAN, TownDrivers
 from codecore.analysis.scenarios.pivot import Pivot, Rerouted
 from codecore.analysis.scenarios.travellers import Travellers, are_broken
 from codecore.assignment.routes import Routes
 from codecore.assignment.segments import shifted
 from codecore.core.arrays import Bools, Floats, Ints
 from codecore.core.progress import Progress
+from codecore.network.moves import node_graph
 
 UNNOTICED = 0.01
 """Nobody changes route to gain less than this share of the mean trip's cost."""
@@ -26,8 +26,6 @@ DRAWS, MOST_DRAWS = 2500, 48
 """About how many routes the trips without one are shared among, and the most for one group."""
 SEARCHES = (5000, 2500, 1500)
 """The most alternatives that are sought in each round, for those who have most to gain."""
-LEAN = 4.0
-"""A search counts each change in cost this many times, to find what a few of the drivers would."""
 IN_REACH = 1.3
 """A better road is tried by trips for which the way by it costs at most this many times theirs."""
 SETTLED = 1e-9
@@ -124,8 +122,7 @@ def _gain_by_better_roads(
     saving = np.where(pivot.is_new, after, before - after) * ~pivot.altered.closed
     if not len(better := np.flatnonzero(saving > 1e-9 * before)):
         return np.zeros(len(own))
-    links, size = pivot.today.links, len(pivot.today.nodes)
-    streets = csr_array((after + 1e-9, (links.tail, links.head)), shape=(size, size))
+    links, streets = pivot.today.links, node_graph(pivot.today, after)
     towards = dijkstra(streets.T, indices=np.unique(links.tail[better]), min_only=True)
     onwards = dijkstra(streets, indices=np.unique(links.head[better]), min_only=True)
     first, last = own.links[own.offsets[:-1]], own.links[own.offsets[1:] - 1]

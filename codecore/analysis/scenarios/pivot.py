@@ -64,19 +64,19 @@ class Pivot:
     @cached_property
     def today(self) -> Network:
         """The network with its own times, and with the new roads, which are not yet open."""
-        links = self.altered.network.links
-        minutes = np.append(self.base.network.links.minutes, links.minutes[self.is_new])
-        return self._with(self.base.network, replace(links, minutes=minutes), 1.0)
+        return self._with(self.base.network, self.altered.streets.links, 1.0)
 
     @cached_property
     def changed(self) -> Network:
         """The network with the scenario's times, capacities and bans. Closed links are in it."""
-        return self._with(self.altered.network, self.altered.network.links, self.altered.widened)
+        streets = self.altered.streets
+        links = replace(streets.links, minutes=self.altered.minutes)
+        return self._with(streets, links, self.altered.widened)
 
     @cached_property
     def graph(self) -> TurnGraph:
         """The scenario's legal moves."""
-        return turn_graph(self.altered.network, self.base.zones)
+        return turn_graph(self.altered.streets, self.base.zones)
 
     def costs(self, network: Network) -> LinkCosts:
         """Return what drivers minimise on `today` or on `changed`."""

@@ -4,13 +4,13 @@ from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
-from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from codecore.analysis.scenarios.altered import Altered, Development
 from codecore.assignment.routes import Groups, Routes
 from codecore.core.arrays import Bools, Floats, Ints
 from codecore.network.model import Network
+from codecore.network.moves import node_graph
 from codecore.paths.model import PathSet
 from codecore.zones.model import Zones
 
@@ -53,14 +53,14 @@ class Travellers:
 def travellers(paths: PathSet, flows: Floats, zones: Zones, altered: Altered) -> Travellers:
     """Return a group for each path, and one for each other end of a development's trips."""
     count = len(paths)
-    ends = _ends(paths, zones, altered.network)
+    ends = _ends(paths, zones, altered.streets)
     grown = flows.copy()
     for factor, chosen in altered.growth:
         is_at = np.isin(paths.origin, chosen) | np.isin(paths.destination, chosen)
         grown[is_at | (not chosen)] *= factor
     parts: list[tuple[Any, ...]] = [(*ends, grown, np.arange(count), np.full(count, -1))]
     for number, site in enumerate(altered.developments):
-        near = _near_zones(site.node, paths, zones, altered.network)
+        near = _near_zones(site.node, paths, zones, altered.streets)
         for is_leaving, total in ((True, site.departures), (False, site.arrivals)):
             if total:
                 other, share = _other_ends(site, paths, flows, ends, zones, near, is_leaving)
@@ -107,9 +107,7 @@ def _ends(paths: PathSet, zones: Zones, network: Network) -> tuple[Ints, Ints]:
 
 def _near_zones(node: int, paths: PathSet, zones: Zones, network: Network) -> Ints:
     """Return the zones with trips by their time from a node, with the gates last."""
-    links, size = network.links, len(network.nodes)
-    streets = csr_array((links.minutes + 1e-9, (links.tail, links.head)), shape=(size, size))
-    minutes = dijkstra(streets, directed=False, indices=node)
+    minutes = dijkstra(node_graph(network, network.links.minutes), directed=False, indices=node)
     away = np.array([minutes[members].min(initial=np.inf) for members in zones.nodes])
     used = np.unique(paths.pairs)
     return used[np.lexsort((away[used], zones.kinds[used] != "inner"))]

@@ -141,6 +141,9 @@ def _with_changes(forecast: Forecast, layers: list[Call], key: Key) -> Drawing:
     if len(sites):
         names, kinds = forecast.developments, np.zeros(len(sites), dtype=int)
         layers.append(point_layer(sites, [_SITE], kinds, labels=names, tips=Tips(names, {})))
+    if forecast.change.any():
+        scene = {"box": scene_of(forecast), "name": [each.words for each in forecast.applied]}
+        layers.append(Call("frameOnce", scene))
     return layers, [key]
 
 

@@ -15,15 +15,18 @@ KEENER = 0.9
 
 
 class Streets(NamedTuple):
-    """The turn graph, with the cost of each move and the position of each vertex's end."""
+    """The turn graph, with the cost of each move, and guesses of the cost that is still to go."""
 
     onward: LinkLists
     move: Floats
     link_of: Ints
     leaving: LinkLists
     arriving: LinkLists
-    position: Floats
-    """Scaled so that a straight line is about the least that a way can cost."""
+    head: Ints
+    to_hub: Floats
+    """Hubs by nodes: about the least that the way from the node to the hub can cost."""
+    hub_of: Ints
+    """A hub near each node."""
 
 
 class View(NamedTuple):
@@ -116,17 +119,18 @@ def _searched(
     mark: int,
 ) -> int:
     """Return the last vertex of one driver's best route, or -1. The search is A*."""
-    (starts, neighbours), move, link_of, leaving, arriving, position = streets
+    (starts, neighbours), move, link_of, leaving, arriving, head, to_hub, hub_of = streets
     keys, items, so_far, parent, seen, is_goal, is_own = state
     taste, finish = view.tastes[drivers.taste[row]], drivers.finish[row]
     own = drivers.links[drivers.first[row] : drivers.end[row]]
     for link in own:
         is_own[link] = mark
     home, work = (wide(own[0]), wide(own[-1])) if len(own) else (-1, -1)
-    east, north = 0.0, 0.0
+    goal = 0
     for at in range(arriving.starts[finish], arriving.starts[finish + 1]):
         is_goal[arriving.links[at]] = mark
-        east, north = position[arriving.links[at], 0], position[arriving.links[at], 1]
+        goal = head[arriving.links[at]]
+    guide = to_hub[hub_of[goal]]
 
     waiting, vertex, spent = wide(0), -1, 0.0
     first, end = leaving.starts[drivers.start[row]], leaving.starts[drivers.start[row] + 1]
@@ -144,8 +148,8 @@ def _searched(
             is_better = seen[other] < mark or (seen[other] == mark and total < so_far[other])
             if is_better and total < np.inf:
                 so_far[other], parent[other], seen[other] = total, vertex, mark
-                to_go = (position[other, 0] - east) ** 2 + (position[other, 1] - north) ** 2
-                waiting = push(keys, items, waiting, total + liking * np.sqrt(to_go), wide(other))
+                to_go = max(guide[index(head[other])] - guide[goal], 0)
+                waiting = push(keys, items, waiting, total + liking * to_go, wide(other))
         while waiting and seen[items[0]] > mark:
             waiting = drop_top(keys, items, waiting)
         if not waiting:

@@ -29,6 +29,16 @@ def _ranges(inputs: Inputs, progress: Progress, result: Result, first: Forecast)
     return with_ranges(result, first, progress)
 
 
+def _ready(inputs: Inputs, progress: Progress, result: Result) -> None:
+    from codecore.pipeline.forecasting import rehearse
+
+    rehearse(result)
+
+
+READY = Stage("forecast_ready", "Getting ready to forecast", "scenarios", _ready, (), (ESTIMATE,))
+"""Has a worker load the compiled searches while the user is still choosing a change."""
+
+
 def forecast_stage(changes: tuple[Change, ...]) -> Stage[Forecast]:
     """Return the stage that finds the flows after these changes."""
     name, make = name_for("forecast", changes), partial(_forecast, changes)

@@ -44,7 +44,9 @@ def show_forecast_map(result: Result, forecast: Forecast | None) -> None:
     drawing = work.view("scenario_drawing", _drawing, result, shown, view)
 
     def with_choice(*_: object) -> FeatureGroup:
-        layers, keys = maps.choice_drawing(network, *draft().on(network))
+        layers, keys = maps.choice_drawing(
+            network, draft().affected(network), draft().on(network)[1]
+        )
         return overlay([*drawing[0], *layers], [*drawing[1], *keys])
 
     show_streets(

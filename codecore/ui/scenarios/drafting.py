@@ -1,6 +1,7 @@
 """The form for the next change."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import streamlit as st
@@ -11,7 +12,7 @@ from codecore.counts.directions import BOTH, ONE_WAY
 from codecore.outputs.figures.text import period
 from codecore.pipeline.result import Result
 from codecore.ui.scenarios.keeping import add_change
-from codecore.ui.scenarios.placing import JUNCTIONS, Draft, draft, set_draft, show_place
+from codecore.ui.scenarios.placing import EITHER_WAY, JUNCTIONS, Draft, draft, set_draft, show_place
 from codecore.ui.widgets import controls
 from codecore.ui.widgets.text import plain
 from codecore.zones.model import Zones
@@ -65,7 +66,7 @@ def show_form(result: Result) -> None:
             "nodes": tuple(network.nodes.ids[list(nodes)]),
         }
         if controls.attempt(lambda: add_change(Change(now.action, **place, **fields()))):
-            set_draft(Draft(now.action))
+            set_draft(now.at())
 
     st.button(
         "Add the change",
@@ -97,10 +98,13 @@ def _fields(action: str, result: Result) -> Fields:
         fields["length_km"] = _number(
             "Length (km)", "length", None, 0.001, 1000, placeholder="Straight"
         )
-    if action in (kinds.CLOSE, kinds.SPEED, kinds.LANES, kinds.NEW_ROAD):
-        st.toggle("Both directions", True, key="draft_both")
+    if action in EITHER_WAY:
+        binding = controls.tied(
+            "draft_both", draft().both_ways, lambda on: set_draft(replace(draft(), both_ways=on))
+        )
+        st.toggle("Both directions", **binding)
         one = ONE_WAY if action == kinds.NEW_ROAD else ""
-        fields["direction"] = lambda: BOTH if st.session_state["draft_both"] else one
+        fields["direction"] = lambda: BOTH if draft().both_ways else one
     return lambda: {name: read() for name, read in fields.items()}
 
 

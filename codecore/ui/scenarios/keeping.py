@@ -97,7 +97,7 @@ def show_changes(scenario: Scenario, result: Result) -> None:
     """List the changes, each with a button to remove it, and one to undo."""
     applied = workspace().view("applied_changes", _applied, scenario.changes, result)
     for number, each in enumerate(applied[:_MOST_LISTED]):
-        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        with st.container(horizontal=True, wrap=False, gap="xsmall"):
             words = f"{number + 1}\\. {plain(each.words)}"
             misfit = f"  \n:orange[**Passed over.** {plain(each.misfit)}]" if each.misfit else ""
             st.markdown(words + misfit, width="stretch")
@@ -105,6 +105,7 @@ def show_changes(scenario: Scenario, result: Result) -> None:
             st.button(
                 "Remove",
                 type="tertiary",
+                icon=":material/close:",
                 on_click=_keep,
                 args=(replace(scenario, changes=left),),
                 key=f"remove_change_{number}",

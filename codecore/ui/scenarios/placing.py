@@ -1,6 +1,7 @@
 """Choosing the place of the next change, by clicks or by name."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,8 +11,11 @@ from codecore.analysis.scenarios.changes import (
     BAN_TURN,
     CLOSE,
     DEVELOPMENT,
+    FILTER,
     GROWTH,
+    LANES,
     NEW_ROAD,
+    SPEED,
     Change,
 )
 from codecore.analysis.scenarios.places import MisfitError, Places
@@ -26,6 +30,8 @@ from codecore.ui.widgets.text import plain
 
 JUNCTIONS = {NEW_ROAD: 2, DEVELOPMENT: 1}
 """How many the actions take that are not on a street."""
+EITHER_WAY = (CLOSE, SPEED, LANES, NEW_ROAD)
+"""The actions that may be for one direction or for both."""
 
 
 @dataclass(frozen=True)
@@ -35,6 +41,19 @@ class Draft:
     action: str = CLOSE
     links: tuple[str, ...] = ()
     nodes: tuple[str, ...] = ()
+    both_ways: bool = True
+
+    def at(self, links: Iterable[str] = (), nodes: Iterable[str] = ()) -> "Draft":
+        """Return the same action at another place."""
+        return replace(self, links=tuple(dict.fromkeys(links)), nodes=tuple(nodes))
+
+    def affected(self, network: Network) -> tuple[int, ...]:
+        """Return its links, with those that run back along them if the change is to both."""
+        links = self.on(network)[0]
+        if self.action != FILTER and not (self.both_ways and self.action in EITHER_WAY):
+            return links
+        back = network.links.reverse[list(links)]
+        return tuple(dict.fromkeys([*links, *back[back >= 0].tolist()]))
 
     def on(self, network: Network) -> tuple[tuple[int, ...], tuple[int, ...]]:
         """Return those of its links and nodes that the network has."""
@@ -78,7 +97,7 @@ def show_place(result: Result) -> None:
     elif links and now.action == BAN_TURN:
         st.markdown(f"**{plain(', into '.join(stretch_name(network, [it]) for it in links))}**")
     elif links:
-        st.markdown(f"**{plain(stretch_name(network, links))}**")
+        st.markdown(f"**{plain(stretch_name(network, now.affected(network)))}**")
     if has_map:
         st.caption(_prompt(now.action, len(links) + len(nodes)))
     if links or nodes:
@@ -105,17 +124,17 @@ def _prompt(action: str, chosen: int) -> str:
 
 def _show_adjustments(network: Network, now: Draft, links: tuple[int, ...]) -> None:
     def take(chosen: Any) -> None:
-        set_draft(Draft(now.action, tuple(dict.fromkeys(network.links.ids[list(chosen)]))))
+        set_draft(now.at(network.links.ids[list(chosen)]))
 
     with st.container(horizontal=True, gap="xsmall"):
         back = network.links.reverse[list(links)]
         if links and now.action != BAN_TURN:
             st.button("Whole street", on_click=lambda: take(whole_street(network, links)))
-        if links and back[-1] >= 0:
+        if links and back[-1] >= 0 and now.affected(network) == links:
             others = np.where(back >= 0, back, links)
             turned = [*links[:-1], back[-1]] if now.action == BAN_TURN else others
             st.button("Other direction", on_click=take, args=(turned,))
-        st.button("Clear", on_click=set_draft, args=(Draft(now.action),))
+        st.button("Clear", on_click=set_draft, args=(now.at(),))
 
 
 def _show_street_names(result: Result) -> None:
@@ -151,18 +170,18 @@ def _show_node_ids(network: Network) -> None:
 def _take_link(network: Network, link: int) -> None:
     now, ids = draft(), network.links.ids
     held = now.on(network)[0]
-    if link in held:
-        held = tuple(it for it in held if it != link)
+    if link in now.affected(network):
+        held = tuple(it for it in held if link not in (it, network.links.reverse[it]))
     else:
         held = (link,) if now.action == BAN_TURN and len(held) == 2 else (*held, link)
-    set_draft(Draft(now.action, tuple(ids[list(held)])))
+    set_draft(now.at(ids[list(held)]))
 
 
 def _take_node(network: Network, node: int) -> None:
     now = draft()
     held = tuple(it for it in now.on(network)[1] if it != node)
     held = (node,) if len(held) >= JUNCTIONS[now.action] else (*held, node)
-    set_draft(Draft(now.action, nodes=tuple(network.nodes.ids[list(held)])))
+    set_draft(now.at(nodes=network.nodes.ids[list(held)]))
 
 
 def _junction_at(result: Result, lat: float, lon: float) -> int:

@@ -73,7 +73,7 @@ def change_scale(changes: Floats, hours: float = 0.0) -> Scale:
 def change_words(scale: Scale, more: str, less: str) -> tuple[str, ...]:
     """Return the classes of a `change_scale` in words, from the largest rise down."""
     small, large = (f"{edge:,.10g}" for edge in scale.breaks[2:])
-    rises = f"{large} or more {more}", f"{small} to {large} {more}"
+    rises = f"over {large} {more}", f"{small} to {large} {more}"
     falls = f"{small} to {large} {less}", f"over {large} {less}"
     return *rises, f"within {small}", *falls, "no change"
 

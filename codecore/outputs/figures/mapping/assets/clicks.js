@@ -54,3 +54,11 @@ codecore.reveal = function (map, [west, south, east, north]) {
     map.cc.keepView();
   }
 };
+
+// Fit the view to a box, unless that was last done for the same name.
+codecore.frameOnce = function (map, { box: [west, south, east, north], name }) {
+  if (map.cc.framed === String(name) || !map.getSize().x) return;
+  map.cc.framed = String(name);
+  map.cc.fit([[south, west], [north, east]]);
+  map.cc.keepView();
+};

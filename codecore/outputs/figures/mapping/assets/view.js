@@ -88,9 +88,12 @@ codecore.view = function (map, view) {
       if (!size.x || !size.y) return;
       const kept = memory((store) => JSON.parse(store.getItem(name)));
       if (kept) return void map.setView(kept.centre, kept.zoom, { animate: false });
+      map.cc.fit(view.bounds);
+    };
+    map.cc.fit = (bounds) => {
       const beside = map.cc.legend && map.cc.legend.open ? map.cc.legend.offsetWidth : 0;
       const room = { paddingTopLeft: [56, 28], paddingBottomRight: [30 + beside, 24 + map.cc.foot] };
-      map.fitBounds(view.bounds, { ...room, maxZoom: 17, animate: false });
+      map.fitBounds(bounds, { ...room, maxZoom: 17, animate: false });
     };
     for (const use of ["pointerdown", "wheel", "keydown"]) {
       container.addEventListener(use, () => (moved = true), { capture: true, passive: true });
