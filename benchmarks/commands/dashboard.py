@@ -19,10 +19,11 @@ from benchmarks.browser import chromium
 from benchmarks.cases import case_names
 from benchmarks.report import say, table
 
-EXCLUSIONS = 3
+EXCLUSIONS = CLOSURES = 3
 _LEGENDS = """[...document.querySelectorAll('iframe')]
     .flatMap(frame => [...frame.contentDocument?.querySelectorAll('.cc-legend') ?? []])"""
 """Each drawing has a new one, whether it comes in a new frame or is drawn in the old."""
+_SHOWS_CHANGE = f"{_LEGENDS}.some(it => it.textContent.includes('Change ('))"
 _PAGES = ("Diagnostics", "Counts", "Network", "Flows")
 _HAS_CHART = "document.querySelector('.js-plotly-plot .main-svg')"
 _IS_WHOLE = """title => document.querySelector('h1')?.textContent === title
@@ -98,6 +99,29 @@ def _case(tab: Any, painted: Callable[[], None], case: Path) -> Iterator[Row]:
         option = tab.page.get_by_role("option").nth(place)
         option.wait_for()
         yield _timed(tab, what, 1, None, option.click, painted)
+        tab.settle()
+    yield from _closures(tab, painted)
+
+
+def _closures(tab: Any, painted: Callable[[], None]) -> Iterator[Row]:
+    """Close the busiest stretch of the busiest streets, each in a scenario of its own."""
+    tab.is_hasty = False
+    tab.open_tab("Streets")
+    flows = tab.downloaded("link_flows.csv").sort_values("flow", ascending=False)
+    main = flows[flows["road_class"].isin(["primary", "secondary"])]
+    tab.go_to("Scenarios")
+    tab.press(tab.page.get_by_text("Choose by name"))
+    for street in main["street"].dropna().unique()[:CLOSURES]:
+        tab.page.get_by_role("combobox", name="Street").fill(street)
+        tab.page.get_by_role("option", name=street, exact=True).click()
+        tab.choose("Section")
+        tab.drawn_map()
+        shown = partial(tab.page.wait_for_function, _SHOWS_CHANGE, polling=50)
+        yield _timed(tab, f"{street} closed", 3, "Add the change", shown)
+        tab.settle()
+        seconds = time.time() - tab.page.evaluate("pressed") / 1000
+        yield {"Wait": "Its ranges", "Seconds": seconds}
+        tab.click("Undo")
         tab.settle()
 
 
