@@ -1,6 +1,6 @@
 """`codecore.scenario`."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from pathlib import PurePath
 from typing import Any, Unpack
 
@@ -15,7 +15,7 @@ from codecore.api.options import parsed
 from codecore.api.outputs import Outputs
 from codecore.core.errors import InputError
 from codecore.core.files import TableHints
-from codecore.core.notices import about
+from codecore.core.notices import Notice, about
 from codecore.core.progress import Progress, part_of, silent
 from codecore.outputs.saved import saved_from, write_study
 from codecore.outputs.scenarios.tables import link_changes, street_changes, summary
@@ -61,7 +61,7 @@ def scenario(
         error: it is passed over, and named in the summary's warnings.
     """
     given = parsed(options)
-    asked = _from_file(given) if "changes" in given else None
+    asked, notices = _from_file(given) if "changes" in given else (None, ())
     work = study_workbench(given)
     asked = asked or _from_study(work.inputs.scenarios, given.get("name"))
     if "save" in given:
@@ -75,15 +75,16 @@ def scenario(
         link_changes=link_changes(found),
         street_changes=street_changes(found),
         moved_trips=found.moved,
-        summary=summary(asked.name, found),
+        summary=summary(asked.name, replace(found, notices=(*notices, *found.notices))),
     )
 
 
-def _from_file(given: dict[str, Any]) -> Scenario:
+def _from_file(given: dict[str, Any]) -> tuple[Scenario, tuple[Notice, ...]]:
     hints = TableHints(*(given.get(each.name) for each in fields(TableHints)))
     file = file_of("changes", given["changes"], hints)
     usual = "Scenario" if isinstance(given["changes"], pd.DataFrame) else PurePath(file.name).stem
-    return Scenario(given.get("name", usual[:LONGEST_NAME]), read_changes(file))
+    changes, notices = read_changes(file)
+    return Scenario(given.get("name", usual[:LONGEST_NAME]), changes), notices
 
 
 def _from_study(scenarios: tuple[Scenario, ...], name: str | None) -> Scenario:

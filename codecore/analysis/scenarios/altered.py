@@ -9,7 +9,7 @@ from codecore.analysis.scenarios import changes as kinds
 from codecore.analysis.scenarios.changes import Change
 from codecore.analysis.scenarios.model import Applied
 from codecore.analysis.scenarios.places import MisfitError, Places
-from codecore.analysis.scenarios.roads import lanes_now, minutes_at, new_road
+from codecore.analysis.scenarios.roads import lanes_now, length_doubt, minutes_at, new_road
 from codecore.analysis.scenarios.words import described
 from codecore.core.arrays import Bools, Floats
 from codecore.core.notices import Notice, note, warning
@@ -37,7 +37,7 @@ class Altered:
     minutes: Floats
     closed: Bools
     filtered: Bools
-    """Open only to the trips that begin or end on them."""
+    """Shut to the trips that only pass through."""
     widened: Floats
     """The factor on each link's capacity."""
     growth: list[tuple[float, tuple[int, ...]]] = field(default_factory=list)
@@ -89,6 +89,9 @@ def _apply(
     if change.action == kinds.DEVELOPMENT:
         node = places.access(change)
         shares = tuple((places.zone(zone), weight) for zone, weight in change.shares)
+        zones = places.zones
+        if any(node in zones.nodes[zone] and not zones.spreads[zone] for zone, _ in shares):
+            raise MisfitError("A share is for the zone at its own junction. Leave those trips out.")
         name = change.name or f"Development {len(made.developments) + 1}"
         made.developments.append(
             Development(name, node, change.arrivals, change.departures, shares)
@@ -98,6 +101,8 @@ def _apply(
         tail, head = map(places.node, change.nodes)
         roads.append(new_road(change, network, tail, head, number=len(roads) + 1))
         words = described(change, network, nodes=(tail, head))
+        if doubt := length_doubt(change, roads[-1]):
+            made.notices.append(warning("change_in_doubt", f"{where}: {doubt}"))
         return Applied(words, tuple(range(first, first + len(roads[-1]))))
     elif change.action == kinds.BAN_TURN:
         runs = places.turns(change)

@@ -18,8 +18,10 @@ from codecore.core.arrays import Floats
 from codecore.core.progress import Progress, part_of
 from codecore.paths.turns import turn_graph
 
-HABIT = 1e-3
+HABIT = 1e-4
 """A driver leaves today's route only to save this share of its cost, so ties stay as they are."""
+LOYALTY = 0.1
+"""And this share of its discount, or the most roundabout routes would be the first to empty."""
 GAP, ROUGH_GAP = 1e-7, 1e-6
 MOST_ITERATIONS = 60
 
@@ -30,9 +32,10 @@ def rerouted_between_zones(
     """Return the scenario's routes. The forecasts for a range may be rough."""
     gap, altered = ROUGH_GAP if is_rough else GAP, pivot.altered
     routes, preload = _discounted(pivot, who, gap, part_of(progress, 0, 0.4))
-    routes = routes.take(np.flatnonzero(~are_broken(routes, altered, has_frontages=False)))
+    shut = altered.closed | altered.filtered
+    routes = routes.take(np.flatnonzero(~are_broken(routes, shut, altered.bans)))
     costs = pivot.costs(pivot.changed)
-    costs = costs._replace(free=np.where(altered.closed | altered.filtered, np.inf, costs.free))
+    costs = costs._replace(free=np.where(shut, np.inf, costs.free))
     search = QuickestRoutes(pivot.graph, len(pivot.base.zones), who.groups)
     to_beat = np.where(np.isin(np.arange(len(who)), routes.group), 0, np.inf)
     fresh = search(costs.at(np.maximum(pivot.load + preload, 0)), to_beat)[1]
@@ -40,7 +43,7 @@ def rerouted_between_zones(
     routes = replace(routes, flows=who.trips[routes.group])
     settling = part_of(progress, 0.4, 1)
     found = equilibrium(routes, search, costs, gap, MOST_ITERATIONS, settling, preload=preload)
-    return Rerouted(who, found.routes, found.routes.charge < 0, found.gap <= 100 * gap)
+    return Rerouted(who, found.routes, found.gap <= 100 * gap)
 
 
 def _discounted(
@@ -59,4 +62,6 @@ def _discounted(
     cost = costs.at(load)
     own = routes.total(cost)
     least = np.minimum(search(cost, np.zeros(len(who)))[0][routes.group], own)
-    return replace(routes, charge=least * (1 - HABIT) - own - 1e-12), load - pivot.load
+    return replace(
+        routes, charge=-(1 + LOYALTY) * (own - least) - HABIT * least - 1e-12
+    ), load - pivot.load

@@ -1,7 +1,7 @@
 """Changes as a table, which reads back the same."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,7 @@ import pandas as pd
 
 from codecore.analysis.scenarios.changes import (
     BAN_TURN,
+    DEVELOPMENT,
     GROWTH,
     LIMITS,
     MOST_CHANGES,
@@ -18,32 +19,39 @@ from codecore.analysis.scenarios.changes import (
 )
 from codecore.core.errors import InputError
 from codecore.core.files import InputFile
-from codecore.counts.directions import standard_directions, standard_movement
+from codecore.core.lists import first_few
+from codecore.core.notices import Audience, Notice, warning
+from codecore.counts.directions import ONE_WAY, standard_directions, standard_movement
 from codecore.counts.vocabulary import SYNONYMS
 from codecore.tables.guard import unguarded
-from codecore.tables.model import Table, normal_name
+from codecore.tables.model import Table, name_key, normal_name
 from codecore.tables.read import read_table
 
 _ALWAYS = ("action", "value")
 _PLACES = ("link_id", "to_link", "from_node", "via_node", "to_node", "lat", "lon")
 _NUMBERS = ("lat", "lon", "value", "arrivals", "departures", "lanes", "length_km")
 COLUMNS = (
-    *(*_ALWAYS, *_PLACES, "direction", "movement", "arrivals", "departures"),
+    *(*_ALWAYS, *_PLACES, "direction", "movement", "street", "arrivals", "departures"),
     *("shares", "zones", "lanes", "length_km", "name"),
 )
 _NAMES = {name: (name, *SYNONYMS.get(name, ())) for name in COLUMNS} | {
     "from_node": ("from_node", *SYNONYMS["from_node"], "node_id", "node"),
     "zones": ("zones", "zone", "zone_id"),
 }
-_NOTES = ("note", "notes", "comment", "comments", "description", "street", "id", "no")
+_NOTES = ("note", "notes", "comment", "comments", "description", "id", "no", "site_id")
 """Columns that a person may keep for themselves. Any other might be a location that is misspelt."""
+_ONLY_FOR: dict[str, tuple[str, ...]] = dict.fromkeys(
+    ("arrivals", "departures", "shares"), (DEVELOPMENT,)
+)
+_ONLY_FOR |= {"value": tuple(LIMITS), "lanes": (NEW_ROAD,), "length_km": (NEW_ROAD,)}
 _ACTIONS = {"closure": "close", "closed": "close", "oneway": "one_way", "modal_filter": "filter"}
 
 
-def read_changes(file: InputFile) -> tuple[Change, ...]:
-    """Return the changes in a table, in order. A table with no rows has none."""
+def read_changes(file: InputFile) -> tuple[tuple[Change, ...], tuple[Notice, ...]]:
+    """Return the changes in a table, in order, and notices of what was not read."""
     table = read_table(file, expected=COLUMNS)
-    table.text(table.require("action"), required=True)
+    actions = table.text(table.require("action"), required=True)
+    table = table.only(np.array([not it.startswith("#") for it in actions], dtype=bool))
     if len(table) > MOST_CHANGES:
         raise InputError(f"{file.name} has more than the limit of {MOST_CHANGES:,} changes.")
     columns = {name: table.find(*names) for name, names in _NAMES.items()}
@@ -52,6 +60,7 @@ def read_changes(file: InputFile) -> tuple[Change, ...]:
         for name, column in columns.items()
     }
     ways = standard_directions({*cells["direction"]}, bearings=True)
+    ways |= {text: ONE_WAY for text in ways if name_key(text) == "oneway"}
     changes = []
     for row in range(len(table)):
         cell = {name: values[row] for name, values in cells.items()}
@@ -63,7 +72,7 @@ def read_changes(file: InputFile) -> tuple[Change, ...]:
             where = f"{file.name}, line {table.lines[row]}"
             raise InputError(f"{where}: {error} Add the column {error.field!r}.") from error
     _refuse_unread(table, columns, changes)
-    return tuple(changes)
+    return tuple(changes), (*table.notes, *_unread(table, columns, changes))
 
 
 def change_table(changes: Sequence[Change]) -> pd.DataFrame:
@@ -105,6 +114,7 @@ def _change(cell: dict[str, Any], ways: dict[str, str | None], line: str) -> Cha
         lon=cell["lon"],
         direction=direction or turn[0],
         movement=turn[1],
+        street=cell["street"],
         arrivals=cell["arrivals"] or 0.0,
         departures=cell["departures"] or 0.0,
         shares=tuple(map(_share, _listed(cell["shares"]))),
@@ -142,6 +152,25 @@ def _refuse_unread(table: Table, columns: dict[str, str | None], changes: list[C
                 column,
                 "is not read, so all trips would grow. Put zones in a column 'zones', and remarks "
                 "in a column 'note'.",
+            )
+
+
+def _unread(
+    table: Table, columns: dict[str, str | None], changes: list[Change]
+) -> Iterator[Notice]:
+    """Name each filled cell that has no effect, since its writer meant something by it."""
+    actions, meanings = np.array([it.action for it in changes]), {v: k for k, v in columns.items()}
+    for column in table.columns:
+        is_idle = ~table.missing(column) & (column not in _NOTES) & (table.text(column) != "0")
+        if (name := meanings.get(column)) is not None:
+            is_idle &= ~np.isin(actions, _ONLY_FOR.get(name, actions))
+        if is_idle.any():
+            heading, lines = table.headings[column], first_few([*map(str, table.lines[is_idle])])
+            yield warning(
+                "cells_not_read",
+                f"{table.name}: the column {heading!r} has no effect on line {lines}.",
+                "Check its heading and the action.",
+                to=Audience.ANALYST,
             )
 
 

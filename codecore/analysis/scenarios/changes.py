@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from codecore.core.errors import InputError
 from codecore.core.settings import MOST_TRIPS
+from codecore.counts import directions
 
 ACTIONS = (CLOSE, FILTER, ONE_WAY, SPEED, LANES, BAN_TURN, NEW_ROAD, DEVELOPMENT, GROWTH) = (
     *("close", "filter", "one_way", "speed", "lanes"),
@@ -44,6 +45,8 @@ class Change:
     direction: str = ""
     """A compass point or `both`. Without one, a position or a new road is both ways."""
     movement: str = ""
+    street: str = ""
+    """Its name, which settles a position near a junction."""
     arrivals: float = 0.0
     departures: float = 0.0
     shares: tuple[tuple[str, float], ...] = ()
@@ -75,6 +78,8 @@ class Change:
             if self.value is None or not low <= self.value <= high:
                 wanted = f"{_VALUES[self.action]} from {low} to {high}"
                 raise FieldError("value", f"The action {self.action} needs {wanted}.")
+        if self.action == LANES and 0 < (self.value or 0) < 0.5:
+            raise FieldError("value", "Give half a lane or more, or 0 to close the street.")
         for name in ("arrivals", "departures"):
             if not 0 <= getattr(self, name) <= MOST_TRIPS:
                 raise FieldError(name, f"The {name} must be from 0 to {MOST_TRIPS:g} trips.")
@@ -101,14 +106,25 @@ class Change:
         elif self.action == NEW_ROAD:
             is_right, wanted = len({*self.nodes}) == nodes == 2, "a from_node and another to_node"
         elif self.action == BAN_TURN:
-            is_right = nodes == 3 or len(self.links) == 2 or bool(self.movement and self.has_place)
-            wanted = "from_node, via_node and to_node; link_id and to_link; or a place and movement"
+            has_approach = len(self.links) == 1 or nodes == 2 or (is_placed and self.direction)
+            by_movement = bool(has_approach) and len(self.links) < 2
+            is_right = nodes == 3 or (by_movement if self.movement else len(self.links) == 2)
+            wanted = "from_node, via_node and to_node; link_id and to_link; or an approach with "
+            wanted += "its direction, and a movement"
         else:
             is_right = bool(self.links or nodes == 2 or is_placed)
             is_right &= nodes < 3 and not self.movement
             wanted = "a street: link_id; from_node and to_node; or lat and lon"
         if not is_right:
             raise FieldError("action", f"The action {self.action} takes {wanted}.")
+        is_pointed = self.direction not in ("", directions.BOTH, directions.ONE_WAY)
+        if self.action == NEW_ROAD and is_pointed:
+            raise FieldError(
+                "direction",
+                f"A new road is {directions.BOTH}, or {directions.ONE_WAY} from its from_node.",
+            )
+        if self.action == ONE_WAY and not (self.links or nodes or is_pointed):
+            raise FieldError("direction", "Give the compass point of the way that stays open.")
 
 
 @dataclass(frozen=True)

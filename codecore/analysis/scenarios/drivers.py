@@ -54,10 +54,10 @@ class TownDrivers:
         """`doubt` is the standard deviation of the logarithm of a road's cost to all drivers."""
         base, graph, driving = pivot.base, pivot.graph, learned_priors().driving
         self.taste, self.chance = driving.taste, np.random.default_rng(seed)
-        self._filtered, layout = pivot.altered.filtered, _layout(pivot.altered.streets)
+        layout = _layout(pivot.altered.streets)
         usual = route_costs(pivot.altered.streets, layout, graph, driving, base.settings)
         if base.crowding is not None:
-            usual = crowded(usual, np.pad(base.crowding, (0, int(pivot.is_new.sum()))))
+            usual = crowded(usual, _with_new_roads(pivot, base.crowding))
         shape = (TASTES, layout.corridor.max() + 1)
         self._liking = self.chance.lognormal(0, driving.taste, shape).take(layout.corridor, axis=1)
         free = usual.link * self.chance.lognormal(0, doubt, shape[1])[layout.corridor]
@@ -70,8 +70,24 @@ class TownDrivers:
         )
         onward = LinkLists(graph.onward.starts, graph.onward.links)
         ends, move = end_links(graph, len(base.zones)), _onward(graph, usual.move)
-        guides = _guides(pivot, self.today, self.changed, float(move.sum() / max(len(move), 1)))
+        self._junction = float(move.sum() / max(len(move), 1))
+        guides = _guides(pivot, self.today, self.changed, self._junction)
         self._streets = Streets(onward, move, graph.link, *ends, graph.head, *guides)
+
+    def known_costs(self, pivot: Pivot) -> Floats:
+        """Return the costs at which drivers chose today's routes, with one for each new road.
+
+        A new road stands for the best way between its ends today, which every driver could have
+        taken. It is dearer by half the spread of tastes, so that an equal road draws half.
+        """
+        cost, new = self.today.at(pivot.load), np.flatnonzero(pivot.is_new)
+        if len(new):
+            links = pivot.today.links
+            streets = node_graph(pivot.today, cost + self._junction, ~pivot.is_new)
+            old = dijkstra(streets, indices=links.tail[new])[np.arange(len(new)), links.head[new]]
+            old = np.minimum(old - self._junction, cost.sum())
+            cost[new] = old + self.taste * (old + cost[new]) / 2
+        return cost
 
     def detours(
         self,
@@ -89,7 +105,7 @@ class TownDrivers:
         `present` has at most one route for each group. The last three are as `spliced` takes them.
         """
         known = float(np.exp(-FAMILIAR * self.taste))
-        view = View(cost, self._liking, known, lean, self._filtered)
+        view = View(cost, self._liking, known, lean)
         attempts = ATTEMPTS if is_barred.any() else 1
         first = present.offsets[np.searchsorted(present.group, groups)]
         end = present.offsets[np.searchsorted(present.group, groups, side="right")]
@@ -114,6 +130,16 @@ def _layout(network: Network) -> Layout:
     if network.links not in _LAYOUTS:
         _LAYOUTS[network.links] = street_layout(network)
     return _LAYOUTS[network.links]
+
+
+def _with_new_roads(pivot: Pivot, crowding: Floats) -> Floats:
+    """A new road is as crowded as the streets that it joins."""
+    old, links = pivot.base.network.links, pivot.today.links
+    ends, size = np.append(old.tail, old.head), len(pivot.today.nodes)
+    mean = np.bincount(ends, np.tile(crowding, 2), size) / np.maximum(
+        np.bincount(ends, None, size), 1
+    )
+    return np.append(crowding, (mean[links.tail] + mean[links.head])[pivot.is_new] / 2)
 
 
 def _guides(pivot: Pivot, today: LinkCosts, changed: LinkCosts, move: float) -> tuple[Floats, Ints]:

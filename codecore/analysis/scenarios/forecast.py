@@ -1,32 +1,28 @@
 """From an estimate and some changes to the flows after them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
 from codecore.analysis.scenarios.altered import altered_by
 from codecore.analysis.scenarios.between_zones import rerouted_between_zones
+from codecore.analysis.scenarios.cautions import cautions
 from codecore.analysis.scenarios.changes import Change
 from codecore.analysis.scenarios.in_town import rerouted_in_town
 from codecore.analysis.scenarios.model import Forecast, Totals
 from codecore.analysis.scenarios.pivot import Base, Pivot, Rerouted
 from codecore.analysis.scenarios.travellers import travellers
-from codecore.assignment.costs import busy_hours, congested_minutes
+from codecore.assignment.costs import congested_minutes
 from codecore.core.arrays import Floats
-from codecore.core.lists import first_few
-from codecore.core.notices import Notice, warning
 from codecore.core.progress import Progress, silent
 from codecore.network.model import Network
-from codecore.network.naming import link_labels
 from codecore.zones.model import between_zones
 
 ROUNDING = 1e-9
 """The share of a flow by which adding it up in another order could change it."""
 ROAD_DOUBT = 0.15
 """In a range's forecasts, the standard deviation of the logarithm of a town road's cost."""
-OVERLOADED = 1.25
-"""Times its capacity, from which a link's delay is too small to believe."""
 
 
 def forecast(base: Base, changes: Sequence[Change], progress: Progress = silent) -> Forecast:
@@ -62,7 +58,7 @@ def forecast(base: Base, changes: Sequence[Change], progress: Progress = silent)
         moved=moved,
         stranded=float(lost.sum()),
         hours=base.hours,
-        notices=(*altered.notices, *_cautions(pivot, found, flows, lost, moved)),
+        notices=(*altered.notices, *cautions(pivot, found, flows, lost, moved)),
     )
 
 
@@ -93,7 +89,11 @@ def _moved(
 ) -> pd.DataFrame:
     who, routes, paths = found.travellers, found.routes, base.paths
     path, pairs = who.path[routes.group], len(paths.pairs)
-    flows = np.where(found.is_kept | (path < 0), 0, routes.flows)
+    marks = np.random.default_rng(0).uniform(1, 2, len(before))
+    is_kept = np.isclose(
+        routes.total(marks), paths.total(marks[: paths.link_count])[path], 1e-13, 0
+    )
+    flows = np.where(is_kept | (path < 0), 0, routes.flows)
     moved, was, now = (
         np.bincount(paths.pair[path], flows * each, pairs)
         for each in (1, paths.total(before[: paths.link_count])[path], routes.total(after))
@@ -107,39 +107,3 @@ def _moved(
     chosen = {name: values[rows].astype(float) for name, values in columns.items()}
     origin, destination = paths.pairs[rows].T
     return between_zones(base.zones, origin, destination, chosen)
-
-
-def _cautions(
-    pivot: Pivot, found: Rerouted, flows: Floats, lost: Floats, moved: pd.DataFrame
-) -> Iterator[Notice]:
-    if lost.any():
-        ends = pd.concat(
-            [moved.groupby(end)["stranded"].sum() for end in ("origin_name", "destination_name")]
-        )
-        worst = ends.groupby(level=0).sum().sort_values(ascending=False)
-        names = [site.name for site in pivot.altered.developments]
-        sites = [names[it] for it in np.unique(found.travellers.development[lost > 0]) if it >= 0]
-        places = first_few([*sites, *map(str, worst[worst > 0.1 * lost.sum()].index)], most=4)
-        yield warning(
-            "trips_stranded",
-            f"{lost.sum():,.{int(lost.sum() < 10)}f} trips are left with no route"
-            + f", chiefly from or to {places}" * bool(places)
-            + ". They are in none of the scenario's flows or totals.",
-            "A filter keeps access to a street. Near the edge of the map, drivers may have a way "
-            "round that lies outside it: estimate a larger area.",
-        )
-    hourly = busy_hours(pivot.base.hours)
-    links, capacity = pivot.changed.links, np.maximum(pivot.changed.links.capacity, 1e-9)
-    strain = (flows - pivot.load) / hourly / capacity
-    # Some models fold the capacity into the curve, and then give 1 for it.
-    is_over = (flows / hourly > OVERLOADED * capacity) & (strain > 0.25) & (capacity > 1)
-    if len(over := np.flatnonzero(is_over & (links.bpr_b > 0))):
-        streets = dict.fromkeys(link_labels(pivot.changed, over[np.argsort(-strain[over])]))
-        yield warning(
-            "streets_overloaded",
-            f"The changes load these well beyond their capacity: {first_few(streets, most=5)}. "
-            "Real delays would be longer, and some people would not drive.",
-        )
-    if not found.is_settled:
-        fact = "Congestion did not settle fully, so small changes in flow may be the solver's."
-        yield warning("gap_not_reached", fact)

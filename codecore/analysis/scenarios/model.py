@@ -13,6 +13,9 @@ from codecore.core.arrays import Bools, Floats
 from codecore.core.notices import Notice
 from codecore.network.model import Links, Network
 
+SAVING_UNLIKELY = "saving_unlikely"
+"""The code of the warning on drivers who seem to gain by being diverted."""
+
 
 @dataclass(frozen=True)
 class Applied:

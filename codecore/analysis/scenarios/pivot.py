@@ -39,8 +39,6 @@ class Rerouted(NamedTuple):
 
     travellers: Travellers
     routes: Routes
-    is_kept: Bools
-    """For each route, whether it is the one that its trips take today."""
     is_settled: bool = True
 
 

@@ -1,26 +1,31 @@
 """Finding a change's links, turns or junction, by the rules that place a count."""
 
 import math
+import re
 from collections import defaultdict
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from codecore.analysis.scenarios.changes import Change
 from codecore.core.arrays import Floats
-from codecore.counts.directions import BOTH
+from codecore.counts.directions import BOTH, bearing_of
 from codecore.counts.matching.ids import by_link_id, position_of
 from codecore.counts.matching.locate import Locator
 from codecore.counts.matching.placement import Placement, UnplacedError
 from codecore.counts.settings import USUAL_DISTANCE_M
+from codecore.network.bearings import angle_between, compass_point
 from codecore.network.geometry import lengths_in_metres, to_metres
 from codecore.network.model import Network
 from codecore.network.moves import legal_moves
+from codecore.network.naming import bearings
 from codecore.zones.model import Zones
 from codecore.zones.streets import survey_streets
 
 MOST_LINKS_IN_A_TURN = 8
 """As round a roundabout, with the links in and out."""
+MEDIAN_M, ROUNDABOUT_M = 40.0, 300.0
 NEAR_ENOUGH_M = 1000.0
 """A development may be this far from its junction, or three of the network's typical links."""
 
@@ -39,15 +44,27 @@ class Places:
     def links(self, change: Change) -> Placement:
         """Return the links of a street."""
         if len(change.links) < 2:
-            return self._placed(change)
-        found = [self._link(it, two_way=change.direction == BOTH) for it in change.links]
-        return Placement(tuple(dict.fromkeys(link for each in found for link in each)))
+            found = self._placed(change)
+        else:
+            each = [self._link(it, two_way=change.direction == BOTH) for it in change.links]
+            found = Placement(tuple(dict.fromkeys(link for links in each for link in links)))
+        lonlat, links, chosen = self.network.nodes.lonlat, self.network.links, [*found.links]
+        if lonlat is not None and (change.links or change.nodes):
+            ways = bearings(lonlat[links.tail[chosen]], lonlat[links.head[chosen]])
+            if (angle_between(ways, bearing_of(change.direction)) > 90).all():
+                raise MisfitError(
+                    f"The link heads {compass_point(ways[0])}, and not {change.direction}."
+                )
+        return found
 
     def turns(self, change: Change) -> list[tuple[int, ...]]:
         """Return each way of making a turn, with any links between its first and its last."""
         if len(change.links) == 2:
             first, last = (self._link(it, two_way=False)[0] for it in change.links)
-            return [self._run(first, last)]
+            run = self._run(first, last)
+            if not self._is_one_junction([*run[1:-1]]):
+                raise MisfitError(f"Links {' and '.join(change.links)} do not meet at a junction.")
+            return [run]
         return [self._run(*turn) for turn in self._placed(change).turns]
 
     def node(self, written: str) -> int:
@@ -99,12 +116,20 @@ class Places:
             "lon": math.nan if change.lon is None else change.lon,
             "direction": change.direction,
             "movement": change.movement,
+            "street": change.street,
             "road_class": None,
         }
         found = self._locator.place(site)
         if found.first_link < 0:
-            raise MisfitError(found.reason)
-        return found
+            raise MisfitError(_of_a_change(found.reason))
+        return replace(found, doubt=_of_a_change(found.doubt))
+
+    def _is_one_junction(self, between: list[int]) -> bool:
+        """Return whether these links only cross a median, or go round a roundabout."""
+        links = self.network.links
+        metres = 1000 * links.length[between] * (self.network.km_per_unit or np.inf)
+        is_short = (metres < MEDIAN_M) | (links.reverse[between] < 0)
+        return bool(is_short.all() and metres.sum() < ROUNDABOUT_M)
 
     def _run(self, first: int, last: int) -> tuple[int, ...]:
         runs: dict[int, tuple[int, ...]] = {first: (first,)}
@@ -121,3 +146,7 @@ class Places:
         for before, after in np.column_stack(legal_moves(self.network)).tolist():
             onward[before].append(after)
         return onward
+
+
+def _of_a_change(words: str) -> str:
+    return re.sub(r"\b([Tt]he) (?:count|site)\b", r"\1 change", words)

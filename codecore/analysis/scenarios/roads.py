@@ -19,12 +19,7 @@ LANE_CAPACITY = 1800.0
 
 def minutes_at(network: Network, links: Ints, kmh: float) -> Floats:
     """Return the free-flow times at a speed. On a street map that is the limit, not the mean."""
-    if network.km_per_unit is not None:
-        km = network.links.length[links] * network.km_per_unit
-    elif network.links.geometry is not None:
-        km = lengths_in_metres(network.links.geometry[links]) / 1000
-    else:
-        raise MisfitError("The unit of the links' lengths is unknown, so a speed gives no time.")
+    km = network.links.length[links] * _km_per_unit(network)
     return 60 * km / _mean_kmh(network, network.links.road_class[links], kmh)
 
 
@@ -43,8 +38,7 @@ def new_road(change: Change, network: Network, tail: int, head: int, *, number: 
     ends = np.array([[tail, head], [head, tail]])[: 1 + (change.direction in ("", BOTH))]
     size, lonlat, old = len(ends), network.nodes.lonlat, network.links
     lines = None if lonlat is None else straight_lines(*lonlat[ends.T])
-    if network.km_per_unit is None:
-        raise MisfitError("The unit of the links' lengths is unknown, so a new one has none.")
+    unit = _km_per_unit(network)
     if (km := change.length_km) is None:
         if lines is None:
             raise MisfitError("The network has no coordinates. Give the road's length_km.")
@@ -64,7 +58,7 @@ def new_road(change: Change, network: Network, tail: int, head: int, *, number: 
         ids=np.array([name, f"{name}-back"], dtype=object)[:size],
         tail=ends[:, 0],
         head=ends[:, 1],
-        length=numbers(km / network.km_per_unit),
+        length=numbers(km / unit),
         minutes=60 * km / _mean_kmh(network, kind, change.value or 0),
         capacity=hourly_capacity(kind, lanes) if network.is_street_map else lanes * LANE_CAPACITY,
         bpr_b=numbers(0.15),
@@ -78,7 +72,28 @@ def new_road(change: Change, network: Network, tail: int, head: int, *, number: 
         toll=numbers(0, old.toll),
         floor_area=numbers(0, old.floor_area),
         open_share=numbers(1, old.open_share),
-        added_minutes=numbers(_added_a_length(old) * km / network.km_per_unit, old.added_minutes),
+        added_minutes=numbers(_added_a_length(old) * km / unit, old.added_minutes),
+    )
+
+
+def length_doubt(change: Change, road: Links) -> str:
+    """Return why the length that was given for a new road looks wrong, if it does."""
+    if change.length_km is None or road.geometry is None:
+        return ""
+    straight = float(lengths_in_metres(road.geometry)[0]) / 1000
+    if 0.8 * straight <= change.length_km <= 5 * straight + 1:
+        return ""
+    return f"the road is given {change.length_km:g} km, but its ends are {straight:.3g} km apart."
+
+
+def _km_per_unit(network: Network) -> float:
+    """Return the network's unit of length, or else the one that its map implies."""
+    if network.km_per_unit is not None:
+        return network.km_per_unit
+    if network.links.geometry is None or not network.links.length.any():
+        raise MisfitError("A speed gives no time until the network's length unit is given.")
+    return float(
+        lengths_in_metres(network.links.geometry).sum() / 1000 / network.links.length.sum()
     )
 
 

@@ -1,5 +1,6 @@
 """Who travels in a scenario: the estimate's trips as they have grown, and developments' trips."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from typing import Any
 
@@ -43,6 +44,12 @@ class Travellers:
         """Return the chosen rows."""
         return Travellers(*(getattr(self, each.name)[chosen] for each in fields(self)))
 
+    def at_home(self, groups: Ints, zones: Zones) -> tuple[Bools, Bools]:
+        """Return which of these groups begin, and which end, anywhere but at a gate."""
+        is_inner = np.append(zones.kinds == "inner", True)
+        start, finish = (np.minimum(end[groups], len(zones)) for end in (self.start, self.finish))
+        return is_inner[start], is_inner[finish]
+
     def routes_today(self, paths: PathSet) -> Routes:
         """Return the estimate's route of each group that has one, as yet unused."""
         rows = np.flatnonzero(self.path >= 0)
@@ -71,17 +78,22 @@ def travellers(paths: PathSet, flows: Floats, zones: Zones, altered: Altered) ->
     return whole.take(np.argsort(whole.start, kind="stable"))
 
 
-def are_broken(routes: Routes, altered: Altered, *, has_frontages: bool) -> Bools:
-    """Return which of today's routes can no longer be driven.
+def pass_through(routes: Routes, filtered: Bools, is_at_home: tuple[Bools, Bools]) -> Bools:
+    """Return the routes that take a filtered street other than to leave it or to end on it.
 
-    With `has_frontages`, a trip may still begin or end on a street that has a filter.
+    `is_at_home` says which routes begin, and which end, at a place on a street and not at a gate.
     """
-    filtered, links = altered.filtered, routes.links
-    passed = routes.total(filtered)
-    if has_frontages:
-        passed -= filtered[links[routes.offsets[:-1]]] * 1 + filtered[links[routes.offsets[1:] - 1]]
-    broken = (routes.total(altered.closed) > 0) | (passed > 0)
-    for run in altered.bans:
+    is_on, first, end = filtered[routes.links], routes.offsets[:-1], routes.offsets[1:]
+    others = np.concatenate([[-1], np.flatnonzero(~is_on), [len(is_on)]])
+    leaving = np.minimum(others[np.searchsorted(others, first)], end) - first
+    arriving = end - np.maximum(others[np.searchsorted(others, end) - 1] + 1, first)
+    return routes.total(filtered) > leaving * is_at_home[0] + arriving * is_at_home[1]
+
+
+def are_broken(routes: Routes, closed: Bools, bans: Sequence[tuple[int, ...]]) -> Bools:
+    """Return which routes take a closed link, or make a banned turn."""
+    links, broken = routes.links, routes.total(closed) > 0
+    for run in bans:
         at = np.flatnonzero(links == run[0])
         route = np.searchsorted(routes.offsets, at, side="right") - 1
         makes_it = at + len(run) <= routes.offsets[route + 1]

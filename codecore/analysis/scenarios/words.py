@@ -36,7 +36,7 @@ def described(
             ends = " to ".join(junctions or change.nodes)
             return f"{change.name or 'A new road'} from {ends}, at {value:.3g} km/h"
         case kinds.DEVELOPMENT:
-            trips = f"{change.arrivals:,.0f} arrivals and {change.departures:,.0f} departures"
+            trips = f"{change.arrivals:,.0f} in and {change.departures:,.0f} out"
             return f"{change.name or 'A development'} at {(junctions or [place])[0]}: {trips}"
     whose = f"trips from or to {first_few(change.zones, most=3)}" if change.zones else "all trips"
     return f"{100 * (value - 1):+.3g}% on {whose}"

@@ -15,7 +15,7 @@ def write_scenarios(book: Book, forecasts: Forecasts, unit: str, most_rows: int)
     whole, change = (book.style({"num_format": form}) for form in (WHOLE, SIGNED))
     for number, (name, forecast) in enumerate(forecasts.items(), start=1):
         before, after, ranges = forecast.before, forecast.after, forecast.ranges
-        book.row(sheet, row, [f"Scenario {number}: {name}", *headings], book.heading)
+        book.row(sheet, row, [f"{number}. {name}", *headings], book.heading)
         for label, old, new, span in (
             ("Trips that have a route", before.trips, after.trips, None),
             ("Vehicle-km", before.vehicle_km, after.vehicle_km, ranges and ranges.vehicle_km),

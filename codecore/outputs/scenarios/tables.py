@@ -19,6 +19,8 @@ from codecore.outputs.scenarios.words import ASSUMPTIONS, findings
 
 NOTICEABLE = 0.5
 """Vehicles. A street that changes by less is not listed."""
+SHORTEST_UNNAMED_KM = 0.15
+"""Nor is a shorter link with no name, since a roundabout's arcs would fill the list."""
 CHANGE_IN = "Change: "
 """Before a scenario's name, as the heading of its column."""
 _HOMES = [ROAD_CLASSES.index(name) for name in ("residential", "living_street")]
@@ -128,6 +130,9 @@ def summary(name: str, forecast: Forecast) -> dict[str, Any]:
 def _by_street(network: Network, values: Floats) -> Ints:
     """Return each street's link with the largest value, the largest first."""
     links = np.flatnonzero(values >= NOTICEABLE)
+    km = network.links.length[links] * (network.km_per_unit or np.inf)
+    is_stub = (link_labels(network, links) == UNNAMED) & (km < SHORTEST_UNNAMED_KM)
+    links = links if is_stub.all() else links[~is_stub]
     links = links[np.lexsort((-network.links.length[links], -values[links].round(6)))]
     # A name can stand for a main road and for a side street, which the reader must tell apart.
     streets = pd.DataFrame({"name": link_labels(network, links), "kind": _is_home(network, links)})

@@ -4,7 +4,7 @@ import math
 
 import pandas as pd
 
-from codecore.analysis.scenarios.model import Forecast, Forecasts
+from codecore.analysis.scenarios.model import SAVING_UNLIKELY, Forecast, Forecasts
 from codecore.core.notices import for_client
 from codecore.outputs.figures.text import amount, period, signed, significant
 
@@ -29,6 +29,8 @@ def findings(forecast: Forecast) -> list[str]:
         extra = forecast.extra_minutes or 0
         time = f"{abs(extra):.1f} minutes {'longer' if extra > 0 else 'less'} on average"
         time = time if abs(extra) >= 0.05 else "about as long as before"
+        if extra <= -0.05 and any(it.code == SAVING_UNLIKELY for it in forecast.notices):
+            time += " by these times, which is unlikely to be a real saving"
         said.append(f"About {_about(moved)} trips {when} change route, and take {time}.")
     if forecast.stranded:
         said.append(f"About {_about(forecast.stranded)} trips {when} are left with no route.")

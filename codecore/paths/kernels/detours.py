@@ -39,8 +39,6 @@ class View(NamedTuple):
     """The factor on the links of a driver's present route."""
     lean: Floats
     """Added for all drivers. It is infinite on a closed link."""
-    filtered: Bools
-    """Open only as the first or the last link of the present route."""
 
 
 class Drivers(NamedTuple):
@@ -125,7 +123,6 @@ def _searched(
     own = drivers.links[drivers.first[row] : drivers.end[row]]
     for link in own:
         is_own[link] = mark
-    home, work = (wide(own[0]), wide(own[-1])) if len(own) else (-1, -1)
     goal = 0
     for at in range(arriving.starts[finish], arriving.starts[finish + 1]):
         is_goal[arriving.links[at]] = mark
@@ -138,8 +135,6 @@ def _searched(
         for at in range(index(first), index(end)):
             other = index(neighbours[at] if vertex >= 0 else leaving.links[at])
             link, turn = index(link_of[other]), move[at] if vertex >= 0 else 0.0
-            if view.filtered[link] and link != index(work if vertex >= 0 else home):
-                continue
             if is_own[link] == mark:
                 cost, turn = view.cost[link] * view.familiar * liking, turn * liking
             else:

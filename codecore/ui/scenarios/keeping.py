@@ -21,7 +21,7 @@ from codecore.pipeline.stages.scenarios import (
 )
 from codecore.ui.state.session import workspace
 from codecore.ui.state.workspace import Workspace
-from codecore.ui.widgets import buttons, controls
+from codecore.ui.widgets import buttons, controls, status
 from codecore.ui.widgets.text import plain
 
 Scenarios = tuple[Scenario, ...]
@@ -73,8 +73,10 @@ def show_scenarios() -> Scenario:
         binding = controls.tied("scenario_choice", scenario.name, _choose)
         st.selectbox("Scenario", names or [scenario.name], **binding)
         with st.popover("Manage", key="manage_scenarios"):
-            binding = controls.tied("scenario_name", scenario.name, partial(_rename, scenario))
-            st.text_input("Name", max_chars=LONGEST_NAME, **binding)
+            # A form, since a field in a closed popover may send an earlier scenario's name again.
+            with st.form("rename_scenario", clear_on_submit=True, border=False):
+                st.text_input("Another name", max_chars=LONGEST_NAME, key="scenario_name")
+                st.form_submit_button("Rename", on_click=_rename, args=(scenario,))
             with st.container(horizontal=True):
                 st.button("New", icon=":material/add:", on_click=_start, args=((),))
                 copy = partial(_start, scenario.changes)
@@ -88,8 +90,11 @@ def show_scenarios() -> Scenario:
                 help="A table with action, value and a location, as the button below writes.",
             )
             buttons.download_table("changes", lambda: change_table(scenario.changes))
-    if problem := st.session_state.pop("changes_problem", None):
-        st.error(plain(problem), icon=":material/error:")
+    of, said = st.session_state.get("changes_notices", (None, ()))
+    if of == scenario and isinstance(said, InputError):
+        st.error(plain(said), icon=":material/error:")
+    elif of == scenario:
+        status.show_notices(said)
     return scenario
 
 
@@ -153,7 +158,8 @@ def _keep(scenario: Scenario, instead_of: str | None = None) -> None:
     controls.attempt(lambda: _store(with_scenario(scenarios, scenario, instead_of), scenario.name))
 
 
-def _rename(scenario: Scenario, name: str) -> None:
+def _rename(scenario: Scenario) -> None:
+    name = st.session_state["scenario_name"]
     controls.attempt(lambda: _keep(replace(scenario, name=name.strip()), scenario.name))
 
 
@@ -174,8 +180,10 @@ def _undo() -> None:
 
 def _open(file: InputFile) -> None:
     try:
-        changes = tuple(replace(each, line="") for each in read_changes(file))
+        changes, notices = read_changes(file)
     except InputError as error:
-        st.session_state["changes_problem"] = error
+        st.session_state["changes_notices"] = in_hand(), error
         return
-    _start(changes, file.name.rpartition(".")[0].strip()[:LONGEST_NAME])
+    name = file.name.rpartition(".")[0].strip()[:LONGEST_NAME]
+    _start(tuple(replace(each, line="") for each in changes), name)
+    st.session_state["changes_notices"] = in_hand(), notices
