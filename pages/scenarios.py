@@ -19,8 +19,9 @@ heading("scenarios", "Close a street or add a development, and see where the tra
 if made is None:
     status.stop_for_want_of_flows("forecast from", "map")
 
-if work.is_current(ESTIMATE) and not work.running and st.session_state.get("ready_for") is not made:
-    st.session_state["ready_for"] = made
+if work.is_current(ESTIMATE) and not (
+    work.running or work.is_current(READY) or work.failure(READY)
+):
     work.request(READY)
 
 side, main = st.columns([3, 8], gap="medium")

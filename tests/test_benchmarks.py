@@ -8,11 +8,14 @@ import pytest
 
 from benchmarks.__main__ import main
 from benchmarks.cases import load_case
+from benchmarks.commands.closures import busy_links
 from benchmarks.peers.gmns import network_files
 from benchmarks.scores import od_error, total_error
 from benchmarks.splits import fresh_split
 from benchmarks.timing import timed
 from codecore.core.errors import CodeError
+from codecore.zones.automatic import default_zones
+from tests.networks import make_network
 
 
 @pytest.fixture
@@ -92,3 +95,9 @@ def test_a_child_is_measured_and_its_failure_shown():
     assert 1e8 < timed([sys.executable, "-c", hold]).peak_bytes < 2e8
     with pytest.raises(CodeError, match="ZeroDivisionError"):
         timed([sys.executable, "-c", "1 / 0"])
+
+
+def test_the_links_to_close_are_the_busiest_that_are_apart_and_strand_nobody():
+    edges = [(0, 1), (1, 2), (2, 3), (3, 4), (1, 3), (4, 5), (4, 6), (6, 5)]
+    network = make_network([*edges, (5, 0)], minutes=[1, 1, 1, 1, 9, 1, 9, 9, 1], zones=[0, 5])
+    assert busy_links(network, default_zones(network), [[0, 100], [1, 0]], 2) == [1, 5]

@@ -52,7 +52,9 @@ def run(options: Namespace) -> Iterator[str]:
 def busy_links(network: Network, zones: Zones, trips: Floats, number: int) -> list[int]:
     """Return the busiest links that share no node, touch no centroid, and strand no trip."""
     links, taken, chosen = network.links, set(np.flatnonzero(~network.nodes.through)), []
-    for link in np.argsort(-assign(network, zones, trips, gap=1e-8).link_flows.round(2)).tolist():
+    for link in np.argsort(
+        -assign(network, zones, trips, gap=1e-8).link_flows.round(2), kind="stable"
+    ).tolist():
         ends = {links.tail[link], links.head[link]}
         without = replace(network, links=links.take(np.delete(np.arange(len(links)), link)))
         if ends.isdisjoint(taken) and not assign(without, zones, trips, gap=1).stranded:

@@ -9,13 +9,14 @@ from codecore.outputs.export.formats import FORMATS
 from codecore.outputs.saved import SavedStudy, read_study, saved_from, write_study
 from codecore.pipeline.inputs import Inputs
 from codecore.pipeline.stages.bounds import BOUNDS
-from tests.saved.whole import made, whole_inputs
+from codecore.pipeline.stages.scenarios import forecast_stage
+from tests.saved.whole import CHANGES, made, whole_inputs
 from tests.studies import example_files
 
 
 @pytest.fixture(scope="module")
 def saved():
-    return saved_from(made(whole_inputs(), BOUNDS))
+    return saved_from(made(whole_inputs(), BOUNDS, forecast_stage(CHANGES)))
 
 
 def export(saved, folder, *words):

@@ -158,3 +158,12 @@ def test_names_stay_text_and_a_street_is_listed_once():
     (cells,) = difference_matrix(difference).data
     assert ZONE not in cells.x
     assert cells.x[0].startswith("&lt;i&gt;")
+
+
+def test_estimates_on_different_networks_are_said_to_be_no_forecast():
+    a = square_result()
+    links = a.study.network.links
+    slower = replace(a.study.network, links=replace(links, minutes=2 * links.minutes))
+    b = replace(a, study=replace(a.study, network=slower))
+    said = [" ".join(Difference(a, other).notes()) for other in (a, b)]
+    assert ["not a forecast" in words for words in said] == [False, True]

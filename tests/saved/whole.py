@@ -9,6 +9,7 @@ import shapely
 from scipy import sparse
 
 from codecore.analysis.bounds.settings import BoundSettings
+from codecore.analysis.scenarios.changes import Change, Scenario
 from codecore.analysis.siting.settings import SitingSettings
 from codecore.core.files import InputFile, TableHints
 from codecore.counts.edits import Correction
@@ -23,9 +24,16 @@ from codecore.pipeline.runs import Run
 from codecore.pipeline.stages.bounds import BOUNDS
 from codecore.pipeline.stages.day import DAY
 from codecore.pipeline.stages.estimate import COMPARISON, RESULT
+from codecore.pipeline.stages.scenarios import ranges_stage
 from codecore.pipeline.stages.siting import FIRST_SURVEY, NEXT_SURVEY
 from codecore.pipeline.workbench import Workbench
 from codecore.zones.edits import ZoneEdit
+
+CHANGES = (
+    Change("close", lat=60.165542, lon=24.940511),
+    Change("new_road", 40, nodes=("25291564", "1369465861")),
+    Change("development", lat=60.171797, lon=24.949034, arrivals=40, shares=(("G1", 1),)),
+)
 
 
 def whole_inputs():
@@ -47,6 +55,7 @@ def whole_inputs():
         dynamic=DynamicSettings(lags="off"),
         bounds=BoundSettings(largest=3, assume_capacity=True),
         siting=SitingSettings(3, ("Annankatu",)),
+        scenarios=(Scenario("Plan", CHANGES),),
     )
 
 
@@ -60,7 +69,7 @@ def made(inputs, *goals):
 
 def whole_study():
     inputs = whole_inputs()
-    work = made(inputs, COMPARISON, BOUNDS, FIRST_SURVEY, NEXT_SURVEY, DAY)
+    work = made(inputs, COMPARISON, BOUNDS, FIRST_SURVEY, NEXT_SURVEY, DAY, ranges_stage(CHANGES))
     prior = InputFile("prior.csv", b"origin,destination,trips\nG1,G2,5\nG1,G4,70\nG4,G1,60\n")
     other = replace(inputs, prior_file=prior).changed("settings.holdout", False)
     work.runs = (Run("With a prior", other, made(other, RESULT).current(RESULT)),)

@@ -38,8 +38,9 @@ _NAMES = {name: (name, *SYNONYMS.get(name, ())) for name in COLUMNS} | {
     "from_node": ("from_node", *SYNONYMS["from_node"], "node_id", "node"),
     "zones": ("zones", "zone", "zone_id"),
 }
-_NOTES = ("note", "notes", "comment", "comments", "description", "id", "no", "site_id")
+_NOTES = ("note", "notes", "comment", "comments", "remarks", "description", "id", "no", "site_id")
 """Columns that a person may keep for themselves. Any other might be a location that is misspelt."""
+_OF_PLACES = re.compile("zon|area|district|sector|origin|destination|taz")
 _ONLY_FOR: dict[str, tuple[str, ...]] = dict.fromkeys(
     ("arrivals", "departures", "shares"), (DEVELOPMENT,)
 )
@@ -146,12 +147,11 @@ def _refuse_unread(table: Table, columns: dict[str, str | None], changes: list[C
     """Growth whose zones are under another heading would be applied to all trips."""
     is_growth = np.array([it.action == GROWTH and not it.zones for it in changes], dtype=bool)
     for column in table.columns:
-        if column not in columns.values() and column not in _NOTES:
+        if column not in columns.values() and _OF_PLACES.search(column):
             table.refuse(
                 is_growth & ~table.missing(column),
                 column,
-                "is not read, so all trips would grow. Put zones in a column 'zones', and remarks "
-                "in a column 'note'.",
+                "is not read, so all trips would grow. Put zones in a column 'zones'.",
             )
 
 

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 from codecore.core.errors import InputError
 from codecore.core.settings import MOST_TRIPS
-from codecore.counts import directions
 
 ACTIONS = (CLOSE, FILTER, ONE_WAY, SPEED, LANES, BAN_TURN, NEW_ROAD, DEVELOPMENT, GROWTH) = (
     *("close", "filter", "one_way", "speed", "lanes"),
@@ -14,6 +13,8 @@ ACTIONS = (CLOSE, FILTER, ONE_WAY, SPEED, LANES, BAN_TURN, NEW_ROAD, DEVELOPMENT
 LIMITS = {SPEED: (1, 200), LANES: (0, 12), NEW_ROAD: (1, 200), GROWTH: (0, 10)}
 """Of `Change.value`, for the actions that take one."""
 MOST_CHANGES, MOST_SCENARIOS, LONGEST_NAME = 2000, 12, 60
+_NO_BEARING = ("", "both", "one way")
+"""As in `counts.directions`, which is too slow to import for `--help`."""
 _VALUES = {
     SPEED: "a speed in km/h",
     LANES: "a number of lanes in one direction",
@@ -117,12 +118,9 @@ class Change:
             wanted = "a street: link_id; from_node and to_node; or lat and lon"
         if not is_right:
             raise FieldError("action", f"The action {self.action} takes {wanted}.")
-        is_pointed = self.direction not in ("", directions.BOTH, directions.ONE_WAY)
+        is_pointed = self.direction not in _NO_BEARING
         if self.action == NEW_ROAD and is_pointed:
-            raise FieldError(
-                "direction",
-                f"A new road is {directions.BOTH}, or {directions.ONE_WAY} from its from_node.",
-            )
+            raise FieldError("direction", "A new road is both, or one way from its from_node.")
         if self.action == ONE_WAY and not (self.links or nodes or is_pointed):
             raise FieldError("direction", "Give the compass point of the way that stays open.")
 

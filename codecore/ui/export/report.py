@@ -39,7 +39,7 @@ def show_report(work: Workspace) -> None:
     if bounds is None:
         _offer_bounds(work)
     forecasts = current_forecasts(work)
-    offer_missing(work, "The report leaves out")
+    offer_missing(work)
     words = {"title": title, "author": author, "notes": notes}
     buttons.download(
         "Download the report" if bounds else "Download the report without bounds",

@@ -115,7 +115,7 @@ def _show_moved(forecast: Forecast) -> None:
 
 
 def _show_together(unit: str) -> None:
-    offer_missing(workspace(), "This leaves out")
+    offer_missing(workspace())
     if forecasts := current_forecasts(workspace()):
         totals = words.totals_side_by_side(forecasts).map(plain)
         st.table(totals, border="horizontal", hide_index=True)

@@ -50,10 +50,10 @@ def current_forecasts(work: Workspace) -> dict[str, Forecast]:
     }
 
 
-def offer_missing(work: Workspace, lead: str) -> None:
-    """Name the scenarios that have no forecast yet, after `lead`, and offer to make them."""
-    have, stages = current_forecasts(work), scenario_stages(work.inputs)
-    if not (missing := {name: stage for name, stage in stages.items() if name not in have}):
+def offer_missing(work: Workspace) -> None:
+    """Name the scenarios that lack their forecast or its ranges, and offer to make those."""
+    stages = scenario_stages(work.inputs)
+    if not (missing := {name: it for name, it in stages.items() if not work.is_current(it)}):
         return
 
     def forecast_all() -> None:
@@ -61,7 +61,7 @@ def offer_missing(work: Workspace, lead: str) -> None:
             work.request(stage)
 
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.info(f"{lead} what is not yet forecast: {plain(listed([*missing]))}.")
+        st.info(f"The forecast or its ranges are still missing for {plain(listed([*missing]))}.")
         is_coming = all(map(work.is_coming, missing.values()))
         st.button("Forecast them", on_click=forecast_all, disabled=is_coming, key="forecast_all")
 

@@ -158,7 +158,7 @@ class Workspace(Workbench):
                 self._collect(self.running)
 
     def forget_orders(self, but_for: Iterable[Stage[Any]]) -> None:
-        """Drop all that was made to order, unless it leads to one of these."""
+        """Drop all that was made to order, or waits to be, unless it leads to one of these."""
         wanted = {stage for goal in but_for for stage in goal.lineage}
 
         def is_wanted(stage: Stage[Any]) -> bool:
