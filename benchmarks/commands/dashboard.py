@@ -112,8 +112,11 @@ def _closures(tab: Any, painted: Callable[[], None]) -> Iterator[Row]:
     tab.go_to("Scenarios")
     tab.press(tab.page.get_by_text("Choose by name"))
     for street in main["street"].dropna().unique()[:CLOSURES]:
-        tab.page.get_by_role("combobox", name="Street").fill(street)
-        tab.page.get_by_role("option", name=street, exact=True).click()
+        field = tab.page.get_by_role("combobox", name="Street").first
+        tab.press(field)
+        field.select_text()
+        field.press_sequentially(street)
+        tab.page.get_by_role("option", name=street, exact=True).click(timeout=10_000)
         tab.choose("Section")
         tab.drawn_map()
         shown = partial(tab.page.wait_for_function, _SHOWS_CHANGE, polling=50)

@@ -92,16 +92,18 @@ def show_place(result: Result) -> None:
     (links, nodes), has_map = now.on(network), network.links.geometry is not None
     if now.action == GROWTH:
         return
-    if nodes:
-        st.markdown(f"**{plain(' to '.join(junction_name(network, it) for it in nodes))}**")
-    elif links and now.action == BAN_TURN:
-        st.markdown(f"**{plain(', into '.join(stretch_name(network, [it]) for it in links))}**")
-    elif links:
-        st.markdown(f"**{plain(stretch_name(network, now.affected(network)))}**")
-    if has_map:
-        st.caption(_prompt(now.action, len(links) + len(nodes)))
-    if links or nodes:
-        _show_adjustments(network, now, links)
+    # In a container, so that the expander below keeps its place and stays open.
+    with st.container():
+        if nodes:
+            st.markdown(f"**{plain(' to '.join(junction_name(network, it) for it in nodes))}**")
+        elif links and now.action == BAN_TURN:
+            st.markdown(f"**{plain(', into '.join(stretch_name(network, [it]) for it in links))}**")
+        elif links:
+            st.markdown(f"**{plain(stretch_name(network, now.affected(network)))}**")
+        if has_map:
+            st.caption(_prompt(now.action, len(links) + len(nodes)))
+        if links or nodes:
+            _show_adjustments(network, now, links)
     with st.expander("Choose by name", expanded=not has_map):
         if now.action in JUNCTIONS:
             _show_node_ids(network)
