@@ -46,11 +46,11 @@ with main:
             if not work.is_coming(stage):
                 buttons.request("Find the ranges" if forecast else "Forecast", stage)
             elif forecast is None:
-                st.info("Forecasting. The map shows today's flows until that is done.")
+                st.info("Forecasting. The map does not show the last change yet.")
         if forecast:
             show_headline(forecast)
             status.mark_if_cautioned(at_level(Level.WARNING, forecast.notices))
-    show_forecast_map(made.value, forecast)
+    show_forecast_map(made.value, forecast, is_coming=not forecast and work.is_coming(stage))
     if forecast:
         status.show_notices(forecast.notices)
         show_tables(forecast)

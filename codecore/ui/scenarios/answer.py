@@ -1,6 +1,7 @@
 """What a forecast found: its map, its streets, and whose trips it moved."""
 
 from functools import partial
+from typing import Any
 
 import streamlit as st
 from folium import FeatureGroup
@@ -28,8 +29,11 @@ def show_headline(forecast: Forecast) -> None:
     show_figures(*words.total_cards(forecast))
 
 
-def show_forecast_map(result: Result, forecast: Forecast | None) -> None:
-    """Show the changes, or today's flows while there are none, and take clicks."""
+def show_forecast_map(result: Result, forecast: Forecast | None, *, is_coming: bool) -> None:
+    """Show the changes, or today's flows while there are none, and take clicks.
+
+    While a forecast `is_coming`, the last drawing stays, since a redraw would only delay it.
+    """
     work, network, view = workspace(), result.study.network, _TODAY
     # The map keeps its place on the page, so that it is not loaded again.
     with st.container():
@@ -40,13 +44,14 @@ def show_forecast_map(result: Result, forecast: Forecast | None) -> None:
             )
     if network.links.geometry is None:
         return
-    shown = None if view == _TODAY else forecast
+    last: list[Any] = work.view("scenario_last", lambda _: [None, view, draft()], result)
+    if not is_coming or draft().at() != draft():
+        last[:] = None if view == _TODAY else forecast, view, draft()
+    shown, view, chosen = last
     drawing = work.view("scenario_drawing", _drawing, result, shown, view)
 
     def with_choice(*_: object) -> FeatureGroup:
-        layers, keys = maps.choice_drawing(
-            network, draft().affected(network), draft().on(network)[1]
-        )
+        layers, keys = maps.choice_drawing(network, chosen.affected(network), chosen.on(network)[1])
         return overlay([*drawing[0], *layers], [*drawing[1], *keys])
 
     show_streets(
@@ -56,7 +61,7 @@ def show_forecast_map(result: Result, forecast: Forecast | None) -> None:
         network,
         True,
         on_request=partial(choose_on_map, result),
-        overlay=work.view("scenario_overlay", with_choice, result, shown, view, draft()),
+        overlay=work.view("scenario_overlay", with_choice, result, shown, view, chosen),
     )
 
 
