@@ -1,9 +1,10 @@
 """A town's drivers, who differ in the roads that they like, and the detours that they find."""
 
+import hashlib
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
 import numpy as np
+import shapely
 from scipy.sparse.csgraph import dijkstra
 
 from codecore.analysis.scenarios.pivot import Pivot
@@ -15,7 +16,7 @@ from codecore.core.arrays import Bools, Floats, Ints
 from codecore.estimation.link_regression.layout import Layout, street_layout
 from codecore.estimation.priors import learned_priors
 from codecore.estimation.street_trips.route_costs import crowded, route_costs
-from codecore.network.model import Links, Network
+from codecore.network.model import Network
 from codecore.network.moves import node_graph
 from codecore.paths.kernels.compiled import in_threads
 from codecore.paths.kernels.detours import Drivers, Streets, View, best_routes, spliced
@@ -33,8 +34,8 @@ HUBS, LIKED = 48, 0.7
 SEARCHES_A_BATCH = 200
 ATTEMPTS = 4
 """At a route for a driver who has lost theirs: see `best_routes`."""
-_LAYOUTS: WeakKeyDictionary[Links, Layout] = WeakKeyDictionary()
-"""A layout takes a third of a forecast's time, and most scenarios leave it as it was."""
+_LAST_LAYOUT: dict[bytes, Layout] = {}
+"""By a digest, as each job has its own copy of the network. A layout is a third of the work."""
 
 
 class Detours(NamedTuple):
@@ -127,9 +128,18 @@ class TownDrivers:
 
 
 def _layout(network: Network) -> Layout:
-    if network.links not in _LAYOUTS:
-        _LAYOUTS[network.links] = street_layout(network)
-    return _LAYOUTS[network.links]
+    links = network.links
+    assert links.geometry is not None
+    numbers = links.tail, links.head, links.length, links.minutes, links.lanes
+    texts = links.names.tolist(), links.road_class.tolist(), network.km_per_unit
+    parts = *numbers, shapely.get_coordinates(links.geometry)
+    key = hashlib.sha256(
+        b"".join([*(it.tobytes() for it in parts), ascii(texts).encode()])
+    ).digest()
+    if (layout := _LAST_LAYOUT.get(key)) is None:
+        _LAST_LAYOUT.clear()
+        layout = _LAST_LAYOUT[key] = street_layout(network)
+    return layout
 
 
 def _with_new_roads(pivot: Pivot, crowding: Floats) -> Floats:

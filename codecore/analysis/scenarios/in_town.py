@@ -56,7 +56,7 @@ def rerouted_in_town(
             break
         rows = np.sort(rows[np.argsort(-(gain * own.flows)[rows])[: round(most * effort)]])
         more = _alternatives(who, drivers, own, rows, before, known, rise, shut, trifle)
-        tried[more.group] = True
+        tried[own.group[rows]] = True
         routes = routes.take(np.arange(len(routes)), more)
         for _ in range(2):
             routes, load = shifted(routes, load, drivers.changed, SETTLED * float(before @ load))

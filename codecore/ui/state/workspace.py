@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, TypeVar
 
 from codecore.core.errors import CodeError
@@ -216,7 +217,13 @@ class Workspace(Workbench):
         plan, known = self.plan(goal), self.known(goal)
         if not plan or not self.can_make(goal) or any(map(self.failure, plan)):
             return
-        job = self.pool.submit(made_in_turn, plan, known, self.inputs, shared=[*known.values()])
+        work = made_in_turn
+        if isinstance(goal, MadeToOrder):
+            # A forecast is small, so copying what it does not use would be much of its time.
+            needed = {NETWORK.name, *(need.name for stage in plan for need in stage.needs)}
+            known = {name: value for name, value in known.items() if name in needed}
+            work = partial(made_in_turn, longest_pause=2.5)
+        job = self.pool.submit(work, plan, known, self.inputs, shared=[*known.values()])
         self.running = Running(job, goal, plan, self.inputs)
 
     def _collect(self, running: Running) -> None:
