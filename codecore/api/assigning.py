@@ -1,6 +1,6 @@
 """`codecore.assign`."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any, Unpack
 
 import numpy as np
@@ -9,14 +9,13 @@ import pandas as pd
 from codecore import __version__
 from codecore.api.frames import file_of
 from codecore.api.keywords import AssignKeywords, taking
-from codecore.api.loading import study_workbench
+from codecore.api.loading import hints_in, study_workbench
 from codecore.api.options import ASSIGN_OPTIONS, parsed
 from codecore.api.outputs import Outputs
 from codecore.assignment import equilibrium
 from codecore.assignment.costs import congested_minutes
 from codecore.core.arrays import Floats
 from codecore.core.errors import InputError
-from codecore.core.files import TableHints
 from codecore.core.notices import Level, Notice, about, at_level, named
 from codecore.core.progress import Progress, part_of, silent
 from codecore.counts.cleaning.combine import unit_words
@@ -67,8 +66,7 @@ def assign(*, progress: Progress = silent, **options: Unpack[AssignKeywords]) ->
         raise InputError("Give the trips to assign" + about("demand") + ".")
     if given.get("around_counts"):
         raise InputError("An assignment has no counts. Leave out " + named("around_counts") + ".")
-    hints = TableHints(*(given.get(each.name) for each in fields(TableHints)))
-    file = file_of("demand", given["demand"], hints)
+    file = file_of("demand", given["demand"], hints_in(given))
     table = read_prior(file, given.get("demand_matrix"), "demand_matrix")
     work = study_workbench({name: it for name, it in given.items() if name not in _OWN}, ZONES)
     zones, network = work.make(ZONES, part_of(progress, 0, 0.4)), work.make(NETWORK)

@@ -1,6 +1,6 @@
 """`codecore.scenario`."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from pathlib import PurePath
 from typing import Any, Unpack
 
@@ -10,11 +10,10 @@ from codecore.analysis.scenarios.change_files import read_changes
 from codecore.analysis.scenarios.changes import LONGEST_NAME, Scenario, with_scenario
 from codecore.api.frames import file_of
 from codecore.api.keywords import ScenarioKeywords, taking
-from codecore.api.loading import study_workbench
+from codecore.api.loading import hints_in, study_workbench
 from codecore.api.options import parsed
 from codecore.api.outputs import Outputs
 from codecore.core.errors import InputError
-from codecore.core.files import TableHints
 from codecore.core.notices import Notice, about
 from codecore.core.progress import Progress, part_of, silent
 from codecore.outputs.saved import saved_from, write_study
@@ -80,8 +79,7 @@ def scenario(
 
 
 def _from_file(given: dict[str, Any]) -> tuple[Scenario, tuple[Notice, ...]]:
-    hints = TableHints(*(given.get(each.name) for each in fields(TableHints)))
-    file = file_of("changes", given["changes"], hints)
+    file = file_of("changes", given["changes"], hints_in(given))
     usual = "Scenario" if isinstance(given["changes"], pd.DataFrame) else PurePath(file.name).stem
     changes, notices = read_changes(file)
     return Scenario(given.get("name", usual[:LONGEST_NAME]), changes), notices

@@ -74,6 +74,11 @@ def source_of(work: Workbench, given: Mapping[str, Any]) -> Source:
     raise InputError("Give one source of streets: " + ways + ".")
 
 
+def hints_in(given: Mapping[str, Any]) -> TableHints:
+    """Return what the options say of how to read a table."""
+    return TableHints(*(given.get(each.name) for each in fields(TableHints)))
+
+
 def sources_in(given: Mapping[str, Any]) -> list[str]:
     """Return the options that are given, of those that name a source of streets."""
     return [name for name in SOURCES if given.get(name, False) is not False]
@@ -115,7 +120,7 @@ def _refuse_other_streets(
 
 def _with_options(base: Inputs, given: Mapping[str, Any]) -> Inputs:
     """Return the inputs with each option in its place, but for the source of streets."""
-    hints = TableHints(*(given.get(each.name) for each in fields(TableHints)))
+    hints = hints_in(given)
     inputs = base
     if "mapping" in given:
         inputs = replace(base, count_settings=read_mapping(file_of("mapping", given["mapping"])))

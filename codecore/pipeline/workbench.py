@@ -49,10 +49,14 @@ class Workbench:
 
     def newest_result(self) -> Made[Result] | None:
         """Return the last estimate, with its test on hidden counts once that has been made."""
-        first, tested = self.last(ESTIMATE), self.last(RESULT)
-        if first is None or tested is None:
+        return self.newest(ESTIMATE, RESULT)
+
+    def newest(self, stage: Stage[T], completed_by: Stage[T]) -> Made[T] | None:
+        """Return what a stage last made, or a later stage's fuller form of that same value."""
+        first, whole = self.last(stage), self.last(completed_by)
+        if first is None or whole is None:
             return first
-        return first if first.inputs.differences(tested.inputs, RESULT.depends_on) else tested
+        return first if first.inputs.differences(whole.inputs, completed_by.depends_on) else whole
 
     def plan(self, goal: Stage[Any]) -> list[Stage[Any]]:
         """Return the stages to make, in order, for the goal to be current."""

@@ -1,4 +1,5 @@
 import io
+from dataclasses import replace
 
 import openpyxl
 import pytest
@@ -8,6 +9,7 @@ from codecore.core.files import InputFile
 from codecore.outputs.saved import read_study, saved_from, write_study
 from codecore.pipeline.inputs import Inputs, Upload
 from codecore.pipeline.stages.estimate import ESTIMATE, RESULT
+from codecore.pipeline.stages.scenarios import ranges_stage
 from codecore.ui.export.files import file_stage
 from codecore.ui.state.workspace import Workspace
 from tests.figures.results import HOSTILE, square_result
@@ -107,3 +109,20 @@ def test_a_street_name_stays_text(warm_pool):
     app = settled(press(take_street(opened("scenarios", work), HOSTILE), "Add the change"))
     assert "1. Close </script>" in said(app.markdown).replace("\u2060", "")
     assert not any("<img" in it.value.replace("\\<", "") for it in app.markdown)
+
+
+def test_a_forecast_that_is_cancelled_or_fails_loses_nothing(work):
+    plan = (Scenario("A", (Change("growth", 2),)),)
+    work.change("scenarios", plan)
+    result, stage = work.current(RESULT), ranges_stage(plan[0].changes)
+    work.request(stage)
+    work.cancel()
+    assert not work.is_current(stage)
+    assert (work.inputs.scenarios, work.current(RESULT)) == (plan, result)
+    assert figures(settled(press(opened("scenarios", work), "Forecast")))
+
+    other = Workspace(work.pool)
+    other.take_up(work.inputs, {ESTIMATE: replace(result, flows=0 * result.flows)})
+    app = settled(press(opened("scenarios", other), "Forecast"))
+    assert "nothing to forecast from" in said(app.error)
+    assert other.inputs.scenarios == plan

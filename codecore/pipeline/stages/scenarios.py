@@ -58,7 +58,4 @@ def scenario_stages(inputs: Inputs) -> dict[str, Stage[Forecast]]:
 
 def newest_forecast(work: "Workbench", changes: tuple[Change, ...]) -> Made[Forecast] | None:
     """Return the last forecast of these changes, with its ranges once they have been found."""
-    first, whole = work.last(forecast_stage(changes)), work.last(ranges_stage(changes))
-    if first is None or whole is None:
-        return first
-    return first if first.inputs.differences(whole.inputs, ESTIMATE.depends_on) else whole
+    return work.newest(forecast_stage(changes), ranges_stage(changes))
