@@ -6,6 +6,7 @@ from codecore.counts.matching.template import counts_template
 from codecore.counts.settings import CountSettings
 from codecore.pipeline.stages.counts import COUNT_STAGES, COUNTS, HELD_BACK, READING, VALIDATION
 from codecore.pipeline.stages.network import NETWORK
+from codecore.ui.counts.classes import show_vehicle_classes
 from codecore.ui.counts.corrections import show_corrections
 from codecore.ui.counts.one_site import offer_a_click
 from codecore.ui.counts.period import show_period
@@ -67,6 +68,7 @@ with main:
         if reading:
             show_statements(Subject(reading))
             show_columns(Subject(reading))
+            show_vehicle_classes(reading.preview)
         if held_back:
             show_columns(Subject(held_back, "validation_settings"))
     if reading and problem:

@@ -85,6 +85,7 @@ class CountFiles(TypedDict, total=False):
 
 class Period(TypedDict, total=False):
     classes: Listed | None
+    by_class: Pairs | None
     where: Pairs | None
     counted_only: bool | None
     since: int | None
@@ -133,6 +134,7 @@ class Method(TypedDict, total=False):
     delta: float | None
     validation: Table | None
     holdout: bool | None
+    pcu: str | Mapping[str, float] | None
 
 
 class Day(TypedDict, total=False):

@@ -176,6 +176,11 @@ def _refuse_idle(inputs: Inputs, given: Mapping[str, Any]) -> None:
     if "buffer" in given and "place" not in given:
         what = " widens only a place that is downloaded by name"
         raise InputError(named("buffer") + what + about("place") + ". Leave it out.")
+    classes = [name for name, _ in inputs.count_settings.by_class]
+    for name in (it for it, _ in given.get("pcu", ()) if it.lower() not in map(str.lower, classes)):
+        what = f" names {name!r}, which is not one of the vehicle classes"
+        choose = f". Choose from {', '.join(classes)}." if classes else ". Give those too."
+        raise InputError(named("pcu") + what + about("by_class") + choose)
     for name, value in given.items():
         needs = SETTINGS.get(OPTIONS[name].needs)
         if needs and inputs.at(needs.name) is None and value != OPTIONS[name].default:

@@ -35,7 +35,11 @@ def mapping_json(settings: CountSettings) -> dict[str, Any]:
         "columns": dict(settings.columns),
         "directions": dict(settings.directions),
         "where": dict(settings.where),
+        "by_class": dict(settings.by_class),
     }
+    if not settings.by_class:
+        # Versions from before this key can then still read the file.
+        del values["by_class"]
     return json.loads(json.dumps({"format": _FORMAT, "version": _VERSION} | values))
 
 
@@ -68,6 +72,7 @@ def _texts(value: Any) -> tuple[str, ...]:
 _READERS: dict[str, Any] = {
     "columns": lambda roles: tuple((role, _texts(names)) for role, names in roles.items()),
     "classes": _texts,
+    "by_class": lambda classes: tuple((name, _texts(them)) for name, them in classes.items()),
     "directions": lambda codes: tuple((code, str.strip(way)) for code, way in codes.items()),
     "where": lambda kept: tuple((name, _texts(values)) for name, values in kept.items()),
     "header_rows": lambda lines: notation.lines([*map(int.__index__, lines)]),

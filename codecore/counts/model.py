@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import csr_array
 
-from codecore.core.arrays import Bools, Ints
+from codecore.core.arrays import Bools, Floats, Ints
 from codecore.core.errors import InputError
 from codecore.core.lists import first_few
 from codecore.core.notices import Level, Notice, at_level
@@ -99,6 +99,8 @@ class MatchedCounts:
     hours: float
     """The time that each value of `count` covers, which is also the unit of the flows."""
     notes: tuple[Notice, ...] = ()
+    by_class: dict[str, Floats] = field(default_factory=dict)
+    """Each vehicle class's part of `count`, or NaN at a site that has only a total."""
 
     @property
     def warnings(self) -> list[Notice]:
@@ -131,6 +133,7 @@ class MatchedCounts:
             sites=self.sites.take(order).reset_index(drop=True),
             on_links=self.on_links[order],
             on_turns=turns[np.lexsort(turns.T[::-1])],
+            by_class={name: values[order] for name, values in self.by_class.items()},
         )
 
 

@@ -15,7 +15,7 @@ Columns: TypeAlias = tuple[tuple[str, tuple[str, ...]], ...]
 def columns(given: Any) -> Columns:
     """Parse texts such as `count=Volume`, or a dictionary."""
     found: dict[str, tuple[str, ...]] = {}
-    for role, value in _pairs(given, "column", "ROLE=HEADING, as count=Volume"):
+    for role, value in named_values(given, "column", "ROLE=HEADING, as count=Volume"):
         headings = map(str, value if is_many(value) else [value] * (value is not None))
         found[role] = found.get(role, ()) + tuple(filter(None, headings))
     return tuple(found.items())
@@ -24,7 +24,7 @@ def columns(given: Any) -> Columns:
 def filters(given: Any) -> Columns:
     """Parse texts such as `Category=AADT`, or a dictionary. A value may be empty."""
     found: dict[str, tuple[str, ...]] = {}
-    for heading, value in _pairs(given, "where", "HEADING=VALUE, as Category=AADT"):
+    for heading, value in named_values(given, "where", "HEADING=VALUE, as Category=AADT"):
         values = map(str, value if is_many(value) else [value])
         found[heading] = (*found.get(heading, ()), *values)
     return tuple(found.items())
@@ -43,7 +43,9 @@ def directions(given: Any) -> tuple[tuple[str, str], ...]:
     if not isinstance(given, Mapping):
         texts = given if is_many(given) else [given]
         given = [item for text in texts for item in items(text) if item]
-    return tuple((k, str(way)) for k, way in _pairs(given, "direction", "CODE=DIRECTION, as 1=N"))
+    return tuple(
+        (k, str(way)) for k, way in named_values(given, "direction", "CODE=DIRECTION, as 1=N")
+    )
 
 
 def years(given: Any) -> tuple[int, ...]:
@@ -82,7 +84,8 @@ def clock(hours: float) -> str:
     return "{:02}:{:02}".format(*divmod(round(60 * hours), 60))
 
 
-def _pairs(given: Any, name: str, form: str) -> list[tuple[str, Any]]:
+def named_values(given: Any, name: str, form: str) -> list[tuple[str, Any]]:
+    """Return the two sides of each text such as `a=b`, or a dictionary's items."""
     if isinstance(given, Mapping):
         return [(str(key), value) for key, value in given.items()]
     texts = list(given) if is_many(given) else [given]

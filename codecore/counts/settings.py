@@ -12,6 +12,7 @@ from codecore.core.notation import items
 from codecore.core.notices import about
 from codecore.core.settings import Settings, check_choice, crs_setting, declared, setting
 from codecore.counts import notation
+from codecore.counts.vehicle_classes import check_classes, parse_classes
 from codecore.tables.hints import DATE_ORDERS, DECIMALS
 
 COUNT_ERROR = 0.05
@@ -115,6 +116,16 @@ class CountSettings(Settings):
         "Vehicle classes to add up",
         "Headings, or values in the column of classes.",
         empty="The count's column",
+    )
+    by_class: notation.Columns = setting(
+        (),
+        "Vehicle classes to estimate",
+        "Each class's name, and the headings, or values in the column of classes, that add up to "
+        "it. The classes are estimated together, and add up to the total.",
+        empty="All vehicles as one",
+        metavar="NAME=A+B,…",
+        parse=parse_classes,
+        show=lambda classes: ", ".join(f"{name}={'+'.join(them)}" for name, them in classes),
     )
     directions: tuple[tuple[str, str], ...] = _answer(
         (),
@@ -233,6 +244,7 @@ class CountSettings(Settings):
                 raise InputError(
                     f"The role {role}" + about("column") + " takes one column. Name only one."
                 )
+        check_classes(self.by_class)
         if self.hours is not None and not FEWEST_HOURS <= self.hours <= MOST_HOURS:
             span = "above 0, from a second to ten years"
             raise _refused("hours", f"is {self.hours:g}, but must be {span}")

@@ -1,9 +1,12 @@
 """What a user can choose about the estimate. Importing this is instant."""
 
+# ruff: noqa: RUF009 - `setting` returns a dataclass field
+
 from dataclasses import dataclass
 
 from codecore.core.settings import SHARE, Settings, setting
 from codecore.counts.settings import COUNT_ERROR
+from codecore.counts.vehicle_classes import Factors, check_factors, parse_factors
 from codecore.estimation.estimators import AUTO, METHODS
 
 TOTAL_ERROR = 0.1
@@ -44,6 +47,19 @@ class EstimateSettings(Settings):
         "Quicker, but nothing then shows how far to trust the flows on uncounted roads.",
         panel="estimate",
     )
+    pcu: Factors = setting(
+        (),
+        "PCU factors",
+        "How many cars one vehicle of a class counts as, in congestion, as hgv=2.3.",
+        empty="The usual ones for the classes' names",
+        metavar="NAME=X,…",
+        parse=parse_factors,
+        show=lambda factors: ", ".join(f"{name}={factor:g}" for name, factor in factors),
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_factors(self.pcu)
 
     @property
     def is_exact(self) -> bool:

@@ -14,9 +14,21 @@ from codecore.analysis.validation.fit import judged
 from codecore.analysis.validation.prior_change import PriorChange
 from codecore.analysis.validation.verdict import HiddenFigures
 from codecore.core.arrays import Bools, Floats
-from codecore.core.notices import Notice
+from codecore.core.errors import InputError
+from codecore.core.notices import Notice, about
+from codecore.counts.vehicle_classes import pcu_factors
 from codecore.paths.model import PathSet
 from codecore.pipeline.study import Study
+
+
+@dataclass(frozen=True, eq=False)
+class ClassFindings:
+    """The fields of a `Result` that each vehicle class has its own of, beside its flows."""
+
+    fit: pd.DataFrame
+    link_ranges: tuple[Floats, Floats] | None = None
+    total_range: tuple[float, float] | None = None
+    hidden: HiddenFigures | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +69,53 @@ class Result:
     """A reviewer's checks. Each that failed has a warning too."""
     crowding: Floats | None = None
     """`Town.crowding`, where a town's trips were routed by it. A forecast must do the same."""
+    class_flows: dict[str, Floats] = field(default_factory=dict)
+    """Each vehicle class's flows on `paths`, which add up to `flows`."""
+    class_findings: dict[str, ClassFindings] = field(default_factory=dict)
+    vehicle_class: str | None = None
+    """The one class that this is the result of, if it came from `of_class`."""
+
+    def of_class(self, name: str) -> "Result":
+        """Return the result of one vehicle class, which is the same object each time."""
+        if name == self.vehicle_class:
+            return self
+        if name not in self.class_flows:
+            names = ", ".join(self.class_flows)
+            remedy = f". Choose from {names}." if names else ". It was estimated without classes."
+            raise InputError(
+                f"The study has no vehicle class {name!r}" + about("by_class") + remedy
+            )
+        return self._classes[name]
+
+    @cached_property
+    def _classes(self) -> dict[str, "Result"]:
+        unknown = ClassFindings(self.fit)
+        return {
+            name: replace(
+                self,
+                flows=flows,
+                vehicle_class=name,
+                class_flows={},
+                class_findings={},
+                prior_change=None,
+                **vars(self.class_findings.get(name, unknown)),
+            )
+            for name, flows in self.class_flows.items()
+        }
+
+    @property
+    def pcu_factors(self) -> dict[str, float]:
+        """The passenger car units of one vehicle of each class in `flows`."""
+        names = [self.vehicle_class] if self.vehicle_class else self.class_flows
+        return pcu_factors(names, self.study.settings.pcu)
+
+    @cached_property
+    def pcu_flows(self) -> Floats:
+        """`flows` in passenger car units. Without classes, a vehicle is one unit."""
+        parts = [
+            it * self.class_flows.get(name, self.flows) for name, it in self.pcu_factors.items()
+        ]
+        return np.sum(parts, axis=0) if parts else self.flows
 
     @property
     def faults(self) -> list[str]:
@@ -131,7 +190,7 @@ class Result:
             return self
         others = np.flatnonzero((paths.origin != pair[0]) | (paths.destination != pair[1]))
         kept, flows = np.append(routes.typical, others), np.append(routes.flows, self.flows[others])
-        return self.amended(paths=paths.take(kept), flows=flows)
+        return self.amended(paths=paths.take(kept), flows=flows, class_flows={})
 
     def amended(self, **changes: Any) -> "Result":
         """Return the result with changes that leave what the counts bear on as it is."""

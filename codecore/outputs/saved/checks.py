@@ -15,7 +15,7 @@ from codecore.outputs.saved.archive import require
 from codecore.outputs.saved.model import SavedStudy
 from codecore.paths.model import PathSet
 from codecore.pipeline.day.model import Day, DayRun
-from codecore.pipeline.result import Result
+from codecore.pipeline.result import ClassFindings, Result
 from codecore.pipeline.study import Study
 from codecore.zones.boundaries import Boundaries
 from codecore.zones.edits import ZoneEdit
@@ -70,10 +70,13 @@ def result(found: Result) -> None:
     given, what = found.study, "an estimate"
     if found.paths is not given.paths:
         _paths(found.paths, given.network, given.zones)
-    _shaped(what, (len(found.paths),), found.flows)
-    _shaped(what, (len(given.network.links),), found.crowding, *found.link_ranges or ())
+    _shaped(what, (len(found.paths),), found.flows, *found.class_flows.values())
     sites = sum(len(counts.sites) for counts in (given.counts, given.validation) if counts)
-    require(len(found.fit) == sites and np.isfinite(found.flows).all(), _unfit(what))
+    parts: list[Result | ClassFindings] = [found, *found.class_findings.values()]
+    for part in parts:
+        _shaped(what, (len(given.network.links),), found.crowding, *part.link_ranges or ())
+        require(len(part.fit) == sites, _unfit(what))
+    require(np.isfinite([found.flows, *found.class_flows.values()]).all(), _unfit(what))
     require(found.method in METHODS, _unfit(what))
 
 
@@ -170,6 +173,7 @@ def _paths(paths: PathSet, streets: Network, zones: Zones) -> None:
 def _counts(counts: MatchedCounts, streets: Network) -> None:
     what = "its counts"
     _shaped(what, (len(counts.sites), len(streets.links)), counts.on_links)
+    _shaped(what, (len(counts.sites),), *counts.by_class.values())
     _shaped(what, (len(counts.on_turns), 3), counts.on_turns)
     _below(what, len(counts.sites), counts.on_turns[:, 0])
     _below(what, len(streets.links), counts.on_turns[:, 1:])

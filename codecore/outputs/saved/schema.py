@@ -31,7 +31,7 @@ from codecore.outputs.saved.records import CODECS, codec_for, record
 from codecore.paths.model import PathSet
 from codecore.pipeline.day.model import Day, DayRun
 from codecore.pipeline.inputs import Demo, Download, Inputs, Source, Upload
-from codecore.pipeline.result import Result
+from codecore.pipeline.result import ClassFindings, Result
 from codecore.pipeline.study import Study
 from codecore.zones.boundaries import Boundaries
 from codecore.zones.edits import ZoneEdit
@@ -95,16 +95,18 @@ record(Study, {"prior_data": "knowledge", "settings": "estimate_settings"}, chec
 
 # Results.
 
+_FIT = table(
+    texts=f"{_SITE_TEXTS} role",
+    numbers="lat lon observed estimated geh expected expected_sd when_hidden by_regression",
+    flags="passes suspect",
+)
+record(ClassFindings, fit=_FIT)
 record(
     Result,
     {"reason": "method_reason", "chosen": "chosen_settings", "gap": "equilibrium_gap"},
     check=checks.result,
     shared="results",
-    fit=table(
-        texts=f"{_SITE_TEXTS} role",
-        numbers="lat lon observed estimated geh expected expected_sd when_hidden by_regression",
-        flags="passes suspect",
-    ),
+    fit=_FIT,
     warnings=WARNINGS,
 )
 
