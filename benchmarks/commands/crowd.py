@@ -88,8 +88,8 @@ def _all_at_once(tabs: list[Any]) -> tuple[list[float], list[float]]:
     while len(ended) < len(tabs):
         title = next(pages)
         for user, tab in enumerate(tabs):
+            link = tab.link_to(title)
             before = time.perf_counter()
-            link = tab.page.get_by_test_id("stTopNavLink").filter(has_text=title)
             link.dispatch_event("click")
             tab.page.wait_for_function(_IS_DRAWN, arg=title, polling=50)
             turns.append(time.perf_counter() - before)

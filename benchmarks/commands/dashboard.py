@@ -157,7 +157,7 @@ def _timed(tab: Any, what: str, guide: int, button: str | None, *steps: Callable
 
 
 def _turn_to(tab: Any, title: str) -> None:
-    tab.page.get_by_test_id("stTopNavLink").filter(has_text=title).click()
+    tab.link_to(title).click()
     tab.page.wait_for_function(_IS_WHOLE, arg=title, polling=50)
 
 

@@ -1,13 +1,18 @@
-"""The pages, in the order of the work. Their addresses are a promise."""
+"""The pages, grouped by the user's work and in its order. Their addresses are a promise."""
 
 import streamlit as st
 
 from codecore.core.resources import project_file
 
-PAGES = (
-    *("start", "network", "counts", "flows", "diagnostics", "explore", "scenarios"),
-    *("compare", "bounds", "survey", "day", "lab", "export"),
-)
+GROUPS = {
+    "": ("start",),
+    "Build": ("network", "counts"),
+    "Results": ("flows", "diagnostics", "day", "export"),
+    "Questions": ("explore", "scenarios", "compare", "survey"),
+    "Research": ("bounds", "lab"),
+}
+"""The pages of each menu. Those under no name stand by themselves."""
+PAGES = tuple(name for names in GROUPS.values() for name in names)
 
 
 def page(name: str) -> st.Page:

@@ -20,6 +20,8 @@ from playwright.sync_api import TimeoutError as PlaywrightTimeoutError
 from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
+from codecore.ui.navigation import GROUPS
+
 ROOT = Path(__file__).resolve().parents[2]
 PATIENCE_MS = 120_000
 GLANCE_MS = 50
@@ -221,8 +223,20 @@ class Tab:
             self.settle()
         target.click()
 
+    def link_to(self, title):
+        """Return the link to a page, after opening the menu that has it."""
+        group = next(group for group, names in GROUPS.items() if title.lower() in names)
+        if not group:
+            return self.page.get_by_test_id("stTopNavLink").filter(has_text=title)
+        self.press(self.menus.filter(has_text=group))
+        return self.page.get_by_test_id("stTopNavDropdownLink").filter(has_text=title)
+
+    @property
+    def menus(self):
+        return self.page.get_by_test_id("stTopNavSection").filter(visible=True)
+
     def go_to(self, title):
-        self.press(self.page.get_by_test_id("stTopNavLink").filter(has_text=title))
+        self.press(self.link_to(title))
         self.page.get_by_role("heading", name=title, exact=True).wait_for()
         self.settle()
 
