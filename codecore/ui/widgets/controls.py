@@ -151,10 +151,21 @@ def drop_files(
         if files := [file for file in listed if isinstance(file, UploadedFile)]:
             st.session_state[f"{name}_uploads"] = turn + 1
             _release(files)
+            before = workspace().inputs
             take(tuple(InputFile(file.name, file.getvalue()) for file in files))
+            _renew(workspace().inputs.differences(before, SETTINGS))
 
     with st.container(key=name):
         st.file_uploader(label, key=key, on_change=hand_over, **options)
+
+
+def _renew(names: Sequence[str]) -> None:
+    """Give new widgets to the settings that an upload has reset.
+
+    A slow browser still reports the old widgets' values, which would pass for the user's choice.
+    """
+    renewals = st.session_state.setdefault("renewals", {})
+    renewals |= {name: renewals.get(name, "") + "_" for name in names}
 
 
 def _release(files: Sequence[UploadedFile]) -> None:
@@ -197,7 +208,7 @@ def _bound(
 
     value = workspace().inputs.at(name)
     return tied(
-        place + name.replace(".", "-"),
+        place + name.replace(".", "-") + st.session_state.get("renewals", {}).get(name, ""),
         empty if value is None else shown(value),
         lambda given: attempt(partial(change, given), then),
     )
