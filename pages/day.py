@@ -5,8 +5,9 @@ import streamlit as st
 
 from codecore.counts.periods import length_words
 from codecore.estimation.estimators import METHODS
+from codecore.outputs.export.day.matrices import omx_archive
 from codecore.outputs.figures.day.maps import playback_map
-from codecore.outputs.figures.day.tables import link_flow_table
+from codecore.outputs.figures.day.tables import link_flow_table, trips_table
 from codecore.outputs.figures.text import figure, rounded
 from codecore.pipeline.stages.day import DAY
 from codecore.ui.day import profiles, setup
@@ -81,7 +82,15 @@ with main:
         ),
     )
     show_streets("day_map", day.network, playback_map, day)
-    buttons.download_table("link_flows_by_slice", lambda: link_flow_table(day))
+    with st.container(horizontal=True):
+        buttons.download_table("link_flows_by_slice", lambda: link_flow_table(day))
+        buttons.download_table("od_matrix_by_slice", lambda: trips_table(day))
+        buttons.download(
+            "Download every slice's matrix as OMX",
+            "od_matrix_by_slice_omx.zip",
+            lambda: omx_archive(day),
+            mime="application/zip",
+        )
     st.info(
         "**The errors above are those of the average slice.** Single slices were not tested. "
         f"{run.verdict}"

@@ -11,12 +11,15 @@ from codecore.outputs.export import gmns_folder
 from codecore.outputs.export.folder import write_files
 from codecore.outputs.export.formats import FORMATS
 from codecore.outputs.report import report_html
+from codecore.outputs.report.page import DEFAULT_TITLE
 from codecore.outputs.saved import read_study
 from codecore.pipeline.inputs import in_words
 from codecore.pipeline.stages.estimate import ESTIMATE
 
 
-def run(out: str, study: str, kinds: Sequence[str], **words: str) -> None:
+def run(
+    out: str, study: str, kinds: Sequence[str], vehicle_class: str | None = None, **words: str
+) -> None:
     """Write the results, and say what they hold."""
     if "gmns" in kinds:
         gmns_folder.refuse_own_model(Path(out))
@@ -35,19 +38,34 @@ def run(out: str, study: str, kinds: Sequence[str], **words: str) -> None:
         it.name for it in saved.inputs.scenarios if it.changes and it.name not in forecasts
     ]:
         show_warnings([f"Not forecast from these flows, and so left out: {first_few(left_out)}."])
+    result, bounds = estimate.value, saved.result_bounds
+    if vehicle_class is not None:
+        if vehicle_class not in result.class_flows:
+            raise InputError(_no_such_class(study, vehicle_class, [*result.class_flows]))
+        if forecasts or (bounds and REPORT in kinds):
+            show_warnings(["Scenarios and bounds are of all vehicles, and so are left out."])
+        result, bounds, forecasts = result.of_class(vehicle_class), None, {}
+        words["title"] = words.get("title") or f"{DEFAULT_TITLE}: {vehicle_class}"
     files: dict[str, bytes] = {}
     for kind in dict.fromkeys(kinds):
         if kind == REPORT:
             files["report.html"] = report_html(
-                estimate.value,
+                result,
                 inputs=estimate.inputs,
-                bounds=saved.result_bounds,
+                bounds=bounds,
                 forecasts=forecasts,
                 **words,
             )
         else:
-            files |= FORMATS[kind].files(estimate.value, forecasts)
+            files |= FORMATS[kind].files(result, forecasts)
     write_files(out, files)
     if "gmns" in kinds:
         gmns_folder.remove_old_turns(Path(out), files)
     print(f"Written to {out}: {', '.join(files)}")
+
+
+def _no_such_class(study: str, name: str, names: list[str]) -> str:
+    remedy = "It was estimated without classes. Estimate it again with --by-class."
+    if names:
+        remedy = f"Choose from {', '.join(names)}."
+    return f"{study} has no vehicle class {name!r} (--class). {remedy}"

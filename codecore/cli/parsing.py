@@ -66,6 +66,7 @@ def parser() -> argparse.ArgumentParser:
     add, kinds = _add_command(commands, "export", purpose).add_argument, [*FORMATS, REPORT]
     add("--study", required=True, metavar="FILE", help="A .codecore file that holds an estimate")
     add("--as", dest="kinds", required=True, nargs="+", action="extend", choices=kinds)
+    add("--class", dest="vehicle_class", metavar="NAME", help="Write one vehicle class alone")
     add("--title", default="", help="Of the report")
     add("--author", default="", help="Of the report")
     add("--notes", default="", metavar="TEXT", help="To follow the report's summary")

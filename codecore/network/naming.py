@@ -1,7 +1,6 @@
 """Streets and junctions in words by which a person can find them."""
 
 from collections.abc import Sequence
-from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -9,31 +8,41 @@ from scipy.sparse.csgraph import dijkstra
 
 from codecore.core.arrays import Floats, Ints, Strings
 from codecore.core.lists import first_few
-from codecore.network.model import Links, Network
+from codecore.network.bearings import bearing_along
+from codecore.network.landmarks import compass_words, landmarks, offsets
+from codecore.network.model import Network
 from codecore.network.moves import onward_links
 
 UNNAMED = "Unnamed road"
-_HEADINGS = (
-    *("north", "north-east", "east", "south-east"),
-    *("south", "south-west", "west", "north-west"),
-)
-_AT_NODE: WeakKeyDictionary[Links, dict[int, list[str]]] = WeakKeyDictionary()
 
 
 def link_labels(network: Network, links: Ints | Sequence[int]) -> Strings:
-    """Return what to call each of these links."""
-    labels = network.links.names[np.asarray(links, dtype=np.int64)]
+    """Return each link's street, or else what it is, or in a planning network its two nodes."""
+    chosen = np.asarray(links, dtype=np.int64)
+    labels = street_names(network, chosen)
     for position in np.flatnonzero(labels == "").tolist():
-        link = int(links[position])
-        nameless = network.is_street_map and not network.links.refs[link]
-        labels[position] = UNNAMED if nameless else network.link_label(link)
+        labels[position] = network.link_label(int(chosen[position]))
     return labels
+
+
+def street_names(network: Network, links: Ints | slice = slice(None)) -> Strings:
+    """Return `link_labels` for a table that has the nodes too, so with '' in their place."""
+    names = network.links.names[links]
+    names = np.where(names == "", network.links.refs[links], names)
+    if (is_nameless := names == "").any() and (network.is_street_map or _has_names(network)):
+        otherwise = UNNAMED * network.is_street_map
+        roads = landmarks(network).roads[links][is_nameless]
+        names[is_nameless] = [it[:1].upper() + it[1:] or otherwise for it in roads]
+    return names
+
+
+def _has_names(network: Network) -> bool:
+    return any(network.links.names) or any(network.links.refs)
 
 
 def bearings(start: Floats, end: Floats) -> Floats:
     """Return degrees clockwise from north, from each start to its end."""
-    east, north = (end - start).T
-    return np.degrees(np.arctan2(east * np.cos(np.radians(start[:, 1])), north)) % 360
+    return bearing_along(offsets(start, end))
 
 
 def headings(network: Network, links: Ints | slice = slice(None)) -> Strings:
@@ -41,20 +50,27 @@ def headings(network: Network, links: Ints | slice = slice(None)) -> Strings:
     tail, head = network.links.tail[links], network.links.head[links]
     if (lonlat := network.nodes.lonlat) is None:
         return np.full(len(tail), "", dtype=object)
-    eighth = np.round(bearings(lonlat[tail], lonlat[head]) / 45).astype(int) % 8
-    return np.array(_HEADINGS, dtype=object)[eighth]
+    return compass_words(offsets(lonlat[tail], lonlat[head]))
 
 
-def cross_streets(network: Network, links: Ints) -> tuple[Strings, Strings]:
-    """Return another street at the start of each link and at its end, or '' if none is named."""
-    at_node, own = _names_at_nodes(network.links), network.links.streets[links]
+def cross_streets(network: Network, links: Ints | slice) -> tuple[Strings, Strings]:
+    """Return what lies at the start of each link and at its end, or '' if nothing is known.
 
-    def other(nodes: Ints) -> Strings:
-        pairs = zip(nodes.tolist(), own, strict=True)
-        found = [next((it for it in at_node.get(at, ()) if it != name), "") for at, name in pairs]
-        return np.array(found, dtype=object)
+    That is another street, a slip road's entry or exit, a dead end, or how far the nearest is.
+    """
+    known = landmarks(network)
+    return known.starts[links].copy(), known.ends[links].copy()
 
-    return other(network.links.tail[links]), other(network.links.head[links])
+
+def place_columns(network: Network, links: Ints | slice = slice(None)) -> dict[str, Strings]:
+    """Return the columns by which a reader of a table finds each link."""
+    starts, ends = cross_streets(network, links)
+    return {
+        "street": street_names(network, links),
+        "direction": headings(network, links),
+        "starts_at": starts,
+        "ends_at": ends,
+    }
 
 
 def sections(network: Network, links: Ints, *, both_ways: bool = False) -> list[str]:
@@ -68,13 +84,28 @@ def sections(network: Network, links: Ints, *, both_ways: bool = False) -> list[
     return words
 
 
+def link_names(
+    network: Network, links: Ints | Sequence[int], *, both_ways: bool = False
+) -> Strings:
+    """Return each link in a phrase: its street, its heading and what lies at each end."""
+    chosen = np.asarray(links, dtype=np.int64)
+    names = []
+    for label, section in zip(
+        link_labels(network, chosen), sections(network, chosen, both_ways=both_ways), strict=True
+    ):
+        way, word, ends = section.partition("from ")
+        # A slip road's label has its ends already.
+        said = way.strip() if word and label.endswith(word + ends) else section
+        names.append(f"{label}, {said}" if said else label)
+    return np.array(names, dtype=object)
+
+
 def stretch_name(network: Network, links: Sequence[int]) -> str:
     """Return one link, a link and its reverse, or several, in a phrase."""
     chosen = np.array(links)
     is_paired = np.isin(network.links.reverse[chosen], chosen)
     if len(chosen) == 1 or (len(chosen) == 2 and is_paired.all()):
-        section = sections(network, chosen[:1], both_ways=len(chosen) == 2)[0]
-        return ", ".join(filter(None, (link_labels(network, chosen[:1])[0], section)))
+        return str(link_names(network, chosen[:1], both_ways=len(chosen) == 2)[0])
     names = first_few([*dict.fromkeys(link_labels(network, chosen))], most=3)
     return f"{names} ({len(chosen):,} links{', both directions' * bool(is_paired.all())})"
 
@@ -92,18 +123,11 @@ def whole_street(network: Network, links: Sequence[int]) -> list[int]:
     return [*links, *np.flatnonzero((steps > 0) & np.isfinite(steps) & is_meant).tolist()]
 
 
+def junction_names(network: Network, nodes: Ints) -> Strings:
+    """Return the streets that meet at each node, or '' where none nearby has a name."""
+    return landmarks(network).junctions[nodes]
+
+
 def junction_name(network: Network, node: int) -> str:
     """Return the streets that meet at a node, or else its id."""
-    names = _names_at_nodes(network.links).get(node, [])
-    return " / ".join(names[:2]) or f"node {network.nodes.ids[node]}"
-
-
-def _names_at_nodes(links: Links) -> dict[int, list[str]]:
-    if links not in _AT_NODE:
-        found: dict[int, list[str]] = {}
-        ends = np.append(links.tail, links.head).tolist()
-        for node, name in zip(ends, np.tile(links.streets, 2), strict=True):
-            if name and name not in found.setdefault(node, []):
-                found[node].append(name)
-        _AT_NODE[links] = found
-    return _AT_NODE[links]
+    return str(landmarks(network).junctions[node]) or f"node {network.nodes.ids[node]}"

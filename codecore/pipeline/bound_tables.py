@@ -13,6 +13,7 @@ from codecore.core.arrays import Floats, Ints
 from codecore.core.notices import Notice, warning
 from codecore.counts.cleaning.combine import unit_words
 from codecore.counts.unused import count_warnings
+from codecore.network.naming import place_columns
 from codecore.paths.naming import main_streets, node_lists
 from codecore.pipeline.cautions import length_unit_warnings
 from codecore.pipeline.result import Result
@@ -43,7 +44,7 @@ def link_bounds(bounded: Bounded, result: Result) -> pd.DataFrame:
     more = {
         "paths": np.bincount(space.paths.links, minlength=len(links))[chosen],
         "uncounted_paths": space.paths.load(space.unlimited.astype(float))[chosen].astype(int),
-        "street": links.streets[chosen],
+        **place_columns(space.network, chosen),
     }
     spans = _span_columns(bounded.links, result.link_flows)
     return pd.DataFrame(space.network.link_columns(chosen) | spans | more).assign(

@@ -109,7 +109,9 @@ def test_an_uncounted_side_street_cannot_carry_a_main_roads_flow(flow, hours, co
     found = checked(town("residential"), kinds, [(ACROSS, flow)], counted=counted, hours=hours)
     flooded, gates = found["flooded_streets"], found["gates"]
     assert (flooded.passed, gates.passed) == (passed, passed)
-    assert (f"Row 5 ({flow:,} veh/" in flooded.finding) != passed
+    assert (
+        f"Row 5, heading east from Column 0 to Column 1 ({flow:,} veh/" in flooded.finding
+    ) != passed
     assert ("Zone 55, on a minor street" in gates.finding) != passed
 
 
@@ -126,7 +128,7 @@ def test_no_one_street_takes_a_main_roads_trips(kind, flow, passed):
     kinds, routes = {WEST: "gate", EAST: kind, 0: "inner"}, [(ACROSS, flow)]
     found = checked(town(), kinds, routes, along_streets=True)["trip_ends"]
     assert found.passed is passed
-    assert passed or "Row 5 (9,000" in found.finding
+    assert passed or "Row 5, heading east from Column 9 to Column 10 (9,000" in found.finding
 
 
 def test_most_side_streets_must_carry_something():

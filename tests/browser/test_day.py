@@ -1,3 +1,5 @@
+import zipfile
+
 from playwright.sync_api import expect
 
 from tests.browser.dashboard import INKED_PIXELS
@@ -15,6 +17,11 @@ def test_the_simulated_day_plays_through_without_the_server(tab):
     slider, clock = frame.get_by_label("Time"), frame.locator("output")
     legend, peak = frame.locator(".cc-legend").inner_text(), frame.evaluate(STREET_INK)
 
+    assert tab.downloaded("od_matrix_by_slice.csv").filter(regex=r"\d\d:00$").shape[1] == 24
+    with zipfile.ZipFile(tab.download("matrix as OMX").path()) as archive:
+        assert "od_matrix_by_slice.omx" in archive.namelist()
+
+    tab.settle()
     sent = tab.traffic.sent
     slider.fill("3")
     expect(clock).to_have_text("03:00–04:00")

@@ -41,6 +41,13 @@ def with_any_flows(network, *, seed=0, mean=2.0, hours=None):
     return replace(result, flows=flows)
 
 
+def in_classes(result, names=("car", "hgv")):
+    """Return the result in two classes, of which the second keeps off some routes."""
+    share = np.random.default_rng(0).uniform(-0.2, 0.6, len(result.flows)).clip(0)
+    parts = result.flows * (1 - share), result.flows * share
+    return replace(result, class_flows=dict(zip(names, parts, strict=True)))
+
+
 @cache
 def demo():
     return first_estimate(demo_study())

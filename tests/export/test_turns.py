@@ -24,7 +24,9 @@ def test_the_turns_of_example_1_add_up_its_paths(tmp_path):
 def test_a_path_without_flow_or_with_one_link_makes_no_turn():
     files = FORMATS["csv"].files(square_result(flows=(0, 300, 400)))
     turns = pd.read_csv(io.BytesIO(files["turn_flows.csv"]))
-    assert turns.to_numpy().tolist() == [[0, 3, 2, 300, "L3", "L4", "West Street", "North Street"]]
+    [turn] = turns.to_numpy().tolist()
+    assert turn[:8] == [0, 3, 2, 300, "L3", "L4", "West Street", "North Street"]
+    assert turn[8:11] == ["North Street / West Street", "north", "east"]
 
 
 @pytest.mark.parametrize("seed", range(3))

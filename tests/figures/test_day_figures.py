@@ -1,10 +1,14 @@
+import io
+import zipfile
 from dataclasses import replace
 
 import numpy as np
+import openmatrix
 import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
+from codecore.outputs.export.day.matrices import omx_archive
 from codecore.outputs.figures.day.charts import link_profile, pair_profile, site_profile
 from codecore.outputs.figures.day.maps import change_map, playback_map
 from codecore.outputs.figures.day.tables import (
@@ -12,6 +16,7 @@ from codecore.outputs.figures.day.tables import (
     link_changes,
     link_flow_table,
     pair_changes,
+    trips_table,
 )
 from codecore.outputs.figures.mapping.scale import change_scale
 from codecore.pipeline.day.model import Day
@@ -37,6 +42,19 @@ def square_day(levels, steps=None, hours=1.0):
         observed=levels * [880],
         site_flows=levels * [900],
     )
+
+
+def test_every_slices_matrix_is_in_the_table_and_each_solved_one_in_the_omx_file(tmp_path):
+    day = square_day([1, np.nan, 3])
+    table = trips_table(day)
+    np.testing.assert_allclose(table[[f"2024-03-04 0{at}:00" for at in (7, 8, 9)]].T, day.trips)
+    assert table["origin"].tolist() == day.zones.ids[day.pairs[:, 0]].tolist()
+    zipfile.ZipFile(io.BytesIO(omx_archive(day))).extractall(tmp_path)
+    key = pd.read_csv(tmp_path / "od_matrix_zones.csv", dtype=str)["zone_id"].tolist()
+    cells = tuple([key.index(it) for it in table[end]] for end in ("origin", "destination"))
+    with openmatrix.open_file(tmp_path / "od_matrix_by_slice.omx") as file:
+        assert file.list_matrices() == ["trips_20240304_0700", "trips_20240304_0900"]
+        np.testing.assert_allclose(file["trips_20240304_0900"][:][cells], day.trips[2])
 
 
 def test_quarter_hours_add_up_to_hours_and_an_incomplete_hour_is_left_empty():

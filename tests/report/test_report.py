@@ -79,13 +79,14 @@ def test_the_tables_are_those_of_the_csv_files(demo):
 
     links, rows = written(link_table(result)), page["busiest-streets"].rows
     busiest = links.loc[links.groupby("street")["flow"].idxmax()].set_index("street")
-    assert [number(row[2]) for row in rows] == whole(busiest["flow"].nlargest(10))
-    for street, _, flow, span, _ in rows:
+    assert [number(row[4]) for row in rows] == whole(busiest["flow"].nlargest(10))
+    for street, *place, flow, span, _ in rows:
+        assert place == busiest.loc[street, ["direction", "starts_at", "ends_at"]].tolist()
         shown = [*map(number, [flow, *span.split(" to ")])]
         assert shown == whole(busiest.loc[street, ["flow", "low", "high"]])
 
     fit = written(fit_table(result)).sort_values("geh", ascending=False)
-    shown = np.array([[*map(number, row[1:4])] for row in page["counts"].rows])
+    shown = np.array([[*map(number, row[2:5])] for row in page["counts"].rows])
     assert shown == whole(fit[["observed", "estimated", "when_hidden"]])
 
     for end, column in (("origin_name", 3), ("destination_name", 4)):

@@ -1,12 +1,15 @@
 import io
+from dataclasses import replace
 
 import openpyxl
 import pytest
 
 from codecore.outputs.export.formats import FORMATS
 from codecore.pipeline.inputs import Inputs, Upload
+from codecore.pipeline.stages.estimate import ESTIMATE, RESULT
 from codecore.ui.export.files import file_stage
 from codecore.ui.state.workspace import Workspace
+from tests.export.results import in_classes
 from tests.ui.test_pages import opened, said, settled, solved  # noqa: F401
 
 
@@ -42,6 +45,21 @@ def test_a_file_is_made_when_asked_for_and_withdrawn_when_out_of_date(solved):  
     settled(app.button(key="prepare_omx").click())
     assert offered(app) == {"omx"}
     assert not app.warning
+
+
+def test_one_vehicle_class_gets_files_of_its_own(solved):  # noqa: F811
+    result = in_classes(solved.current(RESULT))
+    for stage in (ESTIMATE, RESULT):
+        solved.made[stage] = replace(solved.made[stage], value=result)
+    app = settled(opened("export", solved).button(key="prepare_xlsx").click())
+    settled(app.selectbox[0].select("hgv"))
+    assert not offered(app)
+    settled(app.button(key="prepare_xlsx").click())
+    book = openpyxl.load_workbook(
+        io.BytesIO(solved.current(file_stage("xlsx", solved.inputs, "hgv")))
+    )
+    trips = {row[0]: row[1] for row in book["Summary"].values}["Trips"]
+    assert trips == pytest.approx(result.class_flows["hgv"].sum())
 
 
 def test_a_format_that_the_network_cannot_have_says_why(solved):  # noqa: F811

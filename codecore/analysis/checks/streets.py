@@ -9,6 +9,7 @@ from codecore.core.arrays import Floats, Ints
 from codecore.core.lists import first_few
 from codecore.core.units import flow_unit
 from codecore.network.model import OLDER_STREETS
+from codecore.network.naming import link_labels, link_names
 
 NO_SIDE_STREETS = Finding(None, "The network has no residential streets.")
 EMPTY = 0.5
@@ -81,10 +82,11 @@ def crowded_trip_ends(traffic: Traffic) -> Finding:
 
 
 def _worst_streets(traffic: Traffic, links: Ints, flows: Floats) -> str:
-    # In rising order, so that each street keeps its busiest link.
-    busiest = {traffic.network.link_label(it): flows[it] for it in links[np.argsort(flows[links])]}
-    worst, unit = sorted(busiest, key=busiest.__getitem__), flow_unit(traffic.counts.hours)
-    return first_few([f"{it} ({busiest[it]:,.0f} {unit})" for it in reversed(worst)], most=5)
+    network, unit = traffic.network, flow_unit(traffic.counts.hours)
+    links = links[np.argsort(-flows[links], kind="stable")]
+    worst = links[np.sort(np.unique(link_labels(network, links), return_index=True)[1])]
+    named = zip(link_names(network, worst), flows[worst], strict=True)
+    return first_few([f"{it} ({flow:,.0f} {unit})" for it, flow in named], most=3, between="; ")
 
 
 def uncounted_islands(traffic: Traffic) -> Finding:
@@ -99,8 +101,8 @@ def uncounted_islands(traffic: Traffic) -> Finding:
     if share.sum() < LEAST_ISLAND:
         return Finding(True, "Counts lie in the parts of the network that have trips.")
     islands = np.argsort(-share, kind="stable")[: np.count_nonzero(share)]
-    busiest = (int(np.argmax(traffic.link_flows * (part == island))) for island in islands)
-    named = first_few([f"around {network.link_label(link)}" for link in busiest], most=5)
+    busiest = [int(np.argmax(traffic.link_flows * (part == island))) for island in islands]
+    named = first_few([f"around {it}" for it in link_names(network, busiest)], most=3, between="; ")
     return Finding(
         False,
         f"{share.sum():.0%} of the trips are in parts of the network that no road joins to a "

@@ -10,11 +10,12 @@ class SitingSettings(Settings):
     """How many counts there is a budget for, and where they cannot go."""
 
     number: int = setting(
-        10, "New counts", "Your budget. Each is one direction of one street.", low=1, high=500
+        10, "New counts", "Your budget. Each is one direction of a stretch.", low=1, high=500
     )
     ruled_out: tuple[str, ...] = setting(
         (),
         "Cannot be counted",
-        "Street names, road numbers, road classes or link ids, with commas between them.",
+        "Street names, road numbers, road classes or link ids, with commas between them. A class "
+        "includes its slip roads.",
         flag="rule_out",
     )

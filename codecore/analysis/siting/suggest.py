@@ -9,6 +9,7 @@ from codecore.analysis.siting.belief import before_counts
 from codecore.analysis.siting.greedy import Belief, best_rows
 from codecore.analysis.siting.model import Suggestion
 from codecore.analysis.siting.settings import SitingSettings
+from codecore.analysis.siting.stretches import Stretches
 from codecore.core.arrays import Bools, Floats, Ints
 from codecore.core.errors import InputError
 from codecore.core.notices import about, warning
@@ -20,6 +21,7 @@ from codecore.estimation.gravity.routing import Routing
 from codecore.estimation.observations.counts import count_sigma
 from codecore.estimation.problem import Problem
 from codecore.network.model import Network
+from codecore.network.naming import street_names
 from codecore.paths.model import PathSet
 
 MOST_LINKS = 3000
@@ -35,13 +37,16 @@ def suggest_links(
 ) -> Suggestion:
     """Return the best links to count next. The problem may have no counts."""
     network, sites = problem.network, np.flatnonzero(problem.counts.used)
-    allowed = _countable(network) & ~_named(network, settings.ruled_out)
+    is_barred = ~_countable(network) | _named(network, settings.ruled_out)
     paths, flows, variances, sound = _present_view(problem, sites, part_of(progress, 0, 0.7))
     load = paths.load(flows)
     is_single = np.diff(problem.counts.on_links[sites].indptr) == 1
-    allowed &= (problem.counts.on_links[sites[is_single]].sum(axis=0) == 0) & (load > 0)
+    is_barred |= problem.counts.on_links[sites[is_single]].sum(axis=0) != 0
+    allowed = Stretches(network).sites(is_barred, load > 0)
     if not allowed.any():
-        raise InputError("No link is left to count: all that carry trips are counted or ruled out.")
+        raise InputError(
+            "No link is left to count: all that carry trips are counted, ruled out, or too short."
+        )
 
     progress(0.7, "Weighing what a count on each link would tell")
     links = _worth_comparing(paths, flows, allowed)
@@ -118,9 +123,10 @@ def _countable(network: Network) -> Bools:
 
 def _named(network: Network, names: tuple[str, ...]) -> Bools:
     links, named = network.links, np.zeros(len(network.links), dtype=bool)
-    words = [
-        np.char.lower(each.astype(str)) for each in (links.names, links.refs, links.road_class)
-    ]
+    # A class includes its slip roads.
+    classes = np.array([it.removesuffix("_link") for it in links.road_class], dtype=object)
+    texts = street_names(network), links.refs, links.road_class, classes
+    words = [np.char.lower(each.astype(str)) for each in texts]
     for name in filter(None, names):
         if name in links.index:
             named[links.index[name]] = True

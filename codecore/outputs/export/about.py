@@ -5,6 +5,7 @@ import textwrap
 from collections.abc import Iterable
 
 from codecore import __version__
+from codecore.assignment.costs import busy_hours
 from codecore.core.notices import Level, at_level, for_client
 from codecore.counts.cleaning.combine import unit_words
 from codecore.pipeline.demo import COUNTS, DAY_COUNTS
@@ -18,11 +19,13 @@ SIMULATED = "The counts are simulated, so these flows say nothing about real tra
 
 
 def provenance(result: Result) -> list[str]:
-    """Return what the flows are and who is owed credit, with none of the user's own text."""
+    """Return what the flows are and who is owed credit, with no user's text but a class's name."""
     study = result.study
     return [
         f"Flows estimated from traffic counts by codecore {__version__}, in "
         f"{unit_words(study.counts.hours)}.",
+        *[f"They are of one vehicle class alone: {result.vehicle_class}."]
+        * bool(result.vehicle_class),
         *[SIMULATED] * (study.counts.source in (COUNTS, DAY_COUNTS)),
         *[CREDIT] * study.network.from_osm,
     ]
@@ -45,6 +48,19 @@ def caveats(result: Result) -> list[str]:
         "Many sets of trips can fit the same counts, so the trips between two zones are much less "
         "sure than the flow on a counted street.",
     ]
+
+
+def congestion_words(result: Result) -> list[str]:
+    """Return what the links' speeds and volumes over capacity rest on."""
+    if result.vehicle_class:
+        return []
+    hours = result.study.counts.hours
+    words = "Speeds and volume over capacity are modelled, without delays at junctions."
+    if (busy := busy_hours(hours)) != hours:
+        words += f" They are for a busy hour, taken as 1/{busy:g} of the flow."
+    if result.study.network.is_street_map:
+        words += " Capacities are guessed from road class and lanes."
+    return [words]
 
 
 def description(result: Result) -> str:

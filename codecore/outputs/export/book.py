@@ -8,6 +8,8 @@ from typing import Any
 import pandas as pd
 import xlsxwriter
 
+from codecore.outputs.export.classes import class_headings
+
 _MOST_CHARACTERS = 32_767
 WHOLE, TENTHS, HUNDREDTHS, SHARE = "#,##0", "#,##0.0", "#,##0.00", "0%"
 SIGNED = "+#,##0;-#,##0;0"
@@ -20,8 +22,14 @@ _COLUMNS = {
     "site_id": ("Site", ""),
     "street": ("Street", ""),
     "from_street": ("From street", ""),
+    "heading_in": ("Heading in", ""),
     "to_street": ("To street", ""),
+    "heading_out": ("Heading out", ""),
+    "turns_at": ("At", ""),
     "direction": ("Direction", ""),
+    "starts_at": ("Starts at", ""),
+    "ends_at": ("Ends at", ""),
+    "placed_on": ("Placed on", ""),
     "between": ("At or between", ""),
     "movement": ("Movement", ""),
     "role": ("Role", ""),
@@ -31,6 +39,8 @@ _COLUMNS = {
     "flow": ("Flow ({unit})", TENTHS),
     "low": ("80% range, from ({unit})", WHOLE),
     "high": ("80% range, to ({unit})", WHOLE),
+    "speed_kmh": ("Congested speed (km/h)", WHOLE),
+    "volume_over_capacity": ("Volume over capacity", HUNDREDTHS),
     "base": ("Today ({unit})", WHOLE),
     "scenario": ("Scenario ({unit})", WHOLE),
     "change": ("Change ({unit})", SIGNED),
@@ -62,6 +72,7 @@ _COLUMNS = {
     "kind": ("Kind", ""),
     "residential": ("Residential", ""),
     "road_class": ("Road class", ""),
+    "road_number": ("Road number", ""),
     "zone_id": ("Zone id", ""),
     "origin": ("From zone id", ""),
     "destination": ("To zone id", ""),
@@ -72,7 +83,16 @@ _COLUMNS = {
     "nodes": ("Nodes passed", ""),
 }
 _WIDE = {"origin_name", "destination_name", "name", "reason", "via", "link_id", "nodes"}
-_WIDE |= {"street", "between", "from_street", "to_street"}
+_WIDE |= {
+    "street",
+    "between",
+    "from_street",
+    "to_street",
+    "turns_at",
+    "starts_at",
+    "ends_at",
+    "placed_on",
+}
 
 
 class Book:
@@ -130,14 +150,26 @@ class Book:
     def table(self, name: str, table: pd.DataFrame, unit: str) -> None:
         """Add a sheet with those of the table's columns that have a heading."""
         sheet = self.workbook.add_worksheet(name)
-        columns = [column for column in _COLUMNS if column in table]
-        for place, column in enumerate(columns):
-            heading, form = _COLUMNS[column]
+        columns = _headings(table, unit)
+        for place, (column, (heading, form)) in enumerate(columns.items()):
             style = self.style({"num_format": form}) if form else None
             sheet.set_column(place, place, 36 if column in _WIDE else 16, style)
-            self.cell(sheet, 0, place, heading.format(unit=unit), self.heading)
+            self.cell(sheet, 0, place, heading, self.heading)
             for row, value in enumerate(table[column].tolist(), start=1):
                 self.cell(sheet, row, place, value)
         sheet.set_row(0, 48)
         sheet.freeze_panes(1, 1)
         sheet.autofilter(0, 0, len(table), len(columns) - 1)
+
+
+def _headings(table: pd.DataFrame, unit: str) -> dict[str, tuple[str, str]]:
+    """Return each column's heading and format, with the vehicle classes after their total."""
+    known = {
+        name: (it.format(unit=unit), form) for name, (it, form) in _COLUMNS.items() if name in table
+    }
+    parts = class_headings(table.columns, {name: heading for name, (heading, _) in known.items()})
+    found = {}
+    for name, (heading, form) in known.items():
+        found[name] = heading, form
+        found |= {it: (words, form) for it, (whole, words) in parts.items() if whole == name}
+    return found

@@ -1,9 +1,11 @@
 """Writing a set of result files, all of them or none."""
 
 import errno
+import io
 import json
 import os
 import tempfile
+import zipfile
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from os import PathLike
@@ -17,6 +19,15 @@ from codecore.core.notices import about
 def json_bytes(value: Any) -> bytes:
     """Return strict, readable JSON."""
     return json.dumps(value, indent=2, allow_nan=False).encode() + b"\n"
+
+
+def zipped(files: Mapping[str, bytes]) -> bytes:
+    """Return the files as one archive."""
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
+    return packed.getvalue()
 
 
 def check_writable(folder: Path, names: Collection[str]) -> None:

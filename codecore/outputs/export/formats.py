@@ -1,7 +1,5 @@
 """The formats in which a result goes to other tools. A writer is loaded only when it is used."""
 
-import io
-import zipfile
 from collections.abc import Callable
 from dataclasses import dataclass
 from pkgutil import resolve_name
@@ -9,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from codecore.core.errors import InputError
 from codecore.core.notices import about
+from codecore.outputs.export.folder import zipped
 
 if TYPE_CHECKING:
     from codecore.analysis.scenarios.model import Forecasts
@@ -78,11 +77,7 @@ class Format:
         files = self.files(result, forecasts)
         if self.download_name in files:
             return files[self.download_name]
-        packed = io.BytesIO()
-        with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as archive:
-            for name, content in files.items():
-                archive.writestr(name, content)
-        return packed.getvalue()
+        return zipped(files)
 
 
 FORMATS: dict[str, Format] = {

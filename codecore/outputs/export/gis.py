@@ -14,7 +14,7 @@ import shapely
 from codecore.analysis.scenarios.model import Forecasts
 from codecore.core.arrays import Shapes
 from codecore.counts.model import MatchedCounts
-from codecore.outputs.export.about import description, provenance
+from codecore.outputs.export.about import congestion_words, description, provenance
 from codecore.outputs.export.matrix import zone_table
 from codecore.outputs.export.tables import fit_table, link_table
 from codecore.outputs.figures.mapping.placing import link_shapes
@@ -65,11 +65,12 @@ def _described_layers(
     result: Result, forecasts: Forecasts
 ) -> Iterator[tuple[str, gpd.GeoDataFrame, str]]:
     for name, layer in _layers(result).items():
-        yield name, layer, description(result)
+        about = [description(result), *congestion_words(result) * (name == "links")]
+        yield name, layer, "\n".join(about)
     for number, (name, forecast) in enumerate(forecasts.items(), start=1):
         table = link_changes(forecast).assign(scenario_name=name)
-        about = "\n".join([*provenance(result), *about_scenario(name, forecast)])
-        yield f"scenario_{number}", _layer(table, link_shapes(forecast.network)), about
+        about = [*provenance(result), *about_scenario(name, forecast)]
+        yield f"scenario_{number}", _layer(table, link_shapes(forecast.network)), "\n".join(about)
 
 
 def _layers(result: Result) -> dict[str, gpd.GeoDataFrame]:

@@ -1,7 +1,7 @@
 """A result as the files of `codecore estimate`, with a note on what they hold."""
 
 from codecore.analysis.scenarios.model import Forecasts
-from codecore.outputs.export.about import readme
+from codecore.outputs.export.about import congestion_words, readme
 from codecore.outputs.export.folder import json_bytes
 from codecore.outputs.export.tables import (
     csv_bytes,
@@ -30,6 +30,7 @@ def csv_files(result: Result, forecasts: Forecasts) -> dict[str, bytes]:
     guidance = [
         *(f"{name} holds {content}." for name, (_, content) in _TABLES.items()),
         "summary.json holds the headline figures and the settings.",
+        *congestion_words(result),
         "Text that a spreadsheet would run as a formula has an apostrophe before it.",
     ]
     files = {name: csv_bytes(table(result)) for name, (table, _) in _TABLES.items()}

@@ -14,10 +14,15 @@ import pandas as pd
 from codecore import __version__
 from codecore.analysis.validation.criteria import link_criterion
 from codecore.analysis.validation.fit import fit_figures
+from codecore.assignment.costs import busy_hours, congested_minutes
 from codecore.assignment.turn_flows import turn_flows
+from codecore.core.arrays import Floats
 from codecore.core.notices import Level, Notice, at_level
 from codecore.counts.cleaning.combine import unit_words
 from codecore.counts.model import with_advice
+from codecore.network.naming import junction_names, place_columns
+from codecore.outputs.export.classes import PCU, class_columns
+from codecore.outputs.figures.sites import placed_on
 from codecore.outputs.figures.text import WITHIN
 from codecore.paths.naming import main_streets, node_lists
 from codecore.pipeline.result import Result
@@ -34,6 +39,7 @@ def link_table(result: Result) -> pd.DataFrame:
     """Return the flow on every link."""
     network = result.study.network
     low, high = result.link_ranges or (np.nan, np.nan)
+    places = place_columns(network)
     return pd.DataFrame(
         {
             **network.link_columns(),
@@ -41,17 +47,37 @@ def link_table(result: Result) -> pd.DataFrame:
             "low": low,
             "high": high,
             "counts_bear": result.counted_links,
-            "street": network.links.streets,
+            "street": places.pop("street"),
             "road_class": network.links.road_class,
+            **places,
+            "road_number": network.links.refs,
+            **class_columns(result, "flow", lambda part: part.link_flows),
+            # One class alone does not show how crowded a link is.
+            **({} if result.vehicle_class else _congestion(result)),
         }
     )
+
+
+def _congestion(result: Result) -> dict[str, Floats]:
+    network, hours = result.study.network, result.study.counts.hours
+    links = network.links
+    load = result.paths.load(result.pcu_flows) if result.class_flows else result.link_flows
+    minutes = congested_minutes(network, load, hours)
+    capacity = np.where((links.capacity > 0) & (links.bpr_b > 0), links.capacity, np.nan)
+    km = links.length * (network.km_per_unit or np.nan)
+    return {
+        **({f"flow_{PCU}": load} if result.class_flows else {}),
+        "speed_kmh": 60 * km / np.where(minutes > 0, minutes, np.nan),
+        "volume_over_capacity": load / busy_hours(hours) / capacity,
+    }
 
 
 def od_table(result: Result) -> pd.DataFrame:
     """Return the trips of every pair that has a path."""
     origin, destination = result.paths.pairs.T
     columns = {"trips": result.od_flows, "counts_bear": result.counted_pairs}
-    return between_zones(result.study.zones, origin, destination, columns)
+    table = between_zones(result.study.zones, origin, destination, columns)
+    return table.assign(**class_columns(result, "trips", lambda part: part.od_flows))
 
 
 def movements_first(trips: pd.DataFrame) -> pd.DataFrame:
@@ -77,13 +103,20 @@ def path_table(result: Result) -> pd.DataFrame:
     table["free_flow_minutes"] = paths.total(network.links.minutes)
     table["km"] = paths.total(network.links.length) * (network.km_per_unit or np.nan)
     table["via"] = main_streets(network, paths)
-    return table
+    return table.assign(**class_columns(result, "flow", lambda part: part.flows[used]))
 
 
 def turn_table(result: Result) -> pd.DataFrame:
     """Return every move from one link to the next that has flow."""
-    links, nodes = result.study.network.links, result.study.network.nodes.ids
+    network = result.study.network
+    links, nodes = network.links, network.nodes.ids
     before, after, flow = turn_flows(links, result.paths, result.flows)
+    arriving, leaving = place_columns(network, before), place_columns(network, after)
+
+    def flows_of(part: Result) -> Floats:
+        *turn, made = turn_flows(links, part.paths, part.flows)
+        return pd.Series(made, turn).reindex([before, after], fill_value=0.0).to_numpy()
+
     return pd.DataFrame(
         {
             "from_node": nodes[links.tail[before]],
@@ -92,8 +125,14 @@ def turn_table(result: Result) -> pd.DataFrame:
             "flow": flow,
             "from_link_id": links.ids[before],
             "to_link_id": links.ids[after],
-            "from_street": links.streets[before],
-            "to_street": links.streets[after],
+            "from_street": arriving["street"],
+            "to_street": leaving["street"],
+            "turns_at": junction_names(network, links.head[before]),
+            "heading_in": arriving["direction"],
+            "heading_out": leaving["direction"],
+            "starts_at": arriving["starts_at"],
+            "ends_at": leaving["ends_at"],
+            **class_columns(result, "flow", flows_of),
         }
     )
 
@@ -104,7 +143,8 @@ def fit_table(result: Result, *, for_client: bool = False) -> pd.DataFrame:
     columns = [*FIT_COLUMNS, "reason", "passes", *CHECK_COLUMNS, *place]
     columns += ["criterion", "percent_error", "hours"]
     fit = result.fit_in_one_unit if for_client else with_advice(result.fit_in_one_unit)
-    return fit.reindex(columns=columns, fill_value="")
+    table = fit.reindex(columns=columns, fill_value="").assign(placed_on=placed_on(result))
+    return table.assign(vehicle_class=result.vehicle_class) if result.vehicle_class else table
 
 
 def summary(result: Result) -> dict[str, Any]:
@@ -116,8 +156,11 @@ def summary(result: Result) -> dict[str, Any]:
         "method_reason": result.reason or None,
         "trips": float(result.flows.sum()),
         "trips_range": result.total_range,
+        **class_columns(result, "trips", lambda part: float(part.flows.sum())),
         "uncounted_share": result.uncounted_share,
         "vehicle_km": result.vehicle_km,
+        **class_columns(result, "vehicle_km", lambda part: part.vehicle_km),
+        **({"pcu_factors": result.pcu_factors} if result.pcu_factors else {}),
         "unique": result.unique,
         "hours": study.counts.hours,
         "unit": unit_words(study.counts.hours),

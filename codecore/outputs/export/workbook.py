@@ -9,7 +9,7 @@ import pandas as pd
 from codecore.analysis.scenarios.model import Forecasts
 from codecore.analysis.validation.fit import fit_figures
 from codecore.counts.cleaning.combine import unit_words
-from codecore.outputs.export.about import caveats, provenance
+from codecore.outputs.export.about import caveats, congestion_words, provenance
 from codecore.outputs.export.book import HUNDREDTHS, SHARE, TENTHS, WHOLE, Book
 from codecore.outputs.export.matrix import trip_matrix, zone_table
 from codecore.outputs.export.scenario_sheets import write_scenarios
@@ -75,12 +75,17 @@ def _figures(result: Result) -> list[tuple[str, Any, str, str]]:
     trips, distance = float(result.flows.sum()), "the network's length unit is unknown"
     if result.vehicle_km is not None:
         distance = unit.replace("vehicles", "vehicle-km")
+    factors = result.pcu_factors
     figures = [
         ("Network", study.network.name, "", ""),
         ("Counts", study.counts.source, "", ""),
         ("Method", method_name(result.method), "", result.reason),
         ("Zones", len(study.zones), WHOLE, ""),
         ("Trips", trips, WHOLE, f"{unit}; quote it as {total_words(trips, result.total_range)}"),
+        *(
+            (f"Trips, {name}", float(flows.sum()), WHOLE, f"{unit}; each is {factors[name]:g} PCU")
+            for name, flows in result.class_flows.items()
+        ),
         ("Trips on which no count bears", result.uncounted_share, SHARE, "of all trips"),
         ("Distance driven", result.vehicle_km, WHOLE, distance),
     ]
@@ -122,7 +127,7 @@ def _write_summary(book: Book, sheet: Any, result: Result, limits: list[str]) ->
         style = book.style({"num_format": form or "General", "align": "left", "valign": "top"})
         book.cell(sheet, row, 1, value, style)
     book.cell(sheet, row + 2, 0, "Before you rely on this", book.style({"bold": True}))
-    book.paragraphs(sheet, row + 3, [*caveats(result), *limits])
+    book.paragraphs(sheet, row + 3, [*caveats(result), *congestion_words(result), *limits])
 
 
 def _write_matrix(book: Book, result: Result, unit: str) -> None:

@@ -4,8 +4,10 @@ import numpy as np
 import pandas as pd
 
 from codecore.analysis.validation.criteria import DAILY, HOURLY
+from codecore.core.arrays import Strings
 from codecore.counts.model import MatchedCounts
 from codecore.network.model import Network
+from codecore.network.naming import junction_names, link_labels, link_names, stretch_name
 from codecore.outputs.figures import colours
 from codecore.outputs.figures.text import amount, figure
 from codecore.pipeline.result import Result
@@ -31,20 +33,42 @@ def named_sites(network: Network, counts: MatchedCounts) -> pd.DataFrame:
     written = (
         counts.sites.filter(["street", "site_id", "direction", "movement"]).to_numpy().tolist()
     )
-    for (street, *details), on in zip(written, link.tolist(), strict=True):
-        street = street or (network.link_label(on) if on >= 0 else "")
+    labels = np.where(link >= 0, link_labels(network, link), "")
+    for (street, *details), label in zip(written, labels, strict=True):
+        street = street or label
         detail = ", ".join(str(part) for part in details if part)
         names.append(f"{street} ({detail})" if street and detail else street or detail)
     return counts.sites.assign(name=names, link=link)
 
 
+def placed_on(result: Result) -> Strings:
+    """Return where on the network each row of the fit lies, or '' for one that is not placed."""
+    study = result.study
+    files = [counts for counts in (study.counts, study.validation) if counts is not None]
+    return np.concatenate([_places(study.network, counts) for counts in files])
+
+
+def _places(network: Network, counts: MatchedCounts) -> Strings:
+    places = np.full(len(counts.sites), "", dtype=object)
+    site, before, after = counts.on_turns.T
+    junctions = junction_names(network, network.links.head[before])
+    places[site] = link_labels(network, before) + " into " + link_labels(network, after)
+    places[site] += np.where(junctions == "", "", ", at " + junctions)
+    starts, links = counts.on_links.indptr, counts.on_links.indices
+    sizes = np.diff(starts)
+    places[sizes == 1] = link_names(network, links[starts[:-1][sizes == 1]])
+    for row in np.flatnonzero(sizes > 1).tolist():
+        places[row] = stretch_name(network, links[starts[row] : starts[row + 1]].tolist())
+    return places
+
+
 def judged_sites(result: Result) -> pd.DataFrame:
-    """Return the scored rows of the fit, in the flows' unit, with `name`, `link` and `verdict`."""
+    """Return the scored rows of the fit, in the flows' unit, named, placed and with a `verdict`."""
     study = result.study
     files = [counts for counts in (study.counts, study.validation) if counts is not None]
     named = pd.concat([named_sites(study.network, counts) for counts in files])
     fit = result.fit_in_one_unit.assign(
-        name=named["name"].to_numpy(), link=named["link"].to_numpy()
+        name=named["name"].to_numpy(), link=named["link"].to_numpy(), placed_on=placed_on(result)
     )
     fit = fit[fit["geh"].notna()]
     miss = np.where(fit["estimated"] > fit["observed"], TOO_HIGH, TOO_LOW)

@@ -5,8 +5,10 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from codecore.analysis.siting.stretches import Stretches
 from codecore.core.arrays import Ints
 from codecore.network.model import Network
+from codecore.network.naming import cross_streets, link_labels
 from codecore.outputs.figures import colours
 from codecore.outputs.figures.charts.frame import chart
 from codecore.outputs.figures.mapping.layers import Stroke, Symbol, Tips, line_layer, point_layer
@@ -21,20 +23,24 @@ _SITE = Symbol(colours.VERMILION, "diamond", 7)
 
 
 def siting_map(network: Network, counted: Ints, chosen: Ints, table: pd.DataFrame) -> folium.Map:
-    """Return the links that are counted, and those to count, numbered by rank."""
+    """Return the links that are counted, and the stretches to count, numbered by rank."""
     shapes = link_shapes(network)
-    kind = np.repeat([0, 1], [len(counted), len(chosen)])
+    whole = [*map(Stretches(network).links_of, chosen)]
+    drawn = np.concatenate([counted, *whole])
+    kind = (np.arange(len(drawn)) >= len(counted)).astype(int)
     tips = Tips(
-        [f"{rank}. {network.link_label(link)}" for rank, link in enumerate(chosen, start=1)],
+        [f"{rank}. {name}" for rank, name in enumerate(link_labels(network, chosen), start=1)],
         {
             "Heading": table["direction"],
+            "From": cross_streets(network, np.array([links[0] for links in whole]))[0],
+            "To": cross_streets(network, np.array([links[-1] for links in whole]))[1],
             "OD error falls, up to here": [f"{gain:.0%}" for gain in table["od_gain"]],
             "Link": table["link_id"],
         },
     )
     layers = [
         backdrop_layer(network),
-        line_layer(shapes[np.append(counted, chosen)], [_COUNTED, _SUGGESTED], kind),
+        line_layer(shapes[drawn], [_COUNTED, _SUGGESTED], kind),
         point_layer(
             table[["lon", "lat"]].to_numpy(dtype=float),
             [_SITE],

@@ -19,6 +19,7 @@ from codecore.analysis.validation.criteria import (
 from codecore.analysis.validation.fit import percent_rmse
 from codecore.analysis.validation.prior_change import Criterion
 from codecore.core.arrays import Bools, Floats
+from codecore.network.naming import link_labels
 from codecore.outputs.figures.sites import judged_sites
 from codecore.outputs.figures.text import figure
 from codecore.pipeline.result import Result
@@ -136,12 +137,14 @@ def average_hour_words(result: Result) -> str:
 def suspect_listing(result: Result) -> pd.DataFrame:
     """Return the suspect counts beside what the others imply, the furthest out first."""
     sites = judged_sites(result).query("suspect")
-    label = result.study.network.link_label
-    streets = [own or label(on) for own, on in zip(sites["street"], sites["link"], strict=True)]
+    labels = link_labels(result.study.network, sites["link"].to_numpy())
+    streets = np.where(sites["street"] == "", labels, sites["street"])
     apart = (sites["observed"] - sites["expected"]).abs() / sites["expected_sd"]
     evidence = sites[["site_id", "street", "direction", "observed", "expected", "expected_sd"]]
     ratio = sites["observed"] / sites["expected"].where(sites["expected"] > 0)
-    table = evidence.assign(street=streets, standard_errors=apart, ratio=ratio)
+    table = evidence.assign(
+        street=streets, standard_errors=apart, ratio=ratio, placed_on=sites["placed_on"]
+    )
     return table.sort_values("standard_errors", ascending=False)
 
 

@@ -49,6 +49,10 @@ def input_rows(result: Result, inputs: Inputs | None) -> Iterator[tuple[str, str
         yield "Period", _period(inputs.count_settings)
         if inputs.count_settings.classes:
             yield "Vehicles", listed(inputs.count_settings.classes)
+    if result.vehicle_class:
+        yield "Vehicle class", f"Every flow and trip here is of {result.vehicle_class} alone"
+    elif factors := result.pcu_factors:
+        yield "Vehicle classes", ", ".join(f"{name} ({it:g} PCU)" for name, it in factors.items())
     yield "Unit", unit_words(study.counts.hours).capitalize()
     inner = int((zones.kinds == "inner").sum())
     yield (

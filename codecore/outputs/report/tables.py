@@ -10,7 +10,7 @@ import pandas as pd
 from codecore.core.arrays import Floats, Ints
 from codecore.core.units import flow_unit
 from codecore.counts.model import IN_A_SUM, USED
-from codecore.network.naming import headings, link_labels
+from codecore.network.naming import cross_streets, headings, link_labels
 from codecore.outputs.export import matrix
 from codecore.outputs.figures.charts.bounds import span_words
 from codecore.outputs.figures.sites import judged_sites, miss_words, worst_first
@@ -74,6 +74,8 @@ def street_table(result: Result) -> Table:
     }
     if network.nodes.lonlat is not None:
         columns["Heading"] = headings(network)[links]
+    ends_at = zip(("From", "To"), cross_streets(network, links), strict=True)
+    columns |= {heading: words for heading, words in ends_at if any(words)}
     first_number = len(columns)
     columns[f"Flow ({_unit(result)})"] = map(amount, flows[links])
     if result.link_ranges is not None:
@@ -118,7 +120,7 @@ def suspect_table(result: Result) -> Table:
     spreads = zip(rows["expected"], rows["expected_sd"], strict=True)
     columns: dict[str, Iterable[Any]] = {
         "Site": _site_names(rows),
-        "Street": rows["street"],
+        "Street": rows["placed_on"],
         f"Counted ({unit})": map(amount, rows["observed"]),
         f"Other counts imply ({unit})": [f"{amount(mean)} ± {amount(sd)}" for mean, sd in spreads],
     }
@@ -152,6 +154,7 @@ def count_table(result: Result) -> Table:
     rows, unit = worst_first(judged_sites(result)), _unit(result)
     columns: dict[str, Iterable[Any]] = {
         "Site": rows["name"],
+        "Placed on": rows["placed_on"],
         f"Counted ({unit})": map(amount, rows["observed"]),
         f"Estimated ({unit})": map(amount, rows["estimated"]),
     }
@@ -160,7 +163,7 @@ def count_table(result: Result) -> Table:
     columns["Miss"] = miss_words(rows)
     verdict = rows["verdict"]
     columns["Fit"] = verdict.mask(rows["role"] == "validation", verdict + " (validation)")
-    return table(columns, *range(1, len(columns) - 1))
+    return table(columns, *range(2, len(columns) - 1))
 
 
 def zone_table(result: Result) -> Table:

@@ -9,7 +9,6 @@ from codecore.analysis.scenarios.model import Forecast
 from codecore.core.arrays import Floats, Ints
 from codecore.core.units import METRES_A_DEGREE, flow_unit
 from codecore.network.model import Network
-from codecore.network.naming import headings, link_labels
 from codecore.outputs.figures import colours
 from codecore.outputs.figures.mapping.base import Bounds, Call
 from codecore.outputs.figures.mapping.layers import (
@@ -21,6 +20,7 @@ from codecore.outputs.figures.mapping.layers import (
     point_layer,
 )
 from codecore.outputs.figures.mapping.legend import Key
+from codecore.outputs.figures.mapping.link_tips import link_tips
 from codecore.outputs.figures.mapping.overlay import clickable
 from codecore.outputs.figures.mapping.placing import driving_side, extent, link_shapes
 from codecore.outputs.figures.mapping.scale import change_scale, change_words, flow_scale
@@ -93,9 +93,7 @@ def change_drawing(forecast: Forecast) -> Drawing:
     if ranges:
         ends = zip(ranges.low.tolist(), ranges.high.tolist(), stroke_of.tolist(), strict=True)
         rows["Range"] = [f"{signed(lo)} to {signed(hi)}" if seen else "" for lo, hi, seen in ends]
-    tips = Tips(
-        link_labels(network, np.arange(len(stroke_of))), rows | {"Heading": headings(network)}
-    )
+    tips = link_tips(network, rows)
     links = line_layer(link_shapes(network), strokes, stroke_of, tips=tips)
     return _with_changes(forecast, clickable(links, "link", side=side), key)
 

@@ -10,6 +10,7 @@ import streamlit as st
 from codecore.analysis.bounds.model import Findings, FlowSpace
 from codecore.core.arrays import Ints
 from codecore.core.units import flow_unit
+from codecore.network.naming import link_names
 from codecore.outputs.figures.charts.bounds import bounds_chart, span_words
 from codecore.outputs.figures.text import amount, pair_name
 from codecore.outputs.report.bounds import WHY_OUTSIDE, is_outside
@@ -124,7 +125,8 @@ def show_one_link(found: Findings) -> None:
 
 def _link_choices(space: FlowSpace) -> dict[str, int]:
     network, used = space.network, np.flatnonzero(np.bincount(space.paths.links)).tolist()
-    return {f"{network.link_label(link)} (link {network.links.ids[link]})": link for link in used}
+    named = zip(link_names(network, used), used, strict=True)
+    return {f"{name} (link {network.links.ids[link]})": link for name, link in named}
 
 
 def _asked(stage: Stage[pd.DataFrame], what: str) -> pd.DataFrame | None:

@@ -4,7 +4,7 @@ import numpy as np
 import streamlit as st
 
 from codecore.counts.model import USED
-from codecore.network.naming import headings, link_labels
+from codecore.network.naming import link_labels, sections
 from codecore.outputs.figures.day import charts
 from codecore.outputs.figures.day.tables import distance_table, profile_table
 from codecore.outputs.figures.text import amount
@@ -76,15 +76,9 @@ def _streets(day: Day) -> dict[str, list[int]]:
 
 
 def _stretches(day: Day, chosen: list[int]) -> dict[str, int]:
-    """Name each link of a street by its heading, the street that it reaches, and its flow."""
-    network, links = day.network, day.network.links
-    compass = None if network.nodes.lonlat is None else headings(network)
-    found = {}
-    for link in chosen:
-        end = links.head[link]
-        others = set(links.names[(links.tail == end) | (links.head == end)])
-        reached = min(others - {"", links.names[link]}, default="")
-        way = f"{'' if compass is None else compass[link]} {reached and f'to {reached}'}".strip()
+    """Name each link of a street by its heading, its ends and its flow."""
+    found, links = {}, day.network.links
+    for link, way in zip(chosen, sections(day.network, np.array(chosen)), strict=True):
         mean = f"mean {amount(float(day.link_flows[day.solved, link].mean()))} {day.unit}"
         found[" · ".join(filter(None, (way, mean, f"link {links.ids[link]}")))] = link
     return found

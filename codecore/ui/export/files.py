@@ -1,5 +1,6 @@
 """The files for other tools. Each is made in a worker, and only when it is asked for."""
 
+import re
 from functools import partial
 from typing import Any
 
@@ -16,23 +17,31 @@ from codecore.pipeline.stages.scenarios import scenario_stages
 from codecore.ui.state.workspace import Workspace
 from codecore.ui.widgets import buttons, status
 from codecore.ui.widgets.text import plain
+from codecore.ui.widgets.vehicle_class import pick_class
 
 _BUTTON_WIDTH = 190
 
 
 def _file(
-    key: str, names: list[str], inputs: Inputs, progress: Progress, result: Result, *more: Forecast
+    key: str,
+    vehicle_class: str | None,
+    names: list[str],
+    inputs: Inputs,
+    progress: Progress,
+    result: Result,
+    *more: Forecast,
 ) -> bytes:
+    result = result if vehicle_class is None else result.of_class(vehicle_class)
     return FORMATS[key].download(result, dict(zip(names, more, strict=True)))
 
 
-def file_stage(key: str, inputs: Inputs) -> Stage[bytes]:
+def file_stage(key: str, inputs: Inputs, vehicle_class: str | None = None) -> Stage[bytes]:
     """Return the stage that makes a format's file, with the scenarios if it has room for them."""
     form = FORMATS[key]
-    scenarios = scenario_stages(inputs) if form.has_scenarios else {}
-    name = name_for(key, [(title, stage.name) for title, stage in scenarios.items()])
+    scenarios = scenario_stages(inputs) if form.has_scenarios and vehicle_class is None else {}
+    name = name_for(key, (vehicle_class, [(title, it.name) for title, it in scenarios.items()]))
     needs: tuple[Stage[Any], ...] = (RESULT, *scenarios.values())
-    make = partial(_file, key, [*scenarios])
+    make = partial(_file, key, vehicle_class, [*scenarios])
     return MadeToOrder(name, f"Preparing the {form.title}", "export", make, (), needs)
 
 
@@ -43,25 +52,32 @@ def show_files(work: Workspace) -> None:
         if not work.is_current(ESTIMATE):
             st.caption("Preparing a file first estimates the flows with your present settings.")
     estimate = work.current(ESTIMATE)
+    with st.container():
+        chosen = pick_class(estimate).vehicle_class if estimate else None
+        if chosen and scenario_stages(work.inputs):
+            st.caption("The scenarios are of all vehicles, and so are left out of these files.")
     for key, form in FORMATS.items():
-        stage = file_stage(key, work.inputs)
+        stage = file_stage(key, work.inputs, chosen)
         obstacle = form.obstacle(estimate) if estimate else None
         with st.container(border=True, key=f"format_{key}"):
             with st.container(horizontal=True, vertical_alignment="center"):
                 st.markdown(f"**{form.title}**  \n{form.purpose}", width="stretch")
-                _offer(work, stage, key, possible=obstacle is None)
+                _offer(work, stage, key, chosen, possible=obstacle is None)
             if obstacle:
                 st.info(plain(obstacle), icon=":material/info:")
             else:
                 status.show_failures([*stage.needs[1:], stage], here="export")
 
 
-def _offer(work: Workspace, stage: Stage[bytes], key: str, *, possible: bool) -> None:
+def _offer(
+    work: Workspace, stage: Stage[bytes], key: str, vehicle_class: str | None, *, possible: bool
+) -> None:
     form = FORMATS[key]
+    suffix = "_" + re.sub(r"\W", "_", vehicle_class) if vehicle_class else ""
     if (content := work.current(stage)) is not None:
         buttons.download(
             f"Download ({max(len(content) / 1e6, 0.1):,.1f} MB)",
-            form.download_name,
+            form.download_name.replace(".", f"{suffix}."),
             lambda: content,
             mime=form.media_type,
             type="primary",

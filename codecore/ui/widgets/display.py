@@ -10,6 +10,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from codecore.core.arrays import Strings
 from codecore.network.model import Network
+from codecore.outputs.export.classes import class_headings
 from codecore.outputs.scenarios.tables import CHANGE_IN
 from codecore.ui.state.session import workspace
 from codecore.ui.widgets import buttons
@@ -50,6 +51,10 @@ _COLUMNS = {
     "change": ("Change", "%+,.0f"),
     "change_low": ("Range, from", "%+,.0f"),
     "change_high": ("Range, to", "%+,.0f"),
+    "turns_at": ("At", None),
+    "metres": ("Length (m)", "%,.0f"),
+    "speed_kmh": ("Congested speed (km/h)", "%.0f"),
+    "volume_over_capacity": ("Volume ÷ capacity", "%.2f"),
     "between": ("At or between", None),
     "development": ("Its trips ({unit})", "%,.0f"),
     "development_share": ("Share of the flow", _PERCENT),
@@ -89,14 +94,18 @@ _NAMES = (
     "site_id",
     "street",
     "from_street",
+    "heading_in",
     "to_street",
+    "heading_out",
+    "turns_at",
     "matched_to",
     "direction",
 )
+_ENDS = ("starts_at", "ends_at")
 _PROSE = ("reason", "doubt")
 _IDS = ("origin", "destination", "link_id", "from_node", "via_node", "to_node", "nodes")
 _ONLY_IN_FILES = {f"{name}_{run}" for name in ("link_id", "origin", "destination") for run in "ab"}
-_ONLY_IN_FILES |= {"from_link_id", "to_link_id"}
+_ONLY_IN_FILES |= {"from_link_id", "to_link_id", "vehicle_class"}
 
 
 def show_table(
@@ -122,14 +131,20 @@ def show_table(
     filled = [c for c in filled if c not in _ONLY_IN_FILES and not (c == "unit" and unit)]
     if "via" in filled:
         filled.remove("nodes")
+    known = {c: _COLUMNS[c][0].format(unit=unit) for c in shown.columns if c in _COLUMNS}
+    parts = class_headings(shown.columns, known)
     st.dataframe(
         shown,
         hide_index=True,
         placeholder="",
         # Text wraps only in a tall row.
         row_height=_TALL_ROW if any(shown[c].ne("").all() for c in _PROSE if c in filled) else None,
-        column_order=sorted(filled, key=lambda c: (c in _IDS) - (c in _NAMES)) or None,
-        column_config={column: _column(column, unit) for column in shown.columns},
+        column_order=_in_order(filled, parts) or None,
+        column_config={column: _column(column, unit) for column in shown.columns}
+        | {
+            column: st.column_config.NumberColumn(heading, format=_COLUMNS[whole][1])
+            for column, (whole, heading) in parts.items()
+        },
     )
     with st.container(horizontal=True, vertical_alignment="center"):
         buttons.download_table(name, lambda: table)
@@ -144,6 +159,18 @@ def show_criteria(table: pd.DataFrame) -> None:
         "Fail": ":red-badge[:material/close: Fail]",
     }
     st.table(table.replace(badges), border="horizontal", hide_index=True)
+
+
+def _in_order(columns: list[str], parts: Mapping[str, tuple[str, str]]) -> list[str]:
+    """Return the names first and the ids last, with the vehicle classes after their total."""
+    names = [c for c in columns if c in _NAMES]
+    if "turns_at" in names:
+        names.sort(key=_NAMES.index)
+    else:
+        names += [c for c in _ENDS if c in columns]
+    rest = [c for c in columns if c not in names]
+    place = {c: at for at, c in enumerate(rest)}
+    return names + sorted(rest, key=lambda c: (c in _IDS, place.get(parts.get(c, [c])[0], 0)))
 
 
 def _column(name: str, unit: str) -> Any:

@@ -10,6 +10,7 @@ from codecore.core.arrays import Floats, Ints
 from codecore.core.errors import InputError
 from codecore.counts.model import IN_A_SUM, NOT_CHOSEN, USED, Counts, with_advice
 from codecore.network.model import Network
+from codecore.network.naming import link_names, place_columns
 from codecore.outputs.figures.sites import without_idle_geh, worst_first
 from codecore.outputs.figures.text import pair_name
 from codecore.paths.model import PathSet
@@ -46,7 +47,8 @@ def link_listing(network: Network) -> pd.DataFrame:
         else {"length": links.length}
     )
     return pd.DataFrame(
-        {"street": links.names, "road_class": links.road_class, **length, "minutes": links.minutes}
+        place_columns(network)
+        | {"road_class": links.road_class, **length, "minutes": links.minutes}
         | network.link_columns()
     )
 
@@ -160,5 +162,5 @@ def link_recovery(result: Result, truth: pd.DataFrame) -> Recovery:
     """Return every link of the network, given the true `flow` of each `link_id`."""
     network = result.study.network
     true = truth.set_index("link_id")["flow"].reindex(network.links.ids, fill_value=0.0)
-    labels = [network.link_label(link) for link in range(len(network.links))]
+    labels = link_names(network, np.arange(len(network.links))).tolist()
     return Recovery(true.to_numpy(dtype=float), result.link_flows, labels)

@@ -10,6 +10,7 @@ from codecore.core.arrays import Strings
 from codecore.outputs.export.ids import distinct
 
 _NOT_IN_XML = re.compile(r"[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
+_NOT_IN_COMMENT = re.compile(f"{_NOT_IN_XML.pattern}|-(?=-)")
 _NOT_IN_ID = re.compile(r"[^A-Za-z0-9_.#-]")
 
 
@@ -27,7 +28,7 @@ def document(root: str, elements: Iterable[str], comments: Sequence[str]) -> byt
     """Return a file. It names no schema, which SUMO might try to fetch."""
     lines = [
         '<?xml version="1.0" encoding="UTF-8"?>',
-        *(f"<!-- {comment} -->" for comment in comments),
+        *(f"<!-- {_NOT_IN_COMMENT.sub(' ', comment)} -->" for comment in comments),
         f"<{root}>",
         *(f"    {each}" for each in elements),
         f"</{root}>\n",

@@ -8,7 +8,7 @@ from codecore.core.arrays import Ints
 from codecore.outputs.export.about import provenance, readme
 from codecore.outputs.export.sumo.markup import document, element, sumo_ids
 from codecore.outputs.export.sumo.roads import Roads, turns_made
-from codecore.outputs.export.sumo.vehicles import first_departures, whole_vehicles
+from codecore.outputs.export.sumo.vehicles import first_departures, sumo_class, whole_vehicles
 from codecore.paths.model import PathSet
 from codecore.pipeline.result import Result
 
@@ -19,9 +19,10 @@ _BUILD, _RUN = "sumo.netccfg", "sumo.sumocfg"
 
 def sumo_files(result: Result) -> dict[str, bytes]:
     """Return the plain network, the flows, a configuration for each program and a read-me."""
-    vehicles = whole_vehicles(result.paths, result.flows)
-    used = np.flatnonzero(vehicles)
-    paths, vehicles = result.paths.take(used), vehicles[used]
+    classes = [*result.class_flows.values()] or [result.flows]
+    by_class = np.column_stack([whole_vehicles(result.paths, flows) for flows in classes])
+    used, kinds = np.nonzero(by_class)
+    paths, vehicles = result.paths.take(used), by_class[used, kinds]
     roads = Roads(result.study.network)
     build = {
         "node-files": _NODES,
@@ -39,7 +40,7 @@ def sumo_files(result: Result) -> dict[str, bytes]:
         _NODES: ("nodes", roads.nodes()),
         _EDGES: ("edges", roads.edges()),
         _CONNECTIONS: ("connections", roads.connections(result.study.zones, paths)),
-        _ROUTES: ("routes", _flows(result, roads, paths, vehicles)),
+        _ROUTES: ("routes", _flows(result, roads, paths, vehicles, kinds)),
         _BUILD: ("configuration", _options(build)),
         _RUN: ("configuration", _options(run)),
     }
@@ -52,14 +53,20 @@ def _options(values: dict[str, str]) -> list[str]:
     return [element(name, {"value": value}) for name, value in values.items()]
 
 
-def _flows(result: Result, roads: Roads, paths: PathSet, vehicles: Ints) -> Iterator[str]:
-    """Yield a flow for each path, in order of time, as SUMO needs them."""
+def _flows(
+    result: Result, roads: Roads, paths: PathSet, vehicles: Ints, kinds: Ints
+) -> Iterator[str]:
+    """Yield the vehicle types, and then the flows in order of time, as SUMO needs them."""
+    types = sumo_ids([*result.pcu_factors])
+    for id_, (name, pcu) in zip(types, result.pcu_factors.items(), strict=True):
+        yield element("vType", {"id": id_, "vClass": sumo_class(name, pcu)})
     seconds = result.study.counts.hours * 3600
     begin = np.floor(first_departures(paths, vehicles, seconds) * 100) / 100
     zones = sumo_ids(result.study.zones.ids.tolist())
     for number, path in enumerate(np.argsort(begin, kind="stable").tolist(), start=1):
         attributes = {
             "id": f"{zones[paths.origin[path]]}_to_{zones[paths.destination[path]]}_{number}",
+            "type": types[kinds[path]] if len(types) else "",
             # SUMO sends the first vehicle at `begin`, and the last a headway before `end`.
             "begin": f"{begin[path]:.2f}",
             "end": f"{begin[path] + seconds:.2f}",
@@ -93,6 +100,12 @@ def _guidance(result: Result, paths: PathSet, vehicles: Ints) -> list[str]:
             else "Nobody gives way at a junction."
         ),
     ]
+    if result.pcu_factors:
+        lines.append(
+            f"Each vehicle class is a vType in {_ROUTES}, with SUMO's usual size and driving for "
+            "the vClass that its name suggests. Each class is rounded by itself, and its routes "
+            "are counted apart."
+        )
     if network.nodes.lonlat is None:
         lines.append(
             "The network has no longitude and latitude, so the drawing is a sketch made from its "

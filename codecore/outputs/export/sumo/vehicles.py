@@ -3,9 +3,22 @@
 import numpy as np
 
 from codecore.core.arrays import Floats, Ints
+from codecore.counts.vehicle_classes import is_lorry, name_for
 from codecore.paths.model import PathSet
 
 _GOLDEN = (5**0.5 - 1) / 2
+_SUMO_CLASSES = {
+    "bus": "bus",
+    "lgv": "delivery",
+    "ogv2": "trailer",
+    "motorcycle": "motorcycle",
+    "cycle": "bicycle",
+}
+
+
+def sumo_class(name: str, pcu: float) -> str:
+    """Return the `vClass` from which SUMO takes a vehicle class's size and way of driving."""
+    return _SUMO_CLASSES.get(name_for(name, ()), "truck" if is_lorry(name, pcu) else "passenger")
 
 
 def whole_vehicles(paths: PathSet, flows: Floats) -> Ints:

@@ -7,6 +7,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from codecore.core.arrays import Floats
+from codecore.network.naming import stretch_name
 from codecore.outputs.figures import colours
 from codecore.outputs.figures.charts.frame import chart
 from codecore.outputs.figures.day.tables import distance_by_hour
@@ -32,7 +33,7 @@ def link_profile(day: Day, link: int) -> go.Figure:
     finding = "Vehicles that enter the link, as estimated."
     if day.counted_links is not None and not day.counted_links[link]:
         finding = "No count bears on this link, so its flow is assumed."
-    figure = _over_time(day, day.network.link_label(link), finding, f"Flow ({day.unit})")
+    figure = _over_time(day, stretch_name(day.network, [link]), finding, f"Flow ({day.unit})")
     return _with_line(figure, day, day.link_flows[:, link], "Estimated", colours.CHART_BLUE)
 
 

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from codecore.core.arrays import Floats
+from codecore.network.naming import place_columns
 from codecore.pipeline.day.model import Day, time_words
 from codecore.zones.model import between_zones
 
@@ -15,7 +16,7 @@ Rows = Sequence[int]
 def profile_table(day: Day, **columns: Floats) -> pd.DataFrame:
     """Return values for each slice beside its start, which has a date only if the counts do."""
     values = {name: _tidy(column) for name, column in columns.items()}
-    return pd.DataFrame({"start": _written(day, day.starts)} | values)
+    return pd.DataFrame({"start": slice_starts(day)} | values)
 
 
 def distance_by_hour(day: Day) -> tuple["pd.Series[float]", float]:
@@ -41,8 +42,21 @@ def distance_table(day: Day) -> pd.DataFrame:
 
 def link_flow_table(day: Day) -> pd.DataFrame:
     """Return a row for each link, and a column of flows for each slice."""
-    flows = pd.DataFrame(_tidy(day.link_flows.T), columns=_written(day, day.starts))
+    flows = pd.DataFrame(_tidy(day.link_flows.T), columns=slice_starts(day))
     return pd.concat([_links(day), flows], axis=1)
+
+
+def trips_table(day: Day) -> pd.DataFrame:
+    """Return a row for each pair of zones, and a column of trips for each slice."""
+    trips = pd.DataFrame(_tidy(day.trips.T), columns=slice_starts(day))
+    return pd.concat(
+        [between_zones(day.zones, day.pairs[:, 0], day.pairs[:, 1], {}), trips], axis=1
+    )
+
+
+def slice_starts(day: Day) -> list[str]:
+    """Return when each slice starts, with a date only if the counts have one."""
+    return _written(day, day.starts)
 
 
 def link_changes(day: Day, first: Rows, second: Rows) -> pd.DataFrame:
@@ -65,7 +79,7 @@ def _compared(values: Floats, first: Rows, second: Rows) -> dict[str, Floats]:
 
 
 def _links(day: Day) -> pd.DataFrame:
-    table = pd.DataFrame(day.network.link_columns() | {"street": day.network.links.streets})
+    table = pd.DataFrame(day.network.link_columns() | place_columns(day.network))
     return table if day.counted_links is None else table.assign(counts_bear=day.counted_links)
 
 

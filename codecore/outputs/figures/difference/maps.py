@@ -3,12 +3,11 @@
 import folium
 import numpy as np
 
-from codecore.network.naming import link_labels
 from codecore.outputs.figures import colours
 from codecore.outputs.figures.difference.model import Difference
-from codecore.outputs.figures.difference.tables import described
-from codecore.outputs.figures.mapping.layers import Stroke, Tips, line_layer
+from codecore.outputs.figures.mapping.layers import Stroke, line_layer
 from codecore.outputs.figures.mapping.legend import Key
+from codecore.outputs.figures.mapping.link_tips import link_tips
 from codecore.outputs.figures.mapping.placing import driving_side, extent, link_shapes
 from codecore.outputs.figures.mapping.scale import change_scale, change_words
 from codecore.outputs.figures.mapping.streets import band_strokes, scale_key
@@ -33,7 +32,7 @@ def difference_map(difference: Difference) -> folium.Map:
         if len(links) and network.links.geometry is not None:
             own = result.link_flows[links] * difference.factor(result)
             rows = {f"Only in {run}": [f"{amount(flow)} {unit}" for flow in own.tolist()]}
-            tips = Tips(link_labels(network, links), rows)
+            tips = link_tips(network, rows, links)
             layers.append(
                 line_layer(link_shapes(network)[links], [stroke], np.zeros_like(links), tips=tips)
             )
@@ -44,15 +43,14 @@ def difference_map(difference: Difference) -> folium.Map:
         shapes[same.a_is_shorter] = link_shapes(a)[same.a[same.a_is_shorter]]
     side, scale = driving_side(b), change_scale(flows.change, difference.hours)
     strokes, stroke_of = band_strokes(flows.change, scale, side)
-    places = described(b, same.b)
-    tips = Tips(
-        places["street"],
+    tips = link_tips(
+        b,
         {
             "Run A": [f"{amount(flow)} {unit}" for flow in flows.a.tolist()],
             "Run B": [f"{amount(flow)} {unit}" for flow in flows.b.tolist()],
             "Change": [f"{signed(change)} {unit}" for change in flows.change.tolist()],
-            "Heading": places["direction"],
         },
+        same.b,
     )
     layers.append(line_layer(shapes, strokes, stroke_of, tips=tips))
     key = scale_key(scale, f"B minus A ({unit})", side, None)

@@ -5,7 +5,7 @@ import pandas as pd
 
 from codecore.core.arrays import Ints
 from codecore.network.model import Network
-from codecore.network.naming import headings, link_labels
+from codecore.network.naming import link_labels, link_names, place_columns
 from codecore.outputs.figures.difference.model import Difference
 
 
@@ -13,7 +13,7 @@ def link_changes(difference: Difference) -> pd.DataFrame:
     """Return every link that both results have."""
     same, flows = difference.links, difference.flows
     a, b = difference.a.study.network, difference.b.study.network
-    table = described(b, same.b).assign(
+    table = _described(b, same.b).assign(
         flow_a=flows.a,
         flow_b=flows.b,
         b_minus_a=flows.change,
@@ -62,16 +62,14 @@ def left_out(difference: Difference) -> pd.DataFrame:
         zones, network, lone = result.study.zones, result.study.network, why_not != ""
         zone_rows.append((run, "zone", zones.names[lone], zones.ids[lone], why_not[lone]))
         why = "The other network has no such link"
-        link_rows.append((run, "link", link_labels(network, links), network.links.ids[links], why))
+        link_rows.append((run, "link", link_names(network, links), network.links.ids[links], why))
     columns = ("run", "kind", "name", "id", "why")
     parts = [pd.DataFrame(dict(zip(columns, rows, strict=True))) for rows in zone_rows + link_rows]
     return pd.concat(parts, ignore_index=True)
 
 
-def described(network: Network, links: Ints) -> pd.DataFrame:
-    """Return the street of each link, and its direction where the network has coordinates."""
-    direction = "" if network.nodes.lonlat is None else headings(network)[links]
-    return pd.DataFrame({"street": link_labels(network, links), "direction": direction})
+def _described(network: Network, links: Ints) -> pd.DataFrame:
+    return pd.DataFrame(place_columns(network, links) | {"street": link_labels(network, links)})
 
 
 def _largest_first(table: pd.DataFrame, difference: Difference) -> pd.DataFrame:

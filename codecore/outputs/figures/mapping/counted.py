@@ -9,7 +9,7 @@ from codecore.core.units import flow_unit
 from codecore.counts.cleaning.combine import SiteCounts
 from codecore.counts.model import IN_A_SUM, USED, MatchedCounts
 from codecore.network.model import Network
-from codecore.network.naming import headings
+from codecore.network.naming import link_names
 from codecore.outputs.figures import colours
 from codecore.outputs.figures.mapping.base import Call
 from codecore.outputs.figures.mapping.layers import Stroke, Symbol, Tips, line_layer, point_layer
@@ -43,8 +43,7 @@ def match_layers(network: Network, counts: MatchedCounts, *, side: int) -> tuple
         names[site],
         {
             "Count": values[site],
-            "Matched to": [network.link_label(on) for on in link.tolist()],
-            "Heading": headings(network)[link],
+            "Matched to": link_names(network, link),
             "Distance from site": away[site],
             "To check": doubts[site],
         },

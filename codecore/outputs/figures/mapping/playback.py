@@ -8,10 +8,10 @@ import numpy as np
 
 from codecore.core.arrays import Bools, Floats, Ints
 from codecore.network.model import Network
-from codecore.network.naming import headings, link_labels
 from codecore.outputs.figures.mapping.base import Call
-from codecore.outputs.figures.mapping.layers import Texts, Tips, line_layer
+from codecore.outputs.figures.mapping.layers import line_layer
 from codecore.outputs.figures.mapping.legend import Key
+from codecore.outputs.figures.mapping.link_tips import link_tips
 from codecore.outputs.figures.mapping.placing import link_shapes
 from codecore.outputs.figures.mapping.scale import flow_scale
 from codecore.outputs.figures.mapping.streets import as_assumed, band_strokes, scale_key
@@ -38,11 +38,7 @@ def played_layers(
     changes = np.flatnonzero(np.diff(stroke_of, prepend=-1))
     assumed = np.zeros(len(peaks), dtype=bool) if assumed is None else assumed
     shift = np.where(assumed, 0, len(strokes))
-    rows: dict[str, Texts] = {
-        "Heading": headings(network),
-        "Caution": np.where(assumed, NO_COUNT_BEARS, ""),
-    }
-    tips = Tips(link_labels(network, np.arange(len(peaks))), rows)
+    tips = link_tips(network, {"Caution": np.where(assumed, NO_COUNT_BEARS, "")})
     lines = line_layer(
         link_shapes(network), [*map(as_assumed, strokes), *strokes], shift, tips=tips
     )

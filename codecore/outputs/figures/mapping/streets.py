@@ -7,11 +7,12 @@ import numpy as np
 
 from codecore.core.arrays import Bools, Floats, Ints
 from codecore.network.model import Network, class_rank
-from codecore.network.naming import headings, link_labels
+from codecore.network.naming import headings
 from codecore.outputs.figures import colours
 from codecore.outputs.figures.mapping.base import Call
-from codecore.outputs.figures.mapping.layers import Stroke, Texts, Tips, line_layer
+from codecore.outputs.figures.mapping.layers import Stroke, Texts, line_layer
 from codecore.outputs.figures.mapping.legend import Key
+from codecore.outputs.figures.mapping.link_tips import link_tips, street_tips
 from codecore.outputs.figures.mapping.placing import link_shapes
 from codecore.outputs.figures.mapping.scale import Scale
 from codecore.outputs.figures.text import NO_COUNT_BEARS, amount, distance_text
@@ -33,13 +34,14 @@ def class_layer(network: Network) -> tuple[Call, Key]:
         strokes[-1] = Stroke(colours.STREET_RAMP[2], 1.8)
         entries = [(strokes[-1], "Link")]
     shown, two_way = _streets(network)
-    tips = Tips(
-        link_labels(network, shown),
+    tips = street_tips(
+        network,
         {
             "Class": links.road_class[shown],
             "Traffic": np.where(two_way, "two-way", "one-way, " + headings(network)[shown]),
             "Length": [distance_text(network, length) for length in links.length[shown].tolist()],
         },
+        shown,
     )
     on_top = len(_CLASSES) - 1 - level[shown]
     return line_layer(link_shapes(network)[shown], strokes[::-1], on_top, tips=tips), Key(
@@ -52,7 +54,7 @@ def backdrop_layer(network: Network) -> Call:
     shown, _ = _streets(network)
     main = class_rank(network.links.road_class[shown]) <= 3
     strokes = [BACKDROP, Stroke(colours.QUIET_STREET, 2.5)]
-    tips = Tips(link_labels(network, shown), {})
+    tips = street_tips(network, {}, shown)
     return line_layer(link_shapes(network)[shown], strokes, main.astype(int), tips=tips)
 
 
@@ -79,13 +81,13 @@ def value_layer(
     if ranges is not None:
         ends = zip(ranges[0].tolist(), ranges[1].tolist(), strict=True)
         rows["80% range"] = [f"{amount(low)} to {amount(high)}" for low, high in ends]
-    rows |= {**(more or {}), "Heading": headings(network)}
+    rows |= more or {}
     if assumed is not None and assumed.any():
         # The dashed strokes go first, so that they lie under the flows that have evidence.
         strokes = [*map(as_assumed, strokes), *strokes]
         stroke_of[~assumed] += len(strokes) // 2
         rows["Caution"] = np.where(assumed, NO_COUNT_BEARS, "")
-    tips = Tips(link_labels(network, np.arange(len(values))), rows)
+    tips = link_tips(network, rows)
     key = scale_key(scale, f"{what} ({unit})", side, assumed)
     return line_layer(link_shapes(network), strokes, stroke_of, tips=tips), key
 
