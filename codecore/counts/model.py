@@ -36,6 +36,7 @@ TOO_LOW = "implausibly low"
 ESTIMATED = "estimated"
 NOT_CHOSEN = (OTHER_PERIOD, OTHER_CLASS, ESTIMATED)
 """The statuses of rows that have no fault."""
+_ONLY_A_TOTAL = "The site has only a total, which counts towards all the classes together."
 
 ON_ARM, AT_JUNCTION = "arm", "junction"
 """Where the position of a count of arriving traffic lies."""
@@ -112,6 +113,13 @@ class MatchedCounts:
         """Which sites go into the estimate."""
         return (self.sites["status"] == USED).to_numpy()
 
+    def of_class(self, name: str) -> "MatchedCounts":
+        """Return the counts of one vehicle class. A site with only a total is not used."""
+        values = self.by_class.get(name, np.full(len(self.sites), np.nan))
+        sites = self.sites.assign(count=values)
+        sites.loc[self.used & np.isnan(values), ["status", "reason"]] = NO_COUNT, _ONLY_A_TOTAL
+        return replace(self, sites=sites, by_class={})
+
     def canonical_order(self) -> Ints:
         """Return the sites in an order that follows from where they lie, and not from the file."""
         links = np.split(self.on_links.indices, self.on_links.indptr[1:-1])
@@ -144,6 +152,11 @@ def check_count(source: str, counts: int) -> None:
             f"{source} holds more than the limit of {MAX_OBSERVATIONS:,} counts. Keep "
             "only the sites and days that you need."
         )
+
+
+def share_column(vehicle_class: str) -> str:
+    """Return the column of `Counts.rows` that has a class's share of each count."""
+    return f"share of {vehicle_class}"
 
 
 def ids_of(site_id: str) -> set[str]:

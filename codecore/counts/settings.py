@@ -255,6 +255,11 @@ class CountSettings(Settings):
         if self.dates and not _in_order(self.dates):
             raise _refused("dates", "must be the first and the last, as 2024-03-04..2024-03-08")
 
+    @property
+    def has_classes(self) -> bool:
+        """Whether the user chose which vehicle classes are counted."""
+        return bool(self.classes or self.by_class)
+
     def with_columns(self, chosen: notation.Columns) -> "CountSettings":
         """Return these settings with some roles given anew, and any that they displace gone."""
         roles, taken = dict(chosen), {heading for _, them in chosen for heading in them}

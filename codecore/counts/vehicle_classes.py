@@ -15,6 +15,7 @@ Factors: TypeAlias = tuple[tuple[str, float], ...]
 
 MOST_CLASSES, LONGEST_NAME = 8, 20
 LEAST_PCU, MOST_PCU = 0.1, 10
+LORRY_TONNES = 20
 LORRY_PCU = 1.5
 """A class whose name says nothing is one of lorries from this factor up."""
 _NAME = re.compile(rf"[^\W\d_]\w{{0,{LONGEST_NAME - 1}}}")
@@ -28,17 +29,18 @@ class _Kind(NamedTuple):
     name: str
     words: str
     pcu: float
-    is_lorry: bool = False
+    tonnes: float = 0
+    """For lorries: a limit below this closes a road to them."""
 
 
 _KINDS = (
     _Kind("bus", "bus(es)?|coach(es)?|psvs?", 2.5),
-    _Kind("ogv1", "ogv1|mgvs?|rigids?", 1.9, is_lorry=True),
-    _Kind("ogv2", "ogv2|artic(s|ulated)?", 2.9, is_lorry=True),
+    _Kind("ogv1", "ogv1|mgvs?|rigids?", 1.9, 12),
+    _Kind("ogv2", "ogv2|artic(s|ulated)?", 2.9, 40),
     _Kind("car", "cars?|taxis?", 1.0),
     _Kind("lgv", "lgvs?|lcvs?|vans?", 1.0),
     _Kind("light", "light", 1.0),
-    _Kind("hgv", "[ho]gvs?|h[cd]vs?|lorry|lorries|trucks?|heavy|heavies|lkw", 2.0, is_lorry=True),
+    _Kind("hgv", "[ho]gvs?|h[cd]vs?|lorry|lorries|trucks?|heavy|heavies|lkw", 2.0, LORRY_TONNES),
     _Kind("motorcycle", "motor(cycle|bike)s?|mopeds?|mcs?|ptws?|wheeled", 0.4),
     _Kind("cycle", "(bi)?cycles?|bikes?", 0.2),
 )
@@ -108,9 +110,9 @@ def pcu_factors(names: Iterable[str], chosen: Factors = ()) -> dict[str, float]:
     return {name: given.get(name.lower(), factor) for name, factor in usual.items()}
 
 
-def is_lorry(name: str, factor: float) -> bool:
-    """Return whether a class must keep off the roads that are closed to lorries."""
-    return kind.is_lorry if (kind := _kind(name)) else factor >= LORRY_PCU
+def lorry_tonnes(name: str, factor: float) -> float:
+    """Return the weight by which a class obeys limits, or 0 if it is not one of lorries."""
+    return kind.tonnes if (kind := _kind(name)) else LORRY_TONNES * (factor >= LORRY_PCU)
 
 
 def name_for(heading: str, taken: Iterable[str]) -> str:

@@ -2,6 +2,7 @@
 
 from codecore.core.arrays import Ints
 from codecore.core.progress import Progress, silent
+from codecore.estimation.classes.estimator import with_classes
 from codecore.estimation.gravity.estimator import gravity_solution
 from codecore.estimation.problem import Problem
 from codecore.estimation.solution import Solution
@@ -16,4 +17,5 @@ def anchored_solution(
     Only a `final` solution has its equilibrium gap.
     """
     solve = town_solution if problem.is_town else gravity_solution
-    return solve(problem, sites, final=final, progress=progress)
+    whole = solve(problem, sites, final=final, progress=progress)
+    return with_classes(problem, sites, whole) if problem.counts.by_class else whole

@@ -9,10 +9,11 @@ import numpy as np
 from scipy.special import stdtrit
 
 from codecore.core.arrays import Floats, Ints
-from codecore.core.errors import InfeasibleError, SolverError
+from codecore.core.errors import InfeasibleError, InputError, SolverError
+from codecore.core.notices import about
 from codecore.core.progress import Progress, part_of
 from codecore.estimation.anchored import anchored_solution
-from codecore.estimation.estimators import AUTO, ESTIMATORS, L1, WEIGHTED_L1, Estimator
+from codecore.estimation.estimators import ANCHORED, AUTO, ESTIMATORS, L1, WEIGHTED_L1, Estimator
 from codecore.estimation.observations.places import folds
 from codecore.estimation.problem import Problem
 from codecore.estimation.solution import Solution
@@ -35,6 +36,8 @@ Trial: TypeAlias = tuple[Ints, Floats]
 
 def chosen_solution(problem: Problem, sites: Ints, progress: Progress) -> tuple[Solution, str]:
     """Return the solution by the settings' method, and why `auto` chose it, if it did."""
+    if problem.counts.by_class:
+        return _with_classes(problem, sites, progress)
     method, aside = problem.settings.method, ThreadPoolExecutor(1)
     try:
         if method == AUTO:
@@ -48,6 +51,14 @@ def sparse_estimator(problem: Problem) -> Estimator:
     """Return the ℓ1 program that uses all that is known: weighted, given weights or samples."""
     is_weighted = problem.evidence is not None or problem.weights(problem.paths) is not None
     return WEIGHTED_L1 if is_weighted else L1
+
+
+def _with_classes(problem: Problem, sites: Ints, progress: Progress) -> tuple[Solution, str]:
+    only = "Only the anchored method estimates vehicle classes together"
+    if (method := problem.settings.method) not in (AUTO, ANCHORED.name):
+        choose = ". Choose it" + about("method", ANCHORED.name)
+        raise InputError(only + choose + ", or remove the classes" + about("by_class") + ".")
+    return anchored_solution(problem, sites, progress=progress), f"{only}." * (method == AUTO)
 
 
 def _best(

@@ -9,6 +9,9 @@ from scipy.sparse import csr_array
 from codecore.assignment.costs import LinkCosts, congested_costs
 from codecore.core.arrays import Bools, Floats, Ints
 from codecore.counts.model import MatchedCounts
+from codecore.counts.vehicle_classes import pcu_factors
+from codecore.estimation.classes.lorries import LorryRoutes
+from codecore.estimation.classes.pcu import link_pcu
 from codecore.estimation.observations.counts import count_sigma, site_incidence
 from codecore.estimation.observations.known import fixed_rows, given_weights
 from codecore.estimation.observations.places import site_places
@@ -91,10 +94,10 @@ class Problem:
         """What drivers minimise on each link, at free flow."""
         return link_costs(self.network, self.path_settings)
 
-    @cached_property
-    def congested_costs(self) -> LinkCosts:
-        """The same as it rises with flows in the unit of the counts."""
-        return congested_costs(self.network, self.path_settings, self.counts.hours)
+    @property
+    def pcu(self) -> dict[str, float]:
+        """The passenger car units of one vehicle of each class."""
+        return pcu_factors(self.counts.by_class, self.settings.pcu)
 
     @cached_property
     def graph(self) -> TurnGraph:
@@ -122,6 +125,22 @@ class Problem:
             others = listed.take(np.flatnonzero(np.isin(listed.pair, named)))
             paths = PathSet.joined([paths, others], paths.link_count)
         return replace(self, listed_paths=paths, known_town=self.town)
+
+    @cached_property
+    def lorry_routes(self) -> LorryRoutes:
+        """The ways round the roads that are closed to lorries."""
+        drivers = self.town if self.is_town else self
+        may_add = not self.listed_paths.supplied
+        return LorryRoutes(self.zones, drivers.graph, drivers.cost, may_add=may_add)
+
+    def congested_costs(self, sites: Ints) -> LinkCosts:
+        """Return `cost` as it rises with the flow of all vehicles, in the mix that sites show."""
+        costs = congested_costs(self.network, self.path_settings, self.counts.hours)
+        if not self.counts.by_class:
+            return costs
+        return costs._replace(
+            delay=costs.delay * link_pcu(self.counts, sites, self.pcu) ** costs.power
+        )
 
     def place_count(self, sites: Ints | Bools) -> int:
         """Return at how many places these sites are."""

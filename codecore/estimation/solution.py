@@ -1,7 +1,7 @@
 """What an estimator gives back."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 from codecore.core.arrays import Bools, Floats, Ints
 from codecore.core.notices import Notice
@@ -19,6 +19,16 @@ class CrossCheck:
     """Whether the count is so far from that as to have been set aside."""
     from_elsewhere: Floats
     """From the counts at other places, so without the site's other direction."""
+
+
+@dataclass(frozen=True, eq=False)
+class ClassSolution:
+    """One vehicle class's part of a `Solution`, whose fields these are."""
+
+    flows: Floats
+    check: CrossCheck | None = None
+    ranges: Callable[[Ints], tuple[Floats, Floats]] | None = None
+    total_range: tuple[float, float] | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,3 +51,8 @@ class Solution:
     """Those of the anchored estimator's demand model."""
     total_range: tuple[float, float] | None = None
     """The 80% range of the sum of `flows`, where the estimator has a posterior."""
+    classes: dict[str, ClassSolution] = field(default_factory=dict)
+
+    def of_class(self, name: str) -> "Solution":
+        """Return the solution of one vehicle class, on the same paths."""
+        return replace(self, classes={}, **vars(self.classes[name]))

@@ -78,6 +78,9 @@ class Links:
     added_minutes: Floats | None = None
     """What a model's own weights for toll and length add to the link's cost, but not to its time;
     None where they add nothing."""
+    weight_limit: Floats | None = None
+    """The tonnes above which a lorry may use the link only for access, which may be infinite; None
+    where no link has a limit."""
 
     def __len__(self) -> int:
         return len(self.ids)

@@ -48,6 +48,8 @@ def door_to_door_paths(
     hub = hub_of[trips[:, 1]]
     # A hub with many trips, as a gate has, gets several trees.
     draws = np.ceil(np.bincount(hub) * TREES / (1.5 * len(trips))).astype(np.int64)
+    if not costs.taste and costs.open_share is None:
+        draws = np.minimum(draws, 1)  # The drivers are all alike, and so would their trees be.
     draw = np.random.default_rng(0).integers(draws[hub])
     order = np.lexsort((trips[:, 1], draw, hub))
     groups = np.split(order, np.flatnonzero(np.diff(hub[order]) | np.diff(draw[order])) + 1)

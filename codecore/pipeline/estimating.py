@@ -9,11 +9,12 @@ from threadpoolctl import threadpool_limits
 from codecore.analysis.checks.model import Check, Traffic
 from codecore.analysis.checks.review import check_warnings, reviewed
 from codecore.analysis.validation.fit import site_fit
-from codecore.analysis.validation.holdout import held_out, usual_scatter
+from codecore.analysis.validation.holdout import HoldOut, held_out, usual_scatter
 from codecore.analysis.validation.prior_change import PriorChange, prior_change
 from codecore.analysis.validation.verdict import FEWEST_PLACES
 from codecore.core.arrays import Ints
 from codecore.core.errors import InputError
+from codecore.core.notices import about
 from codecore.core.progress import Progress, part_of, silent
 from codecore.counts.unused import unused_sites
 from codecore.estimation.auto import chosen_solution
@@ -22,7 +23,7 @@ from codecore.estimation.problem import Problem
 from codecore.estimation.solution import Solution
 from codecore.estimation.street_trips.model import Town
 from codecore.pipeline.cautions import study_warnings
-from codecore.pipeline.result import Result
+from codecore.pipeline.result import ClassFindings, Result
 from codecore.pipeline.study import Study
 
 
@@ -63,6 +64,7 @@ def _estimate(study: Study, problem: Problem, progress: Progress) -> Result:
         solution, reason = chosen_solution(problem, sites, part_of(progress, 0.05, 0.95))
         links = np.arange(solution.paths.link_count)
         ranges = None if solution.ranges is None else solution.ranges(links)
+        findings = _class_findings(study, sites, solution)
     progress(0.95, "Comparing with the counts")
     fit = _fit(study, sites, solution)
     if is_town := solution.method == ANCHORED.name and problem.is_town:
@@ -84,6 +86,8 @@ def _estimate(study: Study, problem: Problem, progress: Progress) -> Result:
         checks=_checks(study, solution, fit),
         prior_change=_prior_change(problem, solution),
         crowding=problem.town.crowding if is_town else None,
+        class_flows={name: part.flows for name, part in solution.classes.items()},
+        class_findings=findings,
         awaits_test=study.settings.holdout and problem.place_count(sites) >= FEWEST_PLACES,
     )
     warnings = *solution.warnings, *study_warnings(result, problem), *check_warnings(result.checks)
@@ -95,15 +99,31 @@ def _tested(first: Result, problem: Problem, progress: Progress) -> Result:
         return first
     sites = np.flatnonzero(problem.counts.used)
     hidden = held_out(problem, sites, first.method, progress, first.faults)
-    fit, rows = first.fit.copy(), _rows_in_fit(first.study, sites)
-    fit.loc[rows, "when_hidden"] = hidden.estimated
-    fit.loc[rows, "by_regression"] = hidden.regression
+    rows = _rows_in_fit(first.study, sites)
+
+    def fit_with(found: HoldOut, fit: pd.DataFrame) -> pd.DataFrame:
+        fit = fit.copy()
+        fit.loc[rows, "when_hidden"] = found.estimated
+        fit.loc[rows, "by_regression"] = found.regression
+        return fit
+
+    findings = first.class_findings.copy()
+    for name, found in hidden.classes.items():
+        fit = fit_with(found, findings[name].fit)
+        findings[name] = replace(findings[name], fit=fit, hidden=found.figures)
     ranges = first.link_ranges
     if ranges is None:
         flow = first.link_flows
         reach = hidden.scatter * usual_scatter(flow, problem.values[sites])
         ranges = np.maximum(flow - reach, 0), flow + reach
-    return replace(first, fit=fit, hidden=hidden.figures, link_ranges=ranges, awaits_test=False)
+    return replace(
+        first,
+        fit=fit_with(hidden, first.fit),
+        hidden=hidden.figures,
+        link_ranges=ranges,
+        class_findings=findings,
+        awaits_test=False,
+    )
 
 
 def _check_usable(study: Study, problem: Problem, sites: Ints) -> None:
@@ -113,6 +133,12 @@ def _check_usable(study: Study, problem: Problem, sites: Ints) -> None:
             f"No count in {counts.source} can be used. {unused_sites(counts)} "
             "Check that the counts and the network cover the same streets."
         )
+    for name, values in problem.counts.by_class.items():
+        if not (values[sites] > 0).any():
+            raise InputError(
+                f"No site of {counts.source} that lies on the network has a vehicle of the class "
+                f"{name!r}. Check where its sites lie, or leave it out" + about("by_class") + "."
+            )
     if problem.known_town and (problem.counts.on_links[sites] @ problem.known_town.load).any():
         return
     if problem.incidence(problem.paths).sum(axis=0)[sites].any():
@@ -124,8 +150,24 @@ def _check_usable(study: Study, problem: Problem, sites: Ints) -> None:
         )
 
 
-def _fit(study: Study, sites: Ints, solution: Solution) -> pd.DataFrame:
+def _class_findings(study: Study, sites: Ints, solution: Solution) -> dict[str, ClassFindings]:
+    found, links = {}, np.arange(solution.paths.link_count)
+    for name in solution.classes:
+        part = solution.of_class(name)
+        fit = _fit(study, sites, part, name)
+        fit["suspect"] &= fit["observed"].notna()
+        found[name] = ClassFindings(
+            fit, part.ranges(links) if part.ranges else None, part.total_range
+        )
+    return found
+
+
+def _fit(
+    study: Study, sites: Ints, solution: Solution, of_class: str | None = None
+) -> pd.DataFrame:
     roles = {"calibration": study.counts, "validation": study.validation}
+    if of_class:
+        roles = {role: counts and counts.of_class(of_class) for role, counts in roles.items()}
     parts = [
         site_fit(counts, solution.paths, solution.flows, role=role, flow_hours=study.counts.hours)
         for role, counts in roles.items()

@@ -1,6 +1,6 @@
 """A study: all that an estimate depends on."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 from codecore.counts.model import MatchedCounts
@@ -35,6 +35,14 @@ class Study:
             "calibration": self.counts.hours,
             "validation": (self.validation or self.counts).hours,
         }
+
+    def without_classes(self) -> "Study":
+        """Return the study of all its vehicles as one, which every method can estimate."""
+        return (
+            replace(self, counts=replace(self.counts, by_class={}))
+            if self.counts.by_class
+            else self
+        )
 
     def problem(self) -> "Problem":
         """Return all that an estimator may see, which leaves out the validation counts."""

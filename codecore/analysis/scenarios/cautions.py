@@ -7,7 +7,7 @@ import pandas as pd
 
 from codecore.analysis.scenarios.model import SAVING_UNLIKELY
 from codecore.analysis.scenarios.pivot import Pivot, Rerouted
-from codecore.analysis.scenarios.travellers import pass_through
+from codecore.assignment.access import pass_through
 from codecore.assignment.costs import busy_hours
 from codecore.core.arrays import Floats
 from codecore.core.lists import first_few

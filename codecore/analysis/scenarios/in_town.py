@@ -13,7 +13,8 @@ from scipy.sparse.csgraph import dijkstra
 
 from codecore.analysis.scenarios.drivers import LEAN, TownDrivers
 from codecore.analysis.scenarios.pivot import Pivot, Rerouted
-from codecore.analysis.scenarios.travellers import Travellers, are_broken, pass_through
+from codecore.analysis.scenarios.travellers import Travellers, are_broken
+from codecore.assignment.access import pass_through
 from codecore.assignment.routes import Routes
 from codecore.assignment.segments import shifted
 from codecore.core.arrays import Floats, Ints

@@ -72,6 +72,7 @@ def new_road(change: Change, network: Network, tail: int, head: int, *, number: 
         toll=numbers(0, old.toll),
         floor_area=numbers(0, old.floor_area),
         open_share=numbers(1, old.open_share),
+        weight_limit=numbers(np.inf, old.weight_limit),
         added_minutes=numbers(_added_a_length(old) * km / unit, old.added_minutes),
     )
 

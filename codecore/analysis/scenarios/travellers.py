@@ -78,18 +78,6 @@ def travellers(paths: PathSet, flows: Floats, zones: Zones, altered: Altered) ->
     return whole.take(np.argsort(whole.start, kind="stable"))
 
 
-def pass_through(routes: Routes, filtered: Bools, is_at_home: tuple[Bools, Bools]) -> Bools:
-    """Return the routes that take a filtered street other than to leave it or to end on it.
-
-    `is_at_home` says which routes begin, and which end, at a place on a street and not at a gate.
-    """
-    is_on, first, end = filtered[routes.links], routes.offsets[:-1], routes.offsets[1:]
-    others = np.concatenate([[-1], np.flatnonzero(~is_on), [len(is_on)]])
-    leaving = np.minimum(others[np.searchsorted(others, first)], end) - first
-    arriving = end - np.maximum(others[np.searchsorted(others, end) - 1] + 1, first)
-    return routes.total(filtered) > leaving * is_at_home[0] + arriving * is_at_home[1]
-
-
 def are_broken(routes: Routes, closed: Bools, bans: Sequence[tuple[int, ...]]) -> Bools:
     """Return which routes take a closed link, or make a banned turn."""
     links, broken = routes.links, routes.total(closed) > 0

@@ -85,9 +85,8 @@ def _present_view(
     usual = WITHOUT_PRIOR if problem.prior is None else WITH_PRIOR
     if problem.values[sites].any():
         loose = replace(problem.settings, noise=problem.settings.noise or 0.01, delta=None)
-        found = anchored_solution(
-            replace(problem, settings=loose), sites, final=False, progress=progress
-        )
+        whole = replace(problem, settings=loose, counts=replace(problem.counts, by_class={}))
+        found = anchored_solution(whole, sites, final=False, progress=progress)
         assert found.check is not None
         # Few counts fix the variances poorly, so they are met half way by the usual ones.
         variances = Variances(*np.sqrt(np.multiply(usual, found.variances or usual)))

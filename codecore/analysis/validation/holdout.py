@@ -1,9 +1,10 @@
 """The error on counts that the estimator was not shown, beside that of a simple regression."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
+from scipy.sparse import csr_array
 from threadpoolctl import threadpool_limits
 
 from codecore.analysis.validation.baseline import class_regression
@@ -17,6 +18,7 @@ from codecore.estimation.adjustment.ranges import COVERAGE
 from codecore.estimation.estimators import ESTIMATORS
 from codecore.estimation.observations.places import folds
 from codecore.estimation.problem import Problem
+from codecore.estimation.solution import Solution
 from codecore.paths.kernels.compiled import in_threads
 
 FOLDS = 5
@@ -35,6 +37,8 @@ class HoldOut:
     figures: HiddenFigures
     scatter: float
     """Times `usual_scatter`, the half-width that held 80% of the hidden counts."""
+    classes: dict[str, "HoldOut"] = field(default_factory=dict)
+    """The same for each vehicle class of which a count was hidden."""
 
 
 def held_out(
@@ -44,24 +48,50 @@ def held_out(
 
     `faults` are the titles of the checks that the estimate failed, for the verdict.
     """
-    parts, values = folds(problem.places[sites], FOLDS, SEED), problem.values[sites]
+    parts = folds(problem.places[sites], FOLDS, SEED)
     needed = np.searchsorted(np.cumsum([len(fold) for fold in parts]), ENOUGH) + 1
     parts = parts[: max(int(needed), 2)]
-    said, is_tried = np.full((4, len(sites)), np.nan), np.zeros(len(sites), dtype=bool)
-    guesses = in_threads(lambda fold: _guessed(problem, sites, fold, method), parts)
+    counts = problem.counts
+    classes = {name: replace(problem, counts=counts.of_class(name)) for name in counts.by_class}
+    said = np.full((1 + len(classes), 4, len(sites)), np.nan)
+
+    def guessed(fold: Ints) -> list[Floats]:
+        given, hidden = np.delete(sites, fold), sites[fold]
+        solution = ESTIMATORS[method].solve(problem, given, final=False)
+        incidence = problem.incidence(solution.paths)[:, hidden]
+        own = [
+            (problem, solution),
+            *((it, solution.of_class(name)) for name, it in classes.items()),
+        ]
+        return [_guessed(*each, incidence, given, hidden) for each in own]
+
+    guesses = in_threads(guessed, parts)
     progress(0, "Hiding counts to test the estimate")
     # The folds already fill the cores, and BLAS's own threads would only fight them.
     with threadpool_limits(1):
         for done, (fold, guess) in enumerate(zip(parts, guesses, strict=True)):
-            said[:, fold], is_tried[fold] = guess, True
+            said[:, :, fold] = guess
             progress((done + 1) / len(parts), "Hiding counts to test the estimate")
-    estimated, regression, low, high = said
+    by_class = {
+        name: _scored(each, sites, parts, own, faults)
+        for (name, each), own in zip(classes.items(), said[1:], strict=True)
+        if np.isfinite(own[0]).any()
+    }
+    return replace(_scored(problem, sites, parts, said[0], faults), classes=by_class)
 
-    shape = usual_scatter(estimated, values)
+
+def _scored(
+    problem: Problem, sites: Ints, parts: list[Ints], said: Floats, faults: Sequence[str]
+) -> HoldOut:
+    """Return the hold-out, given the rows of `_guessed` for every site that was hidden."""
+    (estimated, regression, low, high), values = said, problem.values[sites]
+    is_tried = np.isfinite(estimated)
+    shape = usual_scatter(estimated, values[np.isfinite(values)])
     misses = np.abs(values - estimated) / shape
     for fold in parts:
         # The paper's programs give no range, so theirs is sized on the other folds' misses.
-        reach = np.nanquantile(np.delete(misses, fold), COVERAGE) * shape[fold]
+        others = np.delete(misses, fold)
+        reach = np.nanquantile(others if (others >= 0).any() else misses, COVERAGE) * shape[fold]
         is_given = np.isfinite(low[fold])
         low[fold] = np.where(is_given, low[fold], estimated[fold] - reach)
         high[fold] = np.where(is_given, high[fold], estimated[fold] + reach)
@@ -103,12 +133,17 @@ def usual_scatter(flow: Floats, counts: Floats) -> Floats:
     return np.sqrt((flow + 0.5 * usual) * usual)
 
 
-def _guessed(problem: Problem, sites: Ints, fold: Ints, method: str) -> Floats:
-    """Return rows of estimate, regression, low and high for the sites of one fold."""
-    given, hidden = np.delete(sites, fold), sites[fold]
-    solution = ESTIMATORS[method].solve(problem, given, final=False)
-    estimated = (problem.incidence(solution.paths).T @ solution.flows)[hidden]
+def _guessed(
+    problem: Problem, solution: Solution, incidence: csr_array, given: Ints, hidden: Ints
+) -> Floats:
+    """Return rows of estimate, regression, low and high for the hidden sites that have a count.
+
+    `incidence` is the solution's paths by those sites.
+    """
     counts = problem.counts
+    if not len(given := given[counts.used[given]]):
+        return np.full((4, len(hidden)), np.nan)
+    estimated = np.where(counts.used[hidden], incidence.T @ solution.flows, np.nan)
     on_links = counts.on_links[hidden]
     on_roads = np.diff(counts.on_links[given].indptr) > 0
     by_link = class_regression(

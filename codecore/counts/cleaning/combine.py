@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from codecore.core.arrays import Ints
+from codecore.core.arrays import Floats, Ints
 from codecore.core.notices import Notice
 from codecore.counts.directions import BOTH
 from codecore.counts.model import (
@@ -15,6 +15,7 @@ from codecore.counts.model import (
     PLACE_COLUMNS,
     USED,
     Counts,
+    share_column,
 )
 from codecore.counts.periods import length_words
 from codecore.counts.remarks import Remarks
@@ -83,6 +84,26 @@ def combine_rows(counts: Counts) -> SiteCounts:
     )
     remarks.note("unit", f"flows are in {unit_words(hours)}{mixed}.")
     return SiteCounts(sites.reset_index(drop=True), hours, tuple(remarks.notes))
+
+
+def class_counts(counts: Counts, combined: SiteCounts) -> dict[str, Floats]:
+    """Return each class's part of every site's count, or NaN where a site has only a total."""
+    if not (names := [name for name, _ in counts.settings.by_class]):
+        return {}
+    rows = counts.rows[counts.rows[share_column(names[0])].notna()]
+    rows = rows.assign(status=rows["status"].replace(NO_LOCATION, USED))
+    parts = pd.DataFrame(
+        {
+            name: site_flows(rows.assign(count=rows["count"] * rows[share_column(name)]), 1)[
+                "count"
+            ]
+            for name in names
+        }
+    ).reindex(combined.sites.index)
+    # Some of a site's times may have only a total, so the others give just the shares.
+    whole, classified = combined.sites["count"], parts.sum(axis=1)
+    scale = (whole / classified.where(classified > 0)).mask(whole == 0, 0)
+    return {name: (parts[name] * scale).to_numpy(dtype=float) for name in names}
 
 
 def _described(rows: pd.DataFrame) -> pd.DataFrame:

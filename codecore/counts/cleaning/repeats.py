@@ -50,7 +50,9 @@ def choose_parts(rows: pd.DataFrame, settings: CountSettings, remarks: Remarks) 
     """Set aside the vehicle classes that are not wanted, and parts beside their own total."""
     classes = rows["vehicle_class"]
     present = [name for name in classes.unique() if name]
-    if present and settings.classes:
+    if settings.by_class:
+        others = []  # `choose_class_rows` has set them aside.
+    elif present and settings.classes:
         keys = {key_of(name) for name in settings.classes}
         if absent := [it for it in settings.classes if key_of(it) not in map(key_of, present)]:
             raise InputError(

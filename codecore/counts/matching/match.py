@@ -11,7 +11,7 @@ from scipy.sparse import csr_array
 from codecore.core.lists import first_few
 from codecore.core.notices import about
 from codecore.core.settings import check_range
-from codecore.counts.cleaning.combine import combine_rows
+from codecore.counts.cleaning.combine import class_counts, combine_rows
 from codecore.counts.corrections import corrections_by_site
 from codecore.counts.edits import EXCLUDE, FLIP, MOVE, Correction
 from codecore.counts.matching.balance import imbalances
@@ -96,7 +96,12 @@ def match_counts(
         text = f"the file has no site {listed(names)}, so no correction was made there."
         remarks.warn("correction_unused", text)
     sites = _with_imbalances(matched, network, remarks)
-    return replace(matched, sites=sites, hours=combined.hours, notes=tuple(remarks.notes))
+    by_class = {
+        name: np.append(values, [values[list(each.counted)].sum() for each in lines])
+        for name, values in class_counts(counts, combined).items()
+    }
+    notes = tuple(remarks.notes)
+    return replace(matched, sites=sites, hours=combined.hours, notes=notes, by_class=by_class)
 
 
 def _placed(locator: Locator, site: Site, changes: list[Correction]) -> tuple[Site, Placement]:

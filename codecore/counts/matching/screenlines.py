@@ -19,6 +19,8 @@ class Screenline:
     placement: Placement
     members: dict[int, Placement]
     """What becomes of the sites that it stands for."""
+    counted: tuple[int, ...]
+    """The sites whose counts it adds up."""
 
 
 def screenlines(sites: pd.DataFrame, placements: Sequence[Placement]) -> Iterator[Screenline]:
@@ -42,6 +44,7 @@ def screenlines(sites: pd.DataFrame, placements: Sequence[Placement]) -> Iterato
             site,
             placement,
             {row: replace(each, status=status, reason=reason) for row, each in sound.items()},
+            tuple(counted.index),
         )
 
 

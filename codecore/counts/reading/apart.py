@@ -55,7 +55,7 @@ def settle_rows(
         if (fewer := _without_two_way_totals(table, roles, values, remarks)) is not table:
             found = replace(found, table=fewer)
             continue
-        parts = [roles.get("lane"), None if settings.classes else roles.get("vehicle_class")]
+        parts = [roles.get("lane"), None if settings.has_classes else roles.get("vehicle_class")]
         if part := next((it for it in parts if it and it not in with_totals), None):
             with_totals.add(part)
             alike = group_numbers(table.cells, [it for it in _identity(roles) if it != part])

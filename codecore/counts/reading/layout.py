@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from codecore.core.files import InputFile
 from codecore.core.notices import about
 from codecore.counts import vocabulary as names
+from codecore.counts.reading.by_class import class_words
 from codecore.counts.reading.columns import LOCATIONS, column_roles
 from codecore.counts.reading.locations import OF_A_LIST, SiteList, site_list
 from codecore.counts.reading.sample import Sample
@@ -36,7 +37,7 @@ def layout_of(sample: Sample, settings: CountSettings, locations: InputFile | No
     if sites and sites.in_counts:
         roles = {r: c for r, c in roles.items() if c != sites.in_counts or r == "street"}
         roles["site_id"] = sites.in_counts
-    if "split" not in given and (given.get("count") or given.get("rate") or settings.classes):
+    if "split" not in given and (given.get("count") or given.get("rate") or settings.has_classes):
         roles.pop("split", None)
     values = Candidates(sample, roles).choose(settings)
     has_turns = (
@@ -81,9 +82,9 @@ def mapping_of(
     """Return the headings of each role, as settings that read the table the same way again."""
     mapping: dict[str, tuple[str, ...]] = {r: (table.headings[c],) for r, c in roles.items()}
     mapping |= dict(settings.columns)
-    if values and values.columns:
+    if values and (columns := values.total if values.classes else values.columns):
         mapping = {role: it for role, it in mapping.items() if role not in ("count", "rate")}
-        headings = tuple(table.headings[each.column] for each in values.columns)
+        headings = tuple(table.headings[each.column] for each in columns)
         mapping["rate" if values.are_rates else "count"] = headings
     return mapping
 
@@ -120,7 +121,9 @@ def state_layout(table: Table, layout: Layout, settings: CountSettings, remarks:
         stems
     )
     is_named = any(names.key_of(it) in names.MOTOR_TOTALS + names.TOTALS for it in stems)
-    if settings.classes:
+    if settings.by_class:
+        basis, fact, source = Basis.CHOSEN, class_words(dict(settings.by_class)), ""
+    elif settings.classes:
         basis, fact = Basis.CHOSEN, f"Only {listed(map(repr, settings.classes))}"
         source *= "vehicle_class" in layout.roles
     elif len(stems) > 1 or any(map(names.is_motor_class, stems)):

@@ -27,6 +27,7 @@ from codecore.counts.periods import (
 )
 from codecore.counts.reading.apart import settle_rows
 from codecore.counts.reading.approaches import fill_directions, mark_arms, state_ways
+from codecore.counts.reading.by_class import check_classes_counted, choose_class_rows
 from codecore.counts.reading.columns import refuse_unlocated, whole_roles
 from codecore.counts.reading.findings import ADVICE, check_lengths, describe_unused
 from codecore.counts.reading.layout import layout_of, mapping_of, state_layout
@@ -88,6 +89,8 @@ def counts_in(table: Table, settings: CountSettings, locations: InputFile | None
     if join_lanes(rows, table.headings.get(layout.roles.get("site_id", ""), ""), settings, remarks):
         rows["site"] = site_numbers(rows)
 
+    if settings.by_class and not values.classes:
+        choose_class_rows(rows, settings, remarks)
     choose_parts(rows, settings, remarks)
     if times.has_times:
         rows = with_zeros(rows, settings, remarks, are_vehicles=values.are_vehicles)
@@ -105,6 +108,8 @@ def counts_in(table: Table, settings: CountSettings, locations: InputFile | None
         advice = ADVICE.get(first["status"], "")
         raise InputError(Message(fact, first["reason"], " " * bool(advice), advice))
 
+    if settings.by_class:
+        check_classes_counted(rows, settings, remarks)
     widen_errors(rows, remarks)
     describe_unused(rows, remarks)
     check_lengths(rows, times, remarks, is_assumed=is_assumed)

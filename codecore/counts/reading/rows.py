@@ -15,6 +15,7 @@ from codecore.counts.model import (
     NO_LOCATION,
     ON_ARM,
     USED,
+    share_column,
 )
 from codecore.counts.periods import (
     RowTimes,
@@ -22,6 +23,7 @@ from codecore.counts.periods import (
     first_of_january,
     row_times,
 )
+from codecore.counts.reading.by_class import with_class_columns
 from codecore.counts.reading.layout import Layout
 from codecore.counts.reading.locations import with_locations
 from codecore.counts.reading.places import has_cross_streets, has_place, row_places, site_names
@@ -45,6 +47,8 @@ def observed_rows(
     if layout.sites:
         places = with_locations(places, layout.sites, settings, remarks)
     found = observations(table, roles, values, remarks)
+    if values.classes:
+        found = with_class_columns(found, table, values, remarks)
     times = _row_times(table, layout, settings, remarks)
     rows = places.assign(
         site_id=site_names(places),
@@ -78,6 +82,9 @@ def observed_rows(
         )
     rows = rows.rename(columns={"lane": "part"})
     rows = rows.assign(count=found["count"], status=USED, reason="", is_inferred=False)
+    if values.classes:
+        rows["error"] = np.fmax(rows["error"], found["error"])
+        rows = rows.join(found[[*map(share_column, values.classes)]])
     _check_cells(rows, found["written"])
     return rows, times
 

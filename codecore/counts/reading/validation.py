@@ -77,21 +77,23 @@ def _that_apply(file: InputFile, settings: CountSettings) -> tuple[CountSettings
     settings = replace(
         settings, where=tuple(it for it in settings.where if name_key(it[0]) in keys)
     )
-    has = preview_counts(file, replace(settings, columns=columns, classes=()))
-    classes = settings.classes
+    has = preview_counts(file, replace(settings, columns=columns, classes=(), by_class=()))
+    classes, by_class = settings.classes, settings.by_class
+    asked = [heading for _, headings in by_class for heading in headings] or classes
     # Where it has other classes than those chosen, only the user can say which are meant.
     is_one_total = len(has.columns.get("count", ())) == 1 and not has.columns.get("vehicle_class")
-    if is_one_total and not set(map(name_key, has.classes)).issuperset(map(name_key, classes)):
+    if is_one_total and not set(map(name_key, has.classes)).issuperset(map(name_key, asked)):
         text = (
-            f"{file.name}: it has no column for {', '.join(classes)}, so its counts may be of "
+            f"{file.name}: it has no column for {', '.join(asked)}, so its counts may be of "
             "other vehicles than the estimate's."
         )
         notices.append(warning("validation_classes", text))
-        classes = ()
+        classes, by_class = (), ()
     return replace(
         settings,
         columns=columns,
         classes=classes,
+        by_class=by_class,
         directions=settings.directions if has.direction_codes else (),
         years=settings.years if has.years else (),
         since=settings.since if has.years else None,

@@ -2,8 +2,9 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -33,6 +34,10 @@ class Values:
     why: str = ""
     are_vehicles: bool = False
     """Whether each row is one vehicle, so that no column is a count."""
+    classes: Mapping[str, tuple[ValueColumn, ...]] = field(default_factory=dict)
+    """Those of `columns` that each class to estimate adds up, with their labels in one order."""
+    total: tuple[ValueColumn, ...] = ()
+    """Beside such classes, the count of all vehicles."""
 
 
 class Candidates:
@@ -67,6 +72,8 @@ class Candidates:
 
     def choose(self, settings: CountSettings) -> Values:
         """Return the columns that the user named, or those that the table shows to be counts."""
+        if settings.by_class and "vehicle_class" not in self.roles:
+            return self._by_class(settings)
         if settings.each_row == VEHICLE:
             return Values((), are_vehicles=True)
         if settings.classes and "vehicle_class" not in self.roles:
@@ -95,6 +102,31 @@ class Candidates:
             sorted(filter(None, (*self.wide, *self.plain)), key=self._is_idle),
         )
 
+    def _by_class(self, settings: CountSettings) -> Values:
+        classes = {
+            name: [each for heading in headings for each in self._class(heading, "by_class")]
+            for name, headings in settings.by_class
+        }
+        every = [each for columns in classes.values() for each in columns]
+        labels = [*dict.fromkeys(each.label for each in every)]
+
+        def in_order(columns: Sequence[ValueColumn]) -> tuple[ValueColumn, ...]:
+            is_whole = {each.label for each in columns} == {*labels}
+            return tuple(sorted(columns, key=lambda it: labels.index(it.label))) if is_whole else ()
+
+        subject = f"In {self.table.name}, the vehicle classes" + about("by_class")
+        if len({*every}) < len(every):
+            raise InputError(subject + " name one column twice. Keep it in one class.")
+        if not all(map(in_order, classes.values())):
+            unlike = " are not all counted for the same times or directions. Choose ones that are."
+            raise InputError(subject + unlike)
+        total: tuple[ValueColumn, ...] = ()
+        # A file with no sure total can still be read by class.
+        with suppress(InputError):
+            total = in_order(self.choose(replace(settings, by_class=())).columns)
+        ordered = {name: in_order(columns) for name, columns in classes.items()}
+        return replace(self._values(every), classes=ordered, total=total)
+
     def _is_idle(self, stem: str) -> bool:
         family = self.wide.get(stem) or self.plain[stem]
         return names.is_no_count(stem) or "%" in self.table.headings[family[0].column]
@@ -113,16 +145,16 @@ class Candidates:
         column = role_column(self.table, text, role)
         return [self._parsed.get(column, ValueColumn(column, self.table.headings[column]))]
 
-    def _class(self, name: str) -> list[ValueColumn]:
+    def _class(self, name: str, flag: str = "classes") -> list[ValueColumn]:
         for stem, family in (*self.wide.items(), *self.plain.items()):
             if plain_name(stem).replace("_", "") == plain_name(name).replace("_", ""):
                 return family
         if (column := self.table.find(name)) in self._parsed:
             return [self._parsed[column]]
-        raise InputError(
-            f"{self.table.name} has no vehicle class {name!r}" + about("classes") + ". Choose from "
-            f"{', '.join(self.classes) or 'a file that has classes'}."
-        )
+        if column and self.table.missing(column).all():
+            empty = f"{self.table.name} has no counts in the column {name!r}" + about(flag)
+            raise InputError(empty + ". Choose another, or leave it out.")
+        raise no_such_class(self.table.name, name, flag, self.classes)
 
     def _values(self, columns: list[ValueColumn], why: str = "") -> Values:
         first = columns[0]
@@ -211,6 +243,14 @@ class Candidates:
             "classes",
             {stem: stem for stem in stems},
         )
+
+
+def no_such_class(source: str, name: str, flag: str, present: Sequence[str]) -> InputError:
+    """Return the error for a class that a setting names and the file lacks."""
+    choices = ", ".join(present) or "a file that has classes"
+    return InputError(
+        f"{source} has no vehicle class {name!r}" + about(flag) + f". Choose from {choices}."
+    )
 
 
 def _named_counts(stems: list[str]) -> list[str]:

@@ -7,7 +7,7 @@ import numpy as np
 from codecore.assignment.costs import LinkCosts
 from codecore.assignment.equilibration import equilibrate
 from codecore.assignment.logit import logit_shares
-from codecore.core.arrays import Bools, Floats
+from codecore.core.arrays import Bools, Floats, Ints
 from codecore.core.progress import Progress
 from codecore.estimation.adjustment.gram import largest
 from codecore.estimation.adjustment.targets import Targets
@@ -47,7 +47,7 @@ def fit_and_assign(
     of assignment with the demand held: new quickest paths, and equilibration. As the demand is
     still moving, no round assigns it to a small gap, as `assignment.equilibrium.assign` would.
     """
-    paths, costs = problem.paths, problem.congested_costs
+    paths, costs = problem.paths, problem.congested_costs(targets.sites)
     least = paths.pair_least(paths.total(costs.free))
     routing = Routing(paths, targets.incidence(paths), free_flow_shares(problem))
     model = demand_model(problem, paths)
@@ -98,9 +98,9 @@ def free_flow_shares(problem: Problem) -> Floats:
     return logit_shares(paths, cost, LOGIT_SCALES[-1] * (paths.pair_least(cost).mean() or 1))
 
 
-def equilibrium_gap(problem: Problem, paths: PathSet, flows: Floats) -> float:
+def equilibrium_gap(problem: Problem, sites: Ints, paths: PathSet, flows: Floats) -> float:
     """Return the relative gap from user equilibrium, at the costs that these flows cause."""
-    cost = problem.congested_costs.at(paths.load(flows))
+    cost = problem.congested_costs(sites).at(paths.load(flows))
     own = paths.total(cost)
     is_fixed = problem.paths.supplied
     least = paths.pair_least(own) if is_fixed else least_costs(problem.graph, cost, paths.pairs)

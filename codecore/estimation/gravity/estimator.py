@@ -52,7 +52,7 @@ def gravity_solution(problem: Problem, sites: Ints, *, final: bool, progress: Pr
         paths,
         flows,
         warnings,
-        gap=equilibrium_gap(problem, paths, flows) if final else None,
+        gap=equilibrium_gap(problem, sites, paths, flows) if final else None,
         check=replace(check, suspect=check.suspect & may_fault[: len(sites)]),
         ranges=ranges,
         chosen=(("route_spread", logit_scale), ("pair_error", demand.variances.pair**0.5)),

@@ -67,7 +67,7 @@ def town_solution(problem: Problem, sites: Ints, *, final: bool, progress: Progr
 
     progress(0.8, "Choosing the routes")
     with ThreadPoolExecutor(1) as aside:
-        gap = aside.submit(sampled_gap, problem, loading) if final else None
+        gap = aside.submit(sampled_gap, problem, sites, loading) if final else None
         paths, flows, warnings = finished(loading, targets, discount, SWEEPS)
     load = paths.load(flows)
     around = link_ranges(load, streets, readings, places, town.trips.layout.rank >= TERTIARY)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from codecore.core.arrays import Ints
 from codecore.estimation.adjustment.finish import Loading
 from codecore.estimation.problem import Problem
 from codecore.paths.door_to_door import RouteCosts, door_to_door_paths
@@ -9,13 +10,13 @@ from codecore.paths.door_to_door import RouteCosts, door_to_door_paths
 SAMPLE = 60
 
 
-def sampled_gap(problem: Problem, loading: Loading) -> float:
+def sampled_gap(problem: Problem, sites: Ints, loading: Loading) -> float:
     """Return the share of all travel time that drivers would save on their quickest routes.
 
     The loading's paths begin with those of the town's trips.
     """
     trips, graph = problem.town.trips, problem.town.graph
-    cost = problem.congested_costs.at(loading.paths.load(loading.flows))
+    cost = problem.congested_costs(sites).at(loading.paths.load(loading.flows))
     taken = trips.paths.total(cost)
     spent = np.cumsum(loading.flows[: len(taken)] * taken)
     chosen = np.searchsorted(spent, (np.arange(SAMPLE) + 0.5) / SAMPLE * spent[-1])

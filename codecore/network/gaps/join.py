@@ -75,7 +75,8 @@ def _bare(join: Links) -> Links:
     """Take off what belongs to the links that a join was copied from."""
     toll, area = (None if it is None else np.zeros_like(it) for it in (join.toll, join.floor_area))
     share = None if join.open_share is None else np.ones_like(join.open_share)
-    return replace(join, toll=toll, floor_area=area, open_share=share)
+    limit = None if join.weight_limit is None else np.full_like(join.weight_limit, np.inf)
+    return replace(join, toll=toll, floor_area=area, open_share=share, weight_limit=limit)
 
 
 def _gap(network: Network, first: Break, joins: Sequence[Links]) -> Gap:

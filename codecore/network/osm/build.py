@@ -221,7 +221,9 @@ def _links(
         sums = np.bincount(link_of, weight * np.nan_to_num(values))
         return (sums / np.where(total > 0, total, np.nan)).round(6)
 
-    lanes, limit, tolled, _ = map(mean_where_tagged, np.array([it.along for it in pieces]).T)
+    *tagged, _, tonnes = np.array([it.along for it in pieces]).T
+    lanes, limit, tolled = map(mean_where_tagged, tagged)
+    tonnes = np.minimum.reduceat(tonnes, np.searchsorted(link_of, np.arange(len(directed))))
     length = np.maximum(np.bincount(link_of, metres), _SHORTEST_LINK_M)
     tags = [street[0].way.tags for street in directed]
     road_class = _strings(tag["highway"] for tag in tags)
@@ -241,6 +243,7 @@ def _links(
         names=_strings(tag.get("name", "") for tag in tags),
         refs=_strings(tag.get("ref", "") for tag in tags),
         geometry=_lines(points[distinct], link_of[piece_of[distinct]]),
+        weight_limit=tonnes if np.isfinite(tonnes).any() else None,
     )
     return replace(links, toll=link_tolls(links, tolled > 0))
 

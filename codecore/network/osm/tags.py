@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from codecore.network.osm.extract import ACCESS_KEYS, CAR_MODES, Tags
+from codecore.network.osm.lorries import weight_limit
 from codecore.network.settings import LEAST_OPEN_SHARE
 from codecore.network.units import KM_PER_UNIT
 
@@ -53,6 +54,7 @@ class Carriageway(NamedTuple):
     is_tolled: bool
     open_share: float = 1.0
     """The share of the counted period's traffic that drives while it is open."""
+    weight_limit: float = math.inf
 
     @property
     def is_shut(self) -> bool:
@@ -74,7 +76,12 @@ def carriageways(tags: Tags) -> tuple[Carriageway | None, Carriageway | None]:
         if (fewer := _lanes_open_to_cars(tags, name, one_way=one_way)) == 0:
             return None
         lanes = fewer if fewer < lanes else lanes
-        return Carriageway(lanes, _speed_limit(tags, name), _is_tolled(tags, name))
+        return Carriageway(
+            lanes,
+            _speed_limit(tags, name),
+            _is_tolled(tags, name),
+            weight_limit=weight_limit(tags, name),
+        )
 
     return (
         side("forward", "backward") if forward else None,

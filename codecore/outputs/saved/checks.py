@@ -38,6 +38,7 @@ def network(streets: Network) -> None:
     _shaped(what, (len(links),), links.capacity, links.bpr_b, links.bpr_power, links.road_class)
     _shaped(what, (len(links),), links.lanes, links.speed_limit, links.names, links.refs)
     _shaped(what, (len(links),), links.geometry, links.toll, links.floor_area, links.open_share)
+    _shaped(what, (len(links),), links.weight_limit)
     _shaped(what, (len(streets.banned_turns), 2), streets.banned_turns)
     _below(what, len(nodes), links.tail, links.head)
     _below(what, len(links), streets.banned_turns)

@@ -50,7 +50,7 @@ def simulated(
     status = counts.sites["status"].mask(counts.used & ~seen, EXCLUDED)
     invented = replace(
         study,
-        counts=replace(counts, sites=counts.sites.assign(count=values, status=status)),
+        counts=replace(counts, sites=counts.sites.assign(count=values, status=status), by_class={}),
         validation=None,
         prior_data=PriorData(),
         settings=replace(study.settings, holdout=False),

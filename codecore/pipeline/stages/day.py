@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from codecore.core.errors import InputError
-from codecore.core.notices import flag_of
+from codecore.core.notices import about, flag_of
 from codecore.core.progress import Progress, part_of
 from codecore.counts.model import Counts
 from codecore.estimation.dynamic.series import clock_for, timed_rows
@@ -45,6 +45,15 @@ def _plan(
 ) -> "Plan":
     from codecore.pipeline.day.planning import plan_run
 
+    if study.counts.by_class:
+        raise InputError(
+            "Flows through the day are estimated for all vehicles as one, and not by class. Remove "
+            "the classes"
+            + about("by_class")
+            + ", or choose the vehicles to add up"
+            + about("classes")
+            + "."
+        )
     validation = held.read if held else None
     return plan_run(study, counts.read, inputs.dynamic, validation=validation, progress=progress)
 

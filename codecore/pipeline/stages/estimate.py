@@ -49,7 +49,7 @@ def _comparison(inputs: Inputs, progress: Progress, result: Result) -> tuple[Res
         if result.method == method:
             return result
         settings = replace(result.study.settings, method=method, holdout=False)
-        study = replace(result.study, settings=settings)
+        study = replace(result.study.without_classes(), settings=settings)
         return run_study(study, part_of(progress, start, start + 0.5))
 
     return solved(L1.name, 0), solved(L2.name, 0.5)

@@ -14,6 +14,9 @@ from codecore.ui.widgets.text import plain
 def show_classes(file: Subject) -> None:
     """Offer the vehicle classes, or the columns that could be counted instead."""
     preview, settings = file.reading.preview, file.settings
+    if settings.by_class:
+        st.caption("The classes are chosen under **Vehicle classes**.")
+        return
 
     def choose(classes: list[str]) -> None:
         chosen = replace(file.settings, classes=tuple(classes))

@@ -1,0 +1,1 @@
+"""Share an estimate's trips among vehicle classes. docs/classes.md explains each step."""
