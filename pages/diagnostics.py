@@ -1,5 +1,7 @@
 """Step 4: how well the estimate fits, and what it looks like."""
 
+from dataclasses import replace
+
 import streamlit as st
 
 from codecore.core.units import flow_unit
@@ -21,6 +23,7 @@ from codecore.ui.widgets import buttons, status
 from codecore.ui.widgets.display import open_tab, show_chart, show_table
 from codecore.ui.widgets.headline import show_cautions, show_checks, show_fit, show_trust
 from codecore.ui.widgets.listings import fit_listing
+from codecore.ui.widgets.vehicle_class import pick_class
 
 work = workspace()
 made = work.newest_result()
@@ -29,7 +32,8 @@ heading("diagnostics", "See how far to trust the estimate, and what kind of answ
 if made is None:
     status.stop_for_want_of_flows("check", "charts")
 
-result = made.value
+with st.container(width=260):
+    result = pick_class(made.value)
 with st.container():
     status.show_failures(COMPARISON.lineage, here="diagnostics")
     status.mark_if_out_of_date(ESTIMATE, "These charts were", goal=RESULT)
@@ -97,13 +101,15 @@ with tab:
             "method that decides and not the counts.",
             width=760,
         )
+        if made.value.class_flows:
+            st.caption("These two methods are compared for all vehicles as one.")
         if compared := work.last(COMPARISON):
             status.mark_if_out_of_date(COMPARISON, "This comparison was")
             show_chart(charts.l1_beside_l2, *compared.value)
         else:
             buttons.request("Solve both ways", COMPARISON)
     else:
-        show_truth(made)
+        show_truth(replace(made, value=result))
 
 show_cautions(result)
 next_step("export", "save the study, or hand it over as a report or as files for other tools.")

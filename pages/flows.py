@@ -19,6 +19,7 @@ from codecore.outputs.report.findings import bearing_words
 from codecore.pipeline.result import Result
 from codecore.pipeline.stages.estimate import ESTIMATE, RESULT
 from codecore.ui.compare.runs import show_keep
+from codecore.ui.flows.classes import show_classes
 from codecore.ui.flows.method import show_method
 from codecore.ui.flows.prior_data import show_prior_data
 from codecore.ui.navigation import heading, next_step
@@ -27,6 +28,7 @@ from codecore.ui.widgets import buttons, controls, listings, status
 from codecore.ui.widgets.display import open_tab, show_streets, show_table, unfolded
 from codecore.ui.widgets.headline import show_cautions, show_checks, show_totals
 from codecore.ui.widgets.pair_picker import pick_pair
+from codecore.ui.widgets.vehicle_class import mark_class, pick_class
 
 TABLES = {
     "Trips between zones": ("od_matrix", od_table, "trips", movements_first),
@@ -66,10 +68,13 @@ if first is None or made is None:
     with main:
         status.stop_for_map(RESULT, "Choose **Estimate flows**. The defaults suit most studies.")
 
-result = made.value
+with side, st.container():
+    result = pick_class(made.value)
 warnings = at_level(Level.WARNING, result.notices)
 # The test on hidden counts changes the map only where it supplies the ranges.
 mapped = result if first.value.link_ranges is None else first.value
+if result.vehicle_class:
+    mapped = mapped.of_class(result.vehicle_class)
 network, unit = result.study.network, flow_unit(result.study.counts.hours)
 
 with side:
@@ -95,6 +100,7 @@ with main:
     with st.container(horizontal=True, vertical_alignment="center"):
         status.mark_if_simulated(ESTIMATE)
         st.badge(METHODS[result.method], color="gray", help=result.reason or None)
+        mark_class(result)
         status.mark_if_cautioned(warnings)
     show_totals(result)
     if pair:
@@ -111,6 +117,7 @@ with main:
                     "Paths that share their main streets are one route, shown by a typical path."
                 )
     st.markdown(bearing_words(result))
+    show_classes(made.value)
     show_checks(result)
     show_cautions(result)
     with st.container(border=True):

@@ -11,6 +11,7 @@ from codecore.ui.scenarios.drafting import show_form
 from codecore.ui.scenarios.keeping import show_changes, show_scenarios
 from codecore.ui.state.session import workspace
 from codecore.ui.widgets import buttons, status
+from codecore.ui.widgets.vehicle_class import mark_class, pick_class
 
 work = workspace()
 made = work.last(ESTIMATE)
@@ -27,6 +28,8 @@ if work.is_current(ESTIMATE) and not (
 side, main = st.columns([3, 8], gap="medium")
 with side:
     with st.container():
+        result = pick_class(made.value)
+    with st.container():
         scenario = show_scenarios()
         show_changes(scenario, made.value)
     with st.container(border=True):
@@ -34,7 +37,7 @@ with side:
 
 stage, last = ranges_stage(scenario.changes), newest_forecast(work, scenario.changes)
 is_of_these_flows = last and not last.inputs.differences(made.inputs, ESTIMATE.depends_on)
-forecast = last.value if last and is_of_these_flows else None
+forecast = last.value.of_class(result.vehicle_class) if last and is_of_these_flows else None
 
 with main:
     with st.container():
@@ -42,6 +45,7 @@ with main:
         goal = stage if scenario.changes else RESULT
         status.mark_if_out_of_date(ESTIMATE, "Today's flows were", goal=goal)
         status.mark_if_simulated(ESTIMATE)
+        mark_class(result)
         if scenario.changes and work.is_current(ESTIMATE) and not work.is_current(stage):
             if not work.is_coming(stage):
                 buttons.request("Find the ranges" if forecast else "Forecast", stage)
@@ -50,7 +54,7 @@ with main:
         if forecast:
             show_headline(forecast)
             status.mark_if_cautioned(at_level(Level.WARNING, forecast.notices))
-    show_forecast_map(made.value, forecast, is_coming=not forecast and work.is_coming(stage))
+    show_forecast_map(result, forecast, is_coming=not forecast and work.is_coming(stage))
     if forecast:
         status.show_notices(forecast.notices)
-        show_tables(forecast)
+        show_tables(forecast, result.vehicle_class)

@@ -115,6 +115,11 @@ def lorry_tonnes(name: str, factor: float) -> float:
     return kind.tonnes if (kind := _kind(name)) else LORRY_TONNES * (factor >= LORRY_PCU)
 
 
+def is_lorry(name: str, factor: float) -> bool:
+    """Return whether a class must keep off the roads that are closed to lorries."""
+    return lorry_tonnes(name, factor) > 0
+
+
 def name_for(heading: str, taken: Iterable[str]) -> str:
     """Return a name for a new class that starts with this column."""
     own = "_".join(re.findall(r"[^\W_]+", heading.lower()))[:LONGEST_NAME].rstrip("_")

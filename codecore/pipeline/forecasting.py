@@ -17,6 +17,7 @@ from codecore.assignment.segments import shifted
 from codecore.core.errors import InputError
 from codecore.core.notices import Notice, about, warning
 from codecore.core.progress import Progress, silent
+from codecore.counts.vehicle_classes import lorry_tonnes
 from codecore.estimation.estimators import ANCHORED, ESTIMATORS
 from codecore.estimation.observations.counts import site_incidence
 from codecore.estimation.street_trips.scope import is_town
@@ -55,7 +56,7 @@ def rehearse(result: Result) -> None:
     """Run all that a forecast runs, on next to no trips, so that the first is quick."""
     if len(used := np.flatnonzero(result.flows > 0)[:1]):
         paths, flows = result.paths.take(used), result.flows[used]
-        one = replace(_base(result), paths=paths, flows=flows, load=paths.load(flows))
+        one = replace(_base(result), paths=paths, flows=flows, load=paths.load(flows), shares={})
         middle = one.network.links.ids[paths.links[len(paths.links) // 2]]
         forecast(one, [Change(CLOSE, links=(middle,))])
         shifted(Routes.none(), one.load, congested_costs(one.network, one.settings, 1), 0.0)
@@ -75,6 +76,8 @@ def _base(result: Result) -> Base:
         study.counts.hours,
         is_town(study.network, study.zones, study.paths),
         result.crowding,
+        {name: flows[used] / result.flows[used] for name, flows in result.class_flows.items()},
+        {name: lorry_tonnes(name, factor) for name, factor in result.pcu_factors.items()},
     )
 
 

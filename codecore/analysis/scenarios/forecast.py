@@ -9,8 +9,9 @@ from codecore.analysis.scenarios.altered import altered_by
 from codecore.analysis.scenarios.between_zones import rerouted_between_zones
 from codecore.analysis.scenarios.cautions import cautions
 from codecore.analysis.scenarios.changes import Change
+from codecore.analysis.scenarios.classes import by_class, lorry_cautions
 from codecore.analysis.scenarios.in_town import rerouted_in_town
-from codecore.analysis.scenarios.model import Forecast, Totals
+from codecore.analysis.scenarios.model import Forecast, Totals, Traffic
 from codecore.analysis.scenarios.pivot import Base, Pivot, Rerouted
 from codecore.analysis.scenarios.travellers import travellers
 from codecore.assignment.costs import congested_minutes
@@ -29,37 +30,60 @@ def forecast(base: Base, changes: Sequence[Change], progress: Progress = silent)
     """Return the flows after the changes, with the estimate's zones and demand held."""
     pivot = Pivot(base, altered_by(changes, base.network, base.zones))
     altered, found = pivot.altered, rerouted(pivot, progress)
-    who, routes, flows = found.travellers, found.routes, flows_after(pivot, found)
-    before = congested_minutes(pivot.today, pivot.load, base.hours)
-    after = congested_minutes(pivot.changed, flows, base.hours)
-    lost = np.where(np.isin(np.arange(len(who)), routes.group), 0, who.trips)
-    own = [
-        routes.load(len(flows), routes.flows * (who.development[routes.group] == number))
-        for number in range(len(altered.developments))
-    ]
-    trips, moved = float(base.flows.sum()), _moved(base, found, lost, before, after)
-    trips_after = float(who.trips.sum() - lost.sum())
-    is_same = abs(trips_after - trips) <= ROUNDING * trips
+    minutes = link_minutes(pivot, flows_after(pivot, found))
+    whole, parts = _traffic(pivot, found, *minutes), by_class(pivot, found)
     new = np.flatnonzero(pivot.is_new)
+    notices = [*altered.notices, *cautions(pivot, found, whole.flows, _lost(found), whole.moved)]
+    notices += [it for name, part in parts.items() for it in lorry_cautions(name, *part)]
     return Forecast(
         changes=tuple(changes),
         applied=tuple(altered.applied),
         streets=base.network,
         new_roads=altered.streets.links.take(new) if len(new) else None,
-        base=pivot.load,
-        flows=flows,
-        base_minutes=before,
-        minutes=after,
+        base_minutes=minutes[0],
+        minutes=minutes[1],
         closed=altered.closed,
         developments=tuple(site.name for site in altered.developments),
-        development_flows=np.reshape(own, (len(own), len(flows))),
-        before=totals(pivot.today, pivot.load, base.hours, trips),
-        after=totals(pivot.changed, flows, base.hours, trips if is_same else max(trips_after, 0)),
-        moved=moved,
-        stranded=float(lost.sum()),
         hours=base.hours,
-        notices=(*altered.notices, *cautions(pivot, found, flows, lost, moved)),
+        notices=tuple(notices),
+        classes={name: _traffic(*part, *minutes) for name, part in parts.items()},
+        **vars(whole),
     )
+
+
+def _traffic(pivot: Pivot, found: Rerouted, before: Floats, after: Floats) -> Traffic:
+    """Return what becomes of the pivot's vehicles, given each link's minutes before and after."""
+    base, who, routes = pivot.base, found.travellers, found.routes
+    flows, lost = flows_after(pivot, found), _lost(found)
+    own = [
+        routes.load(len(flows), routes.flows * (who.development[routes.group] == number))
+        for number in range(len(pivot.altered.developments))
+    ]
+    trips, trips_after = float(base.flows.sum()), float(who.trips.sum() - lost.sum())
+    is_same = abs(trips_after - trips) <= ROUNDING * trips
+    streets = pivot.altered.streets
+    return Traffic(
+        base=pivot.load,
+        flows=flows,
+        development_flows=np.reshape(own, (len(own), len(flows))),
+        before=totals(streets, pivot.load, before, trips),
+        after=totals(streets, flows, after, trips if is_same else max(trips_after, 0)),
+        moved=_moved(base, found, lost, before, after),
+        stranded=float(lost.sum()),
+    )
+
+
+def _lost(found: Rerouted) -> Floats:
+    """Return the trips of each group that has no route."""
+    who = found.travellers
+    return np.where(np.isin(np.arange(len(who)), found.routes.group), 0, who.trips)
+
+
+def link_minutes(pivot: Pivot, flows: Floats) -> tuple[Floats, Floats]:
+    """Return each link's time today, and in the scenario with these flows of all vehicles."""
+    hours = pivot.base.hours
+    before = congested_minutes(pivot.today, pivot.load, hours)
+    return before, congested_minutes(pivot.changed, flows, hours)
 
 
 def rerouted(pivot: Pivot, progress: Progress, draw: int = 0) -> Rerouted:
@@ -77,11 +101,11 @@ def flows_after(pivot: Pivot, found: Rerouted) -> Floats:
     return np.where(np.abs(flows - pivot.load) <= ROUNDING * flows, pivot.load, flows)
 
 
-def totals(network: Network, flows: Floats, hours: float, trips: float = 0.0) -> Totals:
+def totals(network: Network, flows: Floats, minutes: Floats, trips: float = 0.0) -> Totals:
     """Return the distance and the time that these flows take."""
     unit = network.km_per_unit
     km = None if unit is None else float(flows @ network.links.length) * unit
-    return Totals(trips, km, float(flows @ congested_minutes(network, flows, hours)) / 60)
+    return Totals(trips, km, float(flows @ minutes) / 60)
 
 
 def _moved(

@@ -1,7 +1,7 @@
 """What a forecast finds. Importing this loads no solver."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TypeAlias
 
@@ -51,6 +51,20 @@ class Ranges:
 
 
 @dataclass(frozen=True, eq=False)
+class Traffic:
+    """The fields of a `Forecast` that each vehicle class has its own of."""
+
+    base: Floats
+    flows: Floats
+    development_flows: Floats
+    before: Totals
+    after: Totals
+    moved: pd.DataFrame
+    stranded: float
+    ranges: Ranges | None = None
+
+
+@dataclass(frozen=True, eq=False)
 class Forecast:
     """Each array has the estimate's links and then the new roads, in the unit of the counts."""
 
@@ -76,6 +90,16 @@ class Forecast:
     hours: float
     notices: tuple[Notice, ...] = ()
     ranges: Ranges | None = None
+    classes: dict[str, Traffic] = field(default_factory=dict)
+    """The part of each vehicle class. They add up to the forecast."""
+
+    def of_class(self, name: str | None) -> "Forecast":
+        """Return the forecast for one of `classes`, or itself for None. It is always one object."""
+        return self if name is None else self._of_classes[name]
+
+    @cached_property
+    def _of_classes(self) -> dict[str, "Forecast"]:
+        return {name: replace(self, classes={}, **vars(it)) for name, it in self.classes.items()}
 
     @cached_property
     def network(self) -> Network:

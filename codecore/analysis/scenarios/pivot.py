@@ -1,6 +1,6 @@
 """What both ways of forecasting are given, and give back."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -32,6 +32,10 @@ class Base:
     hours: float
     is_town: bool
     crowding: Floats | None = None
+    shares: dict[str, Floats] = field(default_factory=dict)
+    """Each vehicle class's share of every path's flow."""
+    tonnes: dict[str, float] = field(default_factory=dict)
+    """The weight by which each class obeys limits."""
 
 
 class Rerouted(NamedTuple):

@@ -5,15 +5,17 @@ shaken by their own error. That is known as randomised maximum likelihood.
 """
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array, hstack
 from scipy.special import ndtri
 
 from codecore.analysis.scenarios.altered import altered_by
-from codecore.analysis.scenarios.forecast import flows_after, rerouted, totals
-from codecore.analysis.scenarios.model import Forecast, Ranges
-from codecore.analysis.scenarios.pivot import Base, Pivot
+from codecore.analysis.scenarios.classes import by_class
+from codecore.analysis.scenarios.forecast import flows_after, link_minutes, rerouted, totals
+from codecore.analysis.scenarios.model import Forecast, Ranges, Totals
+from codecore.analysis.scenarios.pivot import Base, Pivot, Rerouted
 from codecore.core.arrays import Floats, Ints
 from codecore.core.progress import Progress, silent
 from codecore.estimation.adjustment.entropy import entropy_adjusted
@@ -49,6 +51,14 @@ class Evidence:
     doubt: Doubt
 
 
+class _Outcome(NamedTuple):
+    """Of one matrix."""
+
+    change: Floats
+    before: Totals
+    after: Totals
+
+
 def with_ranges(
     found: Forecast, base: Base, evidence: Evidence, progress: Progress = silent
 ) -> Forecast:
@@ -57,25 +67,37 @@ def with_ranges(
     touched = np.unique([link for each in found.applied for link in each.links]).astype(np.int64)
     touched = touched[touched < len(base.load)]
     touched = touched[np.argsort(-base.load[touched])[:MOST_STREETS]]
-    changes, sums = [found.change], [(found.before, found.after)]
+    first = {name: found.of_class(name) for name in (None, *found.classes)}
+    outcomes = {name: [_Outcome(it.change, it.before, it.after)] for name, it in first.items()}
     for draw in range(1, MATRICES + 1):
         progress((draw - 1) / MATRICES, "Forecasting from other matrices that fit the counts")
         flows = other_flows(base, evidence, touched[base.load[touched] > 0], draw)
         pivot = Pivot(replace(base, flows=flows, load=base.paths.load(flows)), altered)
-        after = flows_after(pivot, rerouted(pivot, silent, draw))
-        changes.append(after - pivot.load)
-        states = (pivot.today, pivot.load), (pivot.changed, after)
-        sums.append((totals(*states[0], base.hours), totals(*states[1], base.hours)))
-    km = [(after.vehicle_km or 0) - (before.vehicle_km or 0) for before, after in sums]
-    hours = [after.vehicle_hours - before.vehicle_hours for before, after in sums]
-    ranges = Ranges(
+        routed = rerouted(pivot, silent, draw)
+        minutes, parts = link_minutes(pivot, flows_after(pivot, routed)), by_class(pivot, routed)
+        for name, each in outcomes.items():
+            each.append(_outcome(*(parts[name] if name else (pivot, routed)), *minutes))
+    classes = {it: replace(own, ranges=_ranges(outcomes[it])) for it, own in found.classes.items()}
+    return replace(found, ranges=_ranges(outcomes[None]), classes=classes)
+
+
+def _outcome(pivot: Pivot, found: Rerouted, before: Floats, after: Floats) -> _Outcome:
+    streets, flows = pivot.altered.streets, flows_after(pivot, found)
+    states = totals(streets, pivot.load, before), totals(streets, flows, after)
+    return _Outcome(flows - pivot.load, *states)
+
+
+def _ranges(outcomes: list[_Outcome]) -> Ranges:
+    changes = [it.change for it in outcomes]
+    km = [(it.after.vehicle_km or 0) - (it.before.vehicle_km or 0) for it in outcomes]
+    hours = [it.after.vehicle_hours - it.before.vehicle_hours for it in outcomes]
+    return Ranges(
         np.min(changes, axis=0),
         np.max(changes, axis=0),
-        None if found.before.vehicle_km is None else (min(km), max(km)),
+        None if outcomes[0].before.vehicle_km is None else (min(km), max(km)),
         (min(hours), max(hours)),
         MATRICES,
     )
-    return replace(found, ranges=ranges)
 
 
 def other_flows(base: Base, evidence: Evidence, streets: Ints, draw: int) -> Floats:

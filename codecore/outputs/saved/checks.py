@@ -103,11 +103,12 @@ def survey(found: Survey) -> None:
 def forecast(found: Forecast) -> None:
     network(found.network)
     links, what = len(found.network.links), "a forecast"
-    _shaped(what, (links,), found.base, found.flows, found.closed)
-    _shaped(what, (links,), found.base_minutes, found.minutes)
-    _shaped(what, (len(found.developments), links), found.development_flows)
-    if found.ranges:
-        _shaped(what, (links,), found.ranges.low, found.ranges.high)
+    _shaped(what, (links,), found.base_minutes, found.minutes, found.closed)
+    for part in map(found.of_class, (None, *found.classes)):
+        _shaped(what, (links,), part.base, part.flows)
+        _shaped(what, (len(found.developments), links), part.development_flows)
+        if part.ranges:
+            _shaped(what, (links,), part.ranges.low, part.ranges.high)
     require(len(found.applied) == len(found.changes), _unfit(what))
     for each in found.applied:
         _below(what, links, np.array(each.links))

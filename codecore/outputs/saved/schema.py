@@ -4,7 +4,7 @@ import pandas as pd
 from shapely import Polygon
 
 from codecore.analysis.bounds.model import Findings, FlowSpace, Span
-from codecore.analysis.scenarios.model import Forecast
+from codecore.analysis.scenarios.model import Forecast, Traffic
 from codecore.analysis.siting.model import Suggestion, Survey
 from codecore.core.files import InputFile
 from codecore.counts.model import MatchedCounts
@@ -143,15 +143,12 @@ record(
     ),
 )
 
-record(
-    Forecast,
-    check=checks.forecast,
-    development_flows=FLOAT_ROWS,
-    moved=table(
-        texts="origin destination origin_name destination_name",
-        numbers="moved minutes_before minutes_after stranded",
-    ),
+_MOVED = table(
+    texts="origin destination origin_name destination_name",
+    numbers="moved minutes_before minutes_after stranded",
 )
+record(Traffic, development_flows=FLOAT_ROWS, moved=_MOVED)
+record(Forecast, check=checks.forecast, development_flows=FLOAT_ROWS, moved=_MOVED)
 
 _MOMENTS = Converted(
     Many(TEXT), lambda moments: [each.isoformat() for each in moments], pd.DatetimeIndex

@@ -12,7 +12,7 @@ from codecore.counts.vehicle_classes import (
     LEAST_PCU,
     MOST_CLASSES,
     MOST_PCU,
-    lorry_tonnes,
+    is_lorry,
     name_for,
     pcu_factors,
 )
@@ -56,7 +56,7 @@ def show_vehicle_classes(preview: CountPreview) -> None:
                 placeholder="Choose its first column",
                 **controls.tied("new_class", None, _add),
             )
-        if lorries := [name for name, factor in factors.items() if lorry_tonnes(name, factor)]:
+        if lorries := [name for name, factor in factors.items() if is_lorry(name, factor)]:
             st.caption(f"Kept off roads that are closed to lorries: {plain(', '.join(lorries))}.")
 
 

@@ -65,7 +65,7 @@ def show_forecast_map(result: Result, forecast: Forecast | None, *, is_coming: b
     )
 
 
-def show_tables(forecast: Forecast) -> None:
+def show_tables(forecast: Forecast, vehicle_class: str | None) -> None:
     """Show the findings in words, and a tab for each table."""
     work, unit = workspace(), flow_unit(forecast.hours)
     st.markdown(" ".join(words.findings(forecast)))
@@ -80,7 +80,7 @@ def show_tables(forecast: Forecast) -> None:
         elif title == "Whose trips":
             _show_moved(forecast)
         elif title == "Side by side":
-            _show_together(unit)
+            _show_together(unit, vehicle_class)
         else:
             for number, name in enumerate(forecast.developments):
                 st.markdown(f"**{plain(name)}**, on each street where it has most trips:")
@@ -119,9 +119,15 @@ def _show_moved(forecast: Forecast) -> None:
         show_table(tables.moved_by_zone(forecast), "moved_by_zone", unit=flow_unit(forecast.hours))
 
 
-def _show_together(unit: str) -> None:
+def _show_together(unit: str, vehicle_class: str | None) -> None:
     offer_missing(workspace())
-    if forecasts := current_forecasts(workspace()):
+    current = current_forecasts(workspace())
+    # The flows on the page may be from before the classes were changed.
+    if forecasts := {
+        name: it.of_class(vehicle_class)
+        for name, it in current.items()
+        if vehicle_class in (None, *it.classes)
+    }:
         totals = words.totals_side_by_side(forecasts).map(plain)
         st.table(totals, border="horizontal", hide_index=True)
         show_table(tables.side_by_side(forecasts), "scenarios_side_by_side", unit=unit)

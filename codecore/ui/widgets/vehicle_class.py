@@ -4,6 +4,7 @@ import streamlit as st
 
 from codecore.pipeline.result import Result
 from codecore.ui.widgets.controls import tied
+from codecore.ui.widgets.text import plain
 
 ALL = "All vehicles"
 _CHOSEN = "vehicle_class"
@@ -21,3 +22,9 @@ def pick_class(result: Result) -> Result:
         **tied("pick_class", chosen, lambda name: st.session_state.update({_CHOSEN: name})),
     )
     return result if chosen == ALL else result.of_class(chosen)
+
+
+def mark_class(result: Result) -> None:
+    """Say so beside the figures, if they are those of one class."""
+    if result.vehicle_class:
+        st.badge(f"Only {plain(result.vehicle_class)}", icon=":material/filter_alt:")
