@@ -103,7 +103,7 @@ def class_counts(counts: Counts, combined: SiteCounts) -> dict[str, Floats]:
     # Some of a site's times may have only a total, so the others give just the shares.
     whole, classified = combined.sites["count"], parts.sum(axis=1)
     scale = (whole / classified.where(classified > 0)).mask(whole == 0, 0)
-    return {name: (parts[name] * scale).to_numpy(dtype=float) for name in names}
+    return {name: (parts[name] * scale).round(9).to_numpy(dtype=float) for name in names}
 
 
 def _described(rows: pd.DataFrame) -> pd.DataFrame:

@@ -22,8 +22,8 @@ from codecore.counts.settings import COUNT_ERROR, CountSettings
 from codecore.counts.vocabulary import EQUIVALENTS, is_total, is_unmotorised, key_of, plain_name
 from codecore.tables.model import Table
 
-WHOLE = 0.99
-"""Classes that make up this share of the totals are all of them, but for rounding."""
+ROUNDING = 0.01
+"""Classes whose sum is within this share of the totals are all the vehicles."""
 MOST = 0.5
 """Where the classes make up more than this, a busy road with none of them was not classified."""
 FEWEST_FOR_A_SCATTER, USUAL_SCATTER = 5, 0.2
@@ -118,8 +118,12 @@ def _like(heading: str, present: list[str], source: str) -> list[str]:
 
 def _coverage(named: Floats, total: Floats) -> tuple[float, float]:
     """Return the classes' share of all vehicles, and the error of a total that is cut to it."""
-    has_both = (named > 0) & (total > 0)
-    if not has_both.any() or (ratio := named[has_both].sum() / total[has_both].sum()) >= WHOLE:
+    has_both = (named >= 0) & (total > 0)
+    if named[has_both].sum() > MOST * total[has_both & (named > 0)].sum():
+        has_both &= named > 0
+    if not named[has_both].any():
+        return 1.0, np.nan
+    if abs((ratio := named[has_both].sum() / total[has_both].sum()) - 1) <= ROUNDING:
         return 1.0, np.nan
     scatter = np.std(named[has_both] / total[has_both]) / ratio
     scatter = scatter if has_both.sum() >= FEWEST_FOR_A_SCATTER else USUAL_SCATTER
@@ -127,7 +131,13 @@ def _coverage(named: Floats, total: Floats) -> tuple[float, float]:
 
 
 def _describe(ratio: float, remarks: Remarks, *, has_bare: bool) -> None:
-    if ratio < 1:
+    if ratio > 1:
+        remarks.warn(
+            "classes_exceed_total",
+            f"the classes add up to {ratio:.0%} of its totals, so vehicles may be counted twice.",
+            "Check that none of their columns is a sum of others" + about("by_class") + ".",
+        )
+    elif ratio < 1:
         remarks.note(
             "classes_are_a_part",
             f"the classes make up {ratio:.0%} of the counted vehicles. The others are left out of "

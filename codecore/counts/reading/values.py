@@ -151,9 +151,6 @@ class Candidates:
                 return family
         if (column := self.table.find(name)) in self._parsed:
             return [self._parsed[column]]
-        if column and self.table.missing(column).all():
-            empty = f"{self.table.name} has no counts in the column {name!r}" + about(flag)
-            raise InputError(empty + ". Choose another, or leave it out.")
         raise no_such_class(self.table.name, name, flag, self.classes)
 
     def _values(self, columns: list[ValueColumn], why: str = "") -> Values:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array, hstack
@@ -10,6 +11,7 @@ from scipy.sparse import csr_array, hstack
 from codecore.core.arrays import Bools, Floats, Ints
 from codecore.core.lists import first_few
 from codecore.core.notices import Notice, note, warning
+from codecore.counts.settings import COUNT_ERROR
 from codecore.counts.vehicle_classes import lorry_tonnes
 from codecore.estimation.adjustment.entropy import entropy_adjusted
 from codecore.estimation.adjustment.finish import exact_variance
@@ -17,21 +19,36 @@ from codecore.estimation.adjustment.targets import Targets, targets_of
 from codecore.estimation.classes.likeness import likeness_of
 from codecore.estimation.classes.lorries import closed_links
 from codecore.estimation.classes.mix import predicted_mix
-from codecore.estimation.classes.ranges import class_ranges, class_total_range, mix_width
+from codecore.estimation.classes.ranges import Doubts
 from codecore.estimation.classes.split import Fleet, shares_of, trip_shares
 from codecore.estimation.observations.counts import count_sigma
 from codecore.estimation.problem import Problem
-from codecore.estimation.solution import ClassSolution, CrossCheck, Solution
+from codecore.estimation.solution import ClassSolution, Solution
 from codecore.paths.model import PathSet, first_copies
 
 BARRED = -60.0
 """The logarithm of lorries' share of a trip that they may not make."""
-HEEDED = 0.5
-"""A limit is taken not to hold where lorries have over this much of their median share."""
+HEEDED, FEWEST_LORRIES = 0.5, 10
+"""A limit gives way to a count with this much of lorries' median share, and this many."""
 GIVE = 0.03
 """In the last adjustment, a flow's variance over its mean, as a share of the class's mean count."""
+SHARE_ERROR = 0.5
+"""A class's share of a count has this part of a count's error: the rest is in the total."""
 FULL_WEIGHT_MINUTES = 0.2
 """A link that takes less time than this has less say in a trip's mix."""
+
+
+class _Classified(NamedTuple):
+    """The sound counts that tell the classes apart."""
+
+    rows: Ints
+    """Among the targets."""
+    counts: Floats
+    """Those rows by classes."""
+
+    @property
+    def shares(self) -> Floats:
+        return self.counts / self.counts.sum(axis=1, keepdims=True)
 
 
 def with_classes(problem: Problem, sites: Ints, whole: Solution) -> Solution:
@@ -39,55 +56,50 @@ def with_classes(problem: Problem, sites: Ints, whole: Solution) -> Solution:
     assert whole.check is not None
     names, targets = [*problem.counts.by_class], targets_of(problem, sites)
     counts = np.column_stack([*problem.counts.by_class.values()])[sites]
-    is_sound = ~whole.check.suspect
-    rows = np.flatnonzero(is_sound & (counts.sum(axis=1) > 0))
+    rows = np.flatnonzero(~whole.check.suspect & (counts.sum(axis=1) > 0))
     if not len(rows) or not whole.flows.any():
         return _evenly(whole, names)
-    used = np.flatnonzero(whole.flows > 0)
+    seen, used = _Classified(rows, counts[rows]), np.flatnonzero(whole.flows > 0)
     paths, flows = whole.paths.take(used), whole.flows[used]
     tonnes = [lorry_tonnes(name, factor) for name, factor in problem.pcu.items()]
 
-    at_sites = targets.incidence(paths)[:, : len(sites)]
-    likeness, places = likeness_of(targets, paths, flows, at_sites), problem.places[sites[rows]]
-    mix = predicted_mix(likeness, rows, counts[rows], places, [it > 0 for it in tonnes])
-    seen = counts[rows] / counts[rows].sum(axis=1, keepdims=True)
-
-    closed, ignored = np.zeros((2, paths.link_count, len(names)), dtype=bool)
-    for each in np.flatnonzero(tonnes).tolist():
-        is_usual = seen[:, each] > HEEDED * np.median(seen[:, each])
-        has_lorries = problem.counts.on_links[sites[rows[is_usual]]].sum(axis=0) > 0
-        closed[:, each], ignored[:, each] = closed_links(problem.network, tonnes[each], has_lorries)
+    likeness = likeness_of(targets, paths, flows)
+    mix = predicted_mix(likeness, *seen, problem.places[sites[rows]], [it > 0 for it in tonnes])
+    closed, ignored = _limits(targets, seen, tonnes)
     fleet = _fleet(problem, paths, flows, mix.trips, closed)
     incidence = targets.incidence(fleet.paths)
-    weight = np.minimum(problem.network.links.minutes / FULL_WEIGHT_MINUTES + 0.2, 1)
-    shares = trip_shares(
-        fleet, shares_of(mix.links), weight[:, None] * ~closed, incidence[:, rows], seen
-    )
-    by_class = _adjusted(targets, fleet, shares, incidence, rows, seen)
+    weight = np.minimum(problem.network.links.minutes / FULL_WEIGHT_MINUTES + 0.2, 1)[:, None]
+    aims = shares_of(mix.links), weight * ~closed, incidence[:, rows], seen.shares
+    by_class = _adjusted(targets, fleet, trip_shares(fleet, *aims), incidence, seen)
 
-    every, by_class = _on_all_paths(whole.paths, used, fleet.paths, by_class)
-    load, expected = every.load(by_class), shares_of(likeness.on_links @ mix.links)
+    paths, by_class = _on_all_paths(whole.paths, used, fleet.paths, by_class)
+    expected = shares_of(likeness.on_links @ mix.links)
     expected[rows] = shares_of(mix.left_out)
-    before, classes = whole.paths.load(whole.flows), {}
-    for each, name in enumerate(names):
-        width = mix_width(counts[rows, each], expected[rows, each] * counts[rows].sum(axis=1))
-        own = _class_targets(targets, counts[:, each])
-        is_held = is_sound & np.isfinite(counts[:, each])
-        classes[name] = ClassSolution(
-            by_class[:, each],
-            _class_check(whole.check, expected[:, each], width),
-            partial(class_ranges, whole, before, load[:, each], width, own, is_held),
-            class_total_range(whole, by_class[:, each].sum(), width, len(rows)),
-        )
-    notices = _limit_notices(problem, names, closed, ignored)
+    doubts = Doubts(whole, targets, likeness.on_links, rows)
+    classes = {
+        name: doubts.around(paths, by_class[:, each], counts[:, each], expected[:, each])
+        for each, name in enumerate(names)
+    }
     return replace(
         whole,
-        paths=every,
+        paths=paths,
         flows=by_class.sum(axis=1),
         classes=classes,
-        ranges=partial(_holding, whole, load.sum(axis=1)),
-        warnings=(*whole.warnings, *notices),
+        ranges=partial(doubts.holding, paths.load(by_class.sum(axis=1))),
+        warnings=(*whole.warnings, *_limit_notices(problem, names, closed, ignored)),
     )
+
+
+def _limits(targets: Targets, seen: _Classified, tonnes: list[float]) -> tuple[Bools, Bools]:
+    """Return both arrays of `closed_links`, with a column for each class."""
+    problem, shares = targets.problem, seen.shares
+    closed, ignored = np.zeros((2, len(problem.network.links), len(tonnes)), dtype=bool)
+    for each in np.flatnonzero(tonnes):
+        is_usual = shares[:, each] > HEEDED * np.median(shares[:, each])
+        is_usual &= seen.counts[:, each] >= FEWEST_LORRIES
+        has_lorries = problem.counts.on_links[targets.sites[seen.rows[is_usual]]].sum(axis=0) > 0
+        closed[:, each], ignored[:, each] = closed_links(problem.network, tonnes[each], has_lorries)
+    return closed, ignored
 
 
 def _evenly(whole: Solution, names: list[str]) -> Solution:
@@ -111,7 +123,7 @@ def _fleet(problem: Problem, paths: PathSet, flows: Floats, seed: Floats, closed
 
 
 def _adjusted(
-    targets: Targets, fleet: Fleet, shares: Floats, incidence: csr_array, rows: Ints, seen: Floats
+    targets: Targets, fleet: Fleet, shares: Floats, incidence: csr_array, seen: _Classified
 ) -> Floats:
     """Return paths by classes: flows that give each class its counted share of every count.
 
@@ -119,17 +131,17 @@ def _adjusted(
     """
     problem, flows = targets.problem, fleet.on_paths(shares)
     is_exact = targets.is_count & problem.settings.is_strict
-    error = np.sqrt(targets.variance) / np.maximum(targets.values, 1)
+    error = np.minimum(np.sqrt(targets.variance) / np.maximum(targets.values, 1), COUNT_ERROR)
     if (fixed := problem.fixed(fleet.paths)) is not None:
         incidence = csr_array(hstack([incidence, fixed.matrix.T], format="csr"))
         more = (0, len(fixed.values))
         is_exact, error = np.pad(is_exact, more, constant_values=True), np.pad(error, more)
     own = incidence[: len(shares)].T @ (shares * fleet.flows[:, None])
     aims = own.copy()
-    aims[rows] = seen * own[rows].sum(axis=1, keepdims=True)
+    aims[seen.rows] = seen.shares * own[seen.rows].sum(axis=1, keepdims=True)
     exact = exact_variance(targets)
     for each, aim in enumerate(aims.T):
-        variance = np.where(is_exact, exact, (count_sigma(aim, np.minimum(error, 0.05)) / 2) ** 2)
+        variance = np.where(is_exact, exact, (SHARE_ERROR * count_sigma(aim, error)) ** 2)
         give = np.full(len(flows), GIVE * aim[: len(targets.sites)].mean() + 1e-9)
         flows[:, each] = entropy_adjusted(flows[:, each], give, incidence, aim, variance)
     if not is_exact.any():
@@ -153,25 +165,6 @@ def _on_all_paths(
     joined = PathSet.joined([paths, fleet.take(detoured)], paths.link_count)
     kept, copy_of = np.unique(first_copies(joined), return_inverse=True)
     return joined.take(kept), np.column_stack([np.bincount(copy_of, it) for it in every.T])
-
-
-def _class_targets(targets: Targets, counts: Floats) -> Targets:
-    problem, values = targets.problem, np.nan_to_num(counts)
-    error = problem.counts.sites["error"].fillna(problem.settings.noise).to_numpy(dtype=float)
-    variance = count_sigma(values, error[targets.sites]) ** 2
-    return Targets(problem, targets.sites, values, variance, targets.link[: len(values)])
-
-
-def _class_check(whole: CrossCheck, share: Floats, width: float) -> CrossCheck:
-    sd = share * np.hypot(whole.sd, whole.expected * width / 1.2816)
-    return CrossCheck(share * whole.expected, sd, whole.suspect, share * whole.from_elsewhere)
-
-
-def _holding(whole: Solution, load: Floats, links: Ints) -> tuple[Floats, Floats]:
-    """Return the ranges of all vehicles, widened to hold the sum of the classes."""
-    assert whole.ranges is not None
-    low, high = whole.ranges(links)
-    return np.minimum(low, load[links]), np.maximum(high, load[links])
 
 
 def _limit_notices(

@@ -40,8 +40,8 @@ class Likeness:
     """Sites by links. Each row adds up to one."""
 
 
-def likeness_of(targets: Targets, paths: PathSet, flows: Floats, incidence: csr_array) -> Likeness:
-    """Return it for the targets' sites, given the flows of all vehicles and paths by sites."""
+def likeness_of(targets: Targets, paths: PathSet, flows: Floats) -> Likeness:
+    """Return it for the targets' sites, given the flows of all vehicles."""
     problem, load = targets.problem, paths.load(flows)
     ends, site = problem.site_targets(targets.sites)
     weight = load[ends[:, 0]] + 1e-9
@@ -62,6 +62,7 @@ def likeness_of(targets: Targets, paths: PathSet, flows: Floats, incidence: csr_
         features = problem.town.features
         bases += [_standard(features.terms.to_numpy(), on_links)]
         bases += [features.bases[name] for name in OF_THE_MAP]
+    incidence = targets.incidence(paths)[:, : len(targets.sites)]
     passing = diags_array(flows) @ incidence
     counted = passing.sum(axis=0) + 1e-12
     of_trips = _trip_terms(problem, paths, flows)
