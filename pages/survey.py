@@ -15,6 +15,7 @@ _GAIN = (
     "By the demand model, and so a guide only. It supposes that the new counts are sound, and "
     "cover the same hours as the others."
 )
+_FOR_THE_FIRM = ("rank", "road_class", "metres", "hours_to_count")
 
 work = workspace()
 stage = survey_stage(work.inputs)
@@ -53,6 +54,11 @@ with main:
         lambda _: siting_map(survey.network, survey.counted, found.links, survey.table),
         survey,
     )
+    show_table(
+        survey.table,
+        "suggested_counts",
+        unit=flow_unit(survey.hours),
+        labels={"street": link_labels(survey.network, found.links)},
+        arranged=lambda rows: rows[sorted(rows, key=lambda column: column not in _FOR_THE_FIRM)],
+    )
     show_chart(lambda _: gain_chart(survey.table), survey)
-    labels = {"street": link_labels(survey.network, found.links)}
-    show_table(survey.table, "suggested_counts", unit=flow_unit(survey.hours), labels=labels)

@@ -42,9 +42,10 @@ def run(
     if vehicle_class is not None:
         if vehicle_class not in result.class_flows:
             raise InputError(_no_such_class(study, vehicle_class, [*result.class_flows]))
-        if forecasts or (bounds and REPORT in kinds):
-            show_warnings(["Scenarios and bounds are of all vehicles, and so are left out."])
-        result, bounds, forecasts = result.of_class(vehicle_class), None, {}
+        if bounds and REPORT in kinds:
+            show_warnings(["The bounds are of all vehicles, so the report leaves them out."])
+        result, bounds = result.of_class(vehicle_class), None
+        forecasts = {name: it.of_class(vehicle_class) for name, it in forecasts.items()}
         words["title"] = words.get("title") or f"{DEFAULT_TITLE}: {vehicle_class}"
     files: dict[str, bytes] = {}
     for kind in dict.fromkeys(kinds):

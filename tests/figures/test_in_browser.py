@@ -88,8 +88,9 @@ def test_directions_lie_side_by_side_at_every_zoom(page):
     frame = open_alone(page, flow_map(square_result(), show_sites=False))
     for zoom in (12, 15, 19):
         frame.evaluate("zoom => void map.setView([60, 24.01], zoom, {animate: false})", zoom)
-        see_tip(frame, 24.01, 60, np.s_[2:], ["900 veh/h", "Heading", "east"], down=3)
-        see_tip(frame, 24.01, 60, np.s_[2:], ["400 veh/h", "Heading", "west"], down=-2)
+        see_tip(frame, 24.01, 60, np.s_[2:5], ["900 veh/h", "Heading", "east"], down=3)
+        see_tip(frame, 24.01, 60, np.s_[2:5], ["400 veh/h", "Heading", "west"], down=-2)
+    see_tip(frame, 24.01, 60, np.s_[5::2], ["From", "To"], down=3)
     expect(page.locator(".leaflet-control-attribution")).to_contain_text("OpenStreetMap")
 
 

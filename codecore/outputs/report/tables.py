@@ -13,7 +13,7 @@ from codecore.counts.model import IN_A_SUM, USED
 from codecore.network.naming import cross_streets, headings, link_labels
 from codecore.outputs.export import matrix
 from codecore.outputs.figures.charts.bounds import span_words
-from codecore.outputs.figures.sites import judged_sites, miss_words, worst_first
+from codecore.outputs.figures.sites import judged_sites, miss_words, placed_on, worst_first
 from codecore.outputs.figures.text import amount
 from codecore.outputs.report.acceptance import suspect_listing
 from codecore.outputs.report.bounds import FoundBounds, is_outside
@@ -143,7 +143,8 @@ def unused_table(result: Result) -> Table:
 def correction_table(result: Result) -> Table:
     """Return the corrections that took effect."""
     fit = result.fit.reindex(columns=result.fit.columns.union(["correction"]), fill_value="")
-    rows = fit[fit["correction"] != ""]
+    places = placed_on(result)
+    rows = fit.assign(street=np.where(places == "", fit["street"], places))[fit["correction"] != ""]
     return table(
         {"Site": _site_names(rows), "Street": rows["street"], "Change": rows["correction"]}
     )

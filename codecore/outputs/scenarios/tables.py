@@ -131,7 +131,9 @@ def _by_street(network: Network, values: Floats) -> Ints:
     """Return each street's link with the largest value, the largest first."""
     links = np.flatnonzero(values >= NOTICEABLE)
     km = network.links.length[links] * (network.km_per_unit or np.inf)
-    is_stub = (link_labels(network, links) == UNNAMED) & (km < SHORTEST_UNNAMED_KM)
+    is_stub = (
+        (network.links.streets[links] == "") & network.is_street_map & (km < SHORTEST_UNNAMED_KM)
+    )
     links = links if is_stub.all() else links[~is_stub]
     links = links[np.lexsort((-network.links.length[links], -values[links].round(6)))]
     # A name can stand for a main road and for a side street, which the reader must tell apart.

@@ -32,13 +32,14 @@ def _file(
     *more: Forecast,
 ) -> bytes:
     result = result if vehicle_class is None else result.of_class(vehicle_class)
-    return FORMATS[key].download(result, dict(zip(names, more, strict=True)))
+    forecasts = [it.of_class(vehicle_class) for it in more]
+    return FORMATS[key].download(result, dict(zip(names, forecasts, strict=True)))
 
 
 def file_stage(key: str, inputs: Inputs, vehicle_class: str | None = None) -> Stage[bytes]:
     """Return the stage that makes a format's file, with the scenarios if it has room for them."""
     form = FORMATS[key]
-    scenarios = scenario_stages(inputs) if form.has_scenarios and vehicle_class is None else {}
+    scenarios = scenario_stages(inputs) if form.has_scenarios else {}
     name = name_for(key, (vehicle_class, [(title, it.name) for title, it in scenarios.items()]))
     needs: tuple[Stage[Any], ...] = (RESULT, *scenarios.values())
     make = partial(_file, key, vehicle_class, [*scenarios])
@@ -54,8 +55,6 @@ def show_files(work: Workspace) -> None:
     estimate = work.current(ESTIMATE)
     with st.container():
         chosen = pick_class(estimate).vehicle_class if estimate else None
-        if chosen and scenario_stages(work.inputs):
-            st.caption("The scenarios are of all vehicles, and so are left out of these files.")
     for key, form in FORMATS.items():
         stage = file_stage(key, work.inputs, chosen)
         obstacle = form.obstacle(estimate) if estimate else None

@@ -97,11 +97,10 @@ _NAMES = (
     "heading_in",
     "to_street",
     "heading_out",
-    "turns_at",
     "matched_to",
     "direction",
 )
-_ENDS = ("starts_at", "ends_at")
+_PLACES = ("turns_at", "starts_at", "ends_at")
 _PROSE = ("reason", "doubt")
 _IDS = ("origin", "destination", "link_id", "from_node", "via_node", "to_node", "nodes")
 _ONLY_IN_FILES = {f"{name}_{run}" for name in ("link_id", "origin", "destination") for run in "ab"}
@@ -139,7 +138,7 @@ def show_table(
         placeholder="",
         # Text wraps only in a tall row.
         row_height=_TALL_ROW if any(shown[c].ne("").all() for c in _PROSE if c in filled) else None,
-        column_order=_in_order(filled, parts) or None,
+        column_order=_in_order(filled, largest, parts) or None,
         column_config={column: _column(column, unit) for column in shown.columns}
         | {
             column: st.column_config.NumberColumn(heading, format=_COLUMNS[whole][1])
@@ -161,16 +160,19 @@ def show_criteria(table: pd.DataFrame) -> None:
     st.table(table.replace(badges), border="horizontal", hide_index=True)
 
 
-def _in_order(columns: list[str], parts: Mapping[str, tuple[str, str]]) -> list[str]:
+def _in_order(
+    columns: list[str], largest: str | None, parts: Mapping[str, tuple[str, str]]
+) -> list[str]:
     """Return the names first and the ids last, with the vehicle classes after their total."""
-    names = [c for c in columns if c in _NAMES]
-    if "turns_at" in names:
-        names.sort(key=_NAMES.index)
-    else:
-        names += [c for c in _ENDS if c in columns]
-    rest = [c for c in columns if c not in names]
-    place = {c: at for at, c in enumerate(rest)}
-    return names + sorted(rest, key=lambda c: (c in _IDS, place.get(parts.get(c, [c])[0], 0)))
+    first = [c for c in columns if c in _NAMES]
+    if "turns_at" in columns:
+        first.sort(key=_NAMES.index)
+    if places := [c for c in _PLACES if c in columns]:
+        # These are wide, and would push the main figure out of sight.
+        first += [c for c in columns if c == largest] + places
+    at = {c: place for place, c in enumerate(columns)}
+    rest = [c for c in columns if c not in first]
+    return first + sorted(rest, key=lambda c: (c in _IDS, at.get(parts.get(c, [c])[0], 0)))
 
 
 def _column(name: str, unit: str) -> Any:

@@ -4,17 +4,29 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from codecore.core.arrays import Ints
+from codecore.core.arrays import Bools, Ints
 from codecore.network.model import Network
 from codecore.network.naming import cross_streets, headings, link_labels
 from codecore.outputs.figures.mapping.layers import Texts, Tips
+from codecore.outputs.figures.text import NO_COUNT_BEARS
 
 
-def link_tips(network: Network, rows: Mapping[str, Texts], links: Ints | None = None) -> Tips:
-    """Return the rows under each link's street, and then its heading and ends. None means all."""
+def link_tips(
+    network: Network,
+    rows: Mapping[str, Texts],
+    links: Ints | None = None,
+    *,
+    assumed: Bools | None = None,
+) -> Tips:
+    """Return each link's street, the rows, its heading and ends, and a caution if it is `assumed`.
+
+    Without `links`, they are all of the network's.
+    """
     links = np.arange(len(network.links)) if links is None else links
     starts, ends = cross_streets(network, links)
     place = {"Heading": headings(network, links), "From": starts, "To": ends}
+    if assumed is not None and assumed.any():
+        place["Caution"] = np.where(assumed, NO_COUNT_BEARS, "")
     return Tips(link_labels(network, links), {**rows, **place})
 
 

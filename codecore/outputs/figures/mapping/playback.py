@@ -15,7 +15,6 @@ from codecore.outputs.figures.mapping.link_tips import link_tips
 from codecore.outputs.figures.mapping.placing import link_shapes
 from codecore.outputs.figures.mapping.scale import flow_scale
 from codecore.outputs.figures.mapping.streets import as_assumed, band_strokes, scale_key
-from codecore.outputs.figures.text import NO_COUNT_BEARS
 
 TOP_CODE = 2**16 - 2
 """Stands for the largest flow. The code above it stands for no estimate."""
@@ -38,7 +37,7 @@ def played_layers(
     changes = np.flatnonzero(np.diff(stroke_of, prepend=-1))
     assumed = np.zeros(len(peaks), dtype=bool) if assumed is None else assumed
     shift = np.where(assumed, 0, len(strokes))
-    tips = link_tips(network, {"Caution": np.where(assumed, NO_COUNT_BEARS, "")})
+    tips = link_tips(network, {}, assumed=assumed)
     lines = line_layer(
         link_shapes(network), [*map(as_assumed, strokes), *strokes], shift, tips=tips
     )

@@ -86,8 +86,7 @@ def value_layer(
         # The dashed strokes go first, so that they lie under the flows that have evidence.
         strokes = [*map(as_assumed, strokes), *strokes]
         stroke_of[~assumed] += len(strokes) // 2
-        rows["Caution"] = np.where(assumed, NO_COUNT_BEARS, "")
-    tips = link_tips(network, rows)
+    tips = link_tips(network, rows, assumed=assumed)
     key = scale_key(scale, f"{what} ({unit})", side, assumed)
     return line_layer(link_shapes(network), strokes, stroke_of, tips=tips), key
 
