@@ -151,3 +151,13 @@ def test_lorries_fill_a_road_by_their_pcu_factor():
 def test_the_papers_methods_refuse_classes():
     with pytest.raises(InputError, match=r"Only the anchored method.*--by-class"):
         run_study(planning_study(method="sparse")[0])
+
+
+def test_a_class_that_is_mostly_counted_as_zero_is_not_inflated():
+    cars, lorries = true_flows()
+    true = lorries + 0.02 * cars
+    true *= 0.3 / true[counted_links()].mean()
+    counted = np.random.default_rng(0).poisson(true[counted_links()])
+    found = estimated(mixed_study(Lorries=counted)).of_class("hgv").link_flows
+    sampled = counted.sum() / true[counted_links()].sum()
+    assert found.sum() == pytest.approx(sampled * true.sum(), rel=0.3)

@@ -18,9 +18,9 @@ from codecore.estimation.adjustment.finish import exact_variance
 from codecore.estimation.adjustment.targets import Targets, targets_of
 from codecore.estimation.classes.likeness import likeness_of
 from codecore.estimation.classes.lorries import closed_links
-from codecore.estimation.classes.mix import predicted_mix
+from codecore.estimation.classes.mix import predicted_mix, shares_of, steadied
 from codecore.estimation.classes.ranges import Doubts
-from codecore.estimation.classes.split import Fleet, shares_of, trip_shares
+from codecore.estimation.classes.split import Fleet, trip_shares
 from codecore.estimation.observations.counts import count_sigma
 from codecore.estimation.problem import Problem
 from codecore.estimation.solution import ClassSolution, Solution
@@ -69,11 +69,12 @@ def with_classes(problem: Problem, sites: Ints, whole: Solution) -> Solution:
     fleet = _fleet(problem, paths, flows, mix.trips, closed)
     incidence = targets.incidence(fleet.paths)
     weight = np.minimum(problem.network.links.minutes / FULL_WEIGHT_MINUTES + 0.2, 1)[:, None]
-    aims = shares_of(mix.links), weight * ~closed, incidence[:, rows], seen.shares
+    expected = shares_of(likeness.on_links @ mix.links)
+    at_sites = steadied(seen.counts, expected[rows])
+    aims = shares_of(mix.links), weight * ~closed, incidence[:, rows], at_sites
     by_class = _adjusted(targets, fleet, trip_shares(fleet, *aims), incidence, seen)
 
     paths, by_class = _on_all_paths(whole.paths, used, fleet.paths, by_class)
-    expected = shares_of(likeness.on_links @ mix.links)
     expected[rows] = shares_of(mix.left_out)
     doubts = Doubts(whole, targets, likeness.on_links, rows)
     classes = {

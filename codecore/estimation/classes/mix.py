@@ -19,6 +19,8 @@ USUAL_SD, USUAL_COUNTS = 0.2, 1.0
 LORRY_SLOPES = (0.3, 0.2)
 """Before any count, lorries' share grows by this power of a trip's time, and so with each gate."""
 HALF_A_VEHICLE = 0.5
+FEW_VEHICLES = 5.0
+"""Where a class has about this many at a site, its count and its prediction weigh the same."""
 TUNINGS, MOST_TUNED = 10, 300
 DEGREES = 4
 """A site's own departure is Student's t, since a depot or a bus station is like nowhere else."""
@@ -66,7 +68,23 @@ def predicted_mix(
     links = level + likeness.trips_on_links @ slopes
     for kernel, variance in zip(likeness.kernels, variances, strict=False):
         links += variance * kernel.to_links(pulls)
-    return Mix(links, level + likeness.of_trips @ slopes, left_out)
+    # Logarithms give small counts too little weight, and above all zeros, so the sums are matched.
+    predicted = whole[:, None] * shares_of(likeness.on_links[rows] @ links)
+    short = np.log(_overall(counts) / _overall(predicted))
+    return Mix(links + short, level + short + likeness.of_trips @ slopes, left_out + short)
+
+
+def shares_of(logarithms: Floats) -> Floats:
+    """Return rows that add up to one."""
+    shares = np.exp(logarithms - logarithms.max(axis=1, keepdims=True))
+    return shares / shares.sum(axis=1, keepdims=True)
+
+
+def steadied(counts: Floats, expected: Floats) -> Floats:
+    """Return counted shares, moved towards the expected ones where a class has few vehicles."""
+    due = expected * counts.sum(axis=1, keepdims=True)
+    likely = due * (counts + FEW_VEHICLES) / (due + FEW_VEHICLES)
+    return likely / likely.sum(axis=1, keepdims=True)
 
 
 def _overall(counts: Floats) -> Floats:

@@ -10,6 +10,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from codecore.core.arrays import Floats, Ints
+from codecore.estimation.classes.mix import shares_of
 from codecore.paths.model import PathSet
 
 STEPS, MOMENTUM, STEP = 10, 0.7, 1.0
@@ -36,12 +37,6 @@ class Fleet:
         flows = np.zeros((len(self.paths), shares.shape[1]))
         np.put_along_axis(flows, self.route, shares * self.flows[:, None], axis=0)
         return flows
-
-
-def shares_of(logarithms: Floats) -> Floats:
-    """Return rows that add up to one."""
-    shares = np.exp(logarithms - logarithms.max(axis=1, keepdims=True))
-    return shares / shares.sum(axis=1, keepdims=True)
 
 
 def trip_shares(
