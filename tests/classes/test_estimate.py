@@ -161,3 +161,10 @@ def test_a_class_that_is_mostly_counted_as_zero_is_not_inflated():
     found = estimated(mixed_study(Lorries=counted)).of_class("hgv").link_flows
     sampled = counted.sum() / true[counted_links()].sum()
     assert found.sum() == pytest.approx(sampled * true.sum(), rel=0.3)
+
+
+def test_the_sum_meets_the_counts_as_all_vehicles_do_without_classes():
+    together, as_one = mixed_result(), estimated(mixed_study().without_classes())
+    assert not as_one.class_flows
+    sums = together.fit["estimated"].tolist()
+    assert sums == pytest.approx(as_one.fit["estimated"].tolist(), rel=0.002, abs=0.5)

@@ -32,8 +32,8 @@ HEEDED, FEWEST_LORRIES = 0.5, 10
 """A limit gives way to a count with this much of lorries' median share, and this many."""
 GIVE = 0.03
 """In the last adjustment, a flow's variance over its mean, as a share of the class's mean count."""
-SHARE_ERROR = 0.5
-"""A class's share of a count has this part of a count's error: the rest is in the total."""
+SHARE_ERROR, SUM_ERROR = 0.5, 0.05
+"""In a count's errors: how far a class may be from its share, and their sum from all vehicles."""
 FULL_WEIGHT_MINUTES = 0.2
 """A link that takes less time than this has less say in a trip's mix."""
 
@@ -140,17 +140,19 @@ def _adjusted(
     own = incidence[: len(shares)].T @ (shares * fleet.flows[:, None])
     aims = own.copy()
     aims[seen.rows] = seen.shares * own[seen.rows].sum(axis=1, keepdims=True)
-    exact = exact_variance(targets)
+
+    def meeting(seed: Floats, aim: Floats, part: float) -> Floats:
+        variance = np.where(
+            is_exact, exact_variance(targets), (part * count_sigma(aim, error)) ** 2
+        )
+        give = np.full(len(seed), GIVE * aim[: len(targets.sites)].mean() + 1e-9)
+        return entropy_adjusted(seed, give, incidence, aim, variance)
+
     for each, aim in enumerate(aims.T):
-        variance = np.where(is_exact, exact, (SHARE_ERROR * count_sigma(aim, error)) ** 2)
-        give = np.full(len(flows), GIVE * aim[: len(targets.sites)].mean() + 1e-9)
-        flows[:, each] = entropy_adjusted(flows[:, each], give, incidence, aim, variance)
-    if not is_exact.any():
-        return flows
-    # The counts of one class may contradict each other where those of all vehicles do not.
-    total, held = flows.sum(axis=1), incidence[:, np.flatnonzero(is_exact)]
-    aim = own.sum(axis=1)[is_exact]
-    kept = entropy_adjusted(total, give, held, aim, np.full(len(aim), exact))
+        flows[:, each] = meeting(flows[:, each], aim, SHARE_ERROR)
+    # What one class could not meet, the others make up.
+    total = flows.sum(axis=1)
+    kept = meeting(total, own.sum(axis=1), SUM_ERROR)
     return flows * (kept / np.maximum(total, 1e-300))[:, None]
 
 
