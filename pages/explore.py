@@ -1,59 +1,49 @@
-"""Whose trips use a link, and the trips in and out of a zone."""
-
-from functools import partial
+"""Questions to the estimate: streets, sectors, cordons, junctions, corridors and road totals."""
 
 import streamlit as st
-from folium import FeatureGroup
 
-from codecore.outputs.figures.selection import all_flows, explore_map, selected_flows
 from codecore.pipeline.stages.estimate import ESTIMATE, RESULT
-from codecore.ui.explore.answer import headline, selected, show_how_sure, show_tables
-from codecore.ui.explore.choice import choose_on_map, show_choice
+from codecore.ui.explore.asking import answers_to
+from codecore.ui.explore.cordons import show_cordons
+from codecore.ui.explore.corridor import show_corridor
+from codecore.ui.explore.junctions import show_junction
+from codecore.ui.explore.road_totals import show_road_totals
+from codecore.ui.explore.sectors import show_sectors
+from codecore.ui.explore.streets import show_street
 from codecore.ui.navigation import heading
 from codecore.ui.state.session import workspace
 from codecore.ui.widgets import status
-from codecore.ui.widgets.display import show_streets
+from codecore.ui.widgets.vehicle_class import pick_class
 
-work = workspace()
-made = work.newest_result()
+VIEWS = {
+    "Street or zone": show_street,
+    "Sectors": show_sectors,
+    "Cordon": show_cordons,
+    "Junction": show_junction,
+    "Corridor": show_corridor,
+    "Totals by road": show_road_totals,
+}
 
-heading("explore", "See whose trips use a street, and where a zone's trips come from and go.")
+made = workspace().newest_result()
+
+heading("explore", "Ask the estimate who uses a street, a junction or a part of town.")
 if made is None:
     status.stop_for_want_of_flows("explore", "map")
 
-result = made.value
-network = result.study.network
+view = st.segmented_control(
+    "Question",
+    list(VIEWS),
+    default=next(iter(VIEWS)),
+    required=True,
+    label_visibility="collapsed",
+    key="explore_view",
+    persist_state="session",
+)
 side, main = st.columns([3, 8], gap="medium")
-
-with side:
-    with st.container():
-        choice = show_choice(result)
-    selection = work.view("selection", selected, result, choice) if choice else None
-    if choice and selection:
-        show_how_sure(result, choice, selection)
-
-
-def drawing(*_: object) -> FeatureGroup:
-    """Return what the map shows."""
-    if choice and selection:
-        return selected_flows(result, selection, links=choice.links, zone=choice.zone)
-    return all_flows(result)
-
-
-with main:
-    with st.container():
-        status.show_failures(RESULT.lineage, here="explore")
-        status.mark_if_out_of_date(ESTIMATE, "These flows were", goal=RESULT)
-        status.mark_if_simulated(ESTIMATE)
-    st.markdown(headline(result, choice))
-    if network.links.geometry is not None:
-        show_streets(
-            "explore_map",
-            network,
-            explore_map,
-            network,
-            on_request=partial(choose_on_map, result),
-            overlay=work.view("explore_overlay", drawing, result, choice),
-        )
-    if choice and selection:
-        show_tables(result, choice, selection)
+with side.container():
+    shown = pick_class(made.value)
+with main.container():
+    status.show_failures(RESULT.lineage, here="explore")
+    status.mark_if_out_of_date(ESTIMATE, "These flows were", goal=RESULT)
+    status.mark_if_simulated(ESTIMATE)
+VIEWS[view](answers_to(made.value).showing(shown), side, main)

@@ -24,7 +24,7 @@ COMMANDS = (
     "EstimateKeywords BoundsKeywords SurveyKeywords ScenarioKeywords AssignKeywords LabKeywords"
 )
 ONLY_ON_PAGES = {"source", "network_crs", "zones_crs", "zone_edits", "truth", "validation_alone"}
-ONLY_ON_PAGES |= {"scenarios"}
+ONLY_ON_PAGES |= {"scenarios", "drawn_sectors", "drawn_cordons"}
 FROM_THE_COUNTS = {"counted_period"}
 
 
@@ -46,7 +46,13 @@ def test_every_setting_has_a_control_or_is_asked_for_in_another_way():
         and f'{name.rpartition(".")[2]}"' not in pages
         and not name.startswith("validation_settings")
     }
-    assert unplaced - FROM_THE_COUNTS <= {"bounds.pairs", "bounds.links", "count_settings.columns"}
+    on_a_map = {
+        "bounds.pairs",
+        "bounds.links",
+        "questions.drawn_sectors",
+        "questions.drawn_cordons",
+    }
+    assert unplaced - FROM_THE_COUNTS <= {*on_a_map, "count_settings.columns"}
 
 
 def test_every_mention_is_of_a_setting():

@@ -20,6 +20,7 @@ from codecore.core.notices import Level, Notice, about, at_level, named
 from codecore.core.progress import Progress, part_of, silent
 from codecore.counts.cleaning.combine import unit_words
 from codecore.estimation.observations.prior import within_zone_warnings, zones_of_rows
+from codecore.network.naming import place_columns
 from codecore.outputs.export.about import CREDIT
 from codecore.pipeline.stages.estimate import ESTIMATE
 from codecore.pipeline.stages.network import NETWORK, ZONES
@@ -86,7 +87,7 @@ def assign(*, progress: Progress = silent, **options: Unpack[AssignKeywords]) ->
     )
     flows, unit = found.link_flows, network.km_per_unit
     minutes = congested_minutes(network, flows, hours)
-    columns = {"flow": flows, "minutes": minutes, "street": network.links.streets}
+    columns = {"flow": flows, "minutes": minutes, **place_columns(network)}
     notices = *network.notes, *zones.notes, *table.attrs["notes"], *warnings, *found.warnings
     return Assigned(
         link_flows=pd.DataFrame({**network.link_columns(), **columns}),

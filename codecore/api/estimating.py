@@ -5,6 +5,7 @@ from typing import Any, Unpack
 
 import pandas as pd
 
+from codecore.analysis.answers.settings import Questions
 from codecore.api.keywords import Day, EstimateKeywords, Workers, names_in, taking
 from codecore.api.loading import study_workbench
 from codecore.api.options import parsed
@@ -12,15 +13,18 @@ from codecore.api.outputs import Outputs
 from codecore.core.errors import InputError
 from codecore.core.notices import named
 from codecore.core.progress import Progress, silent
+from codecore.outputs.answers.files import answer_tables
 from codecore.outputs.export.tables import (
     fit_table,
     link_table,
+    notice_records,
     od_table,
     path_table,
     summary,
     turn_table,
 )
 from codecore.outputs.saved import saved_from, write_study
+from codecore.pipeline.answers import answers_for
 from codecore.pipeline.stages.estimate import RESULT
 
 
@@ -35,6 +39,15 @@ class Estimate(Outputs):
     summary: dict[str, Any]
     turn_flows: pd.DataFrame | None = None
     """None for an estimate through the day."""
+    sector_matrix: pd.DataFrame | None = None
+    """This and the rest are None unless they were asked for, or turns were counted."""
+    road_totals: pd.DataFrame | None = None
+    cordon: dict[str, Any] | None = None
+    cordon_matrix: pd.DataFrame | None = None
+    cordon_streets: pd.DataFrame | None = None
+    junction_turns: pd.DataFrame | None = None
+    corridor_balance: pd.DataFrame | None = None
+    corridor_matrix: pd.DataFrame | None = None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -58,6 +71,8 @@ def estimate(*, progress: Progress = silent, **options: Unpack[EstimateKeywords]
         A file, a DataFrame or a GeoDataFrame, as every other table may be.
     dynamic
         Estimate each slice of time, from counts that say when they were made.
+    sectors, cordon
+        Polygons, or a table of nodes, for a sector matrix or for a cordon's through traffic.
     study
         A saved study to run again. The other keywords override its counts and settings, and
         `reset` names those to clear.
@@ -88,6 +103,12 @@ def estimate(*, progress: Progress = silent, **options: Unpack[EstimateKeywords]
         )
     work = study_workbench(given, RESULT)
     result = work.make(RESULT, progress)
+    answers, is_asked = answers_for(result, work.inputs), work.inputs.questions != Questions()
+    figures = summary(result)
+    if is_asked:
+        answers.check()
+        figures["warnings"] += answers.notes
+        figures["notices"] += notice_records(answers.notes)
     if "save" in given:
         write_study(given["save"], saved_from(work))
     return Estimate(
@@ -96,5 +117,6 @@ def estimate(*, progress: Progress = silent, **options: Unpack[EstimateKeywords]
         path_flows=path_table(result),
         turn_flows=turn_table(result),
         counts_fit=fit_table(result),
-        summary=summary(result),
+        summary=figures,
+        **answer_tables(answers, overall=is_asked),
     )

@@ -42,7 +42,7 @@ def file_of(name: str, given: Any, hints: TableHints | None = None) -> InputFile
     frame = frame.loc[:, [kind.name != "geometry" for kind in frame.dtypes]]
     if getattr(given, "active_geometry_name", None) is not None:
         lonlat = given.geometry.to_crs(4326) if given.crs else given.geometry
-        if name == "zones" and "node_id" not in frame:
+        if name in ("zones", "sectors", "cordon") and "node_id" not in frame:
             return InputFile(title, _geojson(frame, lonlat))
         if name in _IDS and name not in ("zone_totals", "zone_sizes"):
             frame = _with_positions(frame, lonlat)

@@ -145,6 +145,16 @@ class Day(TypedDict, total=False):
     format: str | None
 
 
+class Asked(TypedDict, total=False):
+    sectors: Table | None
+    inner_sectors: int | None
+    cordon: Table | None
+    junctions: Listed | None
+    corridor: Listed | None
+    mean_pcu: float | None
+    year_factor: float | None
+
+
 class Workers(TypedDict, total=False):
     workers: int | None
     scheduler: str | None
@@ -158,7 +168,7 @@ class StudyKeywords(CheckKeywords, Zoning, Paths, Known, Method, SavedStudies):
     pass
 
 
-class EstimateKeywords(StudyKeywords, Day, Workers, total=False):
+class EstimateKeywords(StudyKeywords, Asked, Day, Workers, total=False):
     dynamic: bool | None
     save: File | None
 

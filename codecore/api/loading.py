@@ -127,6 +127,9 @@ def _with_options(base: Inputs, given: Mapping[str, Any]) -> Inputs:
     # What was saved about an earlier value would otherwise be used with, or instead of, the new.
     stale = ["settings.delta"] * ("noise" in given) + ["prior_matrix"] * ("prior" in given)
     stale += ["prior_error"] * (given.get("prior", ...) is None)
+    stale += ["questions.drawn_sectors"] * bool(given.keys() & {"sectors", "inner_sectors"})
+    stale += ["questions.sectors_file"] * ("inner_sectors" in given)
+    stale += ["questions.drawn_cordons"] * ("cordon" in given)
     inputs = inputs.with_values_of(Inputs(), stale)
     # In the order declared, so that classes which are given outlast a change of columns.
     for flag, option in BY_FLAG.items():
@@ -173,6 +176,13 @@ def _refuse_idle(inputs: Inputs, given: Mapping[str, Any]) -> None:
     if inputs.paths_file and "pairs" in given:
         what = "A path file already says which pairs there are. Leave out "
         raise InputError(what + named("pairs") + ".")
+    if given.get("sectors") is not None and "inner_sectors" in given:
+        what = " is for automatic sectors. Leave out either it or "
+        raise InputError(named("inner_sectors") + what + named("sectors") + ".")
+    for name in names_in(keywords.Asked) if given.get("dynamic") else ():
+        if name in given:
+            what = " is for one period. Leave out either it or "
+            raise InputError(named(name) + what + named("dynamic") + ".")
     if "buffer" in given and "place" not in given:
         what = " widens only a place that is downloaded by name"
         raise InputError(named("buffer") + what + about("place") + ". Leave it out.")

@@ -4,11 +4,9 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
 from codecore.api.keywords import File
-from codecore.outputs.export.folder import check_writable, json_bytes, write_files
-from codecore.outputs.export.tables import csv_bytes
+from codecore.outputs.export.folder import check_writable, write_files
+from codecore.outputs.export.named_files import named_files
 
 
 class Outputs:
@@ -19,13 +17,7 @@ class Outputs:
 
     def write(self, folder: File) -> None:
         """Write the files into `folder`, which is made if need be."""
-        files = {}
-        for name, value in vars(self).items():
-            if isinstance(value, pd.DataFrame):
-                files[f"{name}.csv"] = csv_bytes(value)
-            elif value is not None:
-                files[f"{name}.json"] = json_bytes(value)
-        write_files(folder, files)
+        write_files(folder, named_files(vars(self)))
 
 
 def _plain(value: Any) -> Any:

@@ -7,7 +7,9 @@ from codecore.api.estimating import Estimate, estimate
 from codecore.api.options import parsed
 from codecore.api.outputs import check_folder
 from codecore.cli.console import show_progress, show_warnings
+from codecore.outputs.answers.files import CONTENTS
 from codecore.outputs.export.day.tables import TABLES
+from codecore.outputs.export.named_files import file_name
 from codecore.outputs.figures.text import figure, total_words, uncounted_words
 
 
@@ -18,12 +20,14 @@ def run(out: str, **options: Any) -> None:
         from codecore.api.dynamic import estimate_to_folder
 
         summary = estimate_to_folder(out, parsed(options), show_progress, _say)
+        written = {f"{name}.{ending}" for name in (*TABLES, "slices")}
     else:
         check_folder(out, Estimate)
         result = estimate(progress=show_progress, **options)
         result.write(out)
         summary = result.summary
-    show_warnings([*summary["warnings"], *_left_over(Path(out), ending, dynamic=dynamic)])
+        written = {file_name(name, it) for name, it in vars(result).items() if it is not None}
+    show_warnings([*summary["warnings"], *_left_over(Path(out), written)])
     fit = summary["fit"]["calibration"]
     if dynamic:
         solved = summary["slices"] - len(summary["failed_slices"])
@@ -40,6 +44,11 @@ def run(out: str, **options: Any) -> None:
     )
     if save := options.get("save"):
         print(f"The study is saved as {save}.")
+    if not dynamic and (cordon := result.cordon):
+        print(
+            f"Of the {figure(cordon['entering'])} vehicles that enter {cordon['name']}, "
+            f"{figure(cordon['through_share'], '{:.0%}')} drive through."
+        )
     if summary["method_reason"]:
         print(summary["method_reason"])
     if (hidden := summary["hidden"]) and hidden["percent_rmse"] is not None:
@@ -55,11 +64,11 @@ def _minor_roads(found: dict[str, float] | None) -> str:
     return f"Minor roads are missed by a factor of {found['typical_factor']:.1f}. " if found else ""
 
 
-def _left_over(out: Path, ending: str, *, dynamic: bool) -> list[str]:
+def _left_over(out: Path, written: set[str]) -> list[str]:
     """Warn of tables that an estimate of another kind wrote, which are the user's to delete."""
-    tables = (*TABLES, "slices", "turn_flows")
-    written = {f"{name}.{ending}" for name in (*TABLES, "slices" if dynamic else "turn_flows")}
-    names = (f"{name}.{end}" for name in tables for end in ("csv", "parquet"))
+    tables = (*TABLES, "slices", "turn_flows", *CONTENTS)
+    names = [*(f"{name}.{end}" for name in tables for end in ("csv", "parquet")), "cordon.json"]
+    names.remove("cordon.csv")  # As likely as not, that is the user's own file of nodes.
     old = [name for name in names if name not in written and (out / name).exists()]
     return [f"These files in {out} are not from this run: {', '.join(old)}."] if old else []
 

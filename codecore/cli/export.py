@@ -3,16 +3,18 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from codecore.analysis.answers.settings import Questions
 from codecore.cli.console import show_warnings
-from codecore.cli.parsing import REPORT
+from codecore.cli.parsing import CORDONS, JUNCTIONS, REPORT
 from codecore.core.errors import InputError
 from codecore.core.lists import first_few
+from codecore.outputs.answers.files import cordon_files, junction_files
 from codecore.outputs.export import gmns_folder
 from codecore.outputs.export.folder import write_files
 from codecore.outputs.export.formats import FORMATS
 from codecore.outputs.report import report_html
-from codecore.outputs.report.page import DEFAULT_TITLE
 from codecore.outputs.saved import read_study
+from codecore.pipeline.answers import answers_for
 from codecore.pipeline.inputs import in_words
 from codecore.pipeline.stages.estimate import ESTIMATE
 
@@ -46,7 +48,9 @@ def run(
             show_warnings(["The bounds are of all vehicles, so the report leaves them out."])
         result, bounds = result.of_class(vehicle_class), None
         forecasts = {name: it.of_class(vehicle_class) for name, it in forecasts.items()}
-        words["title"] = words.get("title") or f"{DEFAULT_TITLE}: {vehicle_class}"
+    answers = answers_for(estimate.value, saved.inputs).showing(result)
+    if saved.inputs.questions != Questions():
+        show_warnings(answers.notes)
     files: dict[str, bytes] = {}
     for kind in dict.fromkeys(kinds):
         if kind == REPORT:
@@ -55,10 +59,15 @@ def run(
                 inputs=estimate.inputs,
                 bounds=bounds,
                 forecasts=forecasts,
+                answers=answers,
                 **words,
             )
+        elif kind == JUNCTIONS:
+            files |= junction_files(answers, forecasts)
+        elif kind == CORDONS:
+            files |= cordon_files(answers)
         else:
-            files |= FORMATS[kind].files(result, forecasts)
+            files |= FORMATS[kind].files(result, forecasts, answers)
     write_files(out, files)
     if "gmns" in kinds:
         gmns_folder.remove_old_turns(Path(out), files)

@@ -14,7 +14,7 @@ from codecore.core.notices import flag_of
 from codecore.core.settings import SHARE, Setting
 from codecore.outputs.export.formats import FORMATS
 
-REPORT = "report"
+REPORT, JUNCTIONS, CORDONS = "report", "junctions", "cordons"
 _COMMANDS = {
     "estimate": ("estimate OD, path and link flows", keywords.EstimateKeywords),
     "check-counts": ("show how a count file is understood", keywords.CheckKeywords),
@@ -36,6 +36,7 @@ _HEADINGS = {
     "paths": keywords.Paths,
     "what else you know": keywords.Known,
     "method": keywords.Method,
+    "sectors, cordons and junctions": keywords.Asked,
     "saved studies": keywords.SavedStudies,
     "through the day": keywords.Day,
     "where long runs run": keywords.Workers,
@@ -63,7 +64,10 @@ def parser() -> argparse.ArgumentParser:
     for name, (text, taken) in _COMMANDS.items():
         _add_command(commands, name, text, taken)
     purpose = "write a saved study's flows for other tools, or as a report"
-    add, kinds = _add_command(commands, "export", purpose).add_argument, [*FORMATS, REPORT]
+    add, kinds = (
+        _add_command(commands, "export", purpose).add_argument,
+        [*FORMATS, JUNCTIONS, CORDONS, REPORT],
+    )
     add("--study", required=True, metavar="FILE", help="A .codecore file that holds an estimate")
     add("--as", dest="kinds", required=True, nargs="+", action="extend", choices=kinds)
     add("--class", dest="vehicle_class", metavar="NAME", help="Write one vehicle class alone")

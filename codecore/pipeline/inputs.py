@@ -11,6 +11,7 @@ from functools import partial, reduce
 from operator import attrgetter
 from typing import TYPE_CHECKING, Any, Generic, TypeAlias, TypeVar
 
+from codecore.analysis.answers.settings import Questions
 from codecore.analysis.bounds.settings import BoundSettings
 from codecore.analysis.lab.settings import LabSettings
 from codecore.analysis.scenarios.changes import Scenario
@@ -329,6 +330,7 @@ class Inputs(Settings):
         SitingSettings(), "Budget or the streets ruled out", key="survey_settings"
     )
     scenarios: tuple[Scenario, ...] = setting((), "Scenarios")
+    questions: Questions = setting(Questions(), "Sectors, cordons and junctions")
     lab: LabSettings = setting(LabSettings(), "Lab's settings", key="lab_settings")
     truth_file: InputFile | None = setting(
         None,

@@ -15,7 +15,7 @@ def inner_nodes(streets: Streets, *, free: Bools, number: int) -> Ints:
     if min(number, len(nodes)) == 0:
         return nodes[:0]
     xy = streets.xy[nodes]
-    centres = _centres(xy, streets.metres[nodes] + 1, min(number, len(nodes)))
+    centres = cluster_centres(xy, streets.metres[nodes] + 1, min(number, len(nodes)))
     distance, cluster = KDTree(centres).query(xy)
 
     # In units of a typical zone's radius: how far off centre it is worth going for a junction
@@ -30,8 +30,8 @@ def inner_nodes(streets: Streets, *, free: Bools, number: int) -> Ints:
     return chosen[np.argsort(-streets.xy[chosen, 1], kind="stable")]
 
 
-def _centres(xy: Floats, weight: Floats, number: int) -> Floats:
-    """Weighted k-means, from a start that needs no random numbers."""
+def cluster_centres(xy: Floats, weight: Floats, number: int) -> Floats:
+    """Return the centres of weighted k-means, from a start that needs no random numbers."""
     centres = np.array(_even_split(xy, weight, number))
     for _ in range(MOST_ROUNDS):
         _, cluster = KDTree(centres).query(xy)

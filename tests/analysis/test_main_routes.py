@@ -6,7 +6,6 @@ import pytest
 
 from codecore.outputs.export.tables import movements_first, od_table
 from codecore.outputs.figures.text import pair_name
-from codecore.outputs.report import findings, tables
 from codecore.paths.model import PathSet
 from codecore.ui.widgets import listings
 from tests.figures.results import square_result
@@ -68,5 +67,3 @@ def test_trips_within_a_zone_are_named_so_and_come_after_movements():
     assert pair_name(zones, 1, 1) == "within Harbour"
     listed = movements_first(od_table(result))["destination_name"].tolist()
     assert listed == ["Harbour", f"within {zones.names[0]}"]
-    assert [row[2] for row in tables.pair_table(result).rows] == ["Harbour"]
-    assert findings.within_zone_words(result).startswith("89% of all trips")

@@ -37,7 +37,7 @@ def test_the_demo_takes_one_click_and_looking_round_solves_nothing(tab):
     frame = tab.drawn_map()
     tab.see("Simulated counts")
     assert tab.figure("Hidden-count error") < tab.figure("Road-class error")
-    assert significant(tab.downloaded("od_matrix.csv")["trips"].sum(), 2) == trips
+    assert significant(tab.downloaded("sector_matrix.csv")["trips"].sum(), 2) == trips
 
     tab.page.evaluate(WATCH_FOR_JOBS)
     pane = frame.locator(".leaflet-map-pane")

@@ -1,7 +1,10 @@
+import numpy as np
 import pytest
 from playwright.sync_api import expect
 
+from codecore.analysis.answers.junctions import forks
 from tests.browser.dashboard import PIXEL
+from tests.report.reading import read
 from tests.studies import demo_study
 
 
@@ -24,6 +27,7 @@ def click_at(frame, lonlat):
 
 
 def test_a_click_on_a_street_or_a_zone_shows_its_trips(demo, study):
+    demo.open_tab("Trips between zones")
     trips = demo.downloaded("od_matrix.csv")
     demo.open_tab("Streets")
     flows = demo.downloaded("link_flows.csv")
@@ -40,6 +44,39 @@ def test_a_click_on_a_street_or_a_zone_shows_its_trips(demo, study):
     click_at(demo.drawn_map(), zones.lonlat[zone])
     out = demo.downloaded("zone_trips_out.csv")["trips"].sum()
     assert out == pytest.approx(trips.loc[trips["origin"] == "Z1", "trips"].sum())
+
+
+def test_a_drawn_cordon_and_clicked_junctions_reach_the_report(demo, study):
+    def view(name):
+        demo.press(demo.page.locator(".st-key-explore_view").get_by_text(name, exact=True))
+        return demo.drawn_map()
+
+    demo.open_tab("Streets")
+    flows = demo.downloaded("link_flows.csv")["flow"].to_numpy()
+    demo.go_to("Explore")
+    frame, (west, south, east, north) = view("Cordon"), (24.938, 60.165, 24.948, 60.169)
+    frame.evaluate("void window.map.setView([60.167, 24.943], 15, {animate: false})")
+    frame.get_by_role("button", name="Rectangle").click()
+    corners = [frame.evaluate(PIXEL, corner) for corner in ([south, west], [north, east])]
+    for corner in corners:
+        frame.locator(".leaflet-container").click(position=corner)
+    demo.see("drive through")
+    demo.fill("Name of drawn cordon 1", "Core <b>")
+    trips = demo.downloaded("cordon_totals.csv").set_index("traffic")["trips"]
+    demo.open_tab("Matrix")
+    assert demo.downloaded("cordon_matrix.csv")["trips"].sum() == pytest.approx(trips.sum())
+
+    links, lonlat = study.network.links, study.network.nodes.lonlat
+    busy = [it for it in links.head[np.argsort(-flows)] if it in forks(study.network)]
+    other = next(it for it in busy if np.abs(lonlat[it] - lonlat[busy[0]]).max() > 0.003)
+    for count, node in enumerate((busy[0], other), start=1):
+        click_at(view("Corridor"), lonlat[node])
+        expect(demo.page.get_by_role("button", name="Remove")).to_have_count(count)
+    assert "Balanced flows" in demo.download("Download the diagram").path().read_text()
+    demo.go_to("Export")
+    report = read(demo.download("Download the report").path().read_bytes())
+    assert report["cordons"].all("h3")[0].text == "Core <b>"
+    assert len(report["junctions"].all("svg")) == 3
 
 
 def test_a_zone_is_added_renamed_moved_and_removed_on_the_map(demo, study):

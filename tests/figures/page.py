@@ -2,8 +2,10 @@
 
 import streamlit as st
 
-from codecore.outputs.figures.charts import observed_vs_estimated, od_heatmap
+from codecore.outputs.answers.charts import zone_heatmap
+from codecore.outputs.figures.charts import observed_vs_estimated
 from codecore.outputs.figures.maps import flow_map
+from codecore.pipeline.answers import Answers
 from codecore.ui.widgets.map_view import pick_area, show_map
 from tests.figures.results import square_result
 
@@ -14,7 +16,7 @@ if view == "area":
     st.text("no area" if area is None else area.wkt)
 elif view == "charts":
     st.plotly_chart(observed_vs_estimated(square_result()))
-    st.plotly_chart(od_heatmap(square_result()))
+    st.plotly_chart(zone_heatmap(Answers(square_result())))
 else:
     sites = st.checkbox("Sites")
     show_map(state.setdefault(f"map {sites}", flow_map(square_result(), show_sites=sites)), key="m")

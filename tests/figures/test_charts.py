@@ -9,8 +9,10 @@ from codecore.analysis.validation.fit import site_fit
 from codecore.core.files import InputFile
 from codecore.core.units import flow_unit
 from codecore.estimation.observations.prior_data import PriorData
+from codecore.outputs.answers.charts import sector_heatmap, zone_heatmap
 from codecore.outputs.figures import charts
 from codecore.outputs.figures.text import amount
+from codecore.pipeline.answers import Answers
 from codecore.tables.demand import read_prior
 from tests.figures.results import checked_result, square_result
 
@@ -19,7 +21,8 @@ OF_A_RESULT = [
     charts.pass_chart,
     charts.residual_chart,
     charts.hidden_chart,
-    charts.od_heatmap,
+    lambda result: sector_heatmap(Answers(result)),
+    lambda result: zone_heatmap(Answers(result)),
     charts.sorted_path_flows,
     charts.trip_lengths,
 ]
@@ -62,12 +65,6 @@ def test_a_hidden_count_is_plotted_against_both_predictions():
     assert shown == {"Estimate": [(880, 310)], "Guess from road class": [(880, 640)]}
 
 
-def test_the_heat_map_crosses_the_pairs_that_no_count_bears_on():
-    cells, crosses = charts.od_heatmap(checked_result()).data
-    assert [cells.z[y][x] for x, y in zip(crosses.x, crosses.y, strict=True)] == [400]
-    assert len(charts.od_heatmap(square_result()).data) == 1
-
-
 def test_each_pair_is_plotted_against_its_prior():
     result = square_result()
     prior = read_prior(InputFile("od.csv", b"origin,destination,trips\nb,a,70\na,c,1000\n"), None)
@@ -92,14 +89,6 @@ def test_the_band_is_where_hourly_geh_is_five(hours):
     band = charts.observed_vs_estimated(square_result(hours=hours)).data[0]
     edge = band.y > 0
     assert geh(band.y[edge] / hours, band.x[edge] / hours) == pytest.approx(5)
-
-
-def test_heat_map_has_origins_in_rows_busiest_first():
-    figure = charts.od_heatmap(square_result())
-    np.testing.assert_array_equal(figure.data[0].z, [[1200, np.nan], [np.nan, 400]])
-    assert figure.layout.yaxis.ticktext[1] == "Harbour"
-    assert figure.layout.xaxis.ticktext[0] == "Station"
-    assert "75% of all trips" in finding(charts.od_heatmap(square_result(), top=1))
 
 
 @pytest.mark.parametrize("seed", range(5))

@@ -130,7 +130,7 @@ def test_a_member_works_and_the_next_user_of_the_browser_sees_none_of_it(tab, br
     tab.click("Run the demo")
     trips = tab.figure("Trips an hour")
     tab.drawn_map()
-    download = tab.download("Download od_matrix.csv")
+    download = tab.download("Download sector_matrix.csv")
     assert significant(pd.read_csv(download.path())["trips"].sum(), 2) == trips
     assert download.url.startswith(f"{tab.url}/")
     stranger = browser.new_context(ignore_https_errors=True)

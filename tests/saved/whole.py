@@ -8,6 +8,7 @@ import pandas as pd
 import shapely
 from scipy import sparse
 
+from codecore.analysis.answers.settings import Outline, Questions
 from codecore.analysis.bounds.settings import BoundSettings
 from codecore.analysis.scenarios.changes import Change, Scenario
 from codecore.analysis.siting.settings import SitingSettings
@@ -56,6 +57,12 @@ def whole_inputs():
         bounds=BoundSettings(largest=3, assume_capacity=True),
         siting=SitingSettings(3, ("Annankatu",)),
         scenarios=(Scenario("Plan", CHANGES),),
+        questions=Questions(
+            sectors_file=InputFile("sectors.csv", b"zone,sector\nG1,West\n"),
+            drawn_cordons=(Outline("Core", ((24.94, 60.165), (24.95, 60.165), (24.95, 60.17))),),
+            junctions=("25291564",),
+            year_factor=2500.0,
+        ),
     )
 
 

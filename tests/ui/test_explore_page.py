@@ -5,6 +5,7 @@ from codecore.pipeline.inputs import Inputs, Upload
 from codecore.pipeline.stages.estimate import ESTIMATE, RESULT
 from codecore.pipeline.stages.network import ZONES
 from codecore.ui.state.workspace import Workspace
+from tests.answers.asked import town_by_class
 from tests.figures.results import HOSTILE, checked_result, square_result
 from tests.ui.test_pages import opened, press, said, settled, visit
 from tests.ui.waiting import finish
@@ -85,3 +86,40 @@ def test_a_file_that_names_a_removed_zone_is_pointed_out(work, given):
     assert "Check mine.csv" in said(settled(app.button(key="remove_zone").click()).warning)
     work.request(ESTIMATE)
     assert "changed by hand: removed 4 (Zone 4)" in str(finish(work).failure(ESTIMATE))
+
+
+def viewing(app, view):
+    app.session_state["explore_view"] = view
+    return settled(app)
+
+
+@pytest.mark.parametrize("view", ["Sectors", "Cordon", "Junction", "Corridor", "Totals by road"])
+@pytest.mark.parametrize("change", [{}, {"lonlat": None}, {"flows": (0, 0, 0)}])
+def test_every_view_opens_even_with_no_map_or_no_trips(warm_pool, view, change):
+    app = viewing(showing(warm_pool, square_result(**change)), view)
+    assert not app.error
+    assert len(app.dataframe) == (view in ("Sectors", "Totals by road"))
+
+
+def test_a_junction_is_chosen_by_name_and_kept_and_shown_for_one_class(warm_pool):
+    work = Workspace(warm_pool)
+    work.take_up(Inputs(), {ESTIMATE: town_by_class()})
+    app = viewing(opened("explore", work), "Junction")
+    name = next(it for it in app.selectbox(key="junction_Junction").options if "Street 11" in it)
+    choose(app, "junction_Junction", name)
+    settled(app.toggle(key="keep_junction").set_value(True))
+    (node,) = work.inputs.questions.junctions
+    choose(app, "pick_class", "hgv").session_state["junction_tab"] = "Arm by arm"
+    table, lorries = settled(app).dataframe[0].value, town_by_class().of_class("hgv")
+    arriving = lorries.study.network.links.head == int(node)
+    assert table["Total"][:-2].sum() == pytest.approx(lorries.link_flows[arriving].sum())
+    assert work.is_current(ESTIMATE)
+
+
+def test_a_bad_sector_file_is_explained_and_can_be_removed(warm_pool):
+    work = Workspace(warm_pool)
+    work.take_up(Inputs(), {ESTIMATE: square_result()})
+    work.change("questions.sectors_file", InputFile("mine.csv", b"zone,sector\nnone,A\n"))
+    app = viewing(opened("explore", work), "Sectors")
+    assert "not one of the zones" in said(app.error)
+    assert not press(app, "Remove").error

@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 import xlsxwriter
 
+from codecore.outputs.answers.words import ROAD_HEADINGS
 from codecore.outputs.export.classes import class_headings
 
 _MOST_CHARACTERS = 32_767
@@ -16,6 +17,15 @@ SIGNED = "+#,##0;-#,##0;0"
 
 # A sheet has these columns in this order, where its table has them: a heading and a number format.
 _COLUMNS = {
+    "cordon": ("Cordon", ""),
+    "area": ("Area", ""),
+    "vehicles": ("Vehicles", ""),
+    "traffic": ("Traffic", ""),
+    "junction": ("Junction", ""),
+    "from_junction": ("From junction", ""),
+    "to_junction": ("To junction", ""),
+    "from_arm": ("From arm", ""),
+    "to_arm": ("To arm", ""),
     "origin_name": ("From", ""),
     "destination_name": ("To", ""),
     "name": ("Zone", ""),
@@ -36,7 +46,17 @@ _COLUMNS = {
     "trips": ("Trips ({unit})", TENTHS),
     "trips_out": ("Trips out ({unit})", TENTHS),
     "trips_in": ("Trips in ({unit})", TENTHS),
+    "through": ("Through traffic ({unit})", WHOLE),
     "flow": ("Flow ({unit})", TENTHS),
+    "through_share": ("Through traffic's share of the flow", SHARE),
+    "through_km": ("Through traffic's vehicle-km on the whole street", WHOLE),
+    "pcu": ("Flow in PCU", TENTHS),
+    "counted_out": ("Counted leaving ({unit})", WHOLE),
+    "counted_in": ("Counted arriving ({unit})", WHOLE),
+    "difference": ("Difference", SIGNED),
+    "disagrees": ("The counts disagree", ""),
+    "balanced_out": ("Balanced, leaving ({unit})", WHOLE),
+    "balanced_in": ("Balanced, arriving ({unit})", WHOLE),
     "low": ("80% range, from ({unit})", WHOLE),
     "high": ("80% range, to ({unit})", WHOLE),
     "speed_kmh": ("Congested speed (km/h)", WHOLE),
@@ -72,6 +92,7 @@ _COLUMNS = {
     "kind": ("Kind", ""),
     "residential": ("Residential", ""),
     "road_class": ("Road class", ""),
+    **{name: (heading, WHOLE) for name, heading in ROAD_HEADINGS.items()},
     "road_number": ("Road number", ""),
     "zone_id": ("Zone id", ""),
     "origin": ("From zone id", ""),
@@ -83,6 +104,7 @@ _COLUMNS = {
     "nodes": ("Nodes passed", ""),
 }
 _WIDE = {"origin_name", "destination_name", "name", "reason", "via", "link_id", "nodes"}
+_WIDE |= {"cordon", "area", "junction", "from_junction", "to_junction", "from_arm", "to_arm"}
 _WIDE |= {
     "street",
     "between",

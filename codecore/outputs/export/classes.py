@@ -6,7 +6,7 @@ from typing import Any
 from codecore.pipeline.result import Result
 
 PCU = "pcu"
-_BY_CLASS = ("trips_out", "trips_in", "trips", "flow")
+_BY_CLASS = ("trips_out", "trips_in", "trips", "flow", "through")
 
 
 def class_columns(result: Result, column: str, values: Callable[[Result], Any]) -> dict[str, Any]:
@@ -21,7 +21,7 @@ def class_headings(columns: Iterable[str], known: Mapping[str, str]) -> dict[str
     found = {}
     for column in columns:
         wholes = (it for it in _BY_CLASS if it in known and column.startswith(f"{it}_"))
-        if whole := next(wholes, None):
+        if column not in known and (whole := next(wholes, None)):
             name, (what, bracket, unit) = column[len(whole) + 1 :], known[whole].partition(" (")
             heading = f"{what} in PCU" if name == PCU else f"{what}, {name}{bracket}{unit}"
             found[column] = whole, heading

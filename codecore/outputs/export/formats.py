@@ -11,6 +11,7 @@ from codecore.outputs.export.folder import zipped
 
 if TYPE_CHECKING:
     from codecore.analysis.scenarios.model import Forecasts
+    from codecore.pipeline.answers import Answers
     from codecore.pipeline.result import Result
 
 _MEDIA_TYPES = {
@@ -59,22 +60,34 @@ class Format:
     """Says why a result cannot have this format and what to do, or gives None."""
     has_scenarios: bool = False
     """Whether the writer also takes `Forecasts`."""
+    has_answers: bool = False
+    """Whether it takes `Answers` after those."""
 
     @property
     def media_type(self) -> str:
         """The type of what `download` returns."""
         return _MEDIA_TYPES[self.download_name.rpartition(".")[2]]
 
-    def files(self, result: "Result", forecasts: "Forecasts | None" = None) -> dict[str, bytes]:
+    def files(
+        self,
+        result: "Result",
+        forecasts: "Forecasts | None" = None,
+        answers: "Answers | None" = None,
+    ) -> dict[str, bytes]:
         """Return each file's content by its name, or raise the obstacle as an `InputError`."""
         if reason := self.obstacle(result):
             raise InputError(f"{self.title} cannot be made. " + reason)
         write = resolve_name(f"codecore.outputs.export.{self.writer}")
-        return write(result, forecasts or {}) if self.has_scenarios else write(result)
+        return write(result, *[forecasts or {}] * self.has_scenarios, *[answers] * self.has_answers)
 
-    def download(self, result: "Result", forecasts: "Forecasts | None" = None) -> bytes:
+    def download(
+        self,
+        result: "Result",
+        forecasts: "Forecasts | None" = None,
+        answers: "Answers | None" = None,
+    ) -> bytes:
         """Return the content of `download_name`."""
-        files = self.files(result, forecasts)
+        files = self.files(result, forecasts, answers)
         if self.download_name in files:
             return files[self.download_name]
         return zipped(files)
@@ -83,10 +96,11 @@ class Format:
 FORMATS: dict[str, Format] = {
     "xlsx": Format(
         "Excel workbook",
-        "For Excel: the headline figures and caveats, the trip matrix, streets, counts and routes.",
+        "For Excel: headline figures, sectors, cordons, junctions, trips, streets and counts.",
         "results.xlsx",
         "workbook:workbook_files",
         has_scenarios=True,
+        has_answers=True,
     ),
     "csv": Format(
         "CSV tables",
@@ -94,6 +108,7 @@ FORMATS: dict[str, Format] = {
         "results_csv.zip",
         "plain:csv_files",
         has_scenarios=True,
+        has_answers=True,
     ),
     "gpkg": Format(
         "GeoPackage",

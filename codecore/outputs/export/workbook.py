@@ -10,6 +10,7 @@ from codecore.analysis.scenarios.model import Forecasts
 from codecore.analysis.validation.fit import fit_figures
 from codecore.counts.cleaning.combine import unit_words
 from codecore.outputs.export.about import caveats, congestion_words, provenance
+from codecore.outputs.export.answer_sheets import write_answers, write_sectors
 from codecore.outputs.export.book import HUNDREDTHS, SHARE, TENTHS, WHOLE, Book
 from codecore.outputs.export.matrix import trip_matrix, zone_table
 from codecore.outputs.export.scenario_sheets import write_scenarios
@@ -24,6 +25,7 @@ from codecore.outputs.export.tables import (
 from codecore.outputs.figures.sites import without_idle_geh
 from codecore.outputs.figures.text import method_name, total_words
 from codecore.outputs.report.acceptance import passing_words
+from codecore.pipeline.answers import Answers
 from codecore.pipeline.result import Result
 
 MOST_ROWS = 100_000
@@ -31,11 +33,16 @@ MOST_ROWS = 100_000
 MOST_MATRIX_ZONES = 1_000
 
 
-def workbook_files(result: Result, forecasts: Forecasts) -> dict[str, bytes]:
-    """Return the workbook."""
+def workbook_files(
+    result: Result, forecasts: Forecasts, answers: Answers | None
+) -> dict[str, bytes]:
+    """Return the workbook, with the surer answers before the single pairs of zones."""
     content, unit = io.BytesIO(), unit_words(result.study.counts.hours)
     book = Book(content, " ".join(provenance(result)))
     first, limits = book.page("Summary", "Estimated traffic flows", (34, 32, 60)), []
+    answers = answers or Answers(result)
+    write_sectors(book, answers, unit)
+    write_answers(book, answers, forecasts, unit)
     if len(result.study.zones) <= MOST_MATRIX_ZONES:
         _write_matrix(book, result, unit)
     else:

@@ -11,7 +11,6 @@ from codecore.analysis.select_link import Selection
 from codecore.core.arrays import Floats
 from codecore.core.units import flow_unit
 from codecore.network.model import Network
-from codecore.network.naming import headings, link_labels
 from codecore.outputs.figures import colours
 from codecore.outputs.figures.mapping.base import Call
 from codecore.outputs.figures.mapping.layers import (
@@ -23,6 +22,7 @@ from codecore.outputs.figures.mapping.layers import (
     point_layer,
 )
 from codecore.outputs.figures.mapping.legend import Key
+from codecore.outputs.figures.mapping.link_tips import link_tips
 from codecore.outputs.figures.mapping.overlay import clickable, overlay
 from codecore.outputs.figures.mapping.placing import driving_side, extent, link_shapes
 from codecore.outputs.figures.mapping.scale import Scale
@@ -93,8 +93,7 @@ def _bands(
         for label, part in zip(words, (selection.coming, selection.going), strict=True)
     }
     rows["All traffic"] = [f"{amount(flow)} {unit}" for flow in result.link_flows.tolist()]
-    rows["Heading"] = headings(network)
-    tips = Tips(link_labels(network, np.arange(len(flows))), rows)
+    tips = link_tips(network, rows)
     entries = [
         (Stroke(colour, 5), label)
         for colour, label, used in zip(scale.colours, words, (signed < 0, signed > 0), strict=True)

@@ -209,15 +209,6 @@ def how_tested(result: Result, hidden: HiddenFigures) -> list[str]:
     return paragraphs
 
 
-def within_zone_words(result: Result) -> str:
-    """Return the share of trips that stay within a zone, or nothing if none does."""
-    if not (within := result.flows[result.paths.origin == result.paths.destination].sum()):
-        return ""
-    return (
-        f"{within / result.flows.sum():.0%} of all trips stay within one zone, and are not listed."
-    )
-
-
 def bearing_words(result: Result) -> str:
     """Return how many links and pairs no count bears on, and their share of the trips."""
     links, pairs = ~result.counted_links, ~result.counted_pairs

@@ -14,14 +14,19 @@ from codecore.analysis.validation.prior_change import change_criteria
 from codecore.core.errors import InputError
 from codecore.core.notices import Level, at_level, for_client
 from codecore.core.units import flow_unit
+from codecore.outputs.answers import drawn
+from codecore.outputs.answers import words as answer_words
 from codecore.outputs.export.tables import summary
 from codecore.outputs.figures import charts, text
 from codecore.outputs.report import acceptance, findings, given, method, scenarios, tables
+from codecore.outputs.report import answers as answer_tables
 from codecore.outputs.report import bounds as bounding
+from codecore.outputs.report.answer_maps import cordon_picture, sector_picture
 from codecore.outputs.report.bounds import FoundBounds
 from codecore.outputs.report.still_charts import still_chart
-from codecore.outputs.report.still_maps import change_picture, flow_picture, trip_picture
+from codecore.outputs.report.still_maps import change_picture, flow_picture
 from codecore.outputs.scenarios import words as scenario_words
+from codecore.pipeline.answers import Answers, answers_for
 from codecore.pipeline.inputs import Inputs
 from codecore.pipeline.result import Result
 
@@ -35,6 +40,7 @@ def report_html(
     inputs: Inputs | None = None,
     bounds: FoundBounds | None = None,
     forecasts: Forecasts | None = None,
+    answers: Answers | None = None,
     title: str = "",
     author: str = "",
     notes: str = "",
@@ -49,6 +55,8 @@ def report_html(
         Those of this result. Without them, the report says that none were computed.
     forecasts
         The scenarios that were forecast from this result.
+    answers
+        By default, those to the questions in `inputs`.
 
     Raises
     ------
@@ -56,6 +64,7 @@ def report_html(
         If the result awaits its test on hidden counts, or the bounds are another result's.
     """
     _check(result, bounds)
+    answers = answers or answers_for(result, inputs)
     page = (
         _templates()
         .get_template("report.html.jinja")
@@ -64,9 +73,10 @@ def report_html(
             study=result.study,
             summary=summary(result),
             inputs=inputs,
+            answers=answers,
             bounds=bounds,
             forecasts=forecasts or {},
-            title=title.strip() or DEFAULT_TITLE,
+            title=": ".join(filter(None, [title.strip() or DEFAULT_TITLE, result.vehicle_class])),
             author=author.strip(),
             notes=notes.strip(),
             today=datetime.now().astimezone().date(),
@@ -115,6 +125,12 @@ def _templates() -> Environment:
     }
     templates.globals |= {
         "acceptance": acceptance,
+        "answer_tables": answer_tables,
+        "answer_words": answer_words,
+        "cordon_picture": cordon_picture,
+        "drawn": drawn,
+        "for_client": for_client,
+        "sector_picture": sector_picture,
         "bounding": bounding,
         "charts": charts,
         "findings": findings,
@@ -129,6 +145,5 @@ def _templates() -> Environment:
         "change_picture": change_picture,
         "flow_picture": flow_picture,
         "still_chart": still_chart,
-        "trip_picture": trip_picture,
     }
     return templates

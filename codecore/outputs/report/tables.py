@@ -20,7 +20,7 @@ from codecore.outputs.report.bounds import FoundBounds, is_outside
 from codecore.outputs.report.findings import OUTCOMES
 from codecore.pipeline.result import Result
 
-_LARGEST, _LARGEST_COUNTED, _MOST_ROWS = 10, 6, 200
+_LARGEST, _MOST_ROWS = 10, 200
 
 
 @dataclass(frozen=True)
@@ -37,30 +37,6 @@ def table(words: Mapping[str, Iterable[Any]] | pd.DataFrame, *numbers: int) -> T
     """Return a table of these columns, by their headings."""
     rows = list(zip(*(map(str, column) for _, column in words.items()), strict=True))
     return Table([*map(str, words)], rows[:_MOST_ROWS], [*numbers], len(rows))
-
-
-def largest_pairs(result: Result) -> Ints:
-    """Return the largest movements, and those that a count bears on, as rows of `paths.pairs`."""
-    origin, destination = result.paths.pairs.T
-    order = _largest_first(result.od_flows * (origin != destination))
-    counted = order[result.counted_pairs[order]][:_LARGEST_COUNTED]
-    return order[np.isin(order, [*order[:_LARGEST], *counted])]
-
-
-def pair_table(result: Result) -> Table:
-    """Return the largest flows between zones."""
-    rows, names = largest_pairs(result), result.study.zones.names
-    origin, destination = result.paths.pairs[rows].T
-    trips = result.od_flows[rows]
-    columns: dict[str, Iterable[Any]] = {
-        "No.": range(1, len(rows) + 1),
-        "From": names[origin],
-        "To": names[destination],
-        f"Trips ({_unit(result)})": map(amount, trips),
-        "Share of all": [f"{each / result.od_flows.sum():.1%}" for each in trips],
-        "Seen by a count": np.where(result.counted_pairs[rows], "Yes", "No"),
-    }
-    return table(columns, 3, 4)
 
 
 def street_table(result: Result) -> Table:

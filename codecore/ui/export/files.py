@@ -1,6 +1,7 @@
 """The files for other tools. Each is made in a worker, and only when it is asked for."""
 
 import re
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -9,6 +10,7 @@ import streamlit as st
 from codecore.analysis.scenarios.model import Forecast
 from codecore.core.progress import Progress
 from codecore.outputs.export.formats import FORMATS
+from codecore.pipeline.answers import answers_for
 from codecore.pipeline.inputs import Inputs
 from codecore.pipeline.result import Result
 from codecore.pipeline.stages.estimate import ESTIMATE, RESULT
@@ -17,7 +19,6 @@ from codecore.pipeline.stages.scenarios import scenario_stages
 from codecore.ui.state.workspace import Workspace
 from codecore.ui.widgets import buttons, status
 from codecore.ui.widgets.text import plain
-from codecore.ui.widgets.vehicle_class import pick_class
 
 _BUTTON_WIDTH = 190
 
@@ -31,9 +32,9 @@ def _file(
     result: Result,
     *more: Forecast,
 ) -> bytes:
-    result = result if vehicle_class is None else result.of_class(vehicle_class)
+    answers = replace(answers_for(result, inputs), vehicle_class=vehicle_class)
     forecasts = [it.of_class(vehicle_class) for it in more]
-    return FORMATS[key].download(result, dict(zip(names, forecasts, strict=True)))
+    return FORMATS[key].download(answers.result, dict(zip(names, forecasts, strict=True)), answers)
 
 
 def file_stage(key: str, inputs: Inputs, vehicle_class: str | None = None) -> Stage[bytes]:
@@ -42,19 +43,18 @@ def file_stage(key: str, inputs: Inputs, vehicle_class: str | None = None) -> St
     scenarios = scenario_stages(inputs) if form.has_scenarios else {}
     name = name_for(key, (vehicle_class, [(title, it.name) for title, it in scenarios.items()]))
     needs: tuple[Stage[Any], ...] = (RESULT, *scenarios.values())
+    reads = ("questions",) * form.has_answers
     make = partial(_file, key, vehicle_class, [*scenarios])
-    return MadeToOrder(name, f"Preparing the {form.title}", "export", make, (), needs)
+    return MadeToOrder(name, f"Preparing the {form.title}", "export", make, reads, needs)
 
 
-def show_files(work: Workspace) -> None:
-    """List the formats. A file is offered only while it agrees with the present settings."""
+def show_files(work: Workspace, chosen: str | None) -> None:
+    """List the formats, for all vehicles or the `chosen` class. Only current files are offered."""
     with st.container():
         status.mark_if_out_of_date(ESTIMATE, "The flows were", goal=RESULT)
         if not work.is_current(ESTIMATE):
             st.caption("Preparing a file first estimates the flows with your present settings.")
     estimate = work.current(ESTIMATE)
-    with st.container():
-        chosen = pick_class(estimate).vehicle_class if estimate else None
     for key, form in FORMATS.items():
         stage = file_stage(key, work.inputs, chosen)
         obstacle = form.obstacle(estimate) if estimate else None

@@ -1,6 +1,7 @@
 """The report for a client: its title, its bounds, and the download."""
 
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
@@ -8,13 +9,14 @@ from codecore.outputs.figures.text import listed
 from codecore.outputs.report import DEFAULT_TITLE, report_html
 from codecore.pipeline.stages.bounds import BOUNDS
 from codecore.pipeline.stages.estimate import RESULT
+from codecore.ui.explore.asking import answers_to
 from codecore.ui.scenarios.keeping import current_forecasts, offer_missing
 from codecore.ui.state.workspace import Workspace
 from codecore.ui.widgets import buttons, status
 
 
-def show_report(work: Workspace) -> None:
-    """Offer the report of the current result, or say what it is waiting for."""
+def show_report(work: Workspace, only: str | None) -> None:
+    """Offer the report of all vehicles or of `only` one class, or say what it is waiting for."""
     st.markdown(
         "One file for a client: a plain summary, maps, fit, the error on hidden counts, bounds, "
         "inputs and caveats. It opens in any browser with no connection, and prints to A4."
@@ -35,17 +37,21 @@ def show_report(work: Workspace) -> None:
     if made is None or not work.is_current(RESULT):
         _offer_estimate(work)
         return
-    bounds = work.current(BOUNDS)
-    if bounds is None:
+    result = made.value.of_class(only) if only else made.value
+    bounds = None if only else work.current(BOUNDS)
+    if only:
+        st.caption("The bounds are of all vehicles, so a report on one class leaves them out.")
+    elif bounds is None:
         _offer_bounds(work)
-    forecasts = current_forecasts(work)
+    forecasts = {name: it.of_class(only) for name, it in current_forecasts(work).items()}
     offer_missing(work)
-    words = {"title": title, "author": author, "notes": notes}
+    words: dict[str, Any] = {"title": title, "author": author, "notes": notes}
+    words["answers"] = answers_to(made.value).showing(result)
     buttons.download(
         "Download the report" if bounds else "Download the report without bounds",
         "report.html",
         partial(
-            report_html, made.value, inputs=made.inputs, bounds=bounds, forecasts=forecasts, **words
+            report_html, result, inputs=made.inputs, bounds=bounds, forecasts=forecasts, **words
         ),
         type="primary" if bounds else "secondary",
         key="download_report",

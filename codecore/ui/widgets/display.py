@@ -10,6 +10,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from codecore.core.arrays import Strings
 from codecore.network.model import Network
+from codecore.outputs.answers.words import ROAD_HEADINGS
 from codecore.outputs.export.classes import class_headings
 from codecore.outputs.scenarios.tables import CHANGE_IN
 from codecore.ui.state.session import workspace
@@ -83,6 +84,18 @@ _COLUMNS = {
     "minutes": ("Free-flow time (min)", "%.1f"),
     "km": ("Length (km)", "%.2f"),
     "free_flow_minutes": ("Free-flow time (min)", "%.1f"),
+    "through": ("Through ({unit})", "%,.0f"),
+    "through_share": ("Share of the flow", _PERCENT),
+    "through_km": ("Through vehicle-km", "%,.0f"),
+    "pcu": ("Flow (PCU)", "%,.1f"),
+    "base_pcu": ("Today (PCU)", "%,.0f"),
+    "scenario_pcu": ("Scenario (PCU)", "%,.0f"),
+    "counted_out": ("Counted leaving", "%,.0f"),
+    "counted_in": ("Counted arriving", "%,.0f"),
+    "difference": ("Difference", "%+,.0f"),
+    "balanced_out": ("Balanced, leaving", "%,.0f"),
+    "balanced_in": ("Balanced, arriving", "%,.0f"),
+    **{name: (heading, "%,.0f") for name, heading in ROAD_HEADINGS.items()},
     "lat": ("Latitude", "%.5f"),
     "lon": ("Longitude", "%.5f"),
 }

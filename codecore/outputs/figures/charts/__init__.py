@@ -5,7 +5,7 @@ from codecore.outputs.figures.charts.comparison import (
     prior_vs_estimated,
     true_vs_recovered,
 )
-from codecore.outputs.figures.charts.demand import od_heatmap, sorted_path_flows, trip_lengths
+from codecore.outputs.figures.charts.demand import sorted_path_flows, trip_lengths
 from codecore.outputs.figures.charts.fit import observed_vs_estimated, pass_chart, residual_chart
 from codecore.outputs.figures.charts.hidden import hidden_chart
 
@@ -13,7 +13,6 @@ __all__ = [
     "hidden_chart",
     "l1_beside_l2",
     "observed_vs_estimated",
-    "od_heatmap",
     "pass_chart",
     "prior_vs_estimated",
     "residual_chart",

@@ -1,92 +1,19 @@
-"""Who drives where, how far, and on how many paths."""
+"""How far trips go, and on how many paths."""
 
 import numpy as np
 import plotly.graph_objects as go
 
-from codecore.core.arrays import Floats, Ints
+from codecore.core.arrays import Ints
 from codecore.core.units import flow_unit
 from codecore.outputs.figures import colours
 from codecore.outputs.figures.charts.frame import GUIDE, chart
 from codecore.outputs.figures.escaping import chart_text
-from codecore.outputs.figures.text import NO_COUNT_BEARS, amount, pair_name, shortened
+from codecore.outputs.figures.text import amount, pair_name
 from codecore.pipeline.result import Result
 
 _MOST_POINTS = 1500
 _CRUMB = 1e-6
 """The share of the largest path flow below which a flow is a solver's rounding."""
-
-
-def od_heatmap(result: Result, *, top: int = 30) -> go.Figure:
-    """Return the trips between the `top` busiest origins and the `top` busiest destinations."""
-    zones, unit = result.study.zones, flow_unit(result.study.counts.hours)
-    pairs, trips = result.paths.pairs, result.od_flows
-    origins, destinations = (_busiest(end, trips)[:top] for end in pairs.T)
-    row, column = np.full((2, len(zones)), -1)
-    row[origins], column[destinations] = np.arange(len(origins)), np.arange(len(destinations))
-    shown = (row[pairs[:, 0]] >= 0) & (column[pairs[:, 1]] >= 0)
-    cells = np.full((len(origins), len(destinations)), np.nan)
-    cells[row[pairs[shown, 0]], column[pairs[shown, 1]]] = trips[shown]
-
-    finding = "No pair has any trips"
-    if trips.sum() > 0:
-        finding = (
-            f"The {len(origins)} busiest origins and {len(destinations)} busiest destinations: "
-            f"{trips[shown].sum() / trips.sum():.0%} of all trips. Blank cells have no path"
-        )
-    figure = chart(
-        "Trips between zones",
-        finding,
-        x="Destination",
-        y="Origin",
-        height=max(520, 300 + 16 * len(origins)),
-    )
-    figure.add_heatmap(
-        z=cells,
-        zmin=0,
-        zmax=float(trips[shown].max(initial=0)) or 1,
-        # One hue from nearly clear, so that more trips stand out more on light and dark pages.
-        colorscale=[
-            [0, "rgba(134,142,150,0.1)"],
-            [0.02, "rgba(30,125,225,0.2)"],
-            [0.4, "rgba(30,125,225,0.62)"],
-            [1, "rgba(30,125,225,1)"],
-        ],
-        colorbar={"title": {"text": unit}, "thickness": 12, "outlinewidth": 0},
-        xgap=1,
-        ygap=1,
-        text=[
-            [
-                f"<b>{chart_text(pair_name(zones, origin, end))}</b><br>{amount(cell)} {unit}"
-                for end, cell in zip(destinations.tolist(), line, strict=True)
-            ]
-            for origin, line in zip(origins.tolist(), cells.tolist(), strict=True)
-        ],
-        hoverinfo="text",
-        hoverongaps=False,
-    )
-    if len(assumed := np.flatnonzero(shown & ~result.counted_pairs)):
-        figure.add_scatter(
-            x=column[pairs[assumed, 1]],
-            y=row[pairs[assumed, 0]],
-            mode="markers",
-            marker={"symbol": "x-thin", "size": 6, "line": {"width": 1.5, "color": colours.ORANGE}},
-            name=NO_COUNT_BEARS,
-            showlegend=True,
-            hoverinfo="skip",
-        )
-    for axis, ends in ((figure.layout.xaxis, destinations), (figure.layout.yaxis, origins)):
-        axis.update(
-            tickvals=list(range(len(ends))),
-            ticktext=[chart_text(shortened(name, 42)) for name in zones.names[ends]],
-            tickfont={"size": 11},
-            showgrid=False,
-            zeroline=False,
-        )
-    return figure.update_layout(
-        xaxis_tickangle=-45,
-        xaxis_range=[-0.5, len(destinations) - 0.5],
-        yaxis_range=[len(origins) - 0.5, -0.5],
-    )
 
 
 def sorted_path_flows(result: Result) -> go.Figure:
@@ -146,13 +73,6 @@ def paths_in_use(result: Result) -> Ints:
     flows = result.flows
     used = np.flatnonzero(flows > _CRUMB * flows.max(initial=0))
     return used[np.argsort(-flows[used], kind="stable")]
-
-
-def _busiest(zone: Ints, trips: Floats) -> Ints:
-    """Return the zones that have trips, the busiest first."""
-    totals = np.bincount(zone, trips)
-    busy = np.flatnonzero(totals > _CRUMB * totals.max(initial=0))
-    return busy[np.argsort(-totals[busy], kind="stable")]
 
 
 def ranking_chart(title: str, finding: str, result: Result) -> go.Figure:

@@ -13,6 +13,17 @@ from codecore.network.naming import bearings
 from codecore.outputs.figures.mapping.base import Bounds
 
 _CARRIAGEWAYS_APART_M = 40
+_KEEP_LEFT = [
+    shapely.box(*bounds)
+    for bounds in (
+        *((-11, 50, 1.4, 61), (1.4, 51.2, 2, 53)),  # Britain and Ireland
+        *((129.7, 30, 142, 39), (139, 39, 146, 45.6)),  # Japan
+        (112, -48, 179, -10),  # Australia and New Zealand
+        (68, 6, 92, 28),  # South Asia
+        (12, -35, 41, -18),  # Southern Africa
+    )
+]
+"""For a network with no dual carriageway. The boxes are coarse, and change only drawings."""
 
 
 def link_shapes(network: Network) -> Shapes:
@@ -67,4 +78,6 @@ def driving_side(network: Network) -> int:
     oncoming = (street[one] == street[other]) & ((along[one] * along[other]).sum(axis=1) < -0.9)
     gap = middle[other] - middle[one]
     on_left = np.sign(along[one, 0] * gap[:, 1] - along[one, 1] * gap[:, 0])
-    return -1 if on_left[oncoming].sum() < 0 else 1
+    if not (evidence := on_left[oncoming].sum()):
+        return -1 if shapely.intersects_xy(_KEEP_LEFT, *np.median(lonlat, axis=0)).any() else 1
+    return -1 if evidence < 0 else 1

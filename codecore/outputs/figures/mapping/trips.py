@@ -142,7 +142,7 @@ def desire_layers(result: Result, most: int, *, labelled: bool) -> tuple[list[Ca
         entries.append((sample, f"{NO_COUNT_BEARS} ({assumed.sum():,})"))
     rows: dict[str, Texts] = {"Trips": words, "Caution": np.where(assumed, NO_COUNT_BEARS, "")}
     tips = Tips([pair_name(zones, *pair) for pair in pairs.tolist()], rows)
-    arcs = _arcs(zones.lonlat[pairs[:, 0]], zones.lonlat[pairs[:, 1]])
+    arcs = arcs_between(zones.lonlat[pairs[:, 0]], zones.lonlat[pairs[:, 1]])
     ends = np.array(list(dict.fromkeys(pairs[::-1].ravel().tolist())))
     layers = [
         line_layer(arcs, strokes, np.arange(len(arcs)), tips=tips),
@@ -192,7 +192,8 @@ def _end_layer(zones: Zones | None, paths: PathSet, chosen: Ints, lines: Shapes)
     )
 
 
-def _arcs(start: Floats, end: Floats) -> Shapes:
+def arcs_between(start: Floats, end: Floats) -> Shapes:
+    """Return a line from each start to its end, which bows to the right."""
     squeeze = np.cos(np.radians(start[:, 1]))
     east, north = (end - start).T
     right = np.column_stack([north / squeeze, -east * squeeze])

@@ -1,5 +1,6 @@
 // Draw one rectangle or polygon. It is announced as Leaflet.draw would, for the host page to read.
-codecore.area = function (map) {
+// With `asks`, which is the hint, each shape is handed over as a request and wiped, for the page to draw as its own.
+codecore.area = function (map, asks) {
   const look = { color: "#2b87c8", weight: 2, fillOpacity: 0.15, interactive: false };
   const drawn = (window.drawnItems = L.featureGroup().addTo(map));
   const sketch = L.polygon([], { ...look, dashArray: "5 5" }).addTo(map);
@@ -13,17 +14,19 @@ codecore.area = function (map) {
   const buttons = Object.keys(HINTS).map((name) =>
     codecore.button(tools, name, () => begin(mode === name ? null : name)),
   );
-  codecore.button(tools, "Clear", () => {
-    drawn.clearLayers();
-    begin(null);
-    map.fire("draw:deleted");
-  });
+  if (!asks) {
+    codecore.button(tools, "Clear", () => {
+      drawn.clearLayers();
+      begin(null);
+      map.fire("draw:deleted");
+    });
+  }
   let mode = null, corners = [];
   hint.setAttribute("role", "status");
   place.hidden = true;
   map.doubleClickZoom.disable();
   begin(null);
-  sayIfBlank();
+  if (!asks) sayIfBlank();
 
   function begin(next) {
     [mode, corners] = [next, []];
@@ -31,7 +34,7 @@ codecore.area = function (map) {
     map.dragging[mode === "Rectangle" ? "disable" : "enable"]();
     map.getContainer().classList.toggle("cc-drawing", mode !== null);
     for (const button of buttons) button.setAttribute("aria-pressed", button.textContent === mode);
-    hint.textContent = HINTS[mode] || size() || "Zoom to your area, then choose a shape.";
+    hint.textContent = HINTS[mode] || size() || asks || "Zoom to your area, then choose a shape.";
   }
 
   function size() {
@@ -48,6 +51,12 @@ codecore.area = function (map) {
   }
 
   function finish(points) {
+    if (asks) {
+      const ring = outline(points).map((point) => [point.wrap().lng, point.lat]);
+      begin(null);
+      map.cc.keepView();
+      return codecore.ask(map, { corners: ring });
+    }
     const layer = L.polygon(outline(points), look);
     drawn.clearLayers().addLayer(layer);
     begin(null);

@@ -1,0 +1,1 @@
+"""What clients ask of an estimate: sectors, cordons, junctions, corridors and totals by road."""

@@ -1,0 +1,1 @@
+"""The answers to clients' questions, as tables, words, maps and diagrams."""
