@@ -2,7 +2,7 @@
 
 The cases give each trip's ends and each link's count, but no routes. So the true through traffic
 is the counts into a cordon, less the trips from outside it that end inside. This also fits the two
-factors in `Doubt` that widen ranges, and scores each place with those of the other places.
+values in `Doubt` that widen ranges, and scores each place with those of the other places.
 """
 
 from argparse import ArgumentParser, Namespace
@@ -31,7 +31,8 @@ from codecore.zones.sectors import given_sectors
 
 SIZES = (0.05, 0.3)
 """The least and the most of the nodes that a cordon holds."""
-WIDENINGS = np.arange(1, 5.1, 0.5)
+TRIED = np.column_stack([np.linspace(1, 3.5, 11), np.linspace(0, 1, 11)])
+"""Rows of `Doubt.sectors` and `Doubt.through`, neither of which bears on the other's ranges."""
 MATERIAL = 0.005
 """Ranges are judged on the sector cells with this share of the true or the estimated trips."""
 
@@ -79,12 +80,12 @@ def run(options: Namespace) -> Iterator[str]:
     """Yield a row for each place, and the factors that all the places together give."""
     root = options.cases.parent / "trips"
     places = [_place(root, name, options.cordons) for name in case_names(root, [])]
-    held = [_coverage(place) for place in places]
+    losses = [_losses(place) for place in places]
     yield table(
-        [_scored(place, _fitted(held[:at] + held[at + 1 :])) for at, place in enumerate(places)]
+        [_scored(place, _fitted(losses[:at] + losses[at + 1 :])) for at, place in enumerate(places)]
     )
-    fitted = _fitted(held)
-    yield f"Fitted on all: sectors {fitted.sectors:.1f}, cordons {fitted.cordons:.1f}."
+    fitted = _fitted(losses)
+    yield f"Fitted on all: sectors {fitted.sectors:.2f}, through {fitted.through:.1f}."
 
 
 def circles(network: Network, number: int) -> Iterator[Bools]:
@@ -108,16 +109,24 @@ def _material(cells: Floats) -> Floats:
     return cells[:, cells[:2].max(axis=0) >= MATERIAL * cells[0].sum()]
 
 
-def _coverage(place: Place) -> Floats:
-    """Return how often the ranges of cells and of shares hold, at each of the `WIDENINGS`."""
-    doubts = (Doubt(sectors=factor, cordons=factor) for factor in WIDENINGS)
-    return np.array([(_held(_material(place.cells(it))), _held(place.shares(it))) for it in doubts])
+def _interval_score(rows: Floats) -> float:
+    """Return the ranges' width and ten times their misses, which true 80% ranges make least."""
+    true, _, low, high = rows
+    return float(np.sum(high - low + 10 * np.maximum(np.maximum(low - true, true - high), 0)))
 
 
-def _fitted(coverages: Sequence[Floats]) -> Doubt:
-    """Return the factors that come nearest to holding eight in ten, over these places."""
-    sectors, cordons = WIDENINGS[np.abs(np.mean(coverages, axis=0) - 80).argmin(axis=0)].tolist()
-    return Doubt(sectors=sectors, cordons=cordons)
+def _losses(place: Place) -> Floats:
+    """Return the scores of cells and of shares at each row of `TRIED`, over their best."""
+    doubts = [Doubt(sectors=sectors, through=through) for sectors, through in TRIED]
+    scores = np.array(
+        [[_interval_score(rows(it)) for rows in (place.cells, place.shares)] for it in doubts]
+    )
+    return scores / scores.min(axis=0)
+
+
+def _fitted(losses: Sequence[Floats]) -> Doubt:
+    sectors, through = TRIED[np.mean(losses, axis=0).argmin(axis=0), [0, 1]].tolist()
+    return Doubt(sectors=sectors, through=through)
 
 
 def _scored(place: Place, doubt: Doubt) -> dict[str, object]:

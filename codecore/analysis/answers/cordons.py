@@ -74,7 +74,7 @@ class Cordon:
     def through_share(self) -> tuple[float, float, float]:
         """The share of the traffic coming in that drives out again, and its range."""
         _, inbound, _, through = self._by_kind
-        return self.demand.share(through, inbound + through, self.demand.doubt.cordons)
+        return self.demand.share(through, inbound + through)
 
     @cached_property
     def _by_kind(self) -> Floats:
@@ -86,7 +86,7 @@ class Cordon:
         """Return one kind's trips and range, from a crossing flow's and its share of that."""
         if not (trips := own @ self.demand.flows):
             return np.zeros(3)
-        share = np.array(self.demand.share(own, own + other, self.demand.doubt.cordons))
+        share = np.array(self.demand.share(own, own + other))
         crossing = np.ravel(self.demand.ranged(csc_array((own + other)[:, None])))
         reach = np.hypot(np.log(share / share[0]), np.log(crossing / crossing[0]))
         return trips * np.exp(reach * [0, -1, 1])

@@ -33,7 +33,10 @@ USUAL_LINK_SD = 0.4
 
 @dataclass(frozen=True)
 class Doubt:
-    """Standard deviations of the logarithm of trips, before any count is seen."""
+    """Standard deviations of the logarithm of trips, before any count is seen.
+
+    `python -m benchmarks cordons` fits the last two to known trips. The rest are judgements.
+    """
 
     zone: float = 0.4
     pair: float = 0.7
@@ -48,10 +51,10 @@ class Doubt:
     """The share of the mean trip over which a link's error lasts."""
     with_prior: float = 0.5
     """What a prior matrix or a sample of trips leaves of the doubt about where trips go."""
-    sectors: float = 1.8
-    cordons: float = 3.1
-    """These two multiply those answers' errors. `python -m benchmarks cordons` fits them to known
-    trips, and the rest are judgements."""
+    sectors: float = 2.25
+    """Multiplies the error of the trips between two sectors."""
+    through: float = 0.4
+    """A further error in the log odds of driving through a cordon."""
 
 
 class Ranged(NamedTuple):
@@ -85,13 +88,14 @@ class Demand:
         factor = np.exp(NORMAL_WIDTH * error)
         return Ranged(value, value / factor, value * factor)
 
-    def share(self, part: Floats, whole: Floats, wider: float) -> tuple[float, float, float]:
-        """Return one sum over another, and its range, given what each path adds to each."""
+    def share(self, part: Floats, whole: Floats) -> tuple[float, float, float]:
+        """Return a share of a cordon's flow, and its range, given what each path adds to each."""
         some, every = float(part @ self.flows), float(whole @ self.flows)
         if not 0 < some < every:
             return (some / every if every else np.nan,) * 3
         log_odds = part / some - (whole - part) / (every - some)
-        reach = NORMAL_WIDTH * min(self._error(csc_array(log_odds[:, None]), wider)[0], 20)
+        error = np.hypot(self._error(csc_array(log_odds[:, None]), 1)[0], self.doubt.through)
+        reach = NORMAL_WIDTH * min(error, 20)
         odds = some / (every - some) * np.exp([0, -reach, reach])
         value, low, high = (odds / (1 + odds)).tolist()
         return value, low, high

@@ -8,8 +8,8 @@ from codecore.analysis.answers.sector_matrix import SectorMatrix
 from codecore.outputs.figures.text import amount, figure, significant
 
 ABOUT_RANGES = (
-    "A range is meant to hold the truth eight times in ten. It allows for other trips and routes "
-    "that would fit the same counts. Ranges do not add up."
+    "A range allows for other trips and routes that would fit the same counts. It is meant to hold "
+    "the truth eight times in ten, and in tests did so a little less often. Ranges do not add up."
 )
 ABOUT_CORDONS = (
     "A vehicle counts each time that it comes in, as in a cordon survey. So inbound and through "
