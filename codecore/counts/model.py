@@ -62,7 +62,7 @@ class Counts:
     `left`, `through`, `right` or `u-turn`. Rows of one site and time add up where they differ in
     `side` (an agency's code for half of a two-way total) or `part` (a lane or a vehicle class).
     `arm` marks a count of the traffic that arrives at a junction, and `is_inferred` one whose
-    direction no column gave.
+    direction no column gave. With classes to estimate, each has a `share_column`.
     """
 
     source: str

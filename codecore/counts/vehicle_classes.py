@@ -44,7 +44,7 @@ _KINDS = (
     _Kind("motorcycle", "motor(cycle|bike)s?|mopeds?|mcs?|ptws?|wheeled", 0.4),
     _Kind("cycle", "(bi)?cycles?|bikes?", 0.2),
 )
-"""The factors are those of TAG units A5.4 and M3.1, and Transport for London's for two wheels."""
+"""The factors are those usual in British appraisal."""
 
 
 def parse_classes(given: Any) -> Columns:
