@@ -5,6 +5,7 @@ from dataclasses import replace
 import streamlit as st
 
 from codecore.core.units import flow_unit
+from codecore.outputs.answers.charts import sector_heatmap
 from codecore.outputs.export.tables import fit_table
 from codecore.outputs.figures import charts
 from codecore.outputs.report.findings import FIT_IS_NO_PROOF, bearing_words, fit_rows
@@ -16,6 +17,7 @@ from codecore.ui.diagnostics.trust import (
     show_suspects,
 )
 from codecore.ui.diagnostics.truth import show_truth
+from codecore.ui.explore.asking import answers_to
 from codecore.ui.flows.method import show_method
 from codecore.ui.navigation import heading, next_step
 from codecore.ui.state.session import workspace
@@ -85,7 +87,7 @@ with tab:
         )
     elif title == "Trips and routes":
         st.markdown(bearing_words(result), width=760)
-        show_chart(charts.od_heatmap, result)
+        show_chart(sector_heatmap, answers_to(made.value).showing(result))
         left, right = st.columns(2, gap="medium")
         with left:
             show_chart(charts.sorted_path_flows, result)

@@ -19,10 +19,12 @@ from codecore.outputs.report.findings import bearing_words
 from codecore.pipeline.result import Result
 from codecore.pipeline.stages.estimate import ESTIMATE, RESULT
 from codecore.ui.compare.runs import show_keep
+from codecore.ui.explore.asking import answers_to
+from codecore.ui.explore.sectors import show_sector_table
 from codecore.ui.flows.classes import show_classes
 from codecore.ui.flows.method import show_method
 from codecore.ui.flows.prior_data import show_prior_data
-from codecore.ui.navigation import heading, next_step
+from codecore.ui.navigation import heading, link_to, next_step
 from codecore.ui.state.session import workspace
 from codecore.ui.widgets import buttons, controls, listings, status
 from codecore.ui.widgets.display import open_tab, show_streets, show_table, unfolded
@@ -30,6 +32,7 @@ from codecore.ui.widgets.headline import show_cautions, show_checks, show_totals
 from codecore.ui.widgets.pair_picker import pick_pair
 from codecore.ui.widgets.vehicle_class import mark_class, pick_class
 
+SECTORS = "Trips between sectors"
 TABLES = {
     "Trips between zones": ("od_matrix", od_table, "trips", movements_first),
     "Streets": ("link_flows", link_table, "flow", None),
@@ -122,8 +125,12 @@ with main:
     show_cautions(result)
     with st.container(border=True):
         show_method(result)
-    title, tab = open_tab(list(TABLES), key="flows_tab")
-    name, build, largest, arranged = TABLES[title]
+    title, tab = open_tab([SECTORS, *TABLES], key="flows_tab")
     with tab:
-        table = work.view(name, build, result)
-        show_table(table, name, unit=unit, largest=largest, arranged=arranged)
+        if title == SECTORS:
+            show_sector_table(answers_to(made.value).showing(result))
+            link_to("explore", "Map the sectors, or make your own, on Explore")
+        else:
+            name, build, largest, arranged = TABLES[title]
+            table = work.view(name, build, result)
+            show_table(table, name, unit=unit, largest=largest, arranged=arranged)

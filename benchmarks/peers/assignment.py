@@ -14,7 +14,7 @@ from benchmarks.peers.environment import peer_folder, peer_python
 from benchmarks.timing import timed
 from codecore.core.arrays import Floats, Ints
 from codecore.network.model import Network
-from codecore.paths.search import link_costs
+from codecore.paths.costs import link_costs
 from codecore.paths.settings import PathSettings
 from codecore.zones.model import Zones
 

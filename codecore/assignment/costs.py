@@ -6,7 +6,7 @@ import numpy as np
 
 from codecore.core.arrays import Floats
 from codecore.network.model import Network
-from codecore.paths.search import link_costs
+from codecore.paths.costs import link_costs
 from codecore.paths.settings import PathSettings
 
 BUSY_HOURS = 14

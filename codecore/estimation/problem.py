@@ -26,9 +26,9 @@ from codecore.estimation.street_trips.model import Town
 from codecore.estimation.street_trips.scope import is_town
 from codecore.estimation.street_trips.town import model_town
 from codecore.network.model import Network
+from codecore.paths.costs import link_costs
 from codecore.paths.model import PathSet
 from codecore.paths.reach import Reach, Reacher
-from codecore.paths.search import link_costs
 from codecore.paths.settings import PathSettings
 from codecore.paths.supplied import pair_positions
 from codecore.paths.turns import TurnGraph, turn_graph

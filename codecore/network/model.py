@@ -11,6 +11,8 @@ from codecore.core.arrays import Bools, Floats, Ints, Shapes, Strings
 from codecore.core.notices import Notice
 from codecore.network.classes import rank_of
 
+LOCALITIES = ("city", "town", "borough", "suburb", "village", "quarter", "neighbourhood", "hamlet")
+"""The values of OpenStreetMap's tag `place` that can name a sector, the largest first."""
 OLDER_STREETS = "older_streets"
 """The code of the notice on a saved street map in which no gap or barrier was looked for."""
 
@@ -147,6 +149,16 @@ class Gap:
         return f"{self.from_node}-{self.to_node}"
 
 
+@dataclass(frozen=True)
+class Locality:
+    """A named place on the map. Its `kind` is one of `LOCALITIES`."""
+
+    name: str
+    kind: str
+    lon: float
+    lat: float
+
+
 @dataclass(frozen=True, eq=False)
 class Network:
     """A street graph, with what a user should know about how it was read."""
@@ -172,21 +184,13 @@ class Network:
     """The condition of each timed restriction in the map, and whether it was taken to hold."""
     closures: tuple[tuple[str, float], ...] = ()
     """Those that open or shut a road, each with the share of traffic that meets it."""
+    localities: tuple[Locality, ...] = ()
 
     def link_columns(self, chosen: Ints | slice = slice(None)) -> dict[str, Strings]:
         """Return the columns by which a table names each link."""
         links, ids = self.links, self.nodes.ids
         tail, head = links.tail[chosen], links.head[chosen]
         return {"link_id": links.ids[chosen], "from_node": ids[tail], "to_node": ids[head]}
-
-    def link_label(self, link: int) -> str:
-        """Return the street's name, or else the link's two nodes."""
-        links, ids = self.links, self.nodes.ids
-        return (
-            links.names[link]
-            or links.refs[link]
-            or f"{ids[links.tail[link]]} → {ids[links.head[link]]}"
-        )
 
 
 def class_rank(road_class: Strings) -> Ints:

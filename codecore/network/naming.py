@@ -20,9 +20,14 @@ def link_labels(network: Network, links: Ints | Sequence[int]) -> Strings:
     """Return each link's street, or else what it is, or in a planning network its two nodes."""
     chosen = np.asarray(links, dtype=np.int64)
     labels = street_names(network, chosen)
-    for position in np.flatnonzero(labels == "").tolist():
-        labels[position] = network.link_label(int(chosen[position]))
+    ends = network.link_columns(chosen[labels == ""])
+    labels[labels == ""] = ends["from_node"] + " → " + ends["to_node"]
     return labels
+
+
+def link_label(network: Network, link: int) -> str:
+    """Return the same for one link."""
+    return str(link_labels(network, [link])[0])
 
 
 def street_names(network: Network, links: Ints | slice = slice(None)) -> Strings:

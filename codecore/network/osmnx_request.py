@@ -83,7 +83,8 @@ def _statements(request: dict[str, Any], within: str) -> str:
         return f'(wr["building"]{within};{land};);out geom qt;'
     return (
         f'way["highway"~"^({"|".join(request["highways"])})$"]{within}->.roads;'
-        '(.roads;node(w.roads);relation(bw.roads)["type"~"^restriction"];);out;'
+        '(.roads;node(w.roads);relation(bw.roads)["type"~"^restriction"];'
+        f'node["place"]["name"]{within};);out;'
     )
 
 

@@ -11,6 +11,7 @@ from codecore.core.errors import InputError
 from codecore.core.notices import warning
 from codecore.core.progress import Progress, silent
 from codecore.network.model import Network
+from codecore.paths.costs import link_costs
 from codecore.paths.kernels.alternatives import distinct_paths
 from codecore.paths.kernels.compiled import in_threads
 from codecore.paths.kernels.stems import stems_of
@@ -63,22 +64,6 @@ def find_paths(
         )
         return paths.noting(warning("pairs_without_paths", fact))
     return paths
-
-
-def link_costs(network: Network, settings: PathSettings) -> Floats:
-    """Return `open_costs`, dearer on a road that is shut for part of the counted period."""
-    share = network.links.open_share
-    return open_costs(network, settings) / (1 if share is None else share)
-
-
-def open_costs(network: Network, settings: PathSettings) -> Floats:
-    """Return what drivers are taken to minimise on each link: its time and toll, or its length."""
-    links = network.links
-    if settings.cost != "time":
-        return np.array(links.length, dtype=np.float64)
-    toll = 0 if links.toll is None else settings.toll_minutes * links.toll
-    added = 0 if links.added_minutes is None else links.added_minutes
-    return np.array(links.minutes + toll + added, dtype=np.float64)
 
 
 def search_paths(

@@ -12,12 +12,14 @@ from codecore.analysis.scenarios.changes import Change
 from codecore.core.errors import InputError
 from codecore.counts.model import no_counts
 from codecore.outputs.answers import drawn, turn_tables
+from codecore.outputs.figures.mapping.placing import driving_side
 from codecore.pipeline.forecasting import first_forecast
 from codecore.zones.automatic import zones_at_nodes
 from tests.answers.asked import ask, stays, town_by_class
 from tests.bypass import NODES, bypass
 from tests.figures.results import HOSTILE
 from tests.network.maps import mapped, reply, way
+from tests.networks import make_network
 from tests.scenarios.results import on, town
 
 CROSS = 2 * 9 + 2
@@ -178,3 +180,11 @@ def test_a_real_corridor_has_every_counted_turn_and_a_matrix_near_the_truth(shar
     assert sorted(found.corridor_matrix["trips"]) == pytest.approx(
         sorted(found.od_matrix.query("trips > 0")["trips"])
     )
+
+
+@pytest.mark.parametrize(
+    ("lon", "lat", "side"), [(0.15, 52.19, -1), (1.6, 50.7, 1), (151, -34, -1)]
+)
+def test_with_no_dual_carriageway_the_country_gives_the_side_of_the_road(lon, lat, side):
+    network = make_network([(0, 1), (1, 0)], lonlat=[(lon, lat), (lon + 0.01, lat)])
+    assert driving_side(network) == side

@@ -41,7 +41,9 @@ def test_the_workbook_has_each_answer_with_the_sectors_first(asked):
     assert totals == pytest.approx([result.flows.sum(), *map(sum, result.class_flows.values())])
     assert (book["Cordons"]["A2"].value, book["Cordons"]["A2"].data_type) == (NAME, "s")
     cordons = (
-        pd.read_excel(content, "Cordons").set_index(["Vehicles", "Traffic"]).filter(like="Trips")
+        pd.read_excel(content, "Cordons", engine="openpyxl")
+        .set_index(["Vehicles", "Traffic"])
+        .filter(like="Trips")
     )
     assert cordons.loc["hgv", "through"].item() == pytest.approx(
         answers.classes["hgv"].cordons[0].totals.value[3]
@@ -76,7 +78,7 @@ def test_flags_give_the_files_and_are_saved_with_the_study(tmp_path, capsys):
         "junctions": 4,
         "save": tmp_path / "s.codecore",
         "out": tmp_path / "out",
-        "method": "l1",
+        "method": "sparse",
     }
     assert main(["estimate", "--noise=0", *(f"--{name}={it}" for name, it in flags.items())]) == 0
     assert "that enter ring, 50% drive through" in capsys.readouterr().out
@@ -105,10 +107,14 @@ def test_flags_give_the_files_and_are_saved_with_the_study(tmp_path, capsys):
         ),
         ({"sectors": pd.DataFrame({"node_id": [1, 1], "sector": ["A", "B"]})}, "another sector"),
         ({"corridor": [1, 9]}, "has no node '9'"),
-        ({"year_factor": 365, "dynamic": True}, "is for one period"),
     ],
 )
 def test_a_question_that_cannot_be_answered_saves_nothing(tmp_path, more, words):
     with pytest.raises(codecore.InputError, match=words):
         codecore.estimate(**example_files(tmp_path), **more, save=tmp_path / "s.codecore")
     assert not (tmp_path / "s.codecore").exists()
+
+
+def test_a_run_through_the_day_takes_no_question(tmp_path):
+    with pytest.raises(codecore.InputError, match="--year-factor is for one period"):
+        codecore.estimate(**example_files(tmp_path), year_factor=365, dynamic=True)

@@ -7,8 +7,10 @@ from scipy.sparse import csc_array
 
 from codecore.core.errors import InputError
 from codecore.core.files import InputFile
+from codecore.network.model import Locality
 from codecore.outputs.answers import charts, tables
 from tests.answers.asked import CENTRE, ask, box, geojson, town_by_class
+from tests.network.maps import as_xml, mapped, node, reply, upload, way
 from tests.scenarios.results import town
 
 WEST, EAST = box(-0.5, -0.5, 3.5, 8.5), box(3.5, -0.5, 6.5, 8.5)
@@ -120,3 +122,23 @@ def test_totals_by_road_add_up_over_roads_classes_and_both_sides_of_a_boundary()
     )
     free = town().link_flows @ town().study.network.links.minutes / 60
     assert free <= ask(drawn_cordons=(CENTRE,)).road_totals()["vehicle_hours"].iloc[-1] < 1.5 * free
+
+
+def test_sectors_are_named_after_the_places_on_the_map():
+    def place(number, kind, name):
+        return node(number, place=kind, name=name)
+
+    streets = way(1, [0, 900, 909, 9, 0]), way(2, [900, 1000])
+    places = (
+        place(303, "suburb", "Mill End"),
+        place(404, "farm", "Dairy"),
+        place(5050, "town", "Far"),
+    )
+    xml = as_xml(reply(*streets, *places))
+    for network in (mapped(*streets, *places), upload(map_osm=xml)):
+        assert [(it.name, it.kind) for it in network.localities] == [("Mill End", "suburb")]
+    localities = Locality("Upton", "suburb", 24.02, 60.019), Locality("Grid", "city", 24.02, 60.001)
+    localities += (Locality("Nook", "hamlet", 24.02, 60.002),)
+    study = replace(town().study, network=replace(town().study.network, localities=localities))
+    names = ask(replace(town(), study=study), inner_sectors=1).sectors.names
+    assert names[0] == "Grid centre and Upton"

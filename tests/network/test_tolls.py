@@ -5,7 +5,7 @@ from codecore.assignment.costs import congested_costs
 from codecore.core.errors import InputError
 from codecore.core.files import InputFile
 from codecore.network.read import read_uploaded_network
-from codecore.paths.search import link_costs
+from codecore.paths.costs import link_costs
 from codecore.paths.settings import PathSettings
 from tests.network.maps import mapped, way
 

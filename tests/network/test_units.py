@@ -8,7 +8,7 @@ import codecore
 from codecore.assignment.costs import congested_costs
 from codecore.core.notices import Mention
 from codecore.network.read import read_network
-from codecore.paths.search import link_costs
+from codecore.paths.costs import link_costs
 from codecore.paths.settings import PathSettings
 from tests.network.maps import codes, upload
 

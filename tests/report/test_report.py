@@ -17,10 +17,12 @@ from codecore.counts.edits import EXCLUDE, Correction
 from codecore.counts.settings import CountSettings
 from codecore.estimation.estimators import METHODS
 from codecore.estimation.settings import EstimateSettings
+from codecore.outputs.answers.tables import sector_table
 from codecore.outputs.export.folder import json_bytes
 from codecore.outputs.export.tables import csv_bytes, fit_table, link_table, od_table, summary
 from codecore.outputs.figures.text import rounded
 from codecore.outputs.report import report_html
+from codecore.pipeline.answers import Answers
 from codecore.pipeline.inputs import Inputs, Upload, demo_inputs
 from codecore.pipeline.stages.estimate import RESULT
 from codecore.zones.edits import ZoneEdit
@@ -70,10 +72,9 @@ def test_the_headline_figures_are_those_of_summary_json(demo):
 def test_the_tables_are_those_of_the_csv_files(demo):
     result, _, page = demo
     trips = written(od_table(result))
-    largest, rows = trips.nlargest(10, "trips"), page["largest-pairs"].rows[:10]
-    assert [row[1:3] for row in rows] == largest.filter(like="_name").to_numpy().tolist()
-    assert [number(row[3]) for row in rows] == whole(largest["trips"])
-    assert [row[5] == "Yes" for row in rows] == largest["counts_bear"].tolist()
+    cells = [number(it.children[0]) for it in page["sector-matrix"].all("td")]
+    sectors = written(sector_table(Answers(result)))["trips"].tolist()
+    assert cells == pytest.approx(sectors, rel=0.05, abs=0.01)
     unseen = trips.loc[~trips["counts_bear"], "trips"].sum() / trips["trips"].sum()
     assert f"{unseen:.0%} of the trips" in page["summary"].text
 
@@ -185,7 +186,7 @@ def test_users_text_stays_text():
     assert page["given"].text.count(HOSTILE) == 3
     for part in ("busiest-streets", "flow-map", "fit-chart", "suspects", "unused", "caveats"):
         assert HOSTILE in page[part].text
-    assert ZONE in page["largest-pairs"].text
+    assert ZONE in page["sector-matrix"].text
     assert read(report_html(result, title="a\udcffb")).all("h1")[0].text == "a?b"
 
 

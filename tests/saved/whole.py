@@ -59,7 +59,7 @@ def whole_inputs():
         scenarios=(Scenario("Plan", CHANGES),),
         questions=Questions(
             sectors_file=InputFile("sectors.csv", b"zone,sector\nG1,West\n"),
-            drawn_cordons=(Outline("Core", ((24.94, 60.165), (24.95, 60.165), (24.95, 60.17))),),
+            drawn_cordons=(Outline("Core", ((24.94, 60.165), (24.945, 60.165), (24.945, 60.168))),),
             junctions=("25291564",),
             year_factor=2500.0,
         ),

@@ -112,7 +112,7 @@ def test_a_network_without_coordinates_goes_through_every_page(warm_pool, ring, 
     for label in [tab.label for tab in app.tabs]:
         assert len(in_tab(app, "flows_tab", label).dataframe) == 1
         tables |= {each.label for each in app.get("download_button") if ".csv" in each.label}
-    assert len(tables) == 5
+    assert len(tables) == 6
 
     labels = [tab.label for tab in visit(app, "diagnostics").tabs]
     charts = [len(in_tab(app, "diagnostics_tab", each).get("plotly_chart")) for each in labels]
@@ -224,7 +224,8 @@ def test_a_bad_upload_shows_its_message_as_text_and_loses_nothing(solved):
 def test_known_flows_reach_the_estimate(solved):
     known = InputFile("known.csv", b"origin,destination,trips\n4,3,123\n")
     app = press(upload(opened("flows", solved), "known_flows_file", known), "Estimate flows")
-    trips = app.dataframe[0].value.set_index(["origin", "destination"])["trips"]
+    table = in_tab(app, "flows_tab", "Trips between zones").dataframe[0].value
+    trips = table.set_index(["origin", "destination"])["trips"]
     assert trips["4", "3"] == pytest.approx(123)
 
 

@@ -32,6 +32,7 @@ def test_every_input_but_those_of_later_pages_puts_the_result_out_of_date():
 
 def test_the_server_loads_no_solver_to_start_or_to_hold_the_street_features():
     modules = "codecore.ui.export.study_file, codecore.estimation.link_regression.features"
+    modules += ", codecore.ui.explore.corridor"
     code = f"import sys, {modules}; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     assert not {"numba", "cvxpy", "highspy"} & {*loaded}

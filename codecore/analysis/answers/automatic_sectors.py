@@ -2,10 +2,11 @@
 
 import numpy as np
 import pandas as pd
+from scipy.spatial import KDTree
 
 from codecore.core.arrays import Floats, Ints
 from codecore.network.geometry import to_metres
-from codecore.network.model import Network
+from codecore.network.model import LOCALITIES, Network
 from codecore.network.naming import bearings
 from codecore.network.ranks import road_rank
 from codecore.paths.model import PathSet
@@ -18,6 +19,8 @@ FEW_ZONES = 12
 """So few zones are a readable matrix as they are."""
 CENTRAL = 0.45
 """A sector is the middle one if it is nearer there than this share of the sectors' mean."""
+NEAR_M = 500.0
+"""A place further than this from any street is beyond the network."""
 _POINTS = (
     *("North", "North-east", "East", "South-east"),
     *("South", "South-west", "West", "North-west"),
@@ -88,13 +91,32 @@ def _names(network: Network, zones: Zones, cluster: Ints, trips: Floats, load: F
     away = np.linalg.norm(to_metres(network)(centres) - to_metres(network)(middle), axis=1)
     eighth = np.round(bearings(np.broadcast_to(middle, centres.shape), centres) / 45).astype(int)
     of_node = np.append(cluster, -1)[zones.home]
-    streets = _main_streets(network, of_node, load)
+    streets, places = _main_streets(network, of_node, load), _places(network, of_node, centres)
     names = []
     for number in range(len(members)):
         is_central = away[number] == away.min() <= CENTRAL * away.mean() + 1
         side = "Middle" if is_central else _POINTS[eighth[number] % 8]
-        names.append(side + f" ({streets[number]})" if number in streets else side)
+        by_street = side + f" ({streets[number]})" if number in streets else side
+        names.append(" and ".join(places[number][:2]) or by_street)
     return names
+
+
+def _places(network: Network, of_node: Ints, centres: Floats) -> list[list[str]]:
+    """Return the localities in each sector: the largest kinds first, and then the most central."""
+    project, found = to_metres(network), [list[str]() for _ in centres]
+    if not network.localities:
+        return found
+    xy = project(np.array([(it.lon, it.lat) for it in network.localities]))
+    apart, node = KDTree(project(np.asarray(network.nodes.lonlat))).query(xy)
+    sector = of_node[node]
+    off_centre = np.linalg.norm(xy - project(centres)[sector], axis=1)
+    rank = [LOCALITIES.index(it.kind) if it.kind in LOCALITIES else 99 for it in network.localities]
+    for at in np.lexsort((off_centre, rank)).tolist():
+        place = network.localities[at]
+        if sector[at] >= 0 and apart[at] <= NEAR_M:
+            # A city's own point marks its centre, and the city is larger than the sector.
+            found[sector[at]].append(place.name + " centre" * (place.kind == "city"))
+    return found
 
 
 def _main_streets(network: Network, of_node: Ints, load: Floats) -> dict[int, str]:

@@ -12,7 +12,7 @@ from codecore.assignment.costs import busy_hours
 from codecore.core.arrays import Floats
 from codecore.core.lists import first_few
 from codecore.core.notices import Notice, warning
-from codecore.network.naming import link_labels
+from codecore.network.naming import link_labels, link_names
 
 OVERLOADED = 1.25
 """Times its capacity, from which a link's delay is too small to believe."""
@@ -58,10 +58,12 @@ def _overloaded(pivot: Pivot, flows: Floats) -> Iterator[Notice]:
     # Some models fold the capacity into the curve, and then give 1 for it.
     is_over = (flows / hourly > OVERLOADED * capacity) & (strain > 0.25) & (capacity > 1)
     if len(over := np.flatnonzero(is_over & (links.bpr_b > 0))):
-        streets = dict.fromkeys(link_labels(pivot.changed, over[np.argsort(-strain[over])]))
+        over = over[np.argsort(-strain[over])]
+        worst = np.sort(np.unique(link_labels(pivot.changed, over), return_index=True)[1])
+        streets = first_few([*link_names(pivot.changed, over[worst])], most=3, between="; ")
         yield warning(
             "streets_overloaded",
-            f"The changes load these well beyond their capacity: {first_few(streets, most=5)}. "
+            f"The changes load these well beyond their capacity: {streets}. "
             "Real delays would be longer, and some people would not drive.",
         )
 

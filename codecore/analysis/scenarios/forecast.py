@@ -13,11 +13,13 @@ from codecore.analysis.scenarios.classes import by_class, lorry_cautions
 from codecore.analysis.scenarios.in_town import rerouted_in_town
 from codecore.analysis.scenarios.model import Forecast, Totals, Traffic
 from codecore.analysis.scenarios.pivot import Base, Pivot, Rerouted
+from codecore.analysis.scenarios.rerouting import Rerouting
 from codecore.analysis.scenarios.travellers import travellers
 from codecore.assignment.costs import congested_minutes
-from codecore.core.arrays import Floats
+from codecore.core.arrays import Bools, Floats
 from codecore.core.progress import Progress, silent
 from codecore.network.model import Network
+from codecore.paths.model import PathSet
 from codecore.zones.model import between_zones
 
 ROUNDING = 1e-9
@@ -47,6 +49,7 @@ def forecast(base: Base, changes: Sequence[Change], progress: Progress = silent)
         hours=base.hours,
         notices=tuple(notices),
         classes={name: _traffic(*part, *minutes) for name, part in parts.items()},
+        rerouting=_rerouting(pivot, found),
         **vars(whole),
     )
 
@@ -68,7 +71,7 @@ def _traffic(pivot: Pivot, found: Rerouted, before: Floats, after: Floats) -> Tr
         development_flows=np.reshape(own, (len(own), len(flows))),
         before=totals(streets, pivot.load, before, trips),
         after=totals(streets, flows, after, trips if is_same else max(trips_after, 0)),
-        moved=_moved(base, found, lost, before, after),
+        moved=_moved(pivot, found, lost, before, after),
         stranded=float(lost.sum()),
     )
 
@@ -108,16 +111,32 @@ def totals(network: Network, flows: Floats, minutes: Floats, trips: float = 0.0)
     return Totals(trips, km, float(flows @ minutes) / 60)
 
 
-def _moved(
-    base: Base, found: Rerouted, lost: Floats, before: Floats, after: Floats
-) -> pd.DataFrame:
-    who, routes, paths = found.travellers, found.routes, base.paths
-    path, pairs = who.path[routes.group], len(paths.pairs)
-    marks = np.random.default_rng(0).uniform(1, 2, len(before))
-    is_kept = np.isclose(
-        routes.total(marks), paths.total(marks[: paths.link_count])[path], 1e-13, 0
+def _is_kept(pivot: Pivot, found: Rerouted) -> Bools:
+    """Return which routes are the estimate's own path for their trips."""
+    paths, path = pivot.base.paths, found.travellers.path[found.routes.group]
+    marks = np.random.default_rng(0).uniform(1, 2, len(pivot.load))
+    today = paths.total(marks[: paths.link_count])[path]
+    return (path >= 0) & np.isclose(found.routes.total(marks), today, 1e-13, 0)
+
+
+def _rerouting(pivot: Pivot, found: Rerouted) -> Rerouting:
+    routes, is_kept = found.routes, _is_kept(pivot, found)
+    path, others = (
+        found.travellers.path[routes.group],
+        np.flatnonzero(~is_kept & (routes.flows > 0)),
     )
-    flows = np.where(is_kept | (path < 0), 0, routes.flows)
+    no_zone = np.zeros(len(routes), dtype=np.int32)
+    every = PathSet(no_zone, no_zone, routes.offsets, routes.links, len(pivot.load))
+    kept = np.bincount(path[is_kept], routes.flows[is_kept], len(pivot.base.paths)).astype(float)
+    return Rerouting(kept, every.take(others), routes.flows[others], path[others])
+
+
+def _moved(
+    pivot: Pivot, found: Rerouted, lost: Floats, before: Floats, after: Floats
+) -> pd.DataFrame:
+    base, who, routes, paths = pivot.base, found.travellers, found.routes, pivot.base.paths
+    path, pairs = who.path[routes.group], len(paths.pairs)
+    flows = np.where(_is_kept(pivot, found) | (path < 0), 0, routes.flows)
     moved, was, now = (
         np.bincount(paths.pair[path], flows * each, pairs)
         for each in (1, paths.total(before[: paths.link_count])[path], routes.total(after))

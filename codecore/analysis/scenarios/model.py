@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from codecore.analysis.scenarios.changes import Change
+from codecore.analysis.scenarios.rerouting import Rerouting
 from codecore.core.arrays import Bools, Floats
 from codecore.core.notices import Notice
 from codecore.network.model import Links, Network
@@ -92,6 +93,8 @@ class Forecast:
     ranges: Ranges | None = None
     classes: dict[str, Traffic] = field(default_factory=dict)
     """The part of each vehicle class. They add up to the forecast."""
+    rerouting: Rerouting | None = None
+    """Of all vehicles, even in the forecast of one class."""
 
     def of_class(self, name: str | None) -> "Forecast":
         """Return the forecast for one of `classes`, or itself for None. It is always one object."""

@@ -10,6 +10,7 @@ from codecore.core.arrays import Ints
 from codecore.counts.model import MatchedCounts
 from codecore.counts.settings import COUNT_ERROR
 from codecore.network.model import Network
+from codecore.network.naming import junction_name
 
 _INSIDE_KM = 0.04
 _STANDARD_ERRORS = 3
@@ -67,7 +68,7 @@ def imbalances(
     for at in np.argsort(-score, kind="stable")[: (score > _STANDARD_ERRORS).sum()]:
         here = crosses[link] & ((start[link] == at) | (end[link] == at))
         streets = " / ".join(dict.fromkeys(filter(None, links.names[link[here]])))
-        node = f"node {nodes.ids[(junction == at).argmax()]}"
-        name = f"{streets} ({node})" if streets else node
+        node = int((junction == at).argmax())
+        name = f"{streets} (node {nodes.ids[node]})" if streets else junction_name(network, node)
         found.append(Imbalance(name, float(entering[at]), float(leaving[at]), sites[here]))
     return found

@@ -33,6 +33,7 @@ from codecore.counts.model import (
 from codecore.counts.remarks import Remarks, listed
 from codecore.counts.settings import APPROACH, MOST_DISTANCE_M, USUAL_DISTANCE_M
 from codecore.network.model import Network
+from codecore.network.naming import link_labels
 
 _LEADING = ["site_id", "street", "lat", "lon", "direction", "count", "error", "distance_m"]
 _OPTIONAL = (
@@ -148,12 +149,12 @@ def _assembled(
 def _label(found: Placement, network: Network) -> str:
     if found.turns:
         before, after = (
-            ", ".join(dict.fromkeys(map(network.link_label, side)))
+            ", ".join(dict.fromkeys(link_labels(network, side)))
             for side in zip(*found.turns, strict=True)
         )
         return f"{before} into {after}"
     shown = found.links[: 5 if len(found.links) > 2 else 1]  # More than two are a screenline's.
-    return ", ".join(dict.fromkeys(map(network.link_label, shown)))
+    return ", ".join(dict.fromkeys(link_labels(network, shown)))
 
 
 def _with_link_positions(

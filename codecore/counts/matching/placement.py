@@ -7,6 +7,7 @@ Evidence is weighed in metres: each penalty is the extra distance that would be 
 
 import math
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import shapely
@@ -18,6 +19,7 @@ from codecore.counts.matching.street_names import comparable, name_keys, same_st
 from codecore.counts.matching.streets import Streets
 from codecore.counts.model import NO_SUCH_DIRECTION, NOT_IN_NETWORK, TOO_FAR, USED
 from codecore.network.bearings import angle_between, compass_point
+from codecore.network.naming import link_label
 
 WIDEN = "Check the position, or widen the area or the road classes."
 ON_ONE_LINK = "The street is one-way on the map, so the whole count is on one link."
@@ -120,7 +122,7 @@ def place_site(
     best = near[0]
     road = [other for other in near if _same_road(streets, best, other)]
     opposite = [other for other in road if _runs_back_beside(streets, best, other)]
-    label = streets.network.link_label(best.link)
+    label = link_label(streets.network, best.link)
     if _is_another_street(streets, best, street):
         return Placement(
             status=NOT_IN_NETWORK,
@@ -248,7 +250,7 @@ def _doubts(
     *,
     two_way: bool,
 ) -> list[str]:
-    match, label = chosen[0], streets.network.link_label
+    match, label = chosen[0], partial(link_label, streets.network)
     doubts = []
 
     def rival_label(rival: _Candidate) -> str:

@@ -9,6 +9,7 @@ from codecore.counts.matching.locate import Locator, Site
 from codecore.counts.matching.placement import Placement
 from codecore.counts.model import USED
 from codecore.counts.remarks import Remarks, listed
+from codecore.network.naming import link_label
 
 _TIMES = 2.0
 _FEWEST_APART = 100
@@ -30,7 +31,7 @@ def settle_shared_links(
     for row, largest in _far_below(values, placements).items():
         beside = locator.alongside(sites[row], placements[row])
         if beside is not None:
-            road = locator.network.link_label(placements[row].links[0])
+            road = link_label(locator.network, placements[row].links[0])
             doubt = f"It was put on the nearer road beside {road}, which has site {named(largest)}."
             placements[row] = replace(beside, doubt=doubt)
     pairs = _far_below(values, placements)

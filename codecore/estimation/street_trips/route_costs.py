@@ -8,8 +8,8 @@ from codecore.core.arrays import Floats
 from codecore.estimation.link_regression.layout import Layout
 from codecore.estimation.priors import Driving
 from codecore.network.model import Network
+from codecore.paths.costs import open_costs
 from codecore.paths.door_to_door import RouteCosts
-from codecore.paths.search import open_costs
 from codecore.paths.settings import PathSettings
 from codecore.paths.turns import TurnGraph, degrees_turned
 

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import astuple, replace
 
 import numpy as np
 import shapely
@@ -15,7 +15,7 @@ from codecore.core.lists import first_few
 from codecore.core.notices import Notice, note
 from codecore.network.classes import highway_values
 from codecore.network.geometry import lengths_in_metres
-from codecore.network.model import Links, Network, Nodes
+from codecore.network.model import LOCALITIES, Links, Locality, Network, Nodes
 from codecore.network.osm.barriers import cut_at_barriers, open_shares, passable_share
 from codecore.network.osm.conditions import Timetable
 from codecore.network.osm.extract import Extract, NodeId, Positions
@@ -81,11 +81,25 @@ def osm_network(
         notes=tuple(notes),
         conditions=tuple(sorted(timetable.verdicts.items())),
         closures=tuple(sorted(timetable.closures.items())),
+        localities=_localities(extract, nodes),
     )
     network = restricted(network, extract.restrictions, [*directed.values()])
     if extract.outlines is None:
         return network
     return with_floor_area(ended_at_water(network, extract.outlines), extract.outlines)
+
+
+def _localities(extract: Extract, nodes: Nodes) -> tuple[Locality, ...]:
+    """Return the named places within the box round the streets."""
+    box = shapely.multipoints(np.asarray(nodes.lonlat)).envelope
+    found = (
+        Locality(tags["name"], tags["place"], *extract.positions[node])
+        for node, tags in extract.node_tags.items()
+        if tags.get("place") in LOCALITIES and tags.get("name") and node in extract.positions
+    )
+    return tuple(
+        sorted((it for it in found if shapely.intersects_xy(box, it.lon, it.lat)), key=astuple)
+    )
 
 
 def _open_roads(

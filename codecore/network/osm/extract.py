@@ -13,7 +13,7 @@ Positions: TypeAlias = Mapping[NodeId, tuple[float, float]]
 CAR_MODES = ("motorcar", "motor_vehicle", "vehicle")
 """The transport modes that include a car, the most specific first."""
 ACCESS_KEYS = (*CAR_MODES, "access")
-NODE_KEYS: tuple[str, ...] = ("barrier", "highway", "noexit", "amenity", *ACCESS_KEYS)
+NODE_KEYS: tuple[str, ...] = ("barrier", "highway", "noexit", "amenity", "place", *ACCESS_KEYS)
 NODE_KEYS += tuple(f"{key}:conditional" for key in ACCESS_KEYS)
 
 

@@ -147,8 +147,10 @@ def _read(name: str, source: osmium.io.FileBuffer) -> Extract:
             restrictions[item.id] = Restriction(members, dict(item.tags))
         elif isinstance(item, osmium.osm.Relation) and is_outline(item.tags):
             areas.append(([m.ref for m in item.members if m.type == "w"], dict(item.tags)))
+    wanted = {int(node) for way in ways.values() for node in way.nodes}
+    wanted |= {int(node) for node, tags in node_tags.items() if "place" in tags}
     return Extract(
-        _positions({int(node) for way in ways.values() for node in way.nodes}, locations, source),
+        _positions(wanted, locations, source),
         [*ways.values()],
         [*restrictions.values()],
         _bounds(source),

@@ -109,6 +109,13 @@ def forecast(found: Forecast) -> None:
         _shaped(what, (len(found.developments), links), part.development_flows)
         if part.ranges:
             _shaped(what, (links,), part.ranges.low, part.ranges.high)
+    if moved := found.rerouting:
+        _shaped(what, (len(moved.paths),), moved.flows, moved.parent)
+        _below(what, len(moved.kept) + 1, moved.parent + 1)
+        _below(what, links, moved.paths.links)
+        offsets = moved.paths.offsets
+        is_whole = len(offsets) == len(moved.paths) + 1 and offsets[-1] == len(moved.paths.links)
+        require(is_whole and offsets[0] == 0 and (np.diff(offsets) > 0).all(), _unfit(what))
     require(len(found.applied) == len(found.changes), _unfit(what))
     for each in found.applied:
         _below(what, links, np.array(each.links))

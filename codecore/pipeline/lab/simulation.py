@@ -12,7 +12,7 @@ from codecore.counts.model import EXCLUDED
 from codecore.estimation.observations.counts import count_sigma, site_matrix
 from codecore.estimation.observations.prior_data import PriorData
 from codecore.estimation.sparse.feasible import noise_radius
-from codecore.paths.search import link_costs
+from codecore.paths.costs import link_costs
 from codecore.pipeline.study import Study
 
 ZONE_SD, PAIR_SD, ROUTE_SD = 0.8, 0.5, 0.5

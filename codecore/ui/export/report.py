@@ -15,7 +15,7 @@ from codecore.ui.state.workspace import Workspace
 from codecore.ui.widgets import buttons, status
 
 
-def show_report(work: Workspace, only: str | None) -> None:
+def show_report(work: Workspace, only: str | None = None) -> None:
     """Offer the report of all vehicles or of `only` one class, or say what it is waiting for."""
     st.markdown(
         "One file for a client: a plain summary, maps, fit, the error on hidden counts, bounds, "
