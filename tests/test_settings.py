@@ -24,7 +24,7 @@ COMMANDS = (
     "EstimateKeywords BoundsKeywords SurveyKeywords ScenarioKeywords AssignKeywords LabKeywords"
 )
 ONLY_ON_PAGES = {"source", "network_crs", "zones_crs", "zone_edits", "truth", "validation_alone"}
-ONLY_ON_PAGES |= {"scenarios", "drawn_sectors", "drawn_cordons"}
+ONLY_ON_PAGES |= {"scenarios", "drawn_sectors", "drawn_cordons", "areas_crs"}
 FROM_THE_COUNTS = {"counted_period"}
 
 

@@ -107,8 +107,9 @@ def estimate(*, progress: Progress = silent, **options: Unpack[EstimateKeywords]
     figures = summary(result)
     if is_asked:
         answers.check()
-        figures["warnings"] += answers.notes
-        figures["notices"] += notice_records(answers.notes)
+    notes = answers.all_notes if is_asked else answers.cautions * bool(answers.junctions)
+    figures["warnings"] += notes
+    figures["notices"] += notice_records(notes)
     if "save" in given:
         write_study(given["save"], saved_from(work))
     return Estimate(

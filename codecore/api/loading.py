@@ -103,7 +103,7 @@ def _refuse_other_streets(
     saved: Inputs, given: Mapping[str, Any], cleared: Mapping[str, Any]
 ) -> None:
     allowed = {
-        "crs": given.keys() & {"counts", "validation", "locations"},
+        "crs": given.keys() & {"counts", "validation", "locations", "sectors", "cordon"},
     } | dict.fromkeys(
         ("length_unit", "open_gaps", *vars(saved.network_settings)),
         isinstance(saved.source, Upload),
@@ -161,6 +161,8 @@ def _with_options(base: Inputs, given: Mapping[str, Any]) -> Inputs:
 def _with_crs(base: Inputs, inputs: Inputs, given: Mapping[str, Any]) -> Inputs:
     """Give the one flag for a coordinate system to every file that comes with it, and no other."""
     crs, saved = given["crs"], base.count_settings.crs
+    if given.keys() & {"sectors", "cordon"}:
+        inputs = inputs.changed("questions.areas_crs", crs)
     if "study" not in given:
         return replace(inputs, network_crs=crs, zones_crs=crs)
     if not given.keys() & {"counts", "locations"}:
@@ -183,6 +185,9 @@ def _refuse_idle(inputs: Inputs, given: Mapping[str, Any]) -> None:
         if name in given:
             what = " is for one period. Leave out either it or "
             raise InputError(named(name) + what + named("dynamic") + ".")
+    if "mean_pcu" in given and inputs.count_settings.by_class:
+        what = " is for a study without vehicle classes. Give each class its factor"
+        raise InputError(named("mean_pcu") + what + about("pcu") + ".")
     if "buffer" in given and "place" not in given:
         what = " widens only a place that is downloaded by name"
         raise InputError(named("buffer") + what + about("place") + ". Leave it out.")

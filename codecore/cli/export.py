@@ -50,7 +50,7 @@ def run(
         forecasts = {name: it.of_class(vehicle_class) for name, it in forecasts.items()}
     answers = answers_for(estimate.value, saved.inputs).showing(result)
     if saved.inputs.questions != Questions():
-        show_warnings(answers.notes)
+        show_warnings(answers.all_notes)
     files: dict[str, bytes] = {}
     for kind in dict.fromkeys(kinds):
         if kind == REPORT:

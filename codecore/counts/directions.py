@@ -33,6 +33,8 @@ _TWO_WAY = {
 }
 _DEGREES = re.compile(r"(\d{1,3}(?:[.,]\d+)?)\s*(?:°|deg|degrees)?", re.IGNORECASE)
 _LARGEST_CODE = 20
+EXIT = "exit "
+"""Begins a movement that is given by the side that it leaves on, as in `exit SW`."""
 _MOVEMENTS = {
     "left": "l lt left leftturn links gauche izquierda sinistra linksaf",
     "through": "t th thru through straight ahead straighton geradeaus toutdroit recto rechtdoor",
@@ -94,6 +96,8 @@ def standard_directions(written: Collection[str], *, bearings: bool) -> dict[str
 
 def standard_movement(text: str) -> tuple[str, str] | None:
     """Return the heading, if any, and the movement in `left` or `NBL`; None if it is unknown."""
+    if text.startswith(EXIT) and text.removeprefix(EXIT) in _POINTS:
+        return "", text
     word = plain_name(text).replace("_", "")
     if not word or word in MOVEMENTS:
         return "", MOVEMENTS.get(word, "")

@@ -72,10 +72,16 @@ class Answers:
 
     @property
     def notes(self) -> list[Notice]:
-        """All that a reader of the answers should be warned of."""
+        """What a reader of the answers should be warned of first."""
         passed = [warning("question_passed_over", it.message) for it in self._all_faults()]
-        of_cordons = [note for cordon in self.cordons for note in cordon.notes]
-        return [*passed, *self.cautions, *self.sectors.notes, *of_cordons]
+        if self.questions.corridor and len(self.corridor_turnings) == 1:
+            passed.append(warning("short_corridor", "A corridor needs two junctions, but has one."))
+        return [*passed, *self.cautions, *self.sectors.notes]
+
+    @property
+    def all_notes(self) -> list[Notice]:
+        """Those, and each cordon's own."""
+        return [*dict.fromkeys([*self.notes, *(it for own in self.cordons for it in own.notes)])]
 
     @property
     def cautions(self) -> list[Notice]:
@@ -139,7 +145,7 @@ class Answers:
     @cached_property
     def junctions(self) -> list[Turning]:
         """Those that were asked for, those of the corridor, and those with counted turns."""
-        of_corridor = self.corridor.turnings if self.corridor else []
+        of_corridor = self.corridor.turnings if self.corridor else self.corridor_turnings
         asked = map(self.turning, self._nodes("junctions", self.questions.junctions))
         return _each_once([*of_corridor, *asked, *self._counted[:MOST_COUNTED]])
 
@@ -199,9 +205,9 @@ class Answers:
     def _areas(self, kind: str, file: InputFile | None, drawn: Sequence[Outline]) -> list[Area]:
         network, zones = self.whole.study.network, self.whole.study.zones
         read = read_areas(file, kind, network, zones, crs=self.crs) if file else []
-        if file and len(read) > MOST_SECTORS:
+        if file and (count := sum(area.holds.any() for area in read)) > MOST_SECTORS:
             raise InputError(
-                f"{file.name} has {len(read):,} {kind}s, and the most is {MOST_SECTORS}. Give "
+                f"{file.name} has {count:,} {kind}s, and the most is {MOST_SECTORS}. Give "
                 "parts that belong together the same name."
             )
         return read + [area_within(it.name, shapely.Polygon(it.corners), network) for it in drawn]
@@ -239,7 +245,11 @@ def answers_for(result: Result, inputs: Inputs | None) -> Answers:
     """Return the answers to the questions among some inputs."""
     if inputs is None:
         return Answers(result)
-    return Answers(result, inputs.questions, inputs.zones_crs or inputs.network_crs)
+    return Answers(
+        result,
+        inputs.questions,
+        inputs.questions.areas_crs or inputs.zones_crs or inputs.network_crs,
+    )
 
 
 def demand_of(result: Result, whole: Result) -> Demand:
@@ -274,6 +284,6 @@ def _demand(result: Result, used: Ints) -> Demand:
 def _each_once(turnings: Iterable[Turning]) -> list[Turning]:
     found: list[Turning] = []
     for each in turnings:
-        if not any((each.junction.inside & it.junction.inside).any() for it in found):
+        if not any(each.junction.is_part_of(it.junction) for it in found):
             found.append(each)
     return found

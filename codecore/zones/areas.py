@@ -1,5 +1,6 @@
 """Named parts of the study area, as a user gives them for sectors and cordons."""
 
+import re
 from dataclasses import dataclass
 from pathlib import PurePath
 
@@ -10,6 +11,8 @@ import shapely
 from codecore.core.arrays import Bools, Ints
 from codecore.core.errors import InputError
 from codecore.core.files import InputFile
+from codecore.core.lists import first_few
+from codecore.core.notices import Notice, warning
 from codecore.network.model import Network
 from codecore.tables.formats.layers import is_gis_file, read_layer
 from codecore.tables.guard import unguarded
@@ -18,7 +21,6 @@ from codecore.zones.fields import field_named, texts_of
 from codecore.zones.model import Zones
 
 _NODE, _ZONE = ("node_id", "node"), ("zone_id", "zone")
-_NAMES = ("name", "label", "title", "id")
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +32,7 @@ class Area:
     """For each node."""
     shape: shapely.Geometry | None = None
     zones: Ints | None = None
+    notes: tuple[Notice, ...] = ()
 
 
 def area_within(name: str, shape: shapely.Geometry, network: Network) -> Area:
@@ -61,12 +64,20 @@ def _polygons(
         _enclosed(shape, f"{file.name}, feature {number}", kind)
         for number, shape in enumerate(layer.in_degrees(crs), start=1)
     ]
-    field = field_named(layer.fields, (f"{kind}_name", "name", kind, f"{kind}_id", *_NAMES))
+    field = _name_field(layer.fields, kind)
     parts: dict[str, list[shapely.Geometry]] = {}
     for number, name in enumerate(texts_of(layer.fields, field)):
         usual = PurePath(file.name).stem if len(shapes) == 1 else f"{kind.title()} {number + 1}"
         parts.setdefault(name.strip() or usual, []).append(shapes[number])
     return [area_within(name, shapely.union_all(own), network) for name, own in parts.items()]
+
+
+def _name_field(fields: pd.DataFrame, kind: str) -> str | None:
+    """Return a field with a usual name, or else one like WD21NM, or else any that holds words."""
+    worded = [it for it in fields.columns if fields[it].str.contains("[A-Za-z]{2}").all()]
+    alike = [it for it in worded if re.search("name|nm$", it, re.IGNORECASE)]
+    usual = field_named(fields, (f"{kind}_name", kind, "name", "label", "title"))
+    return next(filter(None, [usual, *alike, field_named(fields, (f"{kind}_id",)), *worded]), None)
 
 
 def _enclosed(shape: shapely.Geometry | None, where: str, kind: str) -> shapely.Geometry:
@@ -100,7 +111,9 @@ def _listed(
     name = unguarded(table.text(named, required=named is not None))
     known = network.nodes.index if node else zones.by_label
     ids = unguarded(table.text(column, required=True))
-    rows = pd.DataFrame({"name": name, "at": [known.get(each, -1) for each in ids]})
+    rows = pd.DataFrame(
+        {"name": name, "at": [known.get(it, known.get(it.removesuffix(".0"), -1)) for it in ids]}
+    )
     is_known = (rows["at"] >= 0).to_numpy()
     # A table of a region's nodes may hold some that this network has left out.
     if not node or is_known.mean() < 0.5:
@@ -109,12 +122,15 @@ def _listed(
     if kind == "sector":
         is_shared = (rows.duplicated("at") & ~rows.duplicated()).to_numpy() & is_known
         table.refuse(is_shared, column, "is in another sector too. Give it to one sector.")
+    fact = f"{file.name}: {(~is_known).sum():,} ids are not nodes of the network, and are left out"
+    unknown = warning("unknown_nodes", f"{fact}: {first_few([*ids[~is_known]], most=4)}.")
     home, every = zones.home, np.arange(len(network.nodes))
     return [
         Area(
             str(title) or PurePath(file.name).stem,
             np.isin(every if node else home, own["at"]),
             zones=None if node else own["at"].to_numpy(),
+            notes=(unknown,) * (not is_known.all()),
         )
         for title, own in rows[is_known].groupby("name", sort=False)
     ]

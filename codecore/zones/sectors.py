@@ -65,7 +65,7 @@ def given_sectors(areas: Sequence[Area], network: Network, zones: Zones) -> Sect
         np.where(of_zone < 0, spare, of_zone),
         of_node,
         tuple(area.shape for area in kept if area.shape is not None),
-        tuple(_missing_notes(missing)),
+        (*areas[0].notes, *_missing_notes(missing)),
     )
 
 

@@ -11,6 +11,8 @@ from codecore.analysis.answers.junctions import junction_at
 from codecore.analysis.scenarios.changes import Change
 from codecore.core.errors import InputError
 from codecore.counts.model import no_counts
+from codecore.network.read import read_network
+from codecore.network.roundabouts import roundabouts
 from codecore.outputs.answers import drawn, turn_tables
 from codecore.outputs.figures.mapping.placing import driving_side
 from codecore.pipeline.forecasting import first_forecast
@@ -62,7 +64,7 @@ def test_arms_go_clockwise_from_north_and_a_turn_is_named_as_the_driver_makes_it
     junction = ask().turning(CROSS).junction
     assert [round(arm.bearing / 90) % 4 for arm in junction.arms] == [0, 1, 2, 3]
     from_north = [turn_tables.movement(junction, 0, end) for end in range(5)]
-    assert from_north == ["U-turn", "left", "ahead", "right", ""]
+    assert from_north == ["u-turn", "left", "through", "right", ""]
 
 
 @pytest.mark.parametrize("node", ["r2", "r4", "r6"])
@@ -188,3 +190,41 @@ def test_a_real_corridor_has_every_counted_turn_and_a_matrix_near_the_truth(shar
 def test_with_no_dual_carriageway_the_country_gives_the_side_of_the_road(lon, lat, side):
     network = make_network([(0, 1), (1, 0)], lonlat=[(lon, lat), (lon + 0.01, lat)])
     assert driving_side(network) == side
+
+
+SKEW = {
+    "N": {"left": "E", "through": "S", "right": "SW"},
+    "E": {"left": "S", "through": "SW", "right": "N"},
+}
+SKEW |= {
+    "S": {"left": "SW", "through": "N", "right": "E"},
+    "SW": {"left": "N", "through": "E", "right": "S"},
+}
+
+
+@pytest.mark.parametrize("column", ["movement", "exit"])
+def test_counts_at_a_flared_skew_roundabout_land_on_the_turns_that_they_name(shared, column):
+    rows = [(arm, turn, leaves) for arm, turns in SKEW.items() for turn, leaves in turns.items()]
+    counts = pd.DataFrame(rows, columns=["approach", "movement", "exit"])
+    counts = counts.assign(count=100 + 20 * counts.index, lat=51.72451, lon=-1.22388)
+    given = counts[["approach", column, "count", "lat", "lon"]].rename_axis("site_id")
+    network = shared / "streets/oxford/oxford.osm.bz2"
+    turns = codecore.estimate(network=network, counts=given, holdout=False, k=1).junction_turns
+    turns = turns.dropna(subset="observed").sort_values("observed")
+    for ours, theirs in (("from_arm", "approach"), ("to_arm", "exit")):
+        assert turns[ours].str.extract(r"\((\w+)\)")[0].tolist() == counts[theirs].tolist()
+    assert turns["movement"].tolist() == counts["movement"].tolist()
+
+
+def test_real_roundabouts_have_one_arm_a_road_and_no_part_of_a_neighbour(shared):
+    network = read_network(shared / "streets/oxford/oxford.osm.bz2")
+    ring = roundabouts(network)
+    for name, arms in {"Kennington": 3, "Heyford Hill": 3, "Wolvercote": 6}.items():
+        node = network.links.head[network.links.names == f"{name} Roundabout"][0]
+        found = arms_at(network, node).arms
+        assert (
+            sum(bool(it.entering and it.leaving) for it in found) >= arms <= len(found) <= arms + 1
+        )
+    for node in ("10386391", "213840", "6524455"):
+        inside = arms_at(network, network.nodes.index[node]).inside[network.links.tail]
+        assert all(inside[ring == each].all() for each in set(ring[inside]) - {-1})

@@ -1,3 +1,4 @@
+import json
 from dataclasses import replace
 
 import numpy as np
@@ -8,9 +9,10 @@ from scipy.sparse import csc_array
 from codecore.core.errors import InputError
 from codecore.core.files import InputFile
 from codecore.network.model import Locality
-from codecore.outputs.answers import charts, tables
+from codecore.outputs.answers import charts, tables, words
 from tests.answers.asked import CENTRE, ask, box, geojson, town_by_class
 from tests.network.maps import as_xml, mapped, node, reply, upload, way
+from tests.report.reading import number
 from tests.scenarios.results import town
 
 WEST, EAST = box(-0.5, -0.5, 3.5, 8.5), box(3.5, -0.5, 6.5, 8.5)
@@ -63,7 +65,7 @@ def test_zones_can_be_grouped_by_their_ids():
 
 
 @pytest.mark.parametrize(
-    ("file", "words"),
+    ("file", "said"),
     [
         (geojson(A=WEST, B=box(1.5, -0.5, 6.5, 8.5)), "'A' and 'B' overlap: 18 junctions"),
         (geojson(A=box(50, 50, 51, 51)), "No junction .* lies in any sector"),
@@ -74,9 +76,9 @@ def test_zones_can_be_grouped_by_their_ids():
         (csv("street,sector\nHigh,A\n"), "does not say what lies in each sector"),
     ],
 )
-def test_sectors_that_cannot_be_used_are_refused_and_automatic_ones_stand_in(file, words):
+def test_sectors_that_cannot_be_used_are_refused_and_automatic_ones_stand_in(file, said):
     answers = ask(sectors_file=file)
-    with pytest.raises(InputError, match=words):
+    with pytest.raises(InputError, match=said):
         answers.check()
     assert [*answers.sectors.names] == [*ask().sectors.names]
 
@@ -142,3 +144,36 @@ def test_sectors_are_named_after_the_places_on_the_map():
     study = replace(town().study, network=replace(town().study.network, localities=localities))
     names = ask(replace(town(), study=study), inner_sectors=1).sectors.names
     assert names[0] == "Grid centre and Upton"
+
+
+@pytest.mark.parametrize(
+    ("fields", "name"),
+    [
+        ({"WD21CD": "E05", "WD21NM": "Upton"}, "Upton"),
+        ({"name": "Ward 1", "sector": "N"}, "N"),
+        (None, "one"),
+    ],
+)
+def test_a_polygon_is_named_by_its_likeliest_field_or_its_file(fields, name):
+    shape = WEST.__geo_interface__
+    document = {"type": "Feature", "properties": fields, "geometry": shape} if fields else shape
+    assert (
+        ask(sectors_file=InputFile("one.geojson", json.dumps(document).encode())).sectors.names[0]
+        == name
+    )
+
+
+def test_a_few_unknown_nodes_are_named_and_a_regions_other_sectors_are_no_obstacle():
+    (notice,) = ask(sectors_file=csv("node_id,sector\n1.0,A\n2,A\n3x,B\n")).notes
+    assert (notice.code, "3x" in notice) == ("unknown_nodes", True)
+    far = {f"Far {n}": box(50 + n, 50, 51 + n, 51) for n in range(70)}
+    assert ask(sectors_file=geojson(W=WEST, **far)).sectors.names[0] == "W"
+
+
+def test_a_rounded_figure_lies_within_its_rounded_range():
+    chance = np.random.default_rng(0)
+    for value, factor in zip(
+        10 ** chance.uniform(0, 7, 300), chance.uniform(1, 1.1, 300), strict=True
+    ):
+        low, high = map(number, words.span(value / factor, value * factor).split(" to "))
+        assert low <= number(words.about(value)) <= high

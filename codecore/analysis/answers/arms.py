@@ -2,16 +2,16 @@
 
 import math
 from dataclasses import dataclass, replace
-from itertools import product
+from itertools import combinations
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from codecore.core.arrays import Bools, Ints
+from codecore.core.arrays import Bools, Floats, Ints
 from codecore.counts.matching.streets import Streets
-from codecore.network.bearings import angle_between, bearing_along, compass_point
+from codecore.network.bearings import angle_between, bearing_along, compass_point, turn_angle
 from codecore.network.model import Network
-from codecore.network.naming import link_labels
+from codecore.network.naming import street_names
 
 _HEADING_M, _FLARE_M, _APART_M = 50.0, 60.0, 120.0
 _SAME_ROAD, _SAME_WAY = 60.0, 30.0
@@ -100,10 +100,10 @@ def _arm(network: Network, streets: Streets | None, own: list[int], inside: Bool
     links = network.links
     leaving = tuple(link for link in own if inside[links.tail[link]])
     entering = tuple(link for link in own if link not in leaving)
+    outer = links.head[own[0]] if own[0] in leaving else links.tail[own[0]]
+    unnamed = street_names(network, np.array(own[:1]))[0] or f"Node {network.nodes.ids[outer]}"
     if streets is None:
-        outer = links.head[own[0]] if own[0] in leaving else links.tail[own[0]]
-        street = next(filter(None, links.streets[own]), f"Node {network.nodes.ids[outer]}")
-        return Arm(street, math.nan, entering, leaving)
+        return Arm(next(filter(None, links.streets[own]), unnamed), math.nan, entering, leaving)
     steps, further = [], []
     for link in own:
         mouth, sign = (0.0, 1) if link in leaving else (streets.lengths[link], -1)
@@ -111,30 +111,46 @@ def _arm(network: Network, streets: Streets | None, own: list[int], inside: Bool
         ends = streets.points(np.array([link, other]), np.array([mouth, along]))
         steps.append(ends[1] - ends[0])
         further.append(other)
-    street = next(filter(None, links.streets[own + further]), link_labels(network, own[:1])[0])
+    street = next(filter(None, links.streets[own + further]), unnamed)
     return Arm(street, float(bearing_along(np.sum(steps, axis=0))), entering, leaving)
 
 
 def _paired(arms: list[Arm], streets: Streets) -> list[Arm]:
-    """Join each road that only enters to the likeliest that only leaves, if one runs beside it."""
+    """Join each one-way road to the likeliest that is its other carriageway, or another lane."""
     links, points = streets.network.links, streets.node_points
-    ins, outs = [it for it in arms if not it.leaving], [it for it in arms if not it.entering]
+
+    def mouth(arm: Arm) -> Floats:
+        return points[links.head[arm.entering[0]] if arm.entering else links.tail[arm.leaving[0]]]
+
     pairs = []
-    for one, other in product(ins, outs):
-        apart = math.dist(points[links.head[one.entering[0]]], points[links.tail[other.leaving[0]]])
-        angle, is_same = (
-            float(angle_between(one.bearing, other.bearing)),
-            one.street == other.street,
-        )
-        has_names = all(links.streets[[one.entering[0], other.leaving[0]]])
-        most = _SAME_ROAD if is_same else 0 if has_names else _SAME_WAY
-        if apart <= _APART_M * (1 + is_same) and angle < most:
-            pairs.append((not is_same, apart + angle, one, other))
-    left = dict.fromkeys(arms)
-    for *_, one, other in sorted(pairs, key=lambda pair: pair[:2]):
-        if one in left and other in left:
-            del left[one], left[other]
-            turn = (other.bearing - one.bearing + 180) % 360 - 180
-            street = one.street if links.streets[one.entering[0]] else other.street
-            left[Arm(street, (one.bearing + turn / 2) % 360, one.entering, other.leaving)] = None
-    return list(left)
+    divided = [at for at, arm in enumerate(arms) if (links.reverse[list(arm.links)] < 0).all()]
+    for first, second in combinations(divided, 2):
+        one, other = arms[first], arms[second]
+        names = [streets.names(arm.links[0]) for arm in (one, other)]
+        is_same = one.street == other.street or bool(names[0] & names[1])
+        is_lane = bool((one.entering and other.entering) or (one.leaving and other.leaving))
+        if is_lane:
+            most = _SAME_WAY * (is_same and all(names))
+        else:
+            # A main road's name may change on one carriageway before the other.
+            is_main = streets.ranks[[one.links[0], other.links[0]]].max() <= 1
+            most = _SAME_ROAD if is_same else _SAME_WAY * (is_main or not all(names))
+        apart = math.dist(mouth(one), mouth(other))
+        angle = float(angle_between(one.bearing, other.bearing))
+        if apart <= _APART_M * (1 + (is_same and not is_lane)) and angle < most:
+            pairs.append((is_lane, not is_same, apart + angle, first, second))
+    joined, home = dict(enumerate(arms)), list(range(len(arms)))
+    for is_lane, *_, first, second in sorted(pairs):
+        kept, gone = home[first], home[second]
+        one, other = joined[kept], joined[gone]
+        is_free = not (one.entering and one.leaving) and not (other.entering and other.leaving)
+        if kept != gone and (is_lane or is_free):
+            bearing = (one.bearing + float(turn_angle(one.bearing, other.bearing)) / 2) % 360
+            street = one.street if links.streets[one.links[0]] else other.street
+            both = one.entering + other.entering, one.leaving + other.leaving
+            joined[kept], home = (
+                Arm(street, bearing, *both),
+                [kept if it == gone else it for it in home],
+            )
+            del joined[gone]
+    return list(joined.values())

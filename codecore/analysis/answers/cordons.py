@@ -132,7 +132,7 @@ class Cordon:
     @property
     def notes(self) -> list[Notice]:
         """What the line does not see as its drawer would expect."""
-        return [*self._gates_inside(), *self._roads_over()]
+        return [*self.area.notes, *self._gates_inside(), *self._roads_over()]
 
     def _outer_nodes(self, arm: Arm) -> Ints:
         links = self.demand.network.links
@@ -180,7 +180,8 @@ class Cordon:
             names = zones.names[np.argsort(-trips)[: np.count_nonzero(trips)]]
             yield warning(
                 "gates_in_cordon",
-                f"The edge of the network lies inside the cordon at {first_few([*names], most=4)}. "
+                f"The edge of the network lies inside the cordon {self.area.name}, at "
+                f"{first_few([*names], most=4)}. "
                 "Trips that come or go there count as beginning or ending inside, so through "
                 "traffic is understated.",
                 "Draw the line further in, or take a wider network.",
@@ -196,6 +197,6 @@ class Cordon:
             names = first_few([*dict.fromkeys(link_labels(network, over))], most=4)
             yield warning(
                 "roads_over_cordon",
-                "These roads pass over the cordon with no junction inside it, so their traffic "
-                f"is left out: {names}.",
+                f"These roads pass over the cordon {self.area.name} with no junction inside it, so "
+                f"their traffic is left out: {names}.",
             )

@@ -11,6 +11,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from codecore.analysis.answers.arms import arm_of_link
 from codecore.analysis.answers.cordons import Cordon
+from codecore.analysis.answers.junctions import forks
 from codecore.analysis.answers.turning import Turning
 from codecore.core.arrays import Floats, Ints
 from codecore.core.errors import InputError
@@ -34,6 +35,8 @@ class Stretch:
     end: int
     end_arm: int
     nodes: tuple[int, ...]
+    side_streets: int
+    """The junctions on the way, at which traffic may join or leave."""
     counted_out: float
     counted_in: float
     flow_out: float
@@ -130,6 +133,7 @@ def _stretch(
         yield Stretch(
             *(places[0], out, places[1], into),
             tuple(nodes),
+            int(np.isin(nodes[1:-1], forks(start.junction.network)).sum()),
             start.counted_total(out, leaves=True),
             end.counted_total(into, leaves=False),
             float(start.flows[:, out].sum()),

@@ -8,6 +8,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 import shapely
+from scipy.sparse.csgraph import connected_components
 
 from codecore.analysis.answers.arms import Arm, arms_round, streets_of
 from codecore.core.arrays import Bools, Floats, Ints
@@ -18,6 +19,7 @@ from codecore.counts.matching.placement import UnplacedError
 from codecore.counts.matching.streets import Streets
 from codecore.counts.model import MatchedCounts
 from codecore.network.model import Links, Network
+from codecore.network.moves import node_graph
 from codecore.network.naming import junction_name
 from codecore.network.ranks import road_rank
 from codecore.network.roundabouts import is_one_way, roundabouts
@@ -66,6 +68,10 @@ class Junction:
         streets = [*dict.fromkeys(arm.street for arm in arms if arm.street in named)]
         return " / ".join(streets[:2]) or junction_name(self.network, self.node)
 
+    def is_part_of(self, other: "Junction") -> bool:
+        """Return whether another has this one's own node, or most of its nodes."""
+        return bool(other.inside[self.node] or other.inside[self.inside].mean() > 0.5)
+
     @property
     def lonlat(self) -> Floats | None:
         """Its middle."""
@@ -84,6 +90,7 @@ def junction_at(network: Network, node: int, zones: Zones, counts: MatchedCounts
             inside[[*_nodes_of(Junctions(streets).at(seeds), streets)]] = True
         if len(seeds) > 1:
             inside |= _enclosed(streets, inside)
+        inside = _off_other_rings(network, inside, seeds)
     # A gate or a centroid is at the end of an arm, or its trips would begin in the junction.
     inside &= network.nodes.through
     for gate in np.flatnonzero(zones.kinds != "inner"):
@@ -141,6 +148,16 @@ def _ring_at(network: Network, streets: Streets, node: int) -> tuple[int, ...]:
     rings = _RINGS[links][np.isin(links.tail, [node, *near])]
     on_ring = np.isin(_RINGS[links], rings[rings >= 0])
     return tuple(np.unique(links.tail[on_ring]).tolist())
+
+
+def _off_other_rings(network: Network, inside: Bools, seeds: tuple[int, ...]) -> Bools:
+    """Leave out any part of a neighbouring roundabout, whose traffic would show as U-turns."""
+    links, kept = network.links, inside.copy()
+    kept[links.tail[_RINGS[links] >= 0]] = False
+    kept[list(seeds)] = True
+    within = node_graph(network, links.length, kept[links.tail] & kept[links.head])
+    part = connected_components(within, directed=False)[1]
+    return kept & np.isin(part, part[list(seeds)])
 
 
 def _enclosed(streets: Streets, inside: Bools) -> Bools:

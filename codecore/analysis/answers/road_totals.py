@@ -23,6 +23,7 @@ def road_totals(demand: Demand, minutes: Floats, area: Area | None = None) -> pd
     network = demand.network
     share = np.ones(len(minutes)) if area is None else share_inside(network, area)
     kinds = [kind.removesuffix("_link") or "no class" for kind in network.links.road_class]
+    kinds = [f"type {kind}" if kind.isdecimal() else kind for kind in kinds]
     present = {kind for kind, part in zip(kinds, share, strict=True) if part}
     names = sorted(present, key=lambda kind: (rank_of(kind), kind))
     inside = np.flatnonzero(share)

@@ -5,7 +5,7 @@
 from dataclasses import dataclass
 
 from codecore.core.files import InputFile
-from codecore.core.settings import Settings, setting
+from codecore.core.settings import Settings, crs_setting, setting
 
 INNER_SECTORS = 5
 MOST_SECTORS = 60
@@ -44,6 +44,7 @@ class Questions(Settings):
         "each junction inside.",
     )
     drawn_cordons: tuple[Outline, ...] = setting((), "Drawn cordons")
+    areas_crs: str | None = crs_setting("Sectors' and cordons' coordinate system")
     junctions: tuple[str, ...] = setting(
         (),
         "Junctions to report",

@@ -6,17 +6,18 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csc_array
 
-from codecore.analysis.answers.arms import arm_of_link, streets_of
+from codecore.analysis.answers.arms import arm_of_link
 from codecore.analysis.answers.demand import Demand, Ranged, sums_by
 from codecore.analysis.answers.junctions import Junction, counted_turns
 from codecore.analysis.answers.passages import passages
 from codecore.analysis.scenarios.rerouting import Rerouting
-from codecore.core.arrays import Floats, Ints
+from codecore.core.arrays import Floats
 from codecore.counts.model import MatchedCounts
+from codecore.estimation.observations.counts import site_incidence
 from codecore.network.model import Network
 from codecore.paths.model import PathSet
 
-_MOST_STEPS = 6
+_ONE_TURN = 0.95
 _UNCOUNTED = 0.02
 """An arm's turns are all counted if those that are not carry less than this share of its flow."""
 
@@ -64,10 +65,11 @@ class Turning:
         if self.counts is not None:
             turns, values = counted_turns(self.counts), self.counts.sites["count"].to_numpy(float)
             inside, links = self.junction.inside, self.junction.network.links
-            for site in np.unique(turns[inside[links.head[turns[:, 1]]], 0]).tolist():
+            for site in np.unique(
+                turns[inside[links.head[turns[:, 1]]] | inside[links.tail[turns[:, 2]]], 0]
+            ).tolist():
                 own = frozenset(map(tuple, turns[turns[:, 0] == site, 1:].tolist()))
-                cells = {(self._arm(a, leaves=False), self._arm(b, leaves=True)) for a, b in own}
-                if len(cells) == 1 and len(self.junction.arms) not in (cell := cells.pop()):
+                if cell := self._cell_of(site, own):
                     found.setdefault(cell, {}).setdefault(own, []).append(values[site])
         counted = np.full(self.flows.shape, np.nan)
         for cell, parts in found.items():
@@ -94,26 +96,22 @@ class Turning:
         here = is_alone & (counts.on_links[:, [link]].toarray().ravel() > 0)
         return float(counts.sites["count"][here].mean())
 
-    @cached_property
-    def _arm_of(self) -> Ints:
-        return arm_of_link(self.junction.arms, len(self.junction.network.links))
-
-    def _arm(self, link: int, *, leaves: bool) -> int:
-        """Return the arm of a link, even if a slip lane has put it inside the junction."""
-        network, none = self.junction.network, len(self.junction.arms)
-        streets, links = streets_of(network), network.links
-        for _ in range(_MOST_STEPS):
-            if self._arm_of[link] < none or streets is None:
-                break
-            onward = (
-                streets.leaving[links.head[link]] if leaves else streets.entering[links.tail[link]]
-            )
-            # Where a link is fed from two roads, as across a median, it is not of one arm.
-            ways = [each for each in onward if each != links.reverse[link]]
-            if len(ways) != 1:
-                break
-            link = ways[0]
-        return int(self._arm_of[link])
+    def _cell_of(self, site: int, turns: frozenset[tuple[int, int]]) -> tuple[int, int] | None:
+        """Return the one turn that a site counts, if it counts only one."""
+        assert self.counts is not None
+        none = len(self.junction.arms)
+        arm = arm_of_link(self.junction.arms, len(self.junction.network.links))
+        cells = {(int(arm[before]), int(arm[after])) for before, after in turns}
+        if len(cells) == 1 and none not in (cell := cells.pop()):
+            return cell
+        # Its links lie within the junction, so go by the traffic that it sees.
+        alone = replace(
+            self.counts, on_turns=self.counts.on_turns[self.counts.on_turns[:, 0] == site]
+        )
+        passes = site_incidence(alone, self.demand.paths)[:, [site]].toarray().ravel()
+        seen = self.of(self.demand.flows * passes)[:-1, :-1]
+        start, end = divmod(int(seen.argmax()), none)
+        return (start, end) if seen.max() > _ONE_TURN * seen.sum() else None
 
 
 @dataclass(frozen=True, eq=False)

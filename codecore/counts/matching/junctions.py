@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -12,7 +12,7 @@ from codecore.core.arrays import Ints
 from codecore.counts.matching.placement import UnplacedError
 from codecore.counts.matching.streets import Streets
 from codecore.counts.model import AMBIGUOUS
-from codecore.network.bearings import bearing_along
+from codecore.network.bearings import bearing_along, turn_angle
 
 Route = tuple[int, ...]
 
@@ -24,6 +24,7 @@ _ROUND_RING_M = 800.0
 _ROUNDNESS = 0.9
 _HEADING_M = 40.0
 _ARM_M = 150.0
+_WIDEST_FLARE = 60.0
 _MOST_STEPS = 20_000
 
 
@@ -70,6 +71,7 @@ class Junctions:
         if seeds not in self._known:
             nodes = self._cluster(seeds)
             entries, exits = (self._arms(nodes, forward=way) for way in (False, True))
+            self._straighten(entries, exits)
             exit_of = {link: arm for arm in exits for link in arm.links}
             routes: dict[tuple[Arm, Arm], list[Route]] = {}
             for entry in entries:
@@ -144,6 +146,21 @@ class Junctions:
             else:
                 arms.append(Arm((link,), self._heading(link, forward=forward), beyond))
         return arms
+
+    def _straighten(self, entries: list[Arm], exits: list[Arm]) -> None:
+        """Give the way in and the way out of one road its own line, since they flare apart."""
+        names = self.streets.names
+        for at, entry in enumerate(entries):
+            flares = {
+                back: float(turn_angle(entry.bearing + 180, each.bearing))
+                for back, each in enumerate(exits)
+                if entry.beyond & each.beyond or names(entry.links[0]) & names(each.links[0])
+            }
+            for back, flare in sorted(flares.items(), key=lambda it: abs(it[1]))[:1]:
+                if abs(flare) < _WIDEST_FLARE:
+                    entries[at] = replace(entry, bearing=(entry.bearing + flare / 2) % 360)
+                    bearing = (exits[back].bearing - flare / 2) % 360
+                    exits[back] = replace(exits[back], bearing=bearing)
 
     def _beyond(self, link: int, *, forward: bool) -> frozenset[int]:
         far = self._head if forward else self._tail

@@ -264,7 +264,7 @@ class Locator:
             seeds = (node,)
         else:
             seeds = turns.junction_named(streets, name) if node is None else (node,)
-        if math.isnan(bearing) or site["movement"] not in turns.MOVEMENTS:
+        if math.isnan(bearing) or site["movement"] not in (*turns.MOVEMENTS, *turns.EXITS):
             raise UnplacedError(
                 INVALID,
                 "A turn needs three nodes, or the direction of its approach and a movement: "

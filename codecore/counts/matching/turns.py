@@ -5,10 +5,12 @@ A site counts a vehicle that takes the first link of a way through the junction,
 
 import math
 import re
+from collections.abc import Sequence
 
 import numpy as np
 
 from codecore.core.arrays import Floats
+from codecore.counts.directions import EXIT, bearing_of
 from codecore.counts.matching.cross_streets import meeting_nodes
 from codecore.counts.matching.ids import NO_U_TURN
 from codecore.counts.matching.junctions import Arm, Junction, Junctions
@@ -18,6 +20,7 @@ from codecore.counts.model import AMBIGUOUS, NO_LOCATION, NO_SUCH_DIRECTION, TOO
 from codecore.network.bearings import angle_between, compass_point, turn_angle
 
 LEFT, THROUGH, RIGHT, U_TURN = MOVEMENTS = ("left", "through", "right", "u-turn")
+EXITS = tuple(EXIT + compass_point(45 * eighth) for eighth in range(8))
 _BY_NODES = "Give the turn by three nodes: from_node, via_node and to_node."
 _AND = re.compile(r"\s*[&@/×]\s*|\s+(?:and|at|x|und)\s+", re.IGNORECASE)
 _WIDEST_APPROACH = 60.0
@@ -55,7 +58,10 @@ def place_movement(
     """Return the pairs of links that count a movement from the approach that heads so."""
     entry = _approach(junction, bearing)
     exits = _exits_by_movement(junction, entry)
-    leaving = _only_exit(junction, entry, exits, movement)
+    if movement.startswith(EXIT):
+        leaving = _exit_towards(junction, entry, movement.removeprefix(EXIT))
+    else:
+        leaving = _only_exit(junction, entry, exits, movement)
     turns = tuple(sorted({(route[0], route[-1]) for route in junction.routes[entry, leaving]}))
     doubts = []
     is_sharp = abs(_turned(entry, leaving)) > _SHARP and movement != U_TURN
@@ -116,13 +122,33 @@ def _exits_by_movement(junction: Junction, entry: Arm) -> dict[str, list[Arm]]:
     found: dict[str, list[Arm]] = {name: [] for name in MOVEMENTS}
     found[U_TURN] = [arm for arm in junction.exits if _turns_back(entry, arm)]
     ahead = {arm: _turned(entry, arm) for arm in junction.exits if arm not in found[U_TURN]}
-    bends = sorted(map(abs, ahead.values()))
+    for arm, name in zip(ahead, movement_names([*ahead.values()]), strict=True):
+        found[name].append(arm)
+    return found
+
+
+def movement_names(angles: Sequence[float]) -> list[str]:
+    """Return left, through or right for each change of heading that one approach offers."""
+    bends, in_order = sorted(map(abs, angles)), sorted(angles)
     # At a skew junction two exits may be nearly straight on, and one clearly more so.
     is_skew = len(bends) > 1 and bends[1] - bends[0] >= _CLEAR_BY and bends[0] < _CLEAR_BY
-    straight = bends[0] if is_skew else _STRAIGHT
-    for arm, angle in ahead.items():
-        found[THROUGH if abs(angle) <= straight else RIGHT if angle > 0 else LEFT].append(arm)
-    return found
+    # With four arms, the one across is straight on, though another may be nearly as straight.
+    is_across = len(bends) == 3 and in_order[0] < 0 < in_order[2] and abs(in_order[1]) == bends[0]
+    straight = min(bends[0], _STRAIGHT) if is_skew or is_across else _STRAIGHT
+    return [THROUGH if abs(it) <= straight else RIGHT if it > 0 else LEFT for it in angles]
+
+
+def _exit_towards(junction: Junction, entry: Arm, side: str) -> Arm:
+    """Return the exit on a side of the junction, such as SW."""
+    legal = [arm for arm in junction.exits if (entry, arm) in junction.routes]
+    angles = angle_between(np.array([arm.bearing for arm in legal]), bearing_of(side))
+    if not (angles <= _STRAIGHT).any():
+        raise UnplacedError(
+            NO_SUCH_DIRECTION,
+            f"The network has no way from this approach to the {side}.",
+            _BY_NODES,
+        )
+    return legal[angles.argmin()]
 
 
 def _only_exit(junction: Junction, entry: Arm, exits: dict[str, list[Arm]], movement: str) -> Arm:

@@ -12,6 +12,7 @@ from codecore.core.notices import about
 from codecore.counts.cleaning.combine import group_numbers
 from codecore.counts.directions import (
     BOTH,
+    EXIT,
     ONE_WAY,
     bearing_of,
     opposite,
@@ -24,7 +25,7 @@ from codecore.counts.remarks import Remarks, in_use, listed, set_aside
 from codecore.counts.settings import CountSettings
 from codecore.counts.statements import Basis, Topic
 from codecore.counts.worded_ways import heading_in, is_both_ways, one_way_in
-from codecore.network.bearings import turn_angle
+from codecore.network.bearings import compass_point, turn_angle
 
 _ARM_WORD = r"(?i)\b(?:arm|leg|approach|side|zufahrt)\b"
 _FHWA = dict(zip("123456789", ("N", "NE", "E", "SE", "S", "SW", "W", "NW", BOTH), strict=True))
@@ -83,9 +84,11 @@ def movements_from_arms(headings: "pd.Series[str]", exits: "pd.Series[str]") -> 
         "right": turn > 0,
         "left": turn < 0,
     }
-    return pd.Series(
-        np.select(list(kinds.values()), list(kinds), exits.to_numpy(object)), dtype="str"
-    )
+    names = np.select(list(kinds.values()), list(kinds), exits.to_numpy(object))
+    # Half a right angle may be a turn or straight on, so the matcher must find that very arm.
+    is_oblique = (abs(turn) > 30) & (abs(turn) < 60)
+    names[is_oblique] = [EXIT + compass_point(each) for each in bearings(exits)[is_oblique]]
+    return pd.Series(names, dtype="str")
 
 
 def settle_directions(

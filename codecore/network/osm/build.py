@@ -81,7 +81,7 @@ def osm_network(
         notes=tuple(notes),
         conditions=tuple(sorted(timetable.verdicts.items())),
         closures=tuple(sorted(timetable.closures.items())),
-        localities=_localities(extract, nodes),
+        localities=_localities(extract, links),
     )
     network = restricted(network, extract.restrictions, [*directed.values()])
     if extract.outlines is None:
@@ -89,9 +89,9 @@ def osm_network(
     return with_floor_area(ended_at_water(network, extract.outlines), extract.outlines)
 
 
-def _localities(extract: Extract, nodes: Nodes) -> tuple[Locality, ...]:
+def _localities(extract: Extract, links: Links) -> tuple[Locality, ...]:
     """Return the named places within the box round the streets."""
-    box = shapely.multipoints(np.asarray(nodes.lonlat)).envelope
+    box = shapely.box(*shapely.total_bounds(np.asarray(links.geometry)))
     found = (
         Locality(tags["name"], tags["place"], *extract.positions[node])
         for node, tags in extract.node_tags.items()

@@ -134,7 +134,7 @@ def _gap_notes(corridor: Corridor, at: int, half: float) -> list[str]:
         svg.text(
             (0, half + 8 + 15 * row),
             f"! {figure(it.counted_out)} counted leaving {it.start + 1}, "
-            f"but {figure(it.counted_in)} arriving here",
+            f"but {figure(it.counted_in)} here" + " (past side streets)" * bool(it.side_streets),
             "middle",
             colour=_WARN,
             size=12,

@@ -9,13 +9,13 @@ from codecore.analysis.answers.corridors import Corridor
 from codecore.analysis.answers.junctions import Junction
 from codecore.analysis.answers.turning import TurnChange, Turning
 from codecore.core.arrays import Bools, Floats
+from codecore.counts.matching.turns import U_TURN, movement_names
 from codecore.network.bearings import turn_angle
 from codecore.outputs.answers.tables import square
 from codecore.pipeline.answers import Answers
 
 WITHIN = "Within the junction"
 CRUMB = 0.005
-_STRAIGHT = 40.0
 
 
 def arm_names(junction: Junction) -> list[str]:
@@ -25,21 +25,15 @@ def arm_names(junction: Junction) -> list[str]:
 
 
 def movement(junction: Junction, start: int, end: int) -> str:
-    """Return left, ahead, right or U-turn, or nothing where there are no two bearings."""
-    if max(start, end) >= len(junction.arms):
+    """Return what a count file calls a turn, or nothing where there are no two bearings."""
+    arms = junction.arms
+    if max(start, end) >= len(arms) or np.isnan(arms[start].bearing):
         return ""
     if start == end:
-        return "U-turn"
-    angle = float(turn_angle(junction.arms[start].bearing + 180, junction.arms[end].bearing))
-    return (
-        ""
-        if np.isnan(angle)
-        else "ahead"
-        if abs(angle) < _STRAIGHT
-        else "right"
-        if angle > 0
-        else "left"
-    )
+        return U_TURN
+    exits = [at for at, arm in enumerate(arms) if at == end or (arm.leaving and at != start)]
+    angles = [float(turn_angle(arms[start].bearing + 180, arms[at].bearing)) for at in exits]
+    return movement_names(angles)[exits.index(end)]
 
 
 def turn_table(turning: Turning, answers: Answers) -> pd.DataFrame:
@@ -85,6 +79,7 @@ def stretch_table(corridor: Corridor) -> pd.DataFrame:
             "counted_in": it.counted_in,
             "difference": it.counted_in - it.counted_out,
             "disagrees": it.disagrees,
+            "side_streets": it.side_streets,
             "balanced_out": it.flow_out,
             "balanced_in": it.flow_in,
         }

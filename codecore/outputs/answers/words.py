@@ -44,11 +44,14 @@ def about(value: float) -> str:
 
 
 def span(low: float, high: float) -> str:
-    """Return a range, rounded likewise unless its ends would then be the same."""
+    """Return a range, rounded outwards, so that it holds its value however that was rounded."""
     if not np.isfinite([low, high]).all():
         return "–"
-    figures = 3 if high < 1.2 * low else 2
-    return " to ".join(amount(significant(end, figures)) for end in (low, high))
+    ends = ((low, np.floor), (high, np.ceil))
+    steps = (10 ** (np.floor(np.log10(end or 1)) - 1) for end in (low, high))
+    return " to ".join(
+        amount(way(end / step) * step) for (end, way), step in zip(ends, steps, strict=True)
+    )
 
 
 def sector_finding(sectors: SectorMatrix, when: str) -> str:
@@ -90,4 +93,6 @@ def corridor_finding(corridor: Corridor) -> str:
         f"Neighbouring counts disagree on {len(apart)} of the {where}. At the worst, "
         f"{figure(worst.counted_out)} were counted leaving junction {worst.start + 1}, and "
         f"{figure(worst.counted_in)} arriving at junction {worst.end + 1}."
+        + " The side streets between them may explain that."
+        * bool(worst.side_streets)
     )

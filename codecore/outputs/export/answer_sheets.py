@@ -43,7 +43,8 @@ def write_answers(book: Book, answers: Answers, forecasts: Forecasts, unit: str)
             book.table(name, pd.concat(named), unit)
         squares = [(f"{each.area.name} ({unit})", tables.cordon_square(each)) for each in cordons]
         title = "Trips between crossings and inner zones"
-        _write_squares(book, "Cordon matrices", title, [words.ABOUT_CORDONS], squares)
+        notes = [words.ABOUT_CORDONS, *for_client(it for own in cordons for it in own.notes)]
+        _write_squares(book, "Cordon matrices", title, notes, squares)
     if corridor := answers.corridor:
         book.table("Corridor", turn_tables.stretch_table(corridor), unit)
         squares = [(f"Trips ({unit})", tables.cordon_square(corridor.cordon))]

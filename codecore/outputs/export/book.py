@@ -55,6 +55,7 @@ _COLUMNS = {
     "counted_in": ("Counted arriving ({unit})", WHOLE),
     "difference": ("Difference", SIGNED),
     "disagrees": ("The counts disagree", ""),
+    "side_streets": ("Side streets between", WHOLE),
     "balanced_out": ("Balanced, leaving ({unit})", WHOLE),
     "balanced_in": ("Balanced, arriving ({unit})", WHOLE),
     "low": ("80% range, from ({unit})", WHOLE),

@@ -104,10 +104,11 @@ def stretches(corridor: Corridor) -> Table:
         "Counted leaving": map(figure, rows["counted_out"]),
         "Counted arriving": map(figure, rows["counted_in"]),
         "The counts": np.where(is_counted, np.where(rows["disagrees"], "Disagree", "Agree"), "–"),
+        "Side streets": rows["side_streets"],
         "Balanced leaving": map(figure, rows["balanced_out"]),
         "Balanced arriving": map(figure, rows["balanced_in"]),
     }
-    return table(columns, 1, 2, 4, 5)
+    return table(columns, 1, 2, 4, 5, 6)
 
 
 def road_totals(answers: Answers, area: Area | None) -> Table:

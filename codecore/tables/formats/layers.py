@@ -149,6 +149,8 @@ def _geojson(file: InputFile) -> Layer:
     text = decoded_text(file)[0]
     try:
         document = json.loads(text)
+        if "coordinates" in document:
+            document = {"type": "Feature", "geometry": document, "crs": document.get("crs")}
         features = [document] if document.get("type") == "Feature" else document["features"]
         _check_rows(file.name, len(features), 0)
         records = [

@@ -38,6 +38,8 @@ def show_cordons(answers: Answers, side: DeltaGenerator, main: DeltaGenerator) -
         with st.container():
             show_outlines("cordons")
         controls.show("questions.cordon_file")
+        if answers.questions.cordon_file:
+            controls.show("questions.areas_crs", label="Coordinate system")
     with main:
         show_fault(answers, "cordons")
         with st.container():

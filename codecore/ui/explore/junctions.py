@@ -99,7 +99,7 @@ def _offer_to_keep(answers: Answers, turning: Turning) -> None:
     junction, kept = turning.junction, answers.questions.junctions
     here = set(junction.network.nodes.ids[junction.inside])
     others = tuple(each for each in kept if each not in here)
-    is_reported = any(junction.inside[each.junction.node] for each in answers.junctions)
+    is_reported = any(junction.is_part_of(each.junction) for each in answers.junctions)
 
     def keep(is_on: bool) -> None:
         controls.store("questions.junctions", (*others, *[junction.id] * is_on), ())

@@ -30,6 +30,8 @@ def show_sectors(answers: Answers, side: DeltaGenerator, main: DeltaGenerator) -
         with st.container():
             show_outlines("sectors")
         controls.show("questions.sectors_file")
+        if answers.questions.sectors_file:
+            controls.show("questions.areas_crs", label="Coordinate system")
     with main:
         show_fault(answers, "sectors")
         st.markdown(plain(words.sector_finding(sectors, period(study.counts.hours))))
