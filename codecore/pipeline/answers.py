@@ -30,13 +30,14 @@ from codecore.analysis.answers.settings import INNER_SECTORS, MOST_SECTORS, Outl
 from codecore.analysis.answers.turning import TurnChange, Turning, turn_change
 from codecore.analysis.scenarios.model import Forecast
 from codecore.assignment.costs import congested_minutes
-from codecore.core.arrays import Floats, Ints
+from codecore.core.arrays import Floats
 from codecore.core.errors import InputError
 from codecore.core.files import InputFile
 from codecore.core.notices import Notice, about, warning
 from codecore.estimation.estimators import ANCHORED, ESTIMATORS
 from codecore.estimation.observations.counts import count_sigma, site_incidence
 from codecore.network.geometry import to_metres
+from codecore.paths.model import PathSet
 from codecore.pipeline.inputs import Inputs
 from codecore.pipeline.result import Result
 from codecore.zones.areas import Area, area_within, read_areas
@@ -255,14 +256,15 @@ def answers_for(result: Result, inputs: Inputs | None) -> Answers:
 def demand_of(result: Result, whole: Result) -> Demand:
     """Return a result's trips, on the paths that the `whole` of its classes uses."""
     if result not in _DEMANDS:
-        _DEMANDS[result] = _demand(result, np.flatnonzero(whole.flows > 0))
+        used = np.flatnonzero(whole.flows > 0)
+        paths = whole.paths.take(used) if result is whole else demand_of(whole, whole).paths
+        _DEMANDS[result] = _demand(result, paths, result.flows[used])
     return _DEMANDS[result]
 
 
-def _demand(result: Result, used: Ints) -> Demand:
+def _demand(result: Result, paths: PathSet, flows: Floats) -> Demand:
     study = result.study
     counts, known = study.counts, study.prior_data
-    paths, flows = result.paths.take(used), result.flows[used]
     fit = result.fit.iloc[: len(counts.sites)]
     is_sound = counts.used & fit["observed"].notna() & ~fit["suspect"].astype(bool)
     sites = np.flatnonzero(is_sound)

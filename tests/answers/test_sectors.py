@@ -4,7 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.sparse import csc_array
+from scipy.sparse import csc_array, eye_array
 
 from codecore.core.errors import InputError
 from codecore.core.files import InputFile
@@ -85,7 +85,8 @@ def test_sectors_that_cannot_be_used_are_refused_and_automatic_ones_stand_in(fil
 
 def test_a_range_is_the_posterior_of_the_linear_model_written_out_in_full():
     demand = replace(ask().demand, total_range=None)
-    root, seen = demand._factors.toarray(), demand.measured.toarray()
+    root = demand._shaken(eye_array(len(demand.flows), format="csc")).toarray()
+    seen = demand.measured.toarray()
     some = (np.random.default_rng(0).random((len(demand.flows), 3)) < 0.3).astype(float)
     # The information form, where the product uses the covariance form.
     weighted = root @ seen / demand.sigma

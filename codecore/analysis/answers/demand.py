@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import cho_solve, cholesky, solve_triangular
-from scipy.sparse import csc_array, csr_array, diags_array, hstack, sparray
+from scipy.sparse import csc_array, csr_array, diags_array, hstack, sparray, vstack
 
 from codecore.analysis.answers.automatic_sectors import zone_clusters
 from codecore.core.arrays import Floats, Ints
@@ -101,7 +101,7 @@ class Demand:
         return value, low, high
 
     def _error(self, sums: sparray, wider: float) -> Floats:
-        own = csc_array(self._factors @ sums)
+        own = self._shaken(sums)
         seen, root = self._seen
         explained = solve_triangular(root, (seen.T @ own).toarray(), lower=True, check_finite=False)
         variance = np.maximum(own.power(2).sum(axis=0) - (explained**2).sum(axis=0), 0)
@@ -113,7 +113,8 @@ class Demand:
 
         Counts settle the distance driven far better than the number of trips that drive it.
         """
-        (seen, root), total = self._seen, self._factors.sum(axis=1)
+        seen, root = self._seen
+        total = self._shaken(csc_array(np.ones((len(self.flows), 1)))).toarray().ravel()
         step = total - seen @ cho_solve((root, True), seen.T @ total, check_finite=False)
         if self.total_range is None or (variance := step @ total) <= 0:
             return np.zeros(len(step))
@@ -125,17 +126,28 @@ class Demand:
     def _seen(self) -> tuple[csc_array, Floats]:
         """H, and the Cholesky factor of HᵀH + R."""
         kept = np.argsort(-(self.measured.T @ self.flows), kind="stable")[:MOST_COUNTS]
-        seen = csc_array(self._factors @ csc_array(self.measured)[:, kept])
+        seen = self._shaken(csc_array(self.measured)[:, kept])
         covariance = (seen.T @ seen).toarray()
         covariance += np.diag(self.sigma[kept] ** 2 + 1e-9 * covariance.diagonal() + 1e-12)
         return seen, cholesky(covariance, lower=True, check_finite=False)
 
+    def _shaken(self, sums: sparray) -> csc_array:
+        """Return FᵀX times the sums. The links' rows of F would be as large as all the paths."""
+        trips = diags_array(self.flows) @ sums
+        on_links = diags_array(self._link_sd) @ self.paths.loads(csr_array(trips.T)).T
+        return csc_array(vstack([self._factors.T @ trips, on_links]))
+
     @cached_property
-    def _factors(self) -> csc_array:
-        """FᵀX, with a column for each path."""
+    def _minutes(self) -> tuple[Floats, float]:
+        """Each path's time at free flow, and the mean trip's."""
+        minutes = self.paths.total(self.network.links.minutes) + 1e-9
+        return minutes, float(minutes @ self.flows / (self.flows.sum() or 1)) or 1.0
+
+    @cached_property
+    def _factors(self) -> csr_array:
+        """F, with a row for each path, but for the columns of the links."""
         paths, doubt, links = self.paths, self.doubt, self.network.links
-        minutes = paths.total(links.minutes) + 1e-9
-        mean = float(minutes @ self.flows / (self.flows.sum() or 1)) or 1.0
+        minutes, mean = self._minutes
         region = zone_clusters(self.network, self.zones, paths, self.flows, REGIONS)
         is_gate = (self.zones.kinds != "inner").astype(int)
         where = [
@@ -147,20 +159,20 @@ class Demand:
             doubt.short * csr_array(np.exp(-minutes / mean)[:, None]),
         ]
         on_class = paths.totals(diags_array(links.minutes) @ _marks(road_rank(self.network)))
-        lasts = np.minimum(links.minutes / (doubt.stretch * mean), 1)
         parts = [
             *(part * (doubt.with_prior if self.has_prior else 1) for part in where),
             doubt.road_class * diags_array(1 / minutes) @ on_class,
-            paths.incidence @ diags_array(self._link_sd * np.sqrt(lasts)),
         ]
-        return csc_array((diags_array(self.flows) @ hstack(parts, format="csr")).T)
+        return csr_array(hstack(parts, format="csr"))
 
-    @property
+    @cached_property
     def _link_sd(self) -> Floats:
+        lasts = np.minimum(self.network.links.minutes / (self.doubt.stretch * self._minutes[1]), 1)
         if self.link_ranges is None:
-            return np.full(self.paths.link_count, USUAL_LINK_SD)
+            return USUAL_LINK_SD * np.sqrt(lasts)
         low, high = self.link_ranges
-        return np.clip(np.log((high + 1e-9) / (low + 1e-9)) / (2 * NORMAL_WIDTH), 0, 1)
+        own = np.log((high + 1e-9) / (low + 1e-9)) / (2 * NORMAL_WIDTH)
+        return np.clip(own, 0, 1) * np.sqrt(lasts)
 
 
 def sums_by(path: Ints, column: Ints, shape: tuple[int, int]) -> csc_array:
