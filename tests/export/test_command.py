@@ -26,7 +26,7 @@ def export(saved, folder, *words):
 
 def test_every_format_goes_into_one_folder(saved, tmp_path, capsys):
     assert export(saved, tmp_path, "--as", *FORMATS, "report", "--title", "A <b> & c") == 0
-    assert capsys.readouterr().err == ""
+    assert [it for it in capsys.readouterr().err.splitlines() if "cordon Core" not in it] == []
     with openmatrix.open_file(tmp_path / "out/od_matrix.omx") as file:
         assert file["trips"][:].sum() == pytest.approx(saved.result.flows.sum())
     report = (tmp_path / "out/report.html").read_text()

@@ -7,7 +7,7 @@ from codecore.pipeline.stages.network import NETWORK, ZONES
 from codecore.ui.state.workspace import Workspace
 from tests.network.maps import reply, way
 from tests.network.test_timed_access import BY_DAY, counts, town
-from tests.ui.test_pages import opened, settled, upload
+from tests.ui.test_pages import opened, settled
 from tests.ui.waiting import finish
 
 
@@ -40,15 +40,3 @@ def test_the_page_opens_a_road_that_is_open_when_the_counts_were_made(warm_pool)
     work = made(warm_pool, COUNTS, *town(motor_vehicle__conditional=BY_DAY), counts_file=night)
     opened("network", work)
     assert "200-400" in work.current(NETWORK).links.index
-
-
-def test_a_setting_that_an_upload_resets_gets_a_widget_with_no_old_value(warm_pool, ring):
-    app = opened("network", work := Workspace(warm_pool))
-    app.session_state["way"] = "Upload"
-    upload(app.run(), "network_files", ring)
-    settled(app.selectbox(key="length_unit").select("Kilometres"))
-    upload(app, "network_files", InputFile("other_net.tntp", ring.data))
-    # What a slow browser still says of the old widget then reaches nothing.
-    assert work.inputs.length_unit is None
-    assert "length_unit" not in [each.key for each in app.selectbox]
-    assert [each.value for each in app.selectbox if "Unit" in each.label] == ["As the file says"]

@@ -5,6 +5,7 @@ name of an input (see `Inputs.at`), and in `then` any stages to make as soon as 
 """
 
 import math
+from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import partial
 from operator import not_
@@ -151,21 +152,21 @@ def drop_files(
         if files := [file for file in listed if isinstance(file, UploadedFile)]:
             st.session_state[f"{name}_uploads"] = turn + 1
             _release(files)
-            before = workspace().inputs
+            work, renewals = workspace(), _renewals()
+            before = work.inputs
             take(tuple(InputFile(file.name, file.getvalue()) for file in files))
-            _renew(workspace().inputs.differences(before, SETTINGS))
+            renewals.update(work.inputs.differences(before, SETTINGS))
 
     with st.container(key=name):
         st.file_uploader(label, key=key, on_change=hand_over, **options)
 
 
-def _renew(names: Sequence[str]) -> None:
-    """Give new widgets to the settings that an upload has reset.
+def _renewals() -> Counter[str]:
+    """Return how often an upload has reset each setting, which then gets a new widget.
 
-    A slow browser still reports the old widgets' values, which would pass for the user's choice.
+    A slow browser still reports the old widget's value, which would pass for the user's choice.
     """
-    renewals = st.session_state.setdefault("renewals", {})
-    renewals |= {name: renewals.get(name, "") + "_" for name in names}
+    return st.session_state.setdefault("renewals", Counter())
 
 
 def _release(files: Sequence[UploadedFile]) -> None:
@@ -206,11 +207,15 @@ def _bound(
     def change(given: object) -> None:
         workspace().change(name, None if given is None else stored(given))
 
-    value = workspace().inputs.at(name)
+    def take(given: object) -> None:
+        if _renewals()[name] == renewal:
+            attempt(partial(change, given), then)
+
+    value, renewal = workspace().inputs.at(name), _renewals()[name]
     return tied(
-        place + name.replace(".", "-") + st.session_state.get("renewals", {}).get(name, ""),
+        place + name.replace(".", "-") + "_" * renewal,
         empty if value is None else shown(value),
-        lambda given: attempt(partial(change, given), then),
+        take,
     )
 
 
