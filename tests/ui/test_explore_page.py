@@ -1,12 +1,16 @@
 import pytest
 
+from codecore.analysis.scenarios.changes import Scenario
 from codecore.core.files import InputFile
+from codecore.pipeline.forecasting import first_forecast
 from codecore.pipeline.inputs import Inputs, Upload
 from codecore.pipeline.stages.estimate import ESTIMATE, RESULT
 from codecore.pipeline.stages.network import ZONES
+from codecore.pipeline.stages.scenarios import forecast_stage
 from codecore.ui.state.workspace import Workspace
 from tests.answers.asked import town_by_class
 from tests.figures.results import HOSTILE, checked_result, square_result
+from tests.scenarios.results import link, on, town
 from tests.ui.test_pages import opened, press, said, settled, visit
 from tests.ui.waiting import finish
 
@@ -123,3 +127,15 @@ def test_a_bad_sector_file_is_explained_and_can_be_removed(warm_pool):
     app = viewing(opened("explore", work), "Sectors")
     assert "not one of the zones" in said(app.error)
     assert not press(app, "Remove").error
+
+
+def test_a_junction_shows_a_scenarios_turns_beside_todays(warm_pool):
+    work, changes = Workspace(warm_pool), (on("close", 20, 21),)
+    made = {ESTIMATE: town(), forecast_stage(changes): first_forecast(town(), changes)}
+    work.take_up(Inputs(scenarios=(Scenario("Shut", changes),)), made)
+    work.change("questions.junctions", ("20",))
+    app = choose(viewing(opened("explore", work), "Junction"), "turn_scenario", "Shut")
+    app.session_state["junction_tab"] = "Turns"
+    eastwards = settled(app).dataframe[0].value.query("to_arm.str.endswith('(E)')")
+    assert eastwards["base"].sum() == pytest.approx(town().link_flows[link(20, 21)], abs=0.1)
+    assert eastwards["scenario"].sum() == 0
