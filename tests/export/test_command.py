@@ -25,8 +25,10 @@ def export(saved, folder, *words):
 
 
 def test_every_format_goes_into_one_folder(saved, tmp_path, capsys):
+    # The study's cordon has a warning of its own.
+    saved = replace(saved, inputs=saved.inputs.changed("questions.drawn_cordons", ()))
     assert export(saved, tmp_path, "--as", *FORMATS, "report", "--title", "A <b> & c") == 0
-    assert [it for it in capsys.readouterr().err.splitlines() if "cordon Core" not in it] == []
+    assert capsys.readouterr().err == ""
     with openmatrix.open_file(tmp_path / "out/od_matrix.omx") as file:
         assert file["trips"][:].sum() == pytest.approx(saved.result.flows.sum())
     report = (tmp_path / "out/report.html").read_text()
