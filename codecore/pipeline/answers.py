@@ -19,7 +19,6 @@ from codecore.analysis.answers.cordons import Cordon
 from codecore.analysis.answers.corridors import MOST_JUNCTIONS, Corridor, corridor_of
 from codecore.analysis.answers.demand import Demand
 from codecore.analysis.answers.junctions import (
-    Junction,
     counted_turns,
     junction_at,
     node_called,
@@ -165,12 +164,8 @@ class Answers:
 
     def turning(self, node: int) -> Turning:
         """Return the turning flows of the junction that a node is part of."""
-        study = self.whole.study
-        return self.turning_at(junction_at(study.network, node, study.zones, study.counts))
-
-    def turning_at(self, junction: Junction) -> Turning:
-        """Return the turning flows of a junction."""
-        result = self.result
+        result, study = self.result, self.whole.study
+        junction = junction_at(study.network, node, study.zones, study.counts)
         pcu = result.pcu_flows * (1 if result.pcu_factors else self.questions.mean_pcu)
         counted = result.fit["observed"].to_numpy(dtype=float)[: len(result.study.counts.sites)]
         counts = replace(result.study.counts, sites=result.study.counts.sites.assign(count=counted))

@@ -6,8 +6,8 @@ from scipy.spatial import KDTree
 
 from codecore.core.arrays import Floats, Ints
 from codecore.network.geometry import to_metres
+from codecore.network.landmarks import compass_words, offsets
 from codecore.network.model import LOCALITIES, Network
-from codecore.network.naming import bearings
 from codecore.network.ranks import road_rank
 from codecore.paths.model import PathSet
 from codecore.zones.inner import cluster_centres
@@ -21,10 +21,6 @@ CENTRAL = 0.45
 """A sector is the middle one if it is nearer there than this share of the sectors' mean."""
 NEAR_M = 500.0
 """A place further than this from any street is beyond the network."""
-_POINTS = (
-    *("North", "North-east", "East", "South-east"),
-    *("South", "South-west", "West", "North-west"),
-)
 
 
 def automatic_sectors(
@@ -89,13 +85,13 @@ def _names(network: Network, zones: Zones, cluster: Ints, trips: Floats, load: F
     centres = np.array([np.average(zones.lonlat[own], 0, trips[own]) for own in members])
     middle = np.average(centres, 0, [trips[own].sum() for own in members])
     away = np.linalg.norm(to_metres(network)(centres) - to_metres(network)(middle), axis=1)
-    eighth = np.round(bearings(np.broadcast_to(middle, centres.shape), centres) / 45).astype(int)
+    sides = compass_words(offsets(np.broadcast_to(middle, centres.shape), centres))
     of_node = np.append(cluster, -1)[zones.home]
     streets, places = _main_streets(network, of_node, load), _places(network, of_node, centres)
     names = []
     for number in range(len(members)):
         is_central = away[number] == away.min() <= CENTRAL * away.mean() + 1
-        side = "Middle" if is_central else _POINTS[eighth[number] % 8]
+        side = "Middle" if is_central else sides[number].capitalize()
         by_street = side + f" ({streets[number]})" if number in streets else side
         names.append(" and ".join(places[number][:2]) or by_street)
     return names

@@ -33,7 +33,7 @@ class Turning:
     junction: Junction
     demand: Demand
     pcu_flows: Floats
-    counts: MatchedCounts | None
+    counts: MatchedCounts
 
     @cached_property
     def _sums(self) -> csc_array:
@@ -62,15 +62,13 @@ class Turning:
     def counted(self) -> Floats:
         """The mean count of each turn, or NaN."""
         found: dict[tuple[int, int], dict[frozenset[tuple[int, int]], list[float]]] = {}
-        if self.counts is not None:
-            turns, values = counted_turns(self.counts), self.counts.sites["count"].to_numpy(float)
-            inside, links = self.junction.inside, self.junction.network.links
-            for site in np.unique(
-                turns[inside[links.head[turns[:, 1]]] | inside[links.tail[turns[:, 2]]], 0]
-            ).tolist():
-                own = frozenset(map(tuple, turns[turns[:, 0] == site, 1:].tolist()))
-                if cell := self._cell_of(site, own):
-                    found.setdefault(cell, {}).setdefault(own, []).append(values[site])
+        turns, values = counted_turns(self.counts), self.counts.sites["count"].to_numpy(float)
+        inside, links = self.junction.inside, self.junction.network.links
+        is_here = inside[links.head[turns[:, 1]]] | inside[links.tail[turns[:, 2]]]
+        for site in np.unique(turns[is_here, 0]).tolist():
+            own = frozenset(map(tuple, turns[turns[:, 0] == site, 1:].tolist()))
+            if cell := self._cell_of(site, own):
+                found.setdefault(cell, {}).setdefault(own, []).append(values[site])
         counted = np.full(self.flows.shape, np.nan)
         for cell, parts in found.items():
             # Sites on the same links repeat each other, and those on other lanes add up.
@@ -90,15 +88,13 @@ class Turning:
         return sum(map(self._link_count, links)) if links else np.nan
 
     def _link_count(self, link: int) -> float:
-        if (counts := self.counts) is None:
-            return np.nan
+        counts = self.counts
         is_alone = counts.used & (np.diff(counts.on_links.indptr) == 1)
         here = is_alone & (counts.on_links[:, [link]].toarray().ravel() > 0)
         return float(counts.sites["count"][here].mean())
 
     def _cell_of(self, site: int, turns: frozenset[tuple[int, int]]) -> tuple[int, int] | None:
         """Return the one turn that a site counts, if it counts only one."""
-        assert self.counts is not None
         none = len(self.junction.arms)
         arm = arm_of_link(self.junction.arms, len(self.junction.network.links))
         cells = {(int(arm[before]), int(arm[after])) for before, after in turns}

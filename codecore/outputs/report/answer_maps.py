@@ -65,12 +65,7 @@ def cordon_picture(cordon: Cordon, unit: str) -> Picture | None:
         flow_scale(load),
     )
     strokes, stroke_of = band_strokes(load, scale, side)
-    is_seen = shapely.intersects(sheet.links, shapely.box(0, 0, WIDTH, sheet.height))
-    shapes = [
-        stroked(sheet.links[chosen], stroke, 0.8)
-        for n, stroke in enumerate(strokes)
-        if (chosen := (stroke_of == n) & is_seen).any()
-    ]
+    shapes, is_seen = sheet.bands(strokes, stroke_of)
     if cordon.area.shape is not None:
         shapes.append(
             stroked(shapely.transform(outlines([cordon.area.shape]), sheet.pixels), LINE, 1)

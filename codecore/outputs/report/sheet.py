@@ -1,13 +1,14 @@
 """What every still map in the report is drawn with."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 import shapely
 
-from codecore.core.arrays import Floats, Shapes
+from codecore.core.arrays import Bools, Floats, Ints, Shapes
 from codecore.network.model import Network
 from codecore.outputs.figures.mapping.base import Bounds
 from codecore.outputs.figures.mapping.layers import Stroke
@@ -64,6 +65,16 @@ class Sheet:
     def pixels(self, lonlat: Floats) -> Floats:
         """Return where points lie on the page."""
         return (lonlat - self._centre) * self._stretch + [WIDTH / 2, self.height / 2]
+
+    def bands(self, strokes: Sequence[Stroke], stroke_of: Ints) -> tuple[list[Shape], Bools]:
+        """Return the links that lie on a close-up's page, each in its stroke, and their mask."""
+        is_seen = shapely.intersects(self.links, shapely.box(0, 0, WIDTH, self.height))
+        shapes = [
+            stroked(self.links[chosen], stroke, 0.8)
+            for n, stroke in enumerate(strokes)
+            if (chosen := (stroke_of == n) & is_seen).any()
+        ]
+        return shapes, is_seen
 
     @property
     def scale_bar(self) -> tuple[float, str]:

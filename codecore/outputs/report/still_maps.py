@@ -3,7 +3,6 @@
 import math
 
 import numpy as np
-import shapely
 
 from codecore.analysis.scenarios.model import Forecast
 from codecore.core.units import flow_unit
@@ -63,12 +62,7 @@ def change_picture(forecast: Forecast) -> Picture | None:
         return None
     sheet, side = Sheet(network, 700, scene_of(forecast)), driving_side(network)
     strokes, stroke_of, key = change_strokes(forecast, side)
-    is_seen = shapely.intersects(sheet.links, shapely.box(0, 0, WIDTH, sheet.height))
-    shapes = [
-        stroked(sheet.links[chosen], stroke, 0.8)
-        for n, stroke in enumerate(strokes)
-        if (chosen := (stroke_of == n) & is_seen).any()
-    ]
+    shapes, is_seen = sheet.bands(strokes, stroke_of)
     changed, sites = changed_places(forecast)
     shapes += [stroked(sheet.links[changed], CHANGED, 0.8)] if len(changed) else []
     ink = on_paper(colours.INK)

@@ -86,6 +86,13 @@ def show_outlines(subject: str) -> None:
             st.button("Remove", type="tertiary", on_click=put, args=(each, None), key=f"drop_{key}")
 
 
+def offer_file(name: str) -> None:
+    """Take a file of sectors or cordons, and once there is one, its coordinate system."""
+    controls.show(name)
+    if workspace().inputs.at(name):
+        controls.show("questions.areas_crs", label="Coordinate system")
+
+
 def show_own_map(
     name: str,
     answers: Answers,

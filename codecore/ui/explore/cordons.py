@@ -13,7 +13,13 @@ from codecore.outputs.answers.maps import cordon_overlay, drawing_map
 from codecore.outputs.export.formats import FORMATS
 from codecore.outputs.figures.text import period
 from codecore.pipeline.answers import Answers
-from codecore.ui.explore.asking import show_fault, show_outlines, show_own_map, take_outline
+from codecore.ui.explore.asking import (
+    offer_file,
+    show_fault,
+    show_outlines,
+    show_own_map,
+    take_outline,
+)
 from codecore.ui.state.session import workspace
 from codecore.ui.widgets import buttons, controls, status
 from codecore.ui.widgets.display import open_tab, show_figures, show_table
@@ -37,9 +43,7 @@ def show_cordons(answers: Answers, side: DeltaGenerator, main: DeltaGenerator) -
         st.caption("Draw a line round a town centre or a neighbourhood. Each goes into the report.")
         with st.container():
             show_outlines("cordons")
-        controls.show("questions.cordon_file")
-        if answers.questions.cordon_file:
-            controls.show("questions.areas_crs", label="Coordinate system")
+        offer_file("questions.cordon_file")
     with main:
         show_fault(answers, "cordons")
         with st.container():

@@ -11,7 +11,13 @@ from codecore.outputs.answers.maps import drawing_map, sector_overlay
 from codecore.outputs.export.matrix import trip_matrix
 from codecore.outputs.figures.text import period
 from codecore.pipeline.answers import Answers
-from codecore.ui.explore.asking import show_fault, show_outlines, show_own_map, take_outline
+from codecore.ui.explore.asking import (
+    offer_file,
+    show_fault,
+    show_outlines,
+    show_own_map,
+    take_outline,
+)
 from codecore.ui.widgets import buttons, controls, status
 from codecore.ui.widgets.display import open_tab, show_chart, show_table
 from codecore.ui.widgets.squares import show_square
@@ -29,9 +35,7 @@ def show_sectors(answers: Answers, side: DeltaGenerator, main: DeltaGenerator) -
         st.caption("Or draw your own on the map. Whatever lies in none is grouped for you.")
         with st.container():
             show_outlines("sectors")
-        controls.show("questions.sectors_file")
-        if answers.questions.sectors_file:
-            controls.show("questions.areas_crs", label="Coordinate system")
+        offer_file("questions.sectors_file")
     with main:
         show_fault(answers, "sectors")
         st.markdown(plain(words.sector_finding(sectors, period(study.counts.hours))))
