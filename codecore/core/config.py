@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -25,6 +26,8 @@ class Config:
     overpass_url: str
     nominatim_url: str
     tiles_url: str
+    contact: str
+    """An address at which the public servers' keepers can reach the operator, or empty."""
     cache_dir: Path
     cache_bytes: float
     cache_seconds: float
@@ -48,6 +51,7 @@ def config() -> Config:
         overpass_url=_address("CODECORE_OVERPASS_URL", "https://overpass-api.de/api"),
         nominatim_url=_address("CODECORE_NOMINATIM_URL", "https://nominatim.openstreetmap.org/"),
         tiles_url="" if tiles_are_off else _tiles(),
+        contact=_contact(),
         cache_dir=Path(os.environ.get("CODECORE_CACHE_DIR") or user_cache_path("codecore")),
         cache_bytes=number("CODECORE_CACHE_MB", 500, least=0) * 1e6,
         cache_seconds=number("CODECORE_CACHE_DAYS", 7, least=0) * 24 * 3600,
@@ -93,6 +97,17 @@ def _address(name: str, default: str) -> str:
         if urlsplit(address).scheme and "://" in address:
             return address
     raise InputError(f"{name} is {address!r}, but must be a whole address, such as {default}")
+
+
+def _contact() -> str:
+    contact = os.environ.get("CODECORE_CONTACT", "").strip()
+    # It is sent in a header, which takes neither a line break nor letters outside ASCII.
+    if contact and not re.fullmatch(r"[!-'*-~]+@[!-'*-~]+|https?://[!-'*-~]+", contact):
+        raise InputError(
+            f"CODECORE_CONTACT is {contact!r}, but must be one email address or web address, in "
+            "plain letters, such as maps@example.org."
+        )
+    return contact
 
 
 def _tiles() -> str:
