@@ -36,8 +36,9 @@ def shared():
 
 @pytest.fixture(autouse=True)
 def offline(monkeypatch, caches):
-    """Give each test its own cache, and fail it before it looks up any host but this one."""
+    """Give each test its own folders, and fail it before it looks up any host but this one."""
     monkeypatch.setenv("CODECORE_CACHE_DIR", tempfile.mkdtemp(dir=caches))
+    monkeypatch.setenv("CODECORE_STUDIES_DIR", tempfile.mkdtemp(dir=caches))
     # Child processes escape the guard below, so no default may name a public service.
     for service in ("OVERPASS", "NOMINATIM"):
         monkeypatch.setenv(f"CODECORE_{service}_URL", "unset://")

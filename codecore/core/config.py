@@ -9,7 +9,7 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 import psutil
-from platformdirs import user_cache_path
+from platformdirs import user_cache_path, user_data_path
 
 from codecore.core.errors import InputError
 
@@ -38,6 +38,11 @@ class Config:
     job_bytes: float
     workspaces: int
     keep_hours: float
+    studies_dir: Path
+    studies_bytes: float
+    """For all users together. With 0, no study is kept on disk."""
+    user_bytes: float
+    studies_seconds: float
     allowed_users: tuple[str, ...] | None
     """None without the variable. An empty list is not the same: it admits nobody."""
 
@@ -62,6 +67,12 @@ def config() -> Config:
         job_bytes=number("CODECORE_JOB_MEMORY_GB", jobs_gb, least=0.5) * 1e9,
         workspaces=int(number("CODECORE_WORKSPACES", 20, least=1, whole=True)),
         keep_hours=number("CODECORE_KEEP_HOURS", 24, least=0.001),
+        studies_dir=Path(
+            os.environ.get("CODECORE_STUDIES_DIR") or user_data_path("codecore") / "studies"
+        ),
+        studies_bytes=number("CODECORE_STUDIES_MB", 10_000, least=0) * 1e6,
+        user_bytes=number("CODECORE_STUDIES_USER_MB", 2000, least=0.01) * 1e6,
+        studies_seconds=number("CODECORE_STUDIES_DAYS", 90, least=0.0001) * 24 * 3600,
         allowed_users=None if users is None else tuple(users.replace(",", " ").split()),
     )
 

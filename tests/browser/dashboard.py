@@ -64,7 +64,8 @@ class Server:
 @contextlib.contextmanager
 def serving(folder, *, command=("-m", "streamlit", "run", str(ROOT / "app.py")), **environment):
     port = free_port()
-    settings = {"CODECORE_TILES_URL": "", "CODECORE_CACHE_DIR": str(folder), **environment}
+    settings = {"CODECORE_TILES_URL": "", "CODECORE_CACHE_DIR": str(folder)}
+    settings |= {"CODECORE_STUDIES_DIR": str(Path(folder, "studies")), **environment}
     with subprocess.Popen(
         [sys.executable, *command, f"--server.port={port}", "--server.headless=true"],
         cwd=folder,
