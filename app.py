@@ -7,6 +7,7 @@ from starlette.middleware import Middleware
 
 import codecore.ui
 from codecore.ui.hosting.browsers import KnownBrowsers
+from codecore.ui.hosting.provider import ProviderTrips
 from codecore.ui.hosting.server import exit_on_bad_settings, expiring_work
 
 exit_on_bad_settings()
@@ -14,6 +15,6 @@ exit_on_bad_settings()
 # Run as a plain script beside `pages/`, this file would be skipped by a deep link.
 app = st.App(
     Path(codecore.ui.__file__).with_name("shell.py"),
-    middleware=[Middleware(KnownBrowsers)],
+    middleware=[Middleware(KnownBrowsers), Middleware(ProviderTrips)],
     lifespan=expiring_work,
 )

@@ -62,8 +62,10 @@ class Server:
 
 
 @contextlib.contextmanager
-def serving(folder, *, command=("-m", "streamlit", "run", str(ROOT / "app.py")), **environment):
-    port = free_port()
+def serving(
+    folder, *, command=("-m", "streamlit", "run", str(ROOT / "app.py")), port=None, **environment
+):
+    port = port or free_port()
     settings = {"CODECORE_TILES_URL": "", "CODECORE_CACHE_DIR": str(folder)}
     settings |= {"CODECORE_STUDIES_DIR": str(Path(folder, "studies")), **environment}
     with subprocess.Popen(

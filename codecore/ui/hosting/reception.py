@@ -16,6 +16,7 @@ def receive() -> bool:
     """Return whether this tab may show a page. If not, show what the visitor can do."""
     user = admitted_user()
     if user is None:
+        tabs.redraw_on_reconnecting()
         _let_go()
         return False
     browser = st.context.cookies.get(BROWSER_COOKIE)
@@ -32,12 +33,18 @@ def receive() -> bool:
         _let_go()
         _show_parted(owner)
         return False
+    # Not in a tab that has parted with the work, which would then take it back.
+    tabs.redraw_on_reconnecting()
     _tell_of_loss(kept)
     return True
 
 
 def _claim(owner: Owner) -> None:
     """Take the owner's work and draw the page again, or say that there is no room."""
+    if tabs.shows_a_forgotten_page():
+        # Its widgets hold values from before, which would pass for the user's changes.
+        tabs.reload()
+        return
     claimed = keeper().claim(owner, tabs.this_tab())
     if claimed is None:
         st.title("The dashboard is full", anchor=False)
@@ -54,7 +61,6 @@ def _claim(owner: Owner) -> None:
         tabs.dismiss(before)
     st.session_state.update(carried)
     st.session_state.update({tabs.CARRIED: {*carried}, "workspace": kept.work, "owner": owner})
-    # Drops any click on a page drawn before, which a tab sends when it connects again.
     st.rerun()
 
 

@@ -1,10 +1,13 @@
-"""Browser tabs other than the one being drawn. Streamlit has no public interface to them."""
+"""Browser tabs and their connections. Streamlit has no public interface to them."""
 
 from typing import Any
 
+import streamlit as st
 from streamlit import runtime
 from streamlit.proto.ClientState_pb2 import ClientState
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 from streamlit.runtime.scriptrunner import get_script_run_ctx
+from streamlit.user_info import generate_login_redirect_url
 
 CARRIED = "carried_widgets"
 """The state's entry that names the widgets whose values came from another tab."""
@@ -15,6 +18,31 @@ def this_tab() -> str:
     context = get_script_run_ctx()
     assert context is not None
     return context.session_id
+
+
+@st.fragment(run_every=7 * 24 * 3600)
+def redraw_on_reconnecting() -> None:
+    """Have this tab ask for its page whenever it connects again. Only one with a timer does."""
+
+
+def shows_a_forgotten_page() -> bool:
+    """Return whether this tab was drawn in a session that is gone, as after a restart."""
+    # A tab that connects again names its last session, in the third place.
+    named = st.context.headers.get("sec-websocket-protocol", "").split(",")[2:]
+    return bool(named) and named[0].strip() not in ("", this_tab())
+
+
+def reload() -> None:
+    """Load this tab's address again, so that the browser forgets every widget's value."""
+    st.html("<script>location.reload()</script>", unsafe_allow_javascript=True)
+
+
+def sign_in(query: str) -> None:
+    """Do as `st.login`, with a query of our own in the address that the tab is sent to."""
+    context, message = get_script_run_ctx(), ForwardMsg()
+    assert context is not None
+    message.auth_redirect.url = f"{generate_login_redirect_url('default')}&{query}"
+    context.enqueue(message)
 
 
 def is_open(tab: str) -> bool:
