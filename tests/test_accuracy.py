@@ -19,7 +19,7 @@ def row(page, start):
 def test_the_readme_repeats_the_means_of_the_towns():
     starts = "Error, as", "The median miss", "The typical miss"
     ours, forest = zip(*(row("README.md", start) for start in starts), strict=True)
-    assert [*ours, *forest] == row("docs/accuracy.md", "**Mean**")[:6]
+    assert [*ours, *forest] == row("docs/reference/accuracy.md", "**Mean**")[:6]
 
 
 def test_oxford_is_as_a_reviewer_would_expect(shared):
@@ -27,7 +27,10 @@ def test_oxford_is_as_a_reviewer_would_expect(shared):
     out = codecore.estimate(
         network=folder / "oxford.osm.bz2", counts=folder / "sites.csv", hours=24
     )
-    assert out.summary["hidden"]["percent_rmse"] < 1.25 * row("docs/accuracy.md", "Oxford")[1]
+    assert (
+        out.summary["hidden"]["percent_rmse"]
+        < 1.25 * row("docs/reference/accuracy.md", "Oxford")[1]
+    )
     assert all(check["passed"] for check in out.summary["checks"])
     largest = out.od_matrix.nlargest(4, "trips")
     pairs = {*zip(largest["origin_name"], largest["destination_name"], strict=True)}
@@ -38,7 +41,7 @@ def test_oxford_is_as_a_reviewer_would_expect(shared):
 
 
 def test_anaheim_has_the_hidden_error_that_the_manual_states(shared, tmp_path):
-    stated = row("docs/accuracy.md", "Anaheim")[0]
+    stated = row("docs/reference/accuracy.md", "Anaheim")[0]
     folder = shared / "cases" / "anaheim"
     sites = pd.read_csv(folder / "sites.csv")
     given, hidden = (sites[sites["fold"] == fold].drop(columns="fold") for fold in (0, 1))

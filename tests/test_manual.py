@@ -1,10 +1,13 @@
 """The examples in the README and the docs run as written, and their links lead somewhere."""
 
 import argparse
+import dataclasses
+import inspect
 import re
 import shlex
 import shutil
 from pathlib import Path
+from typing import get_type_hints
 
 import pytest
 from streamlit.web.cli import main_run
@@ -29,12 +32,17 @@ OF_OTHER_PROGRAMS = {
     "dask": {"--host", "--nthreads", "--nworkers"},
     "sumo": {"--lefthand", "--mesosim"},
 }
+API = ROOT / "docs" / "reference" / "python.md"
 LINK = re.compile(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)")
+
+
+def name_of(page):
+    return page.relative_to(ROOT).as_posix()
 
 
 def pages_with(*languages):
     found = [page for page in PAGES if any(its in languages for its, _ in examples(page))]
-    return pytest.mark.parametrize("page", found, ids=lambda page: page.name)
+    return pytest.mark.parametrize("page", found, ids=name_of)
 
 
 @pytest.mark.slow
@@ -42,9 +50,10 @@ def pages_with(*languages):
 def test_the_commands_and_the_python_run(page, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "data", tmp_path / "data")
     monkeypatch.chdir(tmp_path)
+    variables = {}
     for language, text in examples(page):
         if language == "python":
-            exec(text, {})
+            exec(text, variables)
         for line in re.findall(r"^codecore .*", text, re.M) * (language == "sh"):
             words = shlex.split(line, comments=True)[1:]
             if words[0] == "app":
@@ -66,7 +75,7 @@ def flags_of(command):
     return flags
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
 def test_every_flag_in_the_manual_exists(page):
     known = flags_of(parser()).union(
         flags_of(benchmarks_parser()),
@@ -82,6 +91,30 @@ def test_every_flag_of_a_command_is_in_the_manual():
     assert flags_of(parser()) - named - {"--help", "--version"} == set()
 
 
+def names_in(text):
+    return set(re.findall(r"`(\w+)`", text))
+
+
+def api_sections():
+    return dict(re.findall(r"^## `?(.*?)`?\n((?s:.*?))(?=^## |\Z)", API.read_text(), re.M))
+
+
+@pytest.mark.parametrize("name", [name for name in codecore.__all__ if name.islower()])
+def test_the_api_reference_has_a_functions_keywords_and_results_and_an_example(name):
+    function, sections = getattr(codecore, name), api_sections()
+    takes, returns = re.findall(r"^- \*\*(?:Takes|Returns).*(?:\n  .*)*", sections[name], re.M)
+    groups = re.findall(r"^\| \[(\w+)\](.*)", sections["Keywords"], re.M)
+    listed = names_in(takes).union(*(names_in(row) for group, row in groups if group in takes))
+    assert listed | {"progress"} == set(inspect.signature(function).parameters)
+    result = get_type_hints(inspect.unwrap(function))["return"]
+    assert {result.__name__, *(it.name for it in dataclasses.fields(result))} <= names_in(returns)
+    assert f"codecore.{name}(" in sections[name]
+
+
+def test_the_api_reference_has_every_public_name():
+    assert set(codecore.__all__) - names_in(API.read_text()) == set()
+
+
 @pages_with("csv")
 def test_the_tables_are_read_whole(page, tmp_path):
     for text in (text for language, text in examples(page) if language == "csv"):
@@ -94,7 +127,7 @@ def test_the_tables_are_read_whole(page, tmp_path):
             ).sum() == rows
         elif ",action," in text:
             assert len(read_corrections(file)) == rows
-        elif page.name == "tables.md":
+        elif text.startswith("Site,Northbound"):
             assert (
                 "southbound_hgv"
                 in read_table(InputFile("a.csv", file.data + b"A,1,2,3,4,10\n")).columns

@@ -3,7 +3,7 @@
 Each path's flow is taken to be out by a factor exp(Fz), for independent standard normal z that
 stand for a zone, a pair, a link and so on. To first order the counts are linear in z, so z given
 the counts is normal too. With G = FᵀXq for a sum q and H = FᵀXA for the counts, where X holds the
-flows, the sum's variance is GᵀG − GᵀH (HᵀH + R)⁻¹ HᵀG. docs/answers.md says how often it holds.
+flows, the sum's variance is GᵀG − GᵀH (HᵀH + R)⁻¹ HᵀG. docs/reference/accuracy.md tests it.
 """
 
 from dataclasses import dataclass

@@ -3,7 +3,7 @@
 Trips that have lost their route, and a development's, first get routes by drivers' own tastes.
 Then any trip whose route has got dearer, or that a better road might draw, gets an alternative.
 The share that takes it rises in step with what the changes have gained it, so that nobody moves
-for no gain. docs/scenarios.md has the formula.
+for no gain. docs/reference/scenarios.md has the formula.
 """
 
 from dataclasses import replace

@@ -1,1 +1,1 @@
-"""Share an estimate's trips among vehicle classes. docs/classes.md explains each step."""
+"""Share an estimate's trips among vehicle classes. docs/reference/method.md has the steps."""

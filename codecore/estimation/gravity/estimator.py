@@ -1,4 +1,4 @@
-"""The anchored estimator between zones' own nodes. docs/method.md explains each step."""
+"""The anchored estimator between zones' own nodes. docs/reference/method.md has the steps."""
 
 from dataclasses import replace
 

@@ -1,4 +1,4 @@
-"""The flow on every link, predicted from the map and the counts. docs/streets.md explains it."""
+"""The flow on every link, predicted from the map and the counts. See docs/reference/method.md."""
 
 from dataclasses import dataclass
 from typing import NamedTuple

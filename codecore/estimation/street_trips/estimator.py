@@ -1,4 +1,4 @@
-"""The anchored estimator in a town, from start to end. docs/method.md explains each step."""
+"""The anchored estimator in a town, from start to end. docs/reference/method.md has the steps."""
 
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor

@@ -1,4 +1,4 @@
-"""A study as one file. `docs/saved-studies.md` describes the format."""
+"""A study as one file. `docs/reference/exports.md` describes the format."""
 
 from codecore.outputs.saved.file import SUFFIX, read_study, study_bytes, study_in, write_study
 from codecore.outputs.saved.model import SavedStudy, saved_from
