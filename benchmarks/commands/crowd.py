@@ -1,105 +1,171 @@
-"""Several users at once, each with another case, on one server.
+"""Ten users at once on one server: each one's answer, and the server's time for a change of page.
 
-Each opens a saved study in a browser of their own, and all ask for a new estimate together.
+Each opens a saved study in a browser of their own, gives it a count error of their own, and asks
+for a new estimate. They then go from page to page, each at their own pace, until all have the
+answer and have seen it on every page.
 """
 
 import time
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
+from dataclasses import dataclass
 from importlib import import_module
-from itertools import cycle
+from itertools import cycle, islice
 from pathlib import Path
-from statistics import median
 from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 import codecore
-from benchmarks.browser import chromium
 from benchmarks.cases import case_flags, case_names
 from benchmarks.report import say, table
-from codecore.core.errors import CodeError
+from codecore.core.arrays import Floats
+from codecore.core.errors import CodeError, InputError
 
 _CASES = ["siouxfalls", "anaheim", "winnipeg", "berlin", "london"]
-_NOISE_PERCENT = 10
-_PAGES = ("Diagnostics", "Export", "Compare")
-_IS_DRAWN = """title => document.querySelector('h1')?.textContent === title
-    && !document.querySelector('[data-stale=true]')"""
+_PAGES = ("network", "counts", "flows", "diagnostics", "explore", "scenarios", "export")
+"""Those that have something to show of an estimate. The others take next to no time."""
+_PAUSE_SECONDS = 2, 8
+_SAME_VEHICLES = 0.5
+_AIM_SECONDS = 2
+_PATIENCE_MS = 1_800_000
+# In the browser, so that no user waits for another's turn.
+_WANDER = """([pages, pauses]) => {
+    const wait = seconds => new Promise(done => setTimeout(done, 1000 * seconds));
+    const has = selector => document.querySelector(selector);
+    const title = () => has('[data-test-script-state=notRunning] h1')?.textContent.toLowerCase();
+    const user = window.user = { changes: 0, sinceAnswer: 0, answered: null, stops: false };
+    user.ended = (async () => {
+        for (let step = 0; !user.stops; step++) {
+            await wait(pauses[step % pauses.length]);
+            const page = pages[step % pages.length];
+            if (location.pathname === `/${page}`) continue;
+            history.pushState({}, '', page);
+            dispatchEvent(new PopStateEvent('popstate'));
+            while (title() !== page) await wait(0.1);
+            user.changes++;
+            if (!has('.st-key-job')) user.answered ??= Date.now() / 1000;
+            if (user.answered) user.sinceAnswer++;
+        }
+    })();
+}"""
+_STOP = "async () => { user.stops = true; await user.ended; return [user.changes, user.answered] }"
+
+
+@dataclass(frozen=True, eq=False)
+class _User:
+    case: str
+    study: Path
+    error_percent: int
+    alone: Floats
+    """The link flows that the Python API gives."""
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     """Add this benchmark's flags."""
     parser.add_argument("names", nargs="*", metavar="CASE", help=f"default: {' '.join(_CASES)}")
+    parser.add_argument("--users", type=int, default=10, help="who take the cases in turn")
 
 
 def run(options: Namespace) -> Iterator[str]:
-    """Yield the table."""
+    """Yield a table of the users, and one of the pages."""
+    from benchmarks.timed_server import LOG
+
+    if not 1 <= options.users <= 20:
+        raise InputError("There can be from 1 to 20 users (--users).")
     names = case_names(options.cases, options.names or _CASES)
     # By name, because the tests have no annotations for mypy to check.
     driver = import_module("tests.browser.dashboard")
-    command = ("-m", "codecore", "app", "--logger.hideWelcomeMessage=true")
-    with TemporaryDirectory() as folder, chromium() as browser:
-        files = [Path(folder, f"{name}.codecore") for name in names]
-        alone = []
-        for name, file in zip(names, files, strict=True):
-            say(f"Estimating {name} alone")
-            codecore.estimate(**case_flags(options.cases, name), save=file)
-            alone.append(codecore.estimate(study=file, noise=_NOISE_PERCENT / 100, holdout=False))
-        with driver.serving(folder, command=command) as server:
-            tabs = [_ready(driver.Tab(browser, server.url), file) for file in files]
-            seconds, turns = _all_at_once(tabs)
-            gaps = [_gap(tab, own) for tab, own in zip(tabs, alone, strict=True)]
-    yield table(
-        [
-            {"Case": name, "Seconds to the whole result": wait, "Largest gap, vehicles": gap}
-            for name, wait, gap in zip(names, seconds, gaps, strict=True)
+    command = ("-m", "benchmarks.timed_server", "--logger.hideWelcomeMessage=true")
+    with TemporaryDirectory() as folder, driver.chromium() as browser:
+        users = [
+            _user(options.cases, name, Path(folder), 10 + 2 * number)
+            for number, name in enumerate(islice(cycle(names), options.users))
         ]
-    )
+        with driver.serving(folder, command=command) as server:
+            tabs = [_ready(driver.Tab(browser, server.url), user) for user in users]
+            began = time.time()
+            made, answered = zip(*_all_at_once(tabs), strict=True)
+            changes = pd.read_json(Path(folder, LOG), lines=True, convert_dates=False)
+            changes = changes[changes["at"] >= began]
+            flows = [_link_flows(tab) for tab in tabs]
+    rows = [
+        _row(user, own, users) | {"Seconds to the whole result": end - began}
+        for user, own, end in zip(users, flows, answered, strict=True)
+    ]
+    yield table(rows)
+    by_page = [*changes.groupby("page")["seconds"], ("All", changes["seconds"])]
+    yield table([{"Page": page} | _spread(seconds) for page, seconds in by_page])
     yield (
-        f"Meanwhile the users changed page {len(turns)} times: median {median(turns):.2f} s, "
-        f"nine in ten within {np.quantile(turns, 0.9):.2f} s, longest {max(turns):.2f} s. The gap "
-        "is on any link, from the Python API's answer alone."
+        f"{(changes['seconds'] < _AIM_SECONDS).mean():.1%} of the changes of page took the server "
+        f"under {_AIM_SECONDS} s, from the request's arrival to the page's last message. A gap is "
+        "the largest on any link, in vehicles, from the Python API's answer alone."
     )
-    if max(gaps) > 0.5:
+    if len(changes) != sum(made):
+        raise CodeError(f"The server timed {len(changes)} changes of page, of {sum(made)}.")
+    if any(_gap(own, user) > _SAME_VEHICLES for user, own in zip(users, flows, strict=True)):
         raise CodeError("A user's answer differs from the one that they would get alone.")
 
 
-def _ready(tab: Any, study: Path) -> Any:
-    tab.is_hasty = True
+def _user(cases: Path, name: str, folder: Path, error_percent: int) -> _User:
+    say(f"Estimating {name} alone, with a count error of {error_percent}%")
+    if not (study := folder / f"{name}.codecore").exists():
+        codecore.estimate(**case_flags(cases, name), save=study)
+    alone = codecore.estimate(study=study, noise=error_percent / 100, holdout=False)
+    return _User(name, study, error_percent, alone.link_flows["flow"].to_numpy())
+
+
+def _ready(tab: Any, user: _User) -> Any:
+    say(f"Opening {user.case} in a browser")
     tab.open()
-    tab.upload("study_file", study)
+    tab.upload("study_file", user.study)
     tab.figure("Hidden-count error")
-    tab.settle()
-    tab.fill("Count error (%)", _NOISE_PERCENT)
+    tab.fill("Count error (%)", user.error_percent)
     tab.see("Out of date")
     tab.settle()
     return tab
 
 
-def _all_at_once(tabs: list[Any]) -> tuple[list[float], list[float]]:
-    """Return each user's wait, and the time of each change of page while any was waiting."""
-    start = time.perf_counter()
+def _all_at_once(tabs: list[Any]) -> list[tuple[int, float]]:
+    """Return how often each user changed page, and when they first saw that their job had ended."""
+    say("All are at work")
     for tab in tabs:
-        tab.click("Update")
+        tab.page.get_by_role("button", name="Update").dispatch_event("click")
+    chance = np.random.default_rng(0)
+    for tab in tabs:
         tab.job.wait_for()
-    ended: dict[int, float] = {}
-    turns, pages = [], cycle(_PAGES)
-    while len(ended) < len(tabs):
-        title = next(pages)
-        for user, tab in enumerate(tabs):
-            link = tab.link_to(title)
-            before = time.perf_counter()
-            link.dispatch_event("click")
-            tab.page.wait_for_function(_IS_DRAWN, arg=title, polling=50)
-            turns.append(time.perf_counter() - before)
-            if not tab.job.count():
-                ended.setdefault(user, time.perf_counter() - start)
-    return [ended[user] for user in range(len(tabs))], turns
+        pauses = chance.uniform(*_PAUSE_SECONDS, size=100)
+        tab.page.evaluate(_WANDER, [chance.permutation(_PAGES).tolist(), pauses.tolist()])
+    for tab in tabs:
+        has_seen_all = f"user.sinceAnswer >= {len(_PAGES)}"
+        tab.page.wait_for_function(has_seen_all, polling=500, timeout=_PATIENCE_MS)
+    for tab in tabs:
+        tab.page.evaluate("user.stops = true")
+    return [tab.page.evaluate(_STOP) for tab in tabs]
 
 
-def _gap(tab: Any, alone: codecore.Estimate) -> float:
+def _link_flows(tab: Any) -> Floats:
     tab.go_to("Flows")
-    tab.page.get_by_role("tab", name="Streets").click()
-    shown = tab.downloaded("link_flows.csv")["flow"].to_numpy()
-    return float(np.abs(shown - alone.link_flows["flow"].to_numpy()).max())
+    tab.open_tab("Streets")
+    return np.asarray(tab.downloaded("link_flows.csv")["flow"])
+
+
+def _row(user: _User, flows: Floats, users: list[_User]) -> dict[str, object]:
+    others = [_gap(flows, it) for it in users if it.case == user.case and it is not user]
+    return {
+        "Case": user.case,
+        "Count error (%)": user.error_percent,
+        "Gap from their own answer": f"{_gap(flows, user):.2f}",
+        "From another user's": min(others, default=np.nan),
+    }
+
+
+def _gap(flows: Floats, user: _User) -> float:
+    return float(np.abs(flows - user.alone).max()) if len(flows) == len(user.alone) else np.inf
+
+
+def _spread(seconds: "pd.Series[Any]") -> dict[str, object]:
+    shares = {"Median (s)": 0.5, "Nine in ten within": 0.9, "Longest": 1}
+    return {"Changes": len(seconds)} | {k: f"{seconds.quantile(q):.2f}" for k, q in shares.items()}
