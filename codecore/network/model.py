@@ -110,10 +110,17 @@ class Links:
     def reverse(self) -> Ints:
         """The link that runs back along the same street, or -1."""
         back = np.full(len(self), -1)
-        for (tail, head), links in self.between.items():
-            for link in links:
-                if others := [o for o in self.between.get((head, tail), ()) if o != link]:
-                    back[link] = min(others, key=lambda o: abs(self.length[o] - self.length[link]))
+        tail, head = self.tail.astype(np.int64), self.head.astype(np.int64)
+        by_ends = np.argsort(ends := tail << 32 | head)
+        start, stop = ends[by_ends].searchsorted((head << 32 | tail) + np.array([[0], [1]]))
+        link = np.repeat(np.arange(len(self)), stop - start)
+        other = by_ends[start[link] + np.arange(len(link)) - link.searchsorted(link)]
+        link, other = link[link != other], other[link != other]
+        # Of several, the nearest in length, and then the quickest.
+        gap = np.abs(self.length[other] - self.length[link])
+        order = np.lexsort((other, self.minutes[other], gap, link))
+        own, first = np.unique(link[order], return_index=True)
+        back[own] = other[order[first]]
         return back
 
     def take(self, chosen: Ints) -> "Links":

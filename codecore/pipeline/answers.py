@@ -5,7 +5,7 @@ None needs a solver, so the pages, the report and the files all ask for them dir
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
+from functools import partial
 from typing import TypeVar
 from weakref import WeakKeyDictionary
 
@@ -33,6 +33,7 @@ from codecore.core.arrays import Floats
 from codecore.core.errors import InputError
 from codecore.core.files import InputFile
 from codecore.core.notices import Notice, about, warning
+from codecore.core.once import once
 from codecore.estimation.estimators import ANCHORED, ESTIMATORS
 from codecore.estimation.observations.counts import count_sigma, site_incidence
 from codecore.network.geometry import to_metres
@@ -60,7 +61,7 @@ class Answers:
     crs: str | None = None
     vehicle_class: str | None = None
 
-    @cached_property
+    @once
     def faults(self) -> dict[str, InputError]:
         """By what was asked: sectors, cordons, junctions or corridor. It fills as they are read."""
         return {}
@@ -98,7 +99,7 @@ class Answers:
         """Of the class that is shown."""
         return self.whole.of_class(self.vehicle_class) if self.vehicle_class else self.whole
 
-    @cached_property
+    @once
     def classes(self) -> dict[str, "Answers"]:
         """The same answers for each vehicle class, unless these are of one."""
         return {name: replace(self, vehicle_class=name) for name in self.result.class_flows}
@@ -117,7 +118,7 @@ class Answers:
         """Each class's flows on the paths of `demand`, unless these answers are of one."""
         return {name: it[self.whole.flows > 0] for name, it in self.result.class_flows.items()}
 
-    @cached_property
+    @once
     def sectors(self) -> SectorMatrix:
         """The user's sectors, or else automatic ones, which are the same for every class."""
         whole, number = (
@@ -129,7 +130,7 @@ class Answers:
         )
         return sector_matrix(self.demand, found, whole)
 
-    @cached_property
+    @once
     def cordons(self) -> list[Cordon]:
         """Those of the file, and then those that were drawn."""
         parts = (self.questions.cordon_file, ()), (None, self.questions.drawn_cordons)
@@ -142,20 +143,20 @@ class Answers:
         )
         return [*filter(None, found)]
 
-    @cached_property
+    @once
     def junctions(self) -> list[Turning]:
         """Those that were asked for, those of the corridor, and those with counted turns."""
         of_corridor = self.corridor.turnings if self.corridor else self.corridor_turnings
         asked = map(self.turning, self._nodes("junctions", self.questions.junctions))
         return _each_once([*of_corridor, *asked, *self._counted[:MOST_COUNTED]])
 
-    @cached_property
+    @once
     def corridor(self) -> Corridor | None:
         """That of `corridor_turnings`, if there are two or more."""
         found = self.corridor_turnings
         return self._tried("corridor", lambda: corridor_of(found)) if len(found) > 1 else None
 
-    @cached_property
+    @once
     def corridor_turnings(self) -> list[Turning]:
         """The junctions that were asked for, or else the counted ones if they are in a row."""
         if not self.questions.corridor and self._is_survey and len(self._counted) <= MOST_JUNCTIONS:
@@ -218,7 +219,7 @@ class Answers:
         found = (self._tried(subject, partial(node_called, network, each)) for each in ids)
         return [node for node in found if node is not None]
 
-    @cached_property
+    @once
     def _counted(self) -> list[Turning]:
         study, found = self.whole.study, list[Turning]()
         for node in dict.fromkeys(

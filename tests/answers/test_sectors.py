@@ -1,4 +1,6 @@
 import json
+import threading
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
@@ -102,6 +104,23 @@ def test_all_trips_have_the_estimates_range_and_a_counted_link_about_its_counts(
     assert (low[0], high[0]) == pytest.approx(town().total_range, rel=1e-3)
     value, _, high = demand.ranged(demand.measured)
     assert np.median(np.log(high / value) * value / demand.sigma) == pytest.approx(1.28, rel=0.1)
+
+
+def test_a_sectors_total_has_the_range_of_that_sum_alone():
+    demand = ask().demand
+    row, column = demand.paths.origin % 3, demand.paths.destination % 3
+    _, leaving, arriving = demand.matrix(row, column, 3)
+    for found, end in ((leaving, row), (arriving, column)):
+        assert np.allclose(found, demand.ranged(csc_array(np.eye(3)[end])))
+
+
+def test_one_users_sectors_never_wait_for_anothers(monkeypatch):
+    both = threading.Barrier(2, timeout=60)
+    monkeypatch.setattr("codecore.pipeline.answers.sector_matrix", lambda *_: both.wait())
+    users = [replace(ask()), replace(ask())]
+    with ThreadPoolExecutor(4) as threads:
+        found = [*threads.map(lambda it: it.sectors, users * 2)]
+    assert found in ([0, 1, 0, 1], [1, 0, 1, 0])
 
 
 def test_the_heat_map_of_zones_has_every_trip():

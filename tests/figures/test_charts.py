@@ -11,7 +11,7 @@ from codecore.core.units import flow_unit
 from codecore.estimation.observations.prior_data import PriorData
 from codecore.outputs.answers.charts import sector_heatmap, zone_heatmap
 from codecore.outputs.figures import charts
-from codecore.outputs.figures.text import amount
+from codecore.outputs.figures.text import amount, amounts
 from codecore.pipeline.answers import Answers
 from codecore.tables.demand import read_prior
 from tests.figures.results import checked_result, square_result
@@ -41,6 +41,7 @@ def test_units_and_amounts():
     assert units == ["veh/h", "veh/day", "veh/15 min", "veh/12 h"]
     values = (12345.6, 9.996, 0.123, -1e-9, np.nan)
     assert [amount(value) for value in values] == ["12,346", "10", "0.12", "0", "–"]
+    assert amounts(np.array(values)) == [*map(amount, values)]
 
 
 def test_sites_are_plotted_by_verdict_and_unused_ones_left_out():

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from codecore.analysis.answers.demand import Demand, Ranged, sums_by
+from codecore.analysis.answers.demand import Demand, Ranged
 from codecore.core.arrays import Floats, Ints, Strings
 from codecore.core.notices import Notice
 from codecore.zones.sectors import Sectors
@@ -38,10 +38,6 @@ def sector_matrix(demand: Demand, sectors: Sectors, whole: Demand) -> SectorMatr
     size, weight = len(used), np.tile(whole.flows, 2)
     origin, destination = sector.reshape(2, -1)
 
-    def summed(column: Ints, count: int, wider: float = 1.0) -> Ranged:
-        sums = sums_by(np.arange(len(paths)), column, (len(paths), count))
-        return demand.ranged(sums, wider)
-
     def commonest(place: Ints, count: int) -> Ints:
         ends = np.bincount(place * size + sector, weight, count * size).reshape(count, size)
         return np.where(ends.any(axis=1), ends.argmax(axis=1), -1) if size else np.full(count, -1)
@@ -50,8 +46,7 @@ def sector_matrix(demand: Demand, sectors: Sectors, whole: Demand) -> SectorMatr
     if network.nodes.lonlat is not None:
         sums = [np.bincount(sector, weight * axis, size) for axis in network.nodes.lonlat[node].T]
         lonlat = np.column_stack(sums) / np.bincount(sector, weight, size)[:, None]
-    cells = summed(origin * size + destination, size * size, demand.doubt.sectors)
-    leaving, arriving = summed(origin, size), summed(destination, size)
+    cells, leaving, arriving = demand.matrix(origin, destination, size)
     trips, low, high = (part.reshape(size, size) for part in cells)
     # A cell cannot outgrow its row or its column, so it is its odds against them that grow.
     most = np.minimum.outer(leaving.high, arriving.high)

@@ -3,6 +3,9 @@
 import math
 from collections.abc import Sequence
 
+import numpy as np
+
+from codecore.core.arrays import Floats
 from codecore.counts.cleaning.combine import unit_words
 from codecore.estimation.estimators import METHODS
 from codecore.network.model import Network
@@ -19,6 +22,14 @@ def amount(value: float) -> str:
     if abs(value) < 0.005:
         return "0"
     return f"{value:,.0f}" if abs(value) >= 10 else f"{round(value, 2):.2g}"
+
+
+def amounts(values: Floats) -> list[str]:
+    """Return the `amount` of each. A town's links have few that differ, once they are rounded."""
+    distinct, place = np.unique(
+        np.where(np.abs(values) >= 10, np.rint(values), np.round(values, 2)), return_inverse=True
+    )
+    return np.array([*map(amount, distinct.tolist())], dtype=object)[place].tolist()
 
 
 def signed(change: float) -> str:

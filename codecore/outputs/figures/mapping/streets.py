@@ -15,7 +15,7 @@ from codecore.outputs.figures.mapping.legend import Key
 from codecore.outputs.figures.mapping.link_tips import link_tips, street_tips
 from codecore.outputs.figures.mapping.placing import link_shapes
 from codecore.outputs.figures.mapping.scale import Scale
-from codecore.outputs.figures.text import NO_COUNT_BEARS, amount, distance_text
+from codecore.outputs.figures.text import NO_COUNT_BEARS, amounts, distance_text
 
 BACKDROP = Stroke(colours.QUIET_STREET, 1)
 _CLASSES = ("Motorway or trunk", "Primary", "Secondary", "Tertiary", "Minor or other")
@@ -77,10 +77,10 @@ def value_layer(
     `more` are further rows for the tooltips.
     """
     strokes, stroke_of = band_strokes(values, scale, side)
-    rows: dict[str, Texts] = {what: [f"{amount(value)} {unit}" for value in values.tolist()]}
+    rows: dict[str, Texts] = {what: [f"{value} {unit}" for value in amounts(values)]}
     if ranges is not None:
-        ends = zip(ranges[0].tolist(), ranges[1].tolist(), strict=True)
-        rows["80% range"] = [f"{amount(low)} to {amount(high)}" for low, high in ends]
+        ends = zip(*map(amounts, ranges), strict=True)
+        rows["80% range"] = [f"{low} to {high}" for low, high in ends]
     rows |= more or {}
     if assumed is not None and assumed.any():
         # The dashed strokes go first, so that they lie under the flows that have evidence.
