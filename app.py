@@ -9,7 +9,7 @@ from threadpoolctl import threadpool_limits
 import codecore.ui
 from codecore.ui.hosting.browsers import KnownBrowsers
 from codecore.ui.hosting.provider import ProviderTrips
-from codecore.ui.hosting.server import exit_on_bad_settings, expiring_work
+from codecore.ui.hosting.server import exit_on_bad_settings, tending_work
 
 exit_on_bad_settings()
 # While the workers have the cores, threads of linear algebra would only wait for each other.
@@ -19,5 +19,5 @@ threadpool_limits(1)
 app = st.App(
     Path(codecore.ui.__file__).with_name("shell.py"),
     middleware=[Middleware(KnownBrowsers), Middleware(ProviderTrips)],
-    lifespan=expiring_work,
+    lifespan=tending_work,
 )

@@ -2,11 +2,10 @@
 
 import streamlit as st
 
-from codecore.pipeline.inputs import demo_inputs
 from codecore.pipeline.stages.estimate import RESULT
-from codecore.ui.export.study_file import show_open
 from codecore.ui.navigation import link_to, page
-from codecore.ui.state.session import workspace
+from codecore.ui.studies.listing import show_studies
+from codecore.ui.studies.switching import demo_button, show_switch, take_study_file
 
 STEPS = {
     "network": "Download an area from OpenStreetMap, or upload a network. Zones are made for you.",
@@ -15,15 +14,16 @@ STEPS = {
     "diagnostics": "See how far to trust it: on hidden counts, and in a client's usual measures.",
 }
 
-work = workspace()
-
-st.space("small")
 st.title("Who drives from where to where, and by which streets", anchor=False)
 st.markdown(
     "Give Codecore a street network and traffic counts. It estimates the origin–destination (OD) "
     "flows behind them, draws them on a map, and shows how well they fit.",
     width=760,
 )
+
+asking = st.container()
+with st.container():
+    show_studies()
 
 demo, own = st.columns(2, border=True)
 with demo:
@@ -32,14 +32,7 @@ with demo:
         "Real streets of central Helsinki, with **simulated counts**. The true trips are known, "
         "so you can see how close the estimate comes."
     )
-    has_own_work = work.inputs.are_own
-    label = "Replace my work with the demo" if has_own_work else "Run the demo"
-    if st.button(
-        label, type="secondary" if has_own_work else "primary", icon=":material/play_arrow:"
-    ):
-        if work.inputs != demo_inputs():
-            work.start_again(demo_inputs(), runs=work.runs)
-        work.request(RESULT)
+    if demo_button("Run the demo", "Replace my work with the demo", RESULT):
         st.switch_page(page("flows"))
 with own:
     st.subheader("Use your own counts", anchor=False)
@@ -51,7 +44,9 @@ with own:
 
 with st.container(border=True):
     st.subheader("Or open a saved study", anchor=False)
-    show_open(work)
+    take_study_file()
+with asking:
+    show_switch()
 
 st.subheader("Four steps", anchor=False)
 for number, (column, name) in enumerate(zip(st.columns(len(STEPS)), STEPS, strict=True), start=1):

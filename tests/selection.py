@@ -36,6 +36,7 @@ SLOW_FILES = {
     "saved/test_commands.py",
     "saved/test_released.py",
     "tables/test_forms.py",
+    "ui/test_filing.py",
     "test_benchmarks.py",
     "test_bounds.py",
     "test_frames.py",

@@ -244,7 +244,12 @@ class Tab:
         self.settle()
 
     def click(self, label):
-        self.press(self.page.get_by_role("button", name=label))
+        of_the_page = self.page.locator("button:not(.st-key-study_undo *)")
+        self.press(self.page.get_by_role("button", name=label).and_(of_the_page))
+
+    def undo(self):
+        """Click the Undo that every page has."""
+        self.press(self.page.locator(".st-key-study_undo").get_by_role("button"))
 
     def open_tab(self, label):
         self.press(self.page.get_by_role("tab", name=label))

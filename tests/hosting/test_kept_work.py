@@ -19,7 +19,7 @@ def folder(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def server(folder, helsinki_overpass):
-    limits = {"CODECORE_WORKSPACES": "2", "CODECORE_WORKERS": "1"}
+    limits = {"CODECORE_WORKSPACES": "2", "CODECORE_WORKERS": "1", "CODECORE_STUDIES_MB": "0"}
     with serving(folder, command=WATCHED, **limits, **helsinki_overpass.environment) as running:
         yield running
 

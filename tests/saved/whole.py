@@ -10,6 +10,7 @@ from scipy import sparse
 
 from codecore.analysis.answers.settings import Outline, Questions
 from codecore.analysis.bounds.settings import BoundSettings
+from codecore.analysis.lab.catalogue import WORKED
 from codecore.analysis.scenarios.changes import Change, Scenario
 from codecore.analysis.siting.settings import SitingSettings
 from codecore.core.files import InputFile, TableHints
@@ -25,6 +26,7 @@ from codecore.pipeline.runs import Run
 from codecore.pipeline.stages.bounds import BOUNDS
 from codecore.pipeline.stages.day import DAY
 from codecore.pipeline.stages.estimate import COMPARISON, RESULT
+from codecore.pipeline.stages.lab import PAPER_STAGES
 from codecore.pipeline.stages.scenarios import ranges_stage
 from codecore.pipeline.stages.siting import FIRST_SURVEY, NEXT_SURVEY
 from codecore.pipeline.workbench import Workbench
@@ -77,6 +79,7 @@ def made(inputs, *goals):
 def whole_study():
     inputs = whole_inputs()
     work = made(inputs, COMPARISON, BOUNDS, FIRST_SURVEY, NEXT_SURVEY, DAY, ranges_stage(CHANGES))
+    work.make(PAPER_STAGES[WORKED])
     prior = InputFile("prior.csv", b"origin,destination,trips\nG1,G2,5\nG1,G4,70\nG4,G1,60\n")
     other = replace(inputs, prior_file=prior).changed("settings.holdout", False)
     work.runs = (Run("With a prior", other, made(other, RESULT).current(RESULT)),)

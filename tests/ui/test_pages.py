@@ -11,7 +11,8 @@ from codecore.pipeline.execution.jobs import Job
 from codecore.pipeline.inputs import Inputs, Upload, demo_inputs
 from codecore.pipeline.stages.estimate import ESTIMATE, RESULT
 from codecore.pipeline.stages.network import NETWORK, PATHS
-from codecore.ui.state.workspace import Running, Workspace
+from codecore.ui.state.runner import Running
+from codecore.ui.state.workspace import Workspace
 from tests.ui.waiting import finish
 
 SHELL = Path(codecore.ui.__file__).with_name("shell.py")
@@ -44,7 +45,7 @@ def upload(app, name, file):
 
 
 def press(app, label):
-    (button,) = (each for each in app.button if each.label == label)
+    (button,) = (it for it in app.button if it.label == label and it.key != "study_undo")
     return settled(button.click())
 
 

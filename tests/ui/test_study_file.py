@@ -3,17 +3,25 @@ from dataclasses import replace
 import pytest
 
 import codecore
+from codecore.analysis.lab.catalogue import WORKED
+from codecore.analysis.lab.running import run_experiment
 from codecore.core.files import InputFile
+from codecore.core.progress import silent
 from codecore.outputs.figures.text import rounded
 from codecore.outputs.saved import SavedStudy, saved_from, study_bytes
-from codecore.pipeline.inputs import Download, Inputs, Made, Upload
-from codecore.pipeline.stages.counts import COUNTS
+from codecore.pipeline.inputs import Download, Inputs, Made, Upload, demo_inputs
+from codecore.pipeline.stages.bounds import BOUNDS
+from codecore.pipeline.stages.counts import COUNTS, READING
 from codecore.pipeline.stages.estimate import ESTIMATE, RESULT
+from codecore.pipeline.stages.lab import PAPER_STAGES
 from codecore.pipeline.stages.network import NETWORK, ZONES
 from codecore.ui.state.kept_runs import keep
 from codecore.ui.state.workspace import Workspace
+from codecore.ui.studies.filing import Filing
+from codecore.ui.studies.shelf import Shelf
+from codecore.ui.studies.storage import Storage
 from tests.studies import example_files
-from tests.ui.test_pages import figures, opened, press, said, upload, visit
+from tests.ui.test_pages import figures, opened, press, said, settled, upload, visit
 from tests.ui.waiting import finish
 
 
@@ -82,3 +90,46 @@ def test_a_command_s_study_keeps_settings_beyond_the_pages_ranges(warm_pool, tmp
     shown = {field.key: field.value for field in visit(app, "counts").number_input}
     assert shown["count_settings-hours"] == 0.005
     assert work.is_current(RESULT)
+
+
+def with_shelf(work, folder):
+    app = opened("start", work)
+    app.session_state["filing"] = Filing(work, Shelf(Storage(folder, 1e9, 1e9, 1e6), "ann"))
+    return settled(app), app.session_state["filing"]
+
+
+def test_a_file_or_the_demo_is_a_new_study_beside_the_one_in_hand(work, tmp_path):
+    app, filing = with_shelf(work, tmp_path)
+    first, lab = filing.study, PAPER_STAGES[WORKED]
+    upload(app, "study_file", InputFile("Plan B.codecore", study_bytes(saved_from(work))))
+    assert (filing.label.name, len(filing.shelf.entries())) == ("Plan B", 2)
+    work.made[lab] = found = Made(run_experiment(WORKED, work.inputs.lab, silent), work.inputs)
+    app = visit(app, "start")
+    next(it for it in app.button if it.label == "Run the demo").click().run()
+    work.cancel()
+    assert (work.inputs.simulated, work.last(lab)) == (True, found)
+    assert "“Plan B” is kept" in filing.remark
+    filing.open(first)
+    assert work.is_current(RESULT)
+
+
+def test_changes_that_cannot_be_kept_are_announced_and_not_left_without_asking(work, tmp_path):
+    (blocked := tmp_path / "file").touch()
+    app, _ = with_shelf(work, blocked / "studies")
+    assert "Your latest changes are not kept" in said(settled(app).warning)
+    upload(app, "study_file", InputFile("a.codecore", study_bytes(SavedStudy(Inputs()))))
+    assert "loses your latest changes" in said(app.warning)
+    assert work.is_current(RESULT)
+
+
+def test_one_demo_after_the_other_erases_no_result(warm_pool):
+    work, lab = Workspace(warm_pool, demo_inputs()), PAPER_STAGES[WORKED]
+    app = opened("day", work)
+    work.request(READING)
+    finish(work)
+    found = {stage: Made(object(), work.inputs) for stage in (BOUNDS, lab)}
+    work.made |= found
+    next(it for it in app.run().button if it.label == "Try a simulated day").click().run()
+    work.cancel()
+    assert work.inputs == demo_inputs(day=True)
+    assert {stage: work.last(stage) for stage in found} == found

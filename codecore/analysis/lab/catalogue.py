@@ -21,7 +21,6 @@ class Findings:
     experiment: Experiment
     tables: dict[str, pd.DataFrame]
     summary: str
-    """It holds none of a user's own text."""
     hours: float = 1
     """The time that a flow on the user's network covers."""
 

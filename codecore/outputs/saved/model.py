@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from codecore.analysis.bounds.model import Findings
+from codecore.analysis.lab import catalogue
 from codecore.analysis.scenarios.model import Forecast
 from codecore.analysis.siting.model import Survey
 from codecore.network.model import Network
@@ -16,6 +17,7 @@ from codecore.pipeline.stages.bounds import BOUNDS, SPACE
 from codecore.pipeline.stages.day import DAY
 from codecore.pipeline.stages.estimate import COMPARISON, ESTIMATE, RESULT
 from codecore.pipeline.stages.graph import Stage
+from codecore.pipeline.stages.lab import LAB_STAGES, stage_of
 from codecore.pipeline.stages.network import NETWORK, PATHS, ZONES
 from codecore.pipeline.stages.scenarios import forecast_stage, newest_forecast, ranges_stage
 from codecore.pipeline.stages.siting import FIRST_SURVEY, NEXT_SURVEY
@@ -50,6 +52,7 @@ class SavedStudy:
     runs: tuple[Run, ...] = ()
     forecasts: tuple[Made[Forecast], ...] = ()
     """Of the scenarios in `inputs`."""
+    experiments: tuple[Made[catalogue.Findings], ...] = ()
 
     @property
     def result(self) -> Result | None:
@@ -87,6 +90,7 @@ class SavedStudy:
             made[forecast_stage(forecast.value.changes)] = forecast
             if forecast.value.ranges:
                 made[ranges_stage(forecast.value.changes)] = forecast
+        made |= {stage_of(each.value.experiment): each for each in self.experiments}
         return Workbench(self.inputs, made, self.runs)
 
 
@@ -101,6 +105,7 @@ def saved_from(work: Workbench) -> SavedStudy:
             parts[stage.name] = None
     asked = dict.fromkeys(it.changes for it in work.inputs.scenarios if it.changes)
     forecasts = tuple(filter(None, (newest_forecast(work, changes) for changes in asked)))
+    parts["experiments"] = tuple(filter(None, map(work.last, LAB_STAGES)))
     return SavedStudy(work.inputs, runs=work.runs, forecasts=forecasts, **parts)
 
 

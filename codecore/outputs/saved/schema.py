@@ -4,6 +4,7 @@ import pandas as pd
 from shapely import Polygon
 
 from codecore.analysis.bounds.model import Findings, FlowSpace, Span
+from codecore.analysis.lab import catalogue
 from codecore.analysis.scenarios.model import Forecast, Traffic
 from codecore.analysis.siting.model import Suggestion, Survey
 from codecore.core.files import InputFile
@@ -12,7 +13,7 @@ from codecore.estimation.observations.prior_data import PriorData
 from codecore.estimation.sparse.feasible import FeasibleSet
 from codecore.network.model import Links, Network, Nodes
 from codecore.outputs.saved import checks
-from codecore.outputs.saved.codecs import TEXT, Codec, Converted, Many, Maybe, OneOf
+from codecore.outputs.saved.codecs import TEXT, Codec, Converted, Many, Maybe, OneOf, dictionary
 from codecore.outputs.saved.members import (
     BY_COLUMN,
     BY_ROW,
@@ -170,5 +171,9 @@ record(
     check=checks.day_run,
     warnings=WARNINGS,
 )
+
+_EXPERIMENTS = {it.name: it for it in (*catalogue.OF_THE_PAPER, catalogue.OWN)}
+CODECS[catalogue.Experiment] = Converted(TEXT, lambda it: it.name, _EXPERIMENTS.__getitem__)
+record(catalogue.Findings, tables=dictionary(TEXT, table()))
 
 SAVED_STUDY = record(SavedStudy, {"comparison": "l1_and_l2"}, check=checks.saved_study)

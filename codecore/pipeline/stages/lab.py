@@ -43,3 +43,9 @@ OWN_STAGE = Stage(
     needs=(OWN_STUDY,),
     effort=20,
 )
+LAB_STAGES = (*PAPER_STAGES.values(), OWN_STAGE)
+
+
+def stage_of(experiment: Experiment) -> Stage[Findings]:
+    """Return the stage that runs an experiment."""
+    return OWN_STAGE if experiment == OWN else PAPER_STAGES[experiment]

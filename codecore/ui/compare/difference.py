@@ -17,8 +17,8 @@ from codecore.outputs.figures.text import figure, method_name, significant
 from codecore.pipeline.runs import Run
 from codecore.ui.compare.runs import COMPARED, offer_test
 from codecore.ui.state.run_settings import settings_table
+from codecore.ui.state.runner import KEPT_TEST
 from codecore.ui.state.session import workspace
-from codecore.ui.state.workspace import KEPT_TEST
 from codecore.ui.widgets import buttons, controls, status
 from codecore.ui.widgets.display import open_tab, show_chart, show_streets, show_table
 from codecore.ui.widgets.text import plain

@@ -10,8 +10,8 @@ from codecore.pipeline.stages.estimate import ESTIMATE, RESULT
 from codecore.ui.navigation import link_to
 from codecore.ui.state import kept_runs
 from codecore.ui.state.run_settings import default_name
+from codecore.ui.state.runner import KEPT_TEST
 from codecore.ui.state.session import workspace
-from codecore.ui.state.workspace import KEPT_TEST
 from codecore.ui.widgets import controls
 from codecore.ui.widgets.text import plain
 
@@ -134,7 +134,8 @@ def _rename(old: str, new: str) -> None:
 
 
 def _remove(name: str) -> None:
-    workspace().runs = without(workspace().runs, name)
+    with (work := workspace()).changing():
+        work.runs = without(work.runs, name)
 
 
 def _go_back(name: str, keep_first: bool = False) -> None:

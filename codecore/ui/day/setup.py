@@ -5,12 +5,12 @@ import streamlit as st
 from codecore.core.errors import InputError
 from codecore.estimation.dynamic.series import timed_rows
 from codecore.outputs.figures.text import method_name
-from codecore.pipeline.inputs import demo_inputs
 from codecore.pipeline.stages.counts import READING
 from codecore.pipeline.stages.day import DAY, too_large
 from codecore.pipeline.stages.network import NETWORK
 from codecore.ui.navigation import link_to
 from codecore.ui.state.session import workspace
+from codecore.ui.studies.switching import demo_button
 from codecore.ui.widgets import buttons, controls, status
 from codecore.ui.widgets.text import plain
 
@@ -36,20 +36,10 @@ def stop_unless_timed() -> None:
         link_to(lacking[0].page)
     else:
         return
-    has_own_work = work.inputs.are_own
-    st.button(
-        "Replace my work with a simulated day" if has_own_work else "Try a simulated day",
-        type="secondary" if has_own_work else "primary",
-        icon=":material/play_arrow:",
-        on_click=_try_the_demo,
-    )
+    if demo_button("Try a simulated day", "Replace my work with a simulated day", DAY, day=True):
+        st.rerun()
     st.caption("Real streets of central Helsinki, with 24 hours of simulated counts.")
     st.stop()
-
-
-def _try_the_demo() -> None:
-    workspace().start_again(demo_inputs(day=True), runs=workspace().runs)
-    workspace().request(DAY)
 
 
 def show_obstacle() -> bool:

@@ -60,7 +60,8 @@ def _claim(owner: Owner) -> None:
         carried = tabs.lasting_widgets(before)
         tabs.dismiss(before)
     st.session_state.update(carried)
-    st.session_state.update({tabs.CARRIED: {*carried}, "workspace": kept.work, "owner": owner})
+    st.session_state.update({tabs.CARRIED: {*carried}, "owner": owner})
+    st.session_state.update(workspace=kept.work, filing=kept.filing)
     st.rerun()
 
 
@@ -83,6 +84,7 @@ def _show_parted(owner: Owner) -> None:
         label = "Start again"
     else:
         st.title("This tab was left idle", anchor=False)
+        st.markdown("Nothing is lost.")
     st.button(label, type="primary", on_click=st.session_state.clear)
 
 

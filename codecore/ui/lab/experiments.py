@@ -73,11 +73,11 @@ def show_own() -> None:
 
 def _show_findings(findings: Findings) -> None:
     with st.container(border=True, width=TEXT_WIDTH):
-        st.markdown(findings.summary)
+        st.markdown(plain(findings.summary))
         if findings.experiment == OWN:
             used = findings.tables["own_errors"]["method"].value_counts()
             ran = (f"{method_name(str(name))} ({times})" for name, times in used.items())
-            st.caption(f"Methods that ran, with the number of demands: {', '.join(ran)}.")
+            st.caption(plain(f"Methods that ran, with the number of demands: {', '.join(ran)}."))
     name = f"lab_{findings.experiment.name}"
     charts = list(workspace().view(name, lab_charts, findings).items())
     for first in range(0, len(charts), 2):

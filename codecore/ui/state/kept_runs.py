@@ -26,7 +26,8 @@ def keep(work: Workspace, name: str = "") -> None:
     """Keep the last estimate with the inputs that made it, whatever has been changed since."""
     if (run := run_in_hand(work)) and run not in work.runs:
         name = name.strip() or default_name(run.inputs, run.result, work.runs)
-        work.runs = with_run(work.runs, Run(name, run.inputs, run.result))
+        with work.changing():
+            work.runs = with_run(work.runs, Run(name, run.inputs, run.result))
 
 
 def go_back(work: Workspace, run: Run) -> None:

@@ -12,6 +12,8 @@ from codecore.pipeline.execution.jobs import Pool
 from codecore.ui.hosting import tabs
 from codecore.ui.hosting.keeper import Keeper
 from codecore.ui.state.workspace import Workspace
+from codecore.ui.studies.filing import Filing
+from codecore.ui.studies.storage import Storage
 
 BROWSER_COOKIE = "codecore_browser"
 _GARBAGE_SECONDS = 300
@@ -44,6 +46,7 @@ def keeper() -> Keeper:
         seconds=settings.keep_hours * 3600,
         is_open=tabs.is_open,
         dismiss=tabs.dismiss,
+        storage=Storage.from_config(settings),
     )
 
 
@@ -56,3 +59,9 @@ def workspace() -> Workspace:
     if "workspace" not in st.session_state:
         st.session_state["workspace"] = Workspace(shared_pool())
     return st.session_state["workspace"]
+
+
+def filing() -> Filing:
+    """Return what keeps the user's work on disk."""
+    work, found = workspace(), st.session_state.get("filing")
+    return found if found and found.work is work else Filing(work)

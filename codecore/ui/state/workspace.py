@@ -1,241 +1,287 @@
-"""One user's work: their inputs, what has been made of them, and the job in hand."""
+"""One user's work. A change to it takes effect whole or not at all, and can be undone."""
 
-import threading
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
-from functools import partial
-from typing import Any, TypeVar
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from copy import copy
+from dataclasses import replace
+from typing import Any, NamedTuple
 
-from codecore.core.errors import CodeError
+from codecore.core.errors import CodeError, Question
 from codecore.counts.settings import CountSettings
-from codecore.pipeline.execution.jobs import Job, Pool
-from codecore.pipeline.inputs import Inputs, Made, Source, in_words
-from codecore.pipeline.runs import Run, with_test
-from codecore.pipeline.stages.counts import COUNT_STAGES, READING, follow_counted_period
-from codecore.pipeline.stages.estimate import ESTIMATE, RESULT, TOWN
-from codecore.pipeline.stages.graph import MadeToOrder, Stage, made_in_turn
+from codecore.network.sense import mentioned
+from codecore.pipeline.execution.jobs import Pool
+from codecore.pipeline.inputs import Inputs, Made, Source, Upload
+from codecore.pipeline.stages.counts import COUNT_STAGES, READING
+from codecore.pipeline.stages.estimate import ESTIMATE, RESULT
+from codecore.pipeline.stages.graph import MadeToOrder, Stage
 from codecore.pipeline.stages.network import NETWORK, ZONES
 from codecore.pipeline.workbench import Workbench
-
-T = TypeVar("T")
-KEPT_TEST = replace(RESULT, name="kept_test", page="compare", needs=())
-"""Stands for `RESULT` while that is made for a kept run, on which the inputs now have no effect."""
+from codecore.ui.state.history import History, State, Step, as_when_made
+from codecore.ui.state.runner import KEPT_TEST, Runner
 
 
-@dataclass(eq=False)
-class Running:
-    """A job, and the stages whose values it will yield."""
+class Refusal(NamedTuple):
+    """Streets that were asked for and did not come. Without an error, the user cancelled."""
 
-    job: Job
-    goal: Stage[Any]
-    plan: list[Stage[Any]]
-    inputs: Inputs
-    collected: int = 0
-
-    @property
-    def has_news(self) -> bool:
-        """Whether there is anything for `Workspace.advance` to take in and a page to show."""
-        fresh = self.plan[self.collected : len(self.job.outputs)]
-        return self.job.ended.is_set() or any(stage.shown_at_once for stage in fresh)
+    source: Source
+    error: CodeError | None
 
 
-class Workspace(Workbench):
-    """A workbench whose stages are made by a worker. An error or a cancel loses nothing."""
+class Workspace(Runner):
+    """Every change goes through `changing`, which makes it one step of the history.
+
+    New streets replace much, and may fail minutes later. So that step stays on trial until they
+    have their zones, and is taken back if they cannot be had.
+    """
 
     def __init__(self, pool: Pool, inputs: Inputs | None = None) -> None:
-        super().__init__(inputs or Inputs())
-        self.pool = pool
-        self.running: Running | None = None
-        self._goals: list[Stage[Any]] = []
-        self._failed: dict[Stage[Any], Made[CodeError]] = {}
-        self._views: dict[str, tuple[tuple[object, ...], Any]] = {}
-        # Streamlit starts a rerun without waiting for the run before it to stop.
-        self._turn = threading.RLock()
+        super().__init__(pool, inputs)
+        self.history = History()
+        self.refusal: Refusal | None = None
+        self.resets = 0
+        """How often inputs have been set by something other than their own controls."""
+        self._trial: Step | None = None
+        self._before: State | None = None
+        """How the work stood, while a change is being made."""
+        self._is_choosing_source = False
 
-    @property
-    def is_empty(self) -> bool:
-        """Whether there is nothing here to lose."""
-        return not (self.made or self.runs or self.running) and self.inputs == Inputs()
+    @contextmanager
+    def changing(self, *, resets: bool = False) -> Iterator[None]:
+        """Make all that is done within one step, or none of it if that raises. Jobs wait for it."""
+        with self._turn:
+            self.resets += resets
+            is_outermost = self._before is None
+            with self._whole():
+                yield
+                if not is_outermost:
+                    return
+                step = self._step()
+                if step.changed or step.changes_runs:
+                    self.history.add(step)
+                    self.history.undone = []
+                    self._recall()
+                if "source" in step.changed:
+                    is_at_risk = self._is_choosing_source and NETWORK in step.before.made
+                    self._trial = step if is_at_risk else None
 
-    def meanwhile(self, stage: Stage[T], same: Sequence[str]) -> T | None:
-        """Return the current value, or the last while the next is made from the `same` inputs."""
-        made = self.made.get(stage)
-        if made and self.is_coming(stage) and not {*same} & {*self.differences(stage, made.inputs)}:
-            return made.value
-        return self.current(stage)
-
-    def changes_since(self, stage: Stage[Any]) -> list[str]:
-        """Return, in a user's words, what has changed since a stage was last made."""
-        made = self.made.get(stage)
-        return in_words(self.differences(stage, made.inputs)) if made else []
-
-    def failure(self, stage: Stage[Any]) -> CodeError | None:
-        """Return why a stage could not be made from the inputs as they are now."""
-        failed = self._failed.get(stage)
-        return None if failed is None or self.differences(stage, failed.inputs) else failed.value
-
-    def can_make(self, stage: Stage[Any]) -> bool:
-        """Return whether the user has given all that a stage requires."""
-        return not any(earlier.lacks(self.inputs) for earlier in stage.lineage)
-
-    def is_coming(self, stage: Stage[Any]) -> bool:
-        """Return whether a stage is being made, or is waiting its turn."""
-        running, goals = self.running, list(self._goals)
-        if running and not self.differences(stage, running.inputs):
-            goals.append(running.goal)
-        return not self.is_current(stage) and any(stage in goal.lineage for goal in goals)
-
-    def is_in_hand(self, stage: Stage[Any]) -> bool:
-        """Return whether the job has reached a stage, though the inputs may have changed since."""
-        running = self.running
-        return running is not None and running.plan[running.collected :][:1] == [stage]
+    def change(self, name: str, value: object) -> None:
+        with self.changing():
+            super().change(name, value)
 
     def choose_source(self, source: Source) -> None:
         """Set the network's source. Units, edits and the demo's counts do not follow."""
-        if source != self.inputs.source:
-            self.inputs = replace(
-                self.inputs, network_crs=None, length_unit=None, open_gaps=(), zone_edits=()
-            ).with_values_of(Inputs(), ["network_settings"])
-        if self.inputs.simulated:
-            self.inputs = replace(
-                self.inputs, counts_file=None, count_settings=CountSettings(), corrections=()
-            )
-        self.change("source", source)
+        with self.changing(resets=True):
+            if self._trial and source != self.inputs.source:
+                self._end_trial()
+                self._before = self._state()
+            self.refusal, self._is_choosing_source = None, True
+            self.inputs = _with_source(self.inputs, source)
+
+    def take_up(self, inputs: Inputs, values: Mapping[Stage[Any], object] | None = None) -> None:
+        """Go on from other inputs and what was made of them, as one step."""
+        with self.changing(resets=True):
+            self._move_to(inputs, {it: Made(value, inputs) for it, value in (values or {}).items()})
 
     def restore(self, stage: Stage[Any]) -> None:
-        """Put back the inputs from which a stage was last made."""
-        self.inputs = self.inputs.with_values_of(self.made[stage].inputs, stage.depends_on)
+        """Take back, each one whole, the changes since a stage was last made."""
+        with self.changing(resets=True):
+            steps = reversed(self.history.done)
+            inputs = as_when_made(self.inputs, stage, self.made[stage].inputs, steps)
+            self._move_to(inputs, {})
+            self._request_basics()
 
-    def start_again(
-        self,
-        inputs: Inputs,
-        made: Mapping[Stage[Any], Made[Any]] | None = None,
-        runs: Sequence[Run] = (),
-    ) -> None:
-        """Discard all the work, and begin from the given inputs and what was made of them."""
+    def undo(self) -> None:
+        """Take back the last step."""
         with self._turn:
-            self.cancel()
-            self.inputs, self.runs = inputs, tuple(runs)
-            self.made, self._failed, self._views = dict(made or {}), {}, {}
+            if self.history.done:
+                self.history.undone.append(self._reverse(self.history.done.pop()))
 
-    def take_up(self, inputs: Inputs, values: Mapping[Stage[Any], object]) -> None:
-        """Stop the job, and go on from other inputs and what was made of them. The rest is kept."""
+    def redo(self) -> None:
+        """Do again the step that was last undone."""
         with self._turn:
-            self.cancel()
-            self.inputs = inputs
-            for stage, value in values.items():
-                self.made[stage] = Made(value, inputs)
-                self._failed.pop(stage, None)
-
-    def finish_test(self, run: Run) -> None:
-        """Have a kept run tested on hidden counts, unless a job is in hand."""
-        with self._turn:
-            if self.running is None:
-                self._failed.pop(KEPT_TEST, None)
-                known = {ESTIMATE.name: run.result, TOWN.name: None}
-                job = self.pool.submit(made_in_turn, [RESULT], known, run.inputs)
-                self.running = Running(job, KEPT_TEST, [KEPT_TEST], run.inputs)
+            if self.history.undone:
+                self.history.add(self._reverse(self.history.undone.pop()))
 
     def open(self, other: Workbench) -> None:
-        """Replace all the work with another's, as from a file. Nothing is downloaded or solved."""
-        self.start_again(other.inputs, other.made, other.runs)
-        # The Counts page shows the file's rows, which a saved study does not hold.
-        for stage in COUNT_STAGES if self.is_current(NETWORK) else (READING,):
-            self.request(stage)
+        """Replace all the work with another's, as one step. Nothing is downloaded or solved."""
+        with self.changing(resets=True):
+            Runner.cancel(self)
+            self.inputs, self.made, self.runs = other.inputs, dict(other.made), other.runs
+            self.refusal, self._failed, self._views = None, {}, {}
+            self._request_basics()
 
-    def request(self, goal: Stage[Any]) -> None:
-        """Have a stage made, with whatever it needs that is missing or out of date."""
-        for stage in goal.lineage:
-            self._failed.pop(stage, None)
-        self._goals.append(goal)
-        self.advance()
+    def start_again(self, other: Workbench | None = None) -> None:
+        """Put down all the work with its history, and go on with another study or with none."""
+        with self._turn:
+            self.history = History()
+            self.inputs, self.made = Inputs(), {}
+            self.open(other or Workbench(Inputs()))
+            self.history, self._trial = History(), None
+
+    def settled(self) -> Workbench:
+        """Return a copy of the work, without streets that are still on trial."""
+        with self._turn:
+            return Workbench(*(self._without_trial() if self._trial else self._state()))
+
+    def marks(self) -> list[object]:
+        """Return values that are quick to compare, of which one is another after any change."""
+        with self._turn:
+            return [self.inputs, self.runs, self._trial, *self.made.values(), *self.goals]
 
     def cancel(self) -> None:
-        """Stop the work in hand. The stages that it had finished are kept."""
         with self._turn:
-            self._goals.clear()
-            if self.running:
-                self.pool.cancel(self.running.job)
-                self._collect(self.running)
-
-    def forget_orders(self, but_for: Iterable[Stage[Any]]) -> None:
-        """Drop all that was made to order, or waits to be, unless it leads to one of these."""
-        wanted = {stage for goal in but_for for stage in goal.lineage}
-
-        def is_wanted(stage: Stage[Any]) -> bool:
-            return stage in wanted or not isinstance(stage, MadeToOrder)
-
-        with self._turn:
-            self._goals = [*filter(is_wanted, self._goals)]
-            self.made = {stage: made for stage, made in self.made.items() if is_wanted(stage)}
-
-    def put_first(self, goal: Stage[Any]) -> None:
-        """Have a stage made at once, in place of any other that is being made to order."""
-        with self._turn:
-            running = self.running
-            if running and isinstance(running.goal, MadeToOrder) and running.goal != goal:
-                self.cancel()
-            self.request(goal)
+            was_coming = self.is_coming(ZONES) or self.is_coming(NETWORK)
+            super().cancel()
+            if self._trial and was_coming and not self.is_current(ZONES):
+                self._refuse(None)
 
     def advance(self) -> None:
-        """Take in what the job has made, and start the next one."""
         with self._turn:
-            if running := self.running:
-                if self._goals and self._is_superseded(running):
-                    self.pool.cancel(running.job)
-                self._collect(running)
-            self._follow_period(running)
-            while self.running is None and self._goals:
-                self._start(self._goals.pop(0))
+            if self._before:
+                return
+            super().advance()
+            if self._trial and self.is_current(ZONES):
+                self._trial = None
+            elif self._trial and (error := self.failure(NETWORK)) and not self._has_remedy(error):
+                self._refuse(error)
 
-    def view(self, name: str, build: Callable[..., T], *arguments: object) -> T:
-        """Return `build(*arguments)`, kept under a name until the arguments are others."""
-        if name not in self._views or self._views[name][0] != arguments:
-            self._views[name] = arguments, build(*arguments)
-        return self._views[name][1]
+    @contextmanager
+    def _whole(self) -> Iterator[None]:
+        state, goals, failed = self._state(), self.goals, dict(self._failed)
+        trial, history, refusal = self._trial, copy(self.history), self.refusal
+        if is_outermost := self._before is None:
+            self._before, self._is_choosing_source = state, False
+        try:
+            yield
+        except BaseException:
+            self.inputs, made, self.runs = state
+            self.made, self._failed = dict(made), failed
+            self._trial, self.history, self.refusal = trial, history, refusal
+            # A job that was stopped on the way is started again.
+            in_hand = (KEPT_TEST, self.running and self.running.goal)
+            self._goals = [goal for goal in goals if goal not in in_hand]
+            raise
+        finally:
+            if is_outermost:
+                self._before = None
+                self.advance()
 
-    def _follow_period(self, last: Running | None) -> None:
-        """Make the network again, and what was being made of it, if the counts' period asks."""
-        had_network = self.is_current(NETWORK)
-        # Only a network that is up to date shows whether the period matters to it.
-        must_wait = not had_network and (NETWORK in self.made or self.is_coming(NETWORK))
-        if must_wait or not follow_counted_period(self):
-            return
-        again: list[Stage[Any]] = [ZONES, *COUNT_STAGES] if had_network else []
-        if last and last.goal is not KEPT_TEST:
-            again.append(last.goal)
-        self._goals[:0] = again
+    def _step(self) -> Step:
+        assert self._before is not None
+        return Step(self._before, self.inputs, self.runs)
+
+    def _state(self) -> State:
+        return State(self.inputs, dict(self.made), self.runs)
+
+    def _reverse(self, step: Step) -> Step:
+        """Take a step back, and return that as a step."""
+        with self._whole():
+            self.resets += 1
+            self.refusal = None
+            if step is self._trial:
+                self._trial = None
+            self._move_to(step.taken_from(self.inputs), step.before.made)
+            if step.changes_runs:
+                self.runs = step.before.runs
+            self._request_basics()
+            return self._step()
+
+    def _move_to(self, inputs: Inputs, offered: Mapping[Stage[Any], Made[Any]]) -> None:
+        """Take other inputs, and give up the jobs and the values that were for other streets."""
+        left, self.inputs = self.inputs, inputs
+        self._goals = [it for it in self._goals if not self.differences(it, left)]
         if self.running and self._is_superseded(self.running):
-            self.pool.cancel(self.running.job)
-            self._collect(self.running)
+            self._stop_job()
+        self.made = _merged(inputs, self.made, offered)
+        for stage in offered:
+            self._failed.pop(stage, None)
+        self._recall()
 
-    def _is_superseded(self, running: Running) -> bool:
-        left = running.plan[len(running.job.outputs) :]
-        return any(self.differences(stage, running.inputs) for stage in left)
+    def _recall(self) -> None:
+        """Take from the history whatever fits the inputs again."""
+        held = {stage for step in self.history.done for stage in step.before.made}
+        for stage in {it for it in held if not isinstance(it, MadeToOrder)} | {*self.made}:
+            if not self.is_current(stage):
+                found = self.history.values(stage)
+                if made := next(
+                    (it for it in found if not self.differences(stage, it.inputs)), None
+                ):
+                    self.made[stage] = made
+        if self.is_current(RESULT) and not self.is_current(ESTIMATE):
+            self.made[ESTIMATE] = self.made[RESULT]
+        # Zones and counts are positions in a network, and no use once that has been replaced.
+        if not self.is_current(NETWORK):
+            for stage in [it for it in self.made if NETWORK in it.needs and self.is_current(it)]:
+                del self.made[stage]
 
-    def _start(self, goal: Stage[Any]) -> None:
-        plan, known = self.plan(goal), self.known(goal)
-        if not plan or not self.can_make(goal) or any(map(self.failure, plan)):
-            return
-        work = made_in_turn
-        if isinstance(goal, MadeToOrder):
-            # A forecast is small, so copying what it does not use would be much of its time.
-            needed = {NETWORK.name, *(need.name for stage in plan for need in stage.needs)}
-            known = {name: value for name, value in known.items() if name in needed}
-            work = partial(made_in_turn, longest_pause=2.5)
-        job = self.pool.submit(work, plan, known, self.inputs, shared=[*known.values()])
-        self.running = Running(job, goal, plan, self.inputs)
+    def _request_basics(self) -> None:
+        """Ask for what is quick, needs no download, and the first pages show."""
+        basics = (ZONES, *COUNT_STAGES) if self.is_current(NETWORK) else (READING,)
+        for stage in basics:
+            if not self.is_current(stage):
+                self.request(stage)
 
-    def _collect(self, running: Running) -> None:
-        # Read first: outputs may still arrive until the job has ended.
-        ended = running.job.ended.is_set()
-        for value in running.job.outputs[running.collected :]:
-            self.made[running.plan[running.collected]] = Made(value, running.inputs)
-            if running.plan[running.collected] in (RESULT, KEPT_TEST):
-                self.runs = with_test(self.runs, running.inputs, value, RESULT.depends_on)
-            running.collected += 1
-        if ended:
-            self.running = None
-            if running.job.error and running.collected < len(running.plan):
-                failed = running.plan[running.collected]
-                self._failed[failed] = Made(running.job.error, running.inputs)
+    def _has_remedy(self, error: CodeError) -> bool:
+        """Whether an answer or a setting could still make the streets load."""
+        is_file = isinstance(self.inputs.source, Upload)
+        return isinstance(error, Question) or (is_file and bool(mentioned([error.message])))
+
+    def _steps_on_trial(self) -> list[Step]:
+        """Return the trial's step and the later ones about the same streets, newest first."""
+        assert self._trial is not None
+        done = self.history.done
+        later = done[done.index(self._trial) + 1 :] if self._trial in done else done
+        return [*(it for it in reversed(later) if it.touches(NETWORK)), self._trial]
+
+    def _without_trial(self) -> State:
+        assert self._trial is not None
+        inputs = self.inputs
+        for step in self._steps_on_trial():
+            inputs = step.taken_from(inputs)
+        return State(inputs, _merged(inputs, self.made, self._trial.before.made), self.runs)
+
+    def _end_trial(self) -> None:
+        """Leave no trace of the streets on trial, in the work or in its history."""
+        steps, state = self._steps_on_trial(), self._without_trial()
+        self.history.done = [it for it in self.history.done if it not in steps]
+        self.history.undone, self._trial = [], None
+        self.resets += 1
+        self._move_to(state.inputs, state.made)
+
+    def _refuse(self, error: CodeError | None) -> None:
+        assert self.inputs.source is not None
+        with self._whole():
+            self.refusal = Refusal(self.inputs.source, error)
+            self.news += 1
+            self._end_trial()
+            self._request_basics()
+
+
+def _with_source(inputs: Inputs, source: Source) -> Inputs:
+    if source == inputs.source:
+        return inputs
+    if inputs.simulated:
+        inputs = replace(inputs, counts_file=None, count_settings=CountSettings(), corrections=())
+    of_the_streets = ["network_crs", "length_unit", "open_gaps", "zone_edits", "network_settings"]
+    return replace(inputs.with_values_of(Inputs(), of_the_streets), source=source)
+
+
+def _merged(
+    inputs: Inputs, held: Mapping[Stage[Any], Made[Any]], offered: Mapping[Stage[Any], Made[Any]]
+) -> dict[Stage[Any], Made[Any]]:
+    """Return the offered values, and those held that fit better or have no rival."""
+
+    def fits(stage: Stage[Any], made: Made[Any] | None) -> bool:
+        return made is not None and not inputs.differences(made.inputs, stage.depends_on)
+
+    kept = {
+        stage: made
+        for stage, made in held.items()
+        if not fits(stage, offered.get(stage))
+        and (fits(stage, made) or (stage not in offered and _is_of(inputs, stage, made)))
+    }
+    return {**offered, **kept}
+
+
+def _is_of(inputs: Inputs, stage: Stage[Any], made: Made[Any]) -> bool:
+    return NETWORK not in stage.lineage or made.inputs.source == inputs.source

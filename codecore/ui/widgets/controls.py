@@ -5,11 +5,10 @@ name of an input (see `Inputs.at`), and in `then` any stages to make as soon as 
 """
 
 import math
-from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import partial
 from operator import not_
-from typing import Any
+from typing import Any, NamedTuple
 
 import streamlit as st
 from streamlit.runtime.memory_uploaded_file_manager import MemoryUploadedFileManager
@@ -23,10 +22,17 @@ from codecore.core.settings import SHARE, Setting
 from codecore.pipeline.inputs import SETTINGS
 from codecore.pipeline.stages.graph import Stage
 from codecore.ui.state.session import workspace
+from codecore.ui.state.uninterrupted import uninterrupted
 from codecore.ui.widgets.text import plain
 
 Then = Sequence[Stage[Any]]
 _Binder = Callable[..., dict[str, Any]]
+
+
+class _Drawn(NamedTuple):
+    value: object
+    resets: int
+    renewals: int
 
 
 def panel(
@@ -118,11 +124,15 @@ def _upload(
     """
 
     def hold(file: InputFile | None) -> None:
-        if before:
-            before(file)
-        for each in clears:
-            workspace().change(each, None)
-        store(name, file, then)
+        def change() -> None:
+            with workspace().changing(resets=True):
+                if before:
+                    before(file)
+                for each in clears:
+                    workspace().change(each, None)
+                workspace().change(name, file)
+
+        attempt(change, then)
 
     drop_files(label, key or name, lambda files: hold(files[0]), **options)
     if file := workspace().inputs.at(name):
@@ -145,6 +155,7 @@ def drop_files(
     turn = st.session_state.setdefault(f"{name}_uploads", 0)
     key = f"{name}_{turn}"
 
+    @uninterrupted()
     def hand_over() -> None:
         given = st.session_state[key]
         # A slow browser can send the widget's value again, after its files have been released.
@@ -152,21 +163,11 @@ def drop_files(
         if files := [file for file in listed if isinstance(file, UploadedFile)]:
             st.session_state[f"{name}_uploads"] = turn + 1
             _release(files)
-            work, renewals = workspace(), _renewals()
-            before = work.inputs
-            take(tuple(InputFile(file.name, file.getvalue()) for file in files))
-            renewals.update(work.inputs.differences(before, SETTINGS))
+            with workspace().changing(resets=True):
+                take(tuple(InputFile(file.name, file.getvalue()) for file in files))
 
     with st.container(key=name):
         st.file_uploader(label, key=key, on_change=hand_over, **options)
-
-
-def _renewals() -> Counter[str]:
-    """Return how often an upload has reset each setting, which then gets a new widget.
-
-    A slow browser still reports the old widget's value, which would pass for the user's choice.
-    """
-    return st.session_state.setdefault("renewals", Counter())
 
 
 def _release(files: Sequence[UploadedFile]) -> None:
@@ -182,10 +183,12 @@ def store(name: str, value: object, then: Then) -> None:
     attempt(lambda: workspace().change(name, value), then)
 
 
+@uninterrupted()
 def attempt(change: Callable[[], None], then: Then = ()) -> bool:
-    """Make a change and have the stages in `then` made, or say why not. Return which."""
+    """Make a change whole and have the stages in `then` made, or say why not. Return which."""
     try:
-        change()
+        with workspace().changing():
+            change()
     except InputError as error:
         st.toast(plain(error), icon=":material/error:", duration="long")
         return False
@@ -204,23 +207,33 @@ def _bound(
 ) -> dict[str, Any]:
     """Return the options that tie a widget to an input."""
 
-    def change(given: object) -> None:
-        workspace().change(name, None if given is None else stored(given))
-
     def take(given: object) -> None:
-        if _renewals()[name] == renewal:
-            attempt(partial(change, given), then)
+        attempt(lambda: workspace().change(name, None if given is None else stored(given)), then)
 
-    value, renewal = workspace().inputs.at(name), _renewals()[name]
-    return tied(
-        place + name.replace(".", "-") + "_" * renewal,
-        empty if value is None else shown(value),
-        take,
-    )
+    value = workspace().inputs.at(name)
+    return tied(place + name.replace(".", "-"), empty if value is None else shown(value), take)
 
 
 def tied(key: str, value: object, take: Callable[[Any], object]) -> dict[str, Any]:
-    """Return the options that make a widget show `value`, and hand any other to `take`."""
+    """Return the options that make a widget show `value`, and hand any other to `take`.
+
+    Where an undo, an upload or another study has changed the value, the widget is a new one. A
+    slow browser still reports the old widget's value, which would pass for the user's choice.
+    """
+    drawn: dict[str, _Drawn] = st.session_state.setdefault("tied_widgets", {})
+    resets = workspace().resets
+    last = drawn.get(key, _Drawn(value, resets, 0))
+    renewals = last.renewals + (last.resets != resets and last.value != value)
+    drawn[key] = _Drawn(value, resets, renewals)
+    own_key = f"{key}_renewed_{renewals}" if renewals else key
+
+    def hand_over() -> None:
+        with uninterrupted(), workspace().changing():
+            if drawn[key].renewals == renewals:
+                given = st.session_state[own_key]
+                drawn[key] = drawn[key]._replace(value=given)
+                take(given)
+
     # On every run: if the one that set it is cut short, the browser answers with an empty widget.
-    st.session_state[key] = value
-    return {"key": key, "on_change": lambda: take(st.session_state[key])}
+    st.session_state[own_key] = value
+    return {"key": own_key, "on_change": hand_over}

@@ -7,13 +7,13 @@ from typing import Any, NoReturn
 
 import streamlit as st
 
-from codecore.core.errors import CodeError, DownloadError, Question
+from codecore.core.errors import CodeError, DownloadError, InputError, Question, SolverError
 from codecore.core.notices import Level, Notice, at_level
 from codecore.outputs.figures.text import listed
 from codecore.pipeline.inputs import Inputs
-from codecore.pipeline.stages.counts import READING
 from codecore.pipeline.stages.estimate import RESULT
 from codecore.pipeline.stages.graph import Stage
+from codecore.pipeline.stages.network import NETWORK, ZONES
 from codecore.ui.navigation import link_to
 from codecore.ui.state.session import workspace
 from codecore.ui.widgets import buttons
@@ -31,16 +31,16 @@ _FIRST_NEEDS = {
 
 def show_job() -> None:
     """Show the progress of the job in hand at the foot of the window, whatever the page."""
-    if workspace().running:
+    if (work := workspace()).running:
         with st.bottom:
-            _follow_job(itertools.count())
+            _follow_job(itertools.count(), work.news)
 
 
 @st.fragment(run_every=_POLL_SECONDS)
-def _follow_job(polls: Iterator[int]) -> None:
+def _follow_job(polls: Iterator[int], news: int) -> None:
     work = workspace()
     running = work.running
-    if running is None or running.has_news:
+    if running is None or running.has_news or work.news != news:
         st.rerun()
     job = running.job
     ahead = work.pool.jobs_ahead(job)
@@ -79,21 +79,26 @@ def show_failure(stage: Stage[Any], error: CodeError, *, here: str) -> None:
             "You can upload the streets instead. Use **Export** on openstreetmap.org, or take "
             "an extract from a service such as BBBike, and drop the file below."
         )
-    if work.last(stage) and not work.is_current(stage):
-        st.button(
-            "Go back to what last worked",
-            icon=":material/undo:",
-            on_click=_go_back,
-            args=(stage,),
-            key=f"restore_{stage.name}",
-        )
+    can_go_back = work.last(stage) and not work.is_current(stage)
+    if not (can_go_back or may_pass(error)):
+        return
+    with st.container(horizontal=True):
+        if may_pass(error):
+            goal = ZONES if stage is NETWORK else stage
+            buttons.request("Try again", goal, icon=":material/refresh:", key=f"retry_{stage.name}")
+        if can_go_back:
+            st.button(
+                "Go back to what last worked",
+                icon=":material/undo:",
+                on_click=work.restore,
+                args=(stage,),
+                key=f"restore_{stage.name}",
+            )
 
 
-def _go_back(stage: Stage[Any]) -> None:
-    workspace().restore(stage)
-    # A count file that cannot be used still has a reading, which has replaced the good one.
-    if READING in stage.lineage:
-        workspace().request(READING)
+def may_pass(error: CodeError | None) -> bool:
+    """Return whether a second try with the same inputs could succeed."""
+    return not isinstance(error, InputError | SolverError)
 
 
 def stop_unless_ready_for(stage: Stage[Any]) -> None:

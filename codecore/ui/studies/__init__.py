@@ -1,0 +1,1 @@
+"""Users' studies on disk, and the list of them on Start."""
