@@ -68,13 +68,14 @@ def bounds(*, progress: Progress = silent, **options: Unpack[BoundsKeywords]) ->
     check_request(work.inputs.bounds, work.make(STUDY, part_of(progress, 0, 0.15)).problem())
     named_pairs(work.make(SPACE, part_of(progress, 0.15, 0.5)), work.inputs.bounds.pairs)
     found = work.make(BOUNDS, part_of(progress, 0.5, 1))
-    if "save" in given:
-        write_study(given["save"], saved_from(work))
     assert found.links is not None
-    return Bounds(
+    outputs = Bounds(
         bounds=found.summary,
         od_bounds=found.pairs,
         link_bounds=found.links,
         uncounted_paths=uncounted_paths(found.space),
         alike_paths=alike_paths(found.space),
     )
+    if "save" in given:
+        write_study(given["save"], saved_from(work))
+    return outputs

@@ -110,9 +110,7 @@ def estimate(*, progress: Progress = silent, **options: Unpack[EstimateKeywords]
     notes = answers.all_notes if is_asked else answers.cautions * bool(answers.junctions)
     figures["warnings"] += notes
     figures["notices"] += notice_records(notes)
-    if "save" in given:
-        write_study(given["save"], saved_from(work))
-    return Estimate(
+    outputs = Estimate(
         link_flows=link_table(result),
         od_matrix=od_table(result),
         path_flows=path_table(result),
@@ -121,3 +119,6 @@ def estimate(*, progress: Progress = silent, **options: Unpack[EstimateKeywords]
         summary=figures,
         **answer_tables(answers, overall=is_asked),
     )
+    if "save" in given:
+        write_study(given["save"], saved_from(work))
+    return outputs

@@ -68,14 +68,15 @@ def scenario(
     work.make(RESULT if "save" in given else ESTIMATE, part_of(progress, 0, 0.3))
     stage = ranges_stage if given.get("ranges", True) else forecast_stage
     found = work.make(stage(asked.changes), part_of(progress, 0.3, 1))
-    if "save" in given:
-        write_study(given["save"], saved_from(work))
-    return ScenarioForecast(
+    outputs = ScenarioForecast(
         link_changes=link_changes(found),
         street_changes=street_changes(found),
         moved_trips=found.moved,
         summary=summary(asked.name, replace(found, notices=(*notices, *found.notices))),
     )
+    if "save" in given:
+        write_study(given["save"], saved_from(work))
+    return outputs
 
 
 def _from_file(given: dict[str, Any]) -> tuple[Scenario, tuple[Notice, ...]]:

@@ -17,6 +17,7 @@ from codecore.counts.mapping import read_mapping
 from codecore.counts.matching.extent import counts_extent
 from codecore.counts.settings import CountSettings
 from codecore.outputs.saved import SUFFIX, read_study
+from codecore.outputs.saved.file import check_savable
 from codecore.pipeline.inputs import BY_FLAG, SETTINGS, Download, Inputs, Source, Upload
 from codecore.pipeline.stages.counts import HELD_BACK, READING, follow_counted_period
 from codecore.pipeline.stages.graph import Stage
@@ -37,6 +38,8 @@ def workbench_for(given: Mapping[str, Any], *goals: Stage[Any]) -> Workbench:
         # This also keeps a slip from replacing one of the user's own files.
         ending = f" must end in {SUFFIX}, as {Path(save).stem}{SUFFIX}."
         raise InputError("A study's name" + about("save") + ending)
+    if save is not None:
+        check_savable(Path(save))
     cleared, is_saved = _cleared(given), "study" in given
     work = read_study(given["study"]).workbench() if is_saved else Workbench(Inputs())
     for stage in {stage for goal in goals for stage in goal.lineage} - set(PATHS.lineage):

@@ -30,6 +30,6 @@ def _plain(value: Any) -> Any:
 
 
 def check_folder(folder: File, outputs: Any) -> None:
-    """Refuse a folder that a class of `Outputs` cannot be written to, before any study is saved."""
+    """Refuse a folder that a class of `Outputs` cannot be written to, before the work is done."""
     names = [each.name + ending for each in fields(outputs) for ending in (".csv", ".json")]
     check_writable(Path(folder), names)

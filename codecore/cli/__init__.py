@@ -6,6 +6,7 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
+from codecore.cli.console import printing_news
 from codecore.cli.parsing import parser
 from codecore.core.errors import CodeError, DownloadError, InputError
 
@@ -24,7 +25,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         return launch(words[1:])
     options = vars(parser().parse_args(_negative_values_attached(words)))
     try:
-        import_module(f"{__name__}.{options.pop('command').replace('-', '_')}").run(**options)
+        with printing_news():
+            import_module(f"{__name__}.{options.pop('command').replace('-', '_')}").run(**options)
     except CodeError as error:
         print(f"codecore: {error}", file=sys.stderr)
         return BAD_INPUT if isinstance(error, InputError | DownloadError) else FAILED

@@ -1,11 +1,10 @@
 """`codecore assign`."""
 
-from pathlib import Path
 from typing import Any
 
 from codecore.api.assigning import Assigned, assign
 from codecore.api.outputs import check_folder
-from codecore.cli.console import show_progress, show_warnings, warn_of_other_results
+from codecore.cli.console import show_progress, show_warnings
 
 
 def run(out: str, **options: Any) -> None:
@@ -15,7 +14,6 @@ def run(out: str, **options: Any) -> None:
     found.write(out)
     summary = found.summary
     show_warnings(summary["warnings"])
-    warn_of_other_results(Path(out))
     print(
         f"{summary['trips']:,.0f} trips are assigned, to a relative gap of {summary['gap']:.1e}. "
         f"They take {summary['vehicle_hours']:,.0f} vehicle-hours. Results are in {out}."

@@ -5,13 +5,15 @@ from typing import Any
 from codecore.api.bounding import Bounds, bounds
 from codecore.api.outputs import check_folder
 from codecore.cli.console import show_progress, show_warnings
+from codecore.outputs.export.replacement import together
 
 
 def run(out: str, **options: Any) -> None:
     """Write the results, and say what they hold."""
     check_folder(out, Bounds)
-    found = bounds(progress=show_progress, **options)
-    found.write(out)
+    with together():
+        found = bounds(progress=show_progress, **options)
+        found.write(out)
     summary = found.bounds
     show_warnings(summary["warnings"])
     print(f"The counts allow {_totals(summary)}. Flows are in {summary['unit']}.")

@@ -1,8 +1,11 @@
 """What a command says while it runs."""
 
+import logging
 import sys
-from collections.abc import Sequence
-from pathlib import Path
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+from codecore.core.progress import NEWS
 
 
 def show_progress(share: float, doing: str) -> None:
@@ -17,7 +20,27 @@ def show_warnings(warnings: Sequence[str]) -> None:
         print(f"Warning: {warning}", file=sys.stderr)
 
 
-def warn_of_other_results(out: Path) -> None:
-    """Say so, if a `summary.json` now stands beside an estimate that it does not describe."""
-    if any(out.glob("od_matrix.*")):
-        show_warnings([f"{out} also holds files of an estimate, whose summary is now replaced."])
+class _Printer(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        if record.levelno >= logging.WARNING:
+            show_warnings([record.getMessage()])
+        else:
+            say(record.getMessage())
+
+
+def say(text: str) -> None:
+    show_warnings(())  # Wipes the line of progress.
+    print(text, flush=True)
+
+
+@contextmanager
+def printing_news() -> Iterator[None]:
+    """Print `NEWS` meanwhile."""
+    printer, level = _Printer(), NEWS.level
+    NEWS.addHandler(printer)
+    NEWS.setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        NEWS.removeHandler(printer)
+        NEWS.setLevel(level)

@@ -1,33 +1,29 @@
 """`codecore estimate`."""
 
-from pathlib import Path
 from typing import Any
 
 from codecore.api.estimating import Estimate, estimate
 from codecore.api.options import parsed
 from codecore.api.outputs import check_folder
-from codecore.cli.console import show_progress, show_warnings
-from codecore.outputs.answers.files import CONTENTS
-from codecore.outputs.export.day.tables import TABLES
-from codecore.outputs.export.named_files import file_name
+from codecore.cli.console import say, show_progress, show_warnings
+from codecore.outputs.export.replacement import together
 from codecore.outputs.figures.text import figure, total_words, uncounted_words
 
 
 def run(out: str, **options: Any) -> None:
     """Write the results, and say what they hold."""
-    ending, dynamic = options.get("format", "csv"), "dynamic" in options
+    dynamic = "dynamic" in options
     if dynamic:
         from codecore.api.dynamic import estimate_to_folder
 
-        summary = estimate_to_folder(out, parsed(options), show_progress, _say)
-        written = {f"{name}.{ending}" for name in (*TABLES, "slices")}
+        summary = estimate_to_folder(out, parsed(options), show_progress, say)
     else:
         check_folder(out, Estimate)
-        result = estimate(progress=show_progress, **options)
-        result.write(out)
+        with together():
+            result = estimate(progress=show_progress, **options)
+            result.write(out)
         summary = result.summary
-        written = {file_name(name, it) for name, it in vars(result).items() if it is not None}
-    show_warnings([*summary["warnings"], *_left_over(Path(out), written)])
+    show_warnings(summary["warnings"])
     fit = summary["fit"]["calibration"]
     if dynamic:
         solved = summary["slices"] - len(summary["failed_slices"])
@@ -62,17 +58,3 @@ def run(out: str, **options: Any) -> None:
 
 def _minor_roads(found: dict[str, float] | None) -> str:
     return f"Minor roads are missed by a factor of {found['typical_factor']:.1f}. " if found else ""
-
-
-def _left_over(out: Path, written: set[str]) -> list[str]:
-    """Warn of tables that an estimate of another kind wrote, which are the user's to delete."""
-    tables = (*TABLES, "slices", "turn_flows", *CONTENTS)
-    names = [*(f"{name}.{end}" for name in tables for end in ("csv", "parquet")), "cordon.json"]
-    names.remove("cordon.csv")  # As likely as not, that is the user's own file of nodes.
-    old = [name for name in names if name not in written and (out / name).exists()]
-    return [f"These files in {out} are not from this run: {', '.join(old)}."] if old else []
-
-
-def _say(text: str) -> None:
-    show_warnings(())  # Wipes the line of progress.
-    print(text, flush=True)

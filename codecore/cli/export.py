@@ -68,9 +68,8 @@ def run(
             files |= cordon_files(answers)
         else:
             files |= FORMATS[kind].files(result, forecasts, answers)
-    write_files(out, files)
-    if "gmns" in kinds:
-        gmns_folder.remove_old_turns(Path(out), files)
+    # An earlier export's turns would be read as all that this network allows.
+    write_files(out, files, removing={gmns_folder.TURNS} - files.keys() if "gmns" in kinds else ())
     print(f"Written to {out}: {', '.join(files)}")
 
 

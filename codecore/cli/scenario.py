@@ -1,21 +1,21 @@
 """`codecore scenario`."""
 
-from pathlib import Path
 from typing import Any
 
 from codecore.api.forecasting import ScenarioForecast, scenario
 from codecore.api.outputs import check_folder
-from codecore.cli.console import show_progress, show_warnings, warn_of_other_results
+from codecore.cli.console import show_progress, show_warnings
+from codecore.outputs.export.replacement import together
 
 
 def run(out: str, **options: Any) -> None:
     """Write the results, and say what they hold."""
     check_folder(out, ScenarioForecast)
-    found = scenario(progress=show_progress, **options)
-    found.write(out)
+    with together():
+        found = scenario(progress=show_progress, **options)
+        found.write(out)
     summary = found.summary
     show_warnings(summary["warnings"])
-    warn_of_other_results(Path(out))
     for change in summary["changes"]:
         if not change["passed_over"]:
             print(f"- {change['change']}")

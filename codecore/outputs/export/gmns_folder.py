@@ -1,6 +1,5 @@
 """Writing GMNS into a folder. Its file names are fixed, so they may be those of a user's model."""
 
-from collections.abc import Collection
 from pathlib import Path
 
 from codecore.core.errors import InputError
@@ -23,10 +22,3 @@ def refuse_own_model(folder: Path) -> None:
             f"{folder} holds GMNS files that are not from an export, and they would be lost: "
             f"{', '.join(found)}. Choose another folder" + about("out") + "."
         )
-
-
-def remove_old_turns(folder: Path, written: Collection[str]) -> None:
-    """Remove an earlier export's turns, which would be read as all that this network allows."""
-    if TURNS not in written:
-        with writing_to(folder):
-            (folder / TURNS).unlink(missing_ok=True)

@@ -1,8 +1,10 @@
 """Writing a study, and opening one with a clear message for whatever else the file may be."""
 
 import io
-import os
 import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -11,7 +13,7 @@ from codecore import __version__
 from codecore.core.errors import CodeError, InputError
 from codecore.core.files import InputFile, open_input
 from codecore.core.notices import about
-from codecore.outputs.export.folder import staged
+from codecore.outputs.export.folder import check_writable, staged
 from codecore.outputs.saved.archive import (
     MANIFEST,
     DamageError,
@@ -43,18 +45,24 @@ def study_bytes(saved: SavedStudy) -> bytes:
 def write_study(path: str | PathLike[str], saved: SavedStudy) -> None:
     """Write the file, replacing an earlier one only once it is complete."""
     path, content = Path(path), study_bytes(saved)
+    with staged(path.parent, [path.name], wording=partial(_saving_as, path)) as staging:
+        (staging / path.name).write_bytes(content)
+
+
+def check_savable(path: Path) -> None:
+    """Refuse a place in which a study could not be saved, before the work is done."""
+    check_writable(path.parent, [path.name], partial(_saving_as, path))
+
+
+@contextmanager
+def _saving_as(path: Path) -> Iterator[None]:
     try:
-        with staged(path.parent, [path.name]) as staging, (staging / path.name).open("wb") as file:
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-    except InputError as error:
-        if not isinstance(cause := error.__cause__, OSError):
-            raise
+        yield
+    except OSError as error:
         raise InputError(
-            f"The study cannot be saved as {path}: {cause.strerror}. Close any program that has "
+            f"The study cannot be saved as {path}: {error.strerror}. Close any program that has "
             "it open, make room, or choose another name" + about("save") + "."
-        ) from cause
+        ) from error
 
 
 def read_study(path: str | PathLike[str]) -> SavedStudy:
