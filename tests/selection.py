@@ -30,6 +30,7 @@ SLOW_FILES = {
     "figures/test_difference.py",
     "lab/test_own.py",
     "network/test_download.py",
+    "network/test_fair_use.py",
     "paths/test_search.py",
     "paths/test_size.py",
     "report/test_report.py",

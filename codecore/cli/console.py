@@ -7,15 +7,17 @@ from contextlib import contextmanager
 
 from codecore.core.progress import NEWS
 
+_WIDTH = 79
+
 
 def show_progress(share: float, doing: str) -> None:
     if sys.stderr.isatty():
-        print(f"{share:4.0%} {doing}".ljust(70), end="\r", file=sys.stderr, flush=True)
+        print(f"{share:4.0%} {doing}"[:_WIDTH].ljust(_WIDTH), end="\r", file=sys.stderr, flush=True)
 
 
 def show_warnings(warnings: Sequence[str]) -> None:
     if sys.stderr.isatty():
-        print(" " * 70, end="\r", file=sys.stderr)
+        print(" " * _WIDTH, end="\r", file=sys.stderr)
     for warning in warnings:
         print(f"Warning: {warning}", file=sys.stderr)
 

@@ -9,72 +9,63 @@ import json
 import os
 import sys
 import threading
-import time
+import traceback
 from collections import OrderedDict
 from typing import Any
 
 import osmnx
 import requests
 import shapely
-from osmnx import _overpass
-from osmnx._errors import InsufficientResponseError
-
-_RETRY_PAUSES = (10.0, 20.0)
-_BUSY = (429, 502, 503, 504)
+from osmnx import _nominatim, _overpass
 
 
 def answer(request: dict[str, Any]) -> dict[str, Any]:
-    """Return the `place` or the `replies` asked for, or else an `error` worded for a user."""
-    settings, deadline = osmnx.settings, time.monotonic() + request["seconds"]
+    """Ask once. Return the `results` or the `replies`, or else an `error` worded for a user."""
+    settings = osmnx.settings
     settings.doh_url_template = None
     settings.use_cache = False
     # Asking for the server's status first can cost a minute, and mirrors do not offer it.
     settings.overpass_rate_limit = False
     settings.overpass_url = settings.nominatim_url = request["url"]
     settings.requests_timeout = int(request["seconds"]) + 1
-    settings.http_user_agent = f"codecore, through {settings.http_user_agent}"
+    settings.http_user_agent = f"{request['agent']} OSMnx/{osmnx.__version__}"
     # Left to itself, osmnx retries 429 and 504 for ever.
     settings.requests_kwargs = {"hooks": {"response": lambda reply, **_: reply.raise_for_status()}}
-    tries = 0
-    while True:
-        tries += 1
-        try:
-            return _place(request["place"]) if "place" in request else _map_data(request)
-        except requests.HTTPError as error:
-            if error.response is None:
-                raise
-            status, pause = error.response.status_code, _pause(error.response, tries)
-            if status not in _BUSY:
-                return {"error": f"refused the request (HTTP {status})"}
-            if pause is None or time.monotonic() + pause >= deadline:
-                asked = "once" if tries == 1 else f"{tries} times"
-                return {"error": f"is too busy (HTTP {status}, asked {asked})"}
-            time.sleep(pause)
-        except requests.exceptions.ChunkedEncodingError:
-            return {"error": "broke off its reply"}
-        except requests.RequestException:
-            return {"error": "cannot be reached; this computer may be offline or behind a firewall"}
-        except (ValueError, KeyError):
-            return {"error": "sent a reply that is cut short or is not map data"}
-
-
-def _pause(response: requests.Response, tries: int) -> float | None:
-    if tries > len(_RETRY_PAUSES):
-        return None
-    asked = response.headers.get("Retry-After", "")
-    return float(asked) if asked.isdecimal() else _RETRY_PAUSES[tries - 1]
-
-
-def _place(query: str) -> dict[str, Any]:
     try:
-        found = osmnx.geocode_to_gdf(query).iloc[0]
-    except TypeError:
-        return {"place": None}
-    except InsufficientResponseError as error:
-        if "0 results" in str(error):
-            return {"place": None}
-        raise
-    return {"place": str(found.get("display_name", query)), "outline": found.geometry.wkt}
+        return _search(request) if "search" in request else _map_data(request)
+    except requests.HTTPError as error:
+        if error.response is None:
+            raise
+        return {
+            "error": f"refused the request (HTTP {error.response.status_code})",
+            "status": error.response.status_code,
+            "retry_after": error.response.headers.get("Retry-After", ""),
+        }
+    except requests.exceptions.ChunkedEncodingError:
+        return {"error": "broke off its reply"}
+    except requests.RequestException as error:
+        return {
+            "error": "cannot be reached; this computer may be offline or behind a firewall",
+            "is_refused": _is_refused(error),
+        }
+    except (ValueError, KeyError):
+        return {"error": "sent a reply that is cut short or is not map data"}
+
+
+def _is_refused(error: BaseException | None) -> bool:
+    if error is None or isinstance(error, requests.exceptions.ProxyError):
+        return False
+    return isinstance(error, ConnectionRefusedError) or _is_refused(error.__context__)
+
+
+def _search(request: dict[str, Any]) -> dict[str, Any]:
+    # osmnx's public function gives only the first polygon, whatever that is of.
+    asked: OrderedDict[str, int | str] = OrderedDict(q=request["search"], format="json")
+    asked.update(polygon_geojson=1, dedupe=0, limit=50)
+    if request["email"]:
+        asked["email"] = request["email"]
+    # This waits a second first, and so keeps all who take turns to Nominatim's one a second.
+    return {"results": _nominatim._nominatim_request(asked)}
 
 
 def _statements(request: dict[str, Any], within: str) -> str:
@@ -98,13 +89,24 @@ def _map_data(request: dict[str, Any]) -> dict[str, Any]:
     return {"replies": replies}
 
 
+def _end_with_the_caller() -> None:
+    """A caller that is killed gives up its turn, and this request must not overlap the next."""
+    os.read(sys.stdin.fileno(), 1)
+    os._exit(1)
+
+
 def main() -> None:
-    """Answer one request, and do not outlive its deadline even if the caller has gone."""
-    request = json.load(sys.stdin)
-    watchdog = threading.Timer(request["seconds"] + 5, os._exit, [1])
-    watchdog.daemon = True
-    watchdog.start()
-    sys.stdout.write(json.dumps(answer(request)))
+    """Answer the request on the first line of the input, unless the input is closed meanwhile."""
+    request = json.loads(sys.stdin.buffer.readline())
+    threading.Thread(target=_end_with_the_caller, daemon=True).start()
+    # The caller may be suspended, and then cannot end this at the deadline.
+    threading.Timer(request["seconds"] + 5, os._exit, [1]).start()
+    try:
+        print(json.dumps(answer(request)), flush=True)
+    except Exception:
+        traceback.print_exc()
+        os._exit(1)
+    os._exit(0)  # At once, lest a cancel come before the caller has noted a refusal.
 
 
 if __name__ == "__main__":

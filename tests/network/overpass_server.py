@@ -5,13 +5,16 @@
 
 `server.script` lists how the next requests fail: an HTTP status, "remark", "empty", "silence",
 "trickle", "cut" or "html". Once it is used up, `reply` is served. `server.places` maps a place
-name to its (west, south, east, north).
+name to its (west, south, east, north), or to a list of results. `server.visits` has each request's
+time and headers. Each answer takes `server.delay` seconds.
 """
 
 import json
 import threading
+import time
 from contextlib import contextmanager, suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from types import SimpleNamespace
 from urllib.parse import parse_qs, urlsplit
 
 import osmium
@@ -25,6 +28,7 @@ class StandIn(ThreadingHTTPServer):
         super().__init__(("127.0.0.1", 0), Handler)
         self.reply, self.places = reply, dict(places)
         self.script, self.queries, self.searches = [], [], []
+        self.visits, self.retry_after, self.delay = [], "0", 0
         self.closing = threading.Event()
         address = f"http://127.0.0.1:{self.server_port}"
         self.environment = {
@@ -42,7 +46,7 @@ class Handler(BaseHTTPRequestHandler):
         name = parse_qs(url.query)["q"][0]
         self.server.searches.append(name)
         box = self.server.places.get(name)
-        return self.answer([place(name, *box)] if box else [])
+        return self.answer([place(name, *box)] if isinstance(box, tuple) else box or [])
 
     def do_POST(self):
         form = parse_qs(self.rfile.read(int(self.headers["Content-Length"])).decode())
@@ -52,6 +56,9 @@ class Handler(BaseHTTPRequestHandler):
         return self.answer(self.server.reply)
 
     def answer(self, content):
+        server = self.server
+        server.visits.append(SimpleNamespace(at=time.time(), path=self.path, headers=self.headers))
+        server.closing.wait(server.delay)
         step = self.server.script.pop(0) if self.server.script else None
         if step == "remark":
             content = content | {"elements": content["elements"][:-5], "remark": TIME_OUT}
@@ -77,7 +84,7 @@ class Handler(BaseHTTPRequestHandler):
     def send(self, status, body, length=None):
         self.send_response(status)
         self.send_header("Content-Length", str(length or len(body)))
-        self.send_header("Retry-After", "0")
+        self.send_header("Retry-After", self.server.retry_after)
         self.end_headers()
         self.wfile.write(body)
 
@@ -94,6 +101,16 @@ def place(name, west, south, east, north):
         "boundingbox": [str(edge) for edge in (south, north, west, east)],
         "geojson": shapely.geometry.mapping(shapely.box(west, south, east, north)),
     }
+
+
+def result(name, number, tag, box, importance=0.5, *, is_point=False):
+    """Return a search's result with its tag, such as `place=town`."""
+    found = place(name, *box)
+    group, kind = tag.split("=")
+    found |= {"display_name": name, "class": group, "type": kind, "importance": importance}
+    if is_point:
+        found["geojson"] = shapely.geometry.mapping(shapely.box(*box).centroid)
+    return found | {"osm_type": "node" if is_point else "relation", "osm_id": number}
 
 
 def reply_from(path):

@@ -9,39 +9,13 @@ import pytest
 import shapely
 
 from codecore.core.errors import DownloadError, InputError
-from codecore.network import cache, download
+from codecore.network import asking, cache
 from codecore.network.download import download_network
 from codecore.network.read import read_network
-from tests.network.maps import area, assert_same, bans, reply, restriction, way
-from tests.network.overpass_server import overpass_server
+from tests.network.downloading import BOX, TOWN
+from tests.network.maps import area, assert_same, bans, reply, way
 
-BOX = (23.99, 59.99, 24.009, 60.02)
-TOWN = reply(
-    way(1, [101, 201]),
-    way(2, [201, 301, 401, 501, 601]),
-    way(3, [201, 202]),
-    restriction(1, 201, 3, "no_left_turn"),
-)
-
-
-@pytest.fixture(autouse=True)
-def server(monkeypatch):
-    with overpass_server(TOWN) as server:
-        for name, value in server.environment.items():
-            monkeypatch.setenv(name, value)
-        yield server
-
-
-@pytest.fixture
-def in_process(monkeypatch):
-    """Call osmnx here, which spares a test the seconds that importing it again would take."""
-    from codecore.network.osmnx_request import answer, osmnx
-
-    for name in osmnx.settings.__annotations__:
-        monkeypatch.setattr(osmnx.settings, name, getattr(osmnx.settings, name))
-    monkeypatch.setattr(
-        download, "_osmnx_answer", lambda _, request, *__: answer(request | {"seconds": 60})
-    )
+pytestmark = pytest.mark.usefixtures("server")
 
 
 @pytest.mark.usefixtures("in_process")
@@ -56,7 +30,7 @@ def test_london_by_name_equals_the_file_and_is_asked_for_once(server, shared):
 
 
 def test_a_busy_server_is_retried_and_roads_are_cut_at_the_edge(server):
-    server.script = [429, 504]
+    server.script = [503, 504]
     look_up = socket.getaddrinfo
     network = download_network(shapely.box(*BOX), road_classes=["primary", "residential"])
     assert list(network.nodes.ids[network.nodes.on_edge]) == ["501"]
@@ -71,9 +45,8 @@ def test_a_busy_server_is_retried_and_roads_are_cut_at_the_edge(server):
 @pytest.mark.parametrize(
     ("script", "cause", "requests"),
     [
-        ([429] * 9, "too busy .HTTP 429", 3),
         ([504] * 9, "too busy .HTTP 504", 3),
-        ([403], "refused", 1),
+        ([400], "refused", 1),
         (["remark"], "timed out", 1),
         (["empty"], "no drivable road", 1),
         (["cut"], "broke off", 1),
@@ -86,15 +59,15 @@ def test_a_failure_is_explained_and_not_cached(server, script, cause, requests):
     with pytest.raises(DownloadError, match=f"{cause}.*upload"):
         download_network(BOX)
     assert len(server.queries) == requests
-    assert not os.listdir(os.environ["CODECORE_CACHE_DIR"])  # noqa: PTH208
+    assert not cache.downloads_folder().exists()
 
 
 @pytest.mark.parametrize("step", ["silence", "trickle"])
 def test_a_server_that_never_finishes_meets_the_deadline(server, monkeypatch, step):
     server.script = [step]
     # The clock jumps once the request has arrived, however slowly the test machine runs.
-    clock = SimpleNamespace(monotonic=lambda: 1000.0 * bool(server.queries), sleep=time.sleep)
-    monkeypatch.setattr(download, "time", clock)
+    clock = SimpleNamespace(monotonic=lambda: time.monotonic() + 1000 * bool(server.queries))
+    monkeypatch.setattr(asking, "time", clock)
     with pytest.raises(DownloadError, match=r"did not answer within 180 seconds.*upload"):
         download_network(BOX)
     assert len(server.queries) == 1
@@ -104,14 +77,6 @@ def test_a_server_that_never_finishes_meets_the_deadline(server, monkeypatch, st
 def test_a_reply_that_lacks_nodes_is_refused(server):
     server.reply = reply(way(1, [101, 201, 301]), missing=[301])
     with pytest.raises(DownloadError, match="incomplete"):
-        download_network(BOX)
-
-
-@pytest.mark.usefixtures("in_process")
-def test_a_server_that_is_down(server):
-    server.shutdown()
-    server.server_close()
-    with pytest.raises(DownloadError, match=r"cannot be reached.*upload"):
         download_network(BOX)
 
 
