@@ -40,10 +40,12 @@ from codecore.zones.model import Zones
 _WORLD = (-150.0, -45.0, 160.0, 68.0)
 
 
-def area_map(bounds: Bounds | None) -> folium.Map:
-    """Return a map on which to draw a rectangle or polygon, opened at `bounds` (W, S, E, N)."""
-    drawn = base_map(bounds or _WORLD, outline=bounds is not None)
+def area_map(bounds: Bounds | None, area: shapely.Polygon | None = None) -> folium.Map:
+    """Return a map on which to draw a shape, opened at the last one or at `bounds` (W, S, E, N)."""
+    drawn = base_map(area.bounds if area else bounds or _WORLD, outline=bool(bounds and not area))
     drawn.add_child(Call("area", None))
+    if area:
+        drawn.add_child(Call("lastArea", [[lat, lon] for lon, lat in area.exterior.coords[:-1]]))
     return drawn
 
 

@@ -1,15 +1,21 @@
 """The Network page's choice of where the streets come from."""
 
+from typing import Any
+
+import shapely
 import streamlit as st
 
+from codecore.core.config import config
 from codecore.core.errors import DownloadError
 from codecore.core.files import InputFile
 from codecore.core.notices import Level, at_level
 from codecore.network.sense import mentioned
+from codecore.network.services import NOMINATIM, OVERPASS, TILES_POLICY
 from codecore.network.settings import FORMATS, FileSettings
 from codecore.outputs.figures.mapping.placing import extent
 from codecore.pipeline.inputs import Download, Source, Upload
 from codecore.pipeline.stages.network import NETWORK, ZONES
+from codecore.ui.network.in_use import load, show_in_use
 from codecore.ui.state.session import workspace
 from codecore.ui.widgets import controls
 from codecore.ui.widgets.map_view import pick_area
@@ -21,37 +27,72 @@ _OF_FILES = {"length_unit", "crs", *vars(FileSettings())}
 
 def choose_source() -> bool:
     """Show the ways to get a network. Return whether the user has chosen to draw an area."""
+    state, work = st.session_state, workspace()
+    made = work.last(NETWORK)
+    in_use = made.inputs.source if made else None
+    # Streets that are only asked for may be refused, and the form must then stay as it was.
+    if (held := in_use or work.inputs.source) != (before := state.get("source_shown")):
+        state["source_shown"], state["is_redrawing"] = held, False
+        if before or isinstance(work.inputs.source, Download | Upload):
+            _fill_in(work.inputs.source)
+    state.setdefault("way", "Place")
+    with st.container():
+        show_in_use()
     way = st.segmented_control(
         "Where the streets come from",
         ["Place", "Box", "Draw", "Upload"],
-        default="Place",
         required=True,
         width="stretch",
         label_visibility="collapsed",
         key="way",
         persist_state="session",
     )
-    if way == "Place":
-        _by_place()
-    elif way == "Box":
-        _by_box()
-    elif way == "Draw":
-        st.caption("Draw the area on the map, then download its streets from OpenStreetMap.")
-    if way == "Upload" or isinstance(workspace().failure(NETWORK), DownloadError):
-        _by_upload()
-    return way == "Draw"
+    is_drawn = isinstance(in_use, Download) and isinstance(in_use.area, shapely.Geometry)
+    is_drawing = way == "Draw" and (not is_drawn or state.get("is_redrawing", False))
+    with st.container():
+        if way == "Place":
+            _by_place()
+        elif way == "Box":
+            _by_box()
+        elif is_drawing:
+            st.markdown("Draw the area on the map, then download its streets.")
+        if way == "Draw" and is_drawn:
+            st.button(
+                "Back to the streets" if is_drawing else "Change the area",
+                width="stretch",
+                on_click=state.update,
+                args=({"is_redrawing": not is_drawing},),
+            )
+        if way != "Upload":
+            st.caption(policies())
+        if way == "Upload" or isinstance(work.failure(NETWORK), DownloadError):
+            _by_upload(in_use)
+    return is_drawing
+
+
+def policies() -> str:
+    """Return Markdown that links the rules of the services that a download uses."""
+    links = [f"[streets]({OVERPASS.policy})", f"[place search]({NOMINATIM.policy})"]
+    links += [f"[background map]({TILES_POLICY})"] * bool(config().tiles_url)
+    return f"OpenStreetMap's servers are shared. Usage policies: {', '.join(links)}."
 
 
 def draw_area() -> None:
     """Show the map to draw on, and the button that downloads what is drawn."""
-    made = workspace().last(NETWORK)
+    state, made = st.session_state, workspace().last(NETWORK)
     lines = made.value.links.geometry if made else None
+    # Giving the map each new shape would load it again. The button shows whether it is up already.
+    if "download_drawn" not in state or "area_at_first" not in state:
+        state["area_at_first"] = state.get("drawn_area")
     above = st.container()
-    area = pick_area(None if lines is None else extent(lines), key="area")
+    bounds = None if lines is None else extent(lines)
+    area = state["drawn_area"] = pick_area(bounds, key="area", drawn=state["area_at_first"])
 
     def download() -> None:
-        st.session_state["way"] = "Place"
-        _load(Download(area))
+        state["area_at_first"] = area
+        if made and made.inputs.source == Download(area):
+            state["is_redrawing"] = False
+        load(Download(area))
 
     above.button(
         "Download the drawn area",
@@ -59,6 +100,7 @@ def draw_area() -> None:
         icon=":material/download:",
         disabled=area is None,
         on_click=download,
+        key="download_drawn",
     )
 
 
@@ -86,16 +128,25 @@ def source_settings() -> None:
         controls.show("road_classes")
 
 
-def _load(source: Source) -> None:
-    work = workspace()
-    work.choose_source(source)
-    work.request(ZONES)
+def _fill_in(source: Source | None) -> None:
+    """Make the form show a source, and nothing of an earlier one."""
+    form: dict[str, Any] = {"way": "Place", "place": "", "drawn_area": None} | dict.fromkeys(_SIDES)
+    match source:
+        case Upload():
+            form["way"] = "Upload"
+        case Download(str(place)):
+            form["place"] = place
+        case Download(tuple(box)):
+            form |= {"way": "Box"} | dict(zip(_SIDES, map(float, box), strict=True))
+        case Download(shape):
+            form |= {"way": "Draw", "drawn_area": shape}
+    st.session_state.update(form, area_at_first=form["drawn_area"])
 
 
 def _by_place() -> None:
     def download() -> None:
         if place := st.session_state["place"].strip():
-            _load(Download(place))
+            load(Download(place))
         else:
             st.toast("Type the name of a place first.")
 
@@ -118,7 +169,7 @@ def _by_box() -> None:
         if None in box:
             st.toast("Give all four sides of the box first.")
         else:
-            _load(Download((west, south, east, north)))
+            load(Download((west, south, east, north)))
 
     for column, (side, most) in zip([*st.columns(2), *st.columns(2)], _SIDES.items(), strict=True):
         column.number_input(
@@ -127,9 +178,9 @@ def _by_box() -> None:
     st.button("Download streets", type="primary", width="stretch", on_click=download)
 
 
-def _by_upload() -> None:
+def _by_upload(in_use: Source | None) -> None:
     def take(files: tuple[InputFile, ...]) -> None:
-        _load(Upload(files))
+        load(Upload(files))
 
     controls.drop_files(
         "Network file",
@@ -138,7 +189,7 @@ def _by_upload() -> None:
         accept_multiple_files=True,
         help=f"{FORMATS}. Choose a network's files together.",
     )
-    if isinstance(source := workspace().inputs.source, Upload):
+    if isinstance(source := workspace().inputs.source, Upload) and source != in_use:
         st.markdown(":material/description: " + plain(", ".join(f.name for f in source.files)))
     else:
         st.caption("OpenStreetMap, osmnx, GMNS, TNTP, SUMO, or a GIS layer of lines.")

@@ -42,11 +42,16 @@ def show_map(
     _mount(drawn, key=key, height=height, returned=returned, on_change=hand_over, overlay=overlay)
 
 
-def pick_area(bounds: Bounds | None, *, key: str) -> shapely.Polygon | None:
-    """Show a map opened at `bounds`, and return the area drawn on it in longitude and latitude."""
-    drawings = _mount(area_map(bounds), key=key, height=480, returned=["all_drawings"])
+def pick_area(
+    bounds: Bounds | None, *, key: str, drawn: shapely.Polygon | None = None
+) -> shapely.Polygon | None:
+    """Show a map opened at `bounds`, or at an area that is already `drawn`.
+
+    Return the area that is on it now, in longitude and latitude.
+    """
+    drawings = _mount(area_map(bounds, drawn), key=key, height=560, returned=["all_drawings"])
     if not drawings.get("all_drawings"):
-        return None
+        return drawn if drawings.get("all_drawings") is None else None
     area = shapely.Polygon(drawings["all_drawings"][-1]["geometry"]["coordinates"][0])
     if not area.is_valid:
         st.warning("That outline crosses itself or encloses nothing. Draw it again.")

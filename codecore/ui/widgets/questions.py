@@ -12,6 +12,7 @@ from codecore.counts.notation import columns, directions, filters
 from codecore.pipeline.inputs import BY_FLAG
 from codecore.pipeline.stages.counts import COUNT_STAGES, HELD_BACK, READING, VALIDATION
 from codecore.pipeline.stages.graph import Stage
+from codecore.ui.network.in_use import offer_places
 from codecore.ui.state.session import workspace
 from codecore.ui.widgets import controls
 from codecore.ui.widgets.text import plain, worded
@@ -23,6 +24,12 @@ _SETTINGS = {"counts_file": "count_settings", "validation_file": "validation_set
 
 def ask_about(question: Question, stage: Stage[Any]) -> None:
     """Ask what stopped a stage, and make it again once that is answered."""
+    if question.option == "place":
+        with st.container(border=True, key="question_place", gap="xsmall"):
+            st.markdown("**:material/help: Which place do you mean?**")
+            st.markdown(plain(worded(question).splitlines()[0]))
+            offer_places(question.choices, "answer_place")
+        return
     of_counts = stage.page == "counts"
     names = (HELD_BACK if stage is VALIDATION else READING if of_counts else stage).reads
     ask(question, names, then=COUNT_STAGES if of_counts else [stage])

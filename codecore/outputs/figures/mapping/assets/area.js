@@ -27,6 +27,10 @@ codecore.area = function (map, asks) {
   map.doubleClickZoom.disable();
   begin(null);
   if (!asks) sayIfBlank();
+  map.cc.showArea = (points) => {
+    drawn.addLayer(L.polygon(points, look));
+    begin(null);
+  };
 
   function begin(next) {
     [mode, corners] = [next, []];
@@ -99,3 +103,6 @@ codecore.area = function (map, asks) {
     tiles.on("tileerror", () => (blank.hidden = loaded));
   }
 };
+
+// The shape that was drawn before this map was loaded.
+codecore.lastArea = (map, points) => map.cc.showArea(points);
