@@ -9,6 +9,7 @@ from codecore.estimation.dynamic.settings import DynamicSettings
 from codecore.estimation.settings import EstimateSettings
 from codecore.pipeline.inputs import Inputs, Upload, demo_inputs
 from codecore.pipeline.stages import day as day_stages
+from codecore.pipeline.runs import Run
 from codecore.pipeline.stages.counts import COUNTS
 from codecore.pipeline.stages.day import DAY
 from codecore.pipeline.stages.graph import made_in_turn
@@ -63,7 +64,7 @@ def test_counts_with_no_times_get_a_way_on(warm_pool, inputs, ring_counts):
     assert "does not say when its counts were made" in said(app.info)
     assert [button.label for button in app.button] == ["Replace my work with a simulated day"]
     work = app.session_state["workspace"]
-    work.runs = kept = (object(),)
+    work.runs = kept = (Run("Kept", work.inputs, None),)
     app.button[0].click().run()
     work.cancel()
     assert (work.inputs, work.runs) == (demo_inputs(day=True), kept)

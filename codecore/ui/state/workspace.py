@@ -58,7 +58,7 @@ class Workspace(Runner):
                 step = self._step()
                 if step.changed or step.changes_runs:
                     self.history.add(step)
-                    self.history.undone = []
+                    self.history.undone, self.refusal = [], None
                     self._recall()
                 if "source" in step.changed:
                     is_at_risk = self._is_choosing_source and NETWORK in step.before.made

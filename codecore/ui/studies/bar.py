@@ -20,6 +20,7 @@ _LONGEST_SHOWN = 30
 _STYLE = """<style>@media (min-width: 1000px) {
     :has(> .st-key-study_bar) { position: fixed; top: 0.6rem; right: 4rem; width: auto;
         z-index: 999991; }
+    .st-key-study_bar { min-height: 2.5rem; }
 }
 :has(> .st-key-study_news):not(:has([data-testid=stAlert])) { display: none; }
 </style>"""
@@ -57,7 +58,7 @@ def _step_button(label: str, verb: str, steps: list[Step], act: Callable[[], Non
 
 def _show_news() -> None:
     work, files = workspace(), filing()
-    row = partial(st.container, horizontal=True, vertical_alignment="center")
+    row = partial(st.container, horizontal=True, vertical_alignment="center", wrap=False)
     close = partial(st.button, "Close", type="tertiary", icon=":material/close:")
     if files.problem:
         with row():

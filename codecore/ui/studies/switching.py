@@ -75,7 +75,7 @@ def take_study_file() -> None:
 def demo_button(label: str, replacing: str, goal: Stage[Any], *, day: bool = False) -> bool:
     """Show the button that starts the demo, labelled for what it does. Return whether it did."""
     work, files = workspace(), filing()
-    is_own = replace(work.inputs, lab=Inputs().lab).are_own
+    is_own = work.inputs.with_values_of(Inputs(), ["lab", "counted_period"]).are_own
     is_apart = is_own and files.shelf is not None and not files.problem
     if not st.button(
         replacing if is_own and not is_apart else label,
