@@ -6,6 +6,7 @@ import zipfile
 from email import message_from_bytes
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from packaging.requirements import Requirement
 
@@ -17,9 +18,14 @@ from codecore.pipeline.inputs import demo_inputs
 from codecore.pipeline.stages.estimate import RESULT
 from codecore.pipeline.workbench import Workbench
 from codecore.core.resources import project_file
+from codecore.outputs.saved import saved_from, write_study
 
+work = Workbench(demo_inputs())
+result = work.make(RESULT)
+write_study("demo.codecore", saved_from(work))
 print(project_file("app.py"))
-print(Workbench(demo_inputs()).make(RESULT).flows.sum())
+print(result.flows.sum())
+print(max(zip(result.link_flows, result.study.network.links.index))[1])
 """
 
 
@@ -57,19 +63,27 @@ def lend_compiled_code(site):
             shutil.copy(compiled, packed.parent / "__pycache__")
 
 
-def test_the_demo_runs_from_the_wheel_outside_the_checkout(wheel, tmp_path):
+def test_the_demo_and_a_scenario_run_from_the_wheel_outside_the_checkout(wheel, tmp_path):
     site = tmp_path / "site-packages"
     wheel.extractall(site)
     lend_compiled_code(site)
-    app, trips = subprocess.check_output(
-        [sys.executable, "-c", RUN_THE_DEMO],
-        cwd=tmp_path,
-        env=os.environ | {"PYTHONPATH": str(site)},
-        text=True,
-    ).splitlines()
+
+    def python(*arguments):
+        outside = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(site)}}
+        return subprocess.check_output([sys.executable, *arguments], text=True, **outside)
+
+    app, trips, busiest = python("-c", RUN_THE_DEMO).splitlines()
     assert Path(app).is_relative_to(site.resolve())
     assert Path(app).is_file()
     assert float(trips) > 1000
+
+    (tmp_path / "changes.csv").write_text(f"action,link_id\nclose,{busiest}\n")
+    python(
+        "-m", "codecore", "scenario", "--study=demo.codecore", "--changes=changes.csv", "--out=."
+    )
+    closed = pd.read_csv(tmp_path / "link_changes.csv", index_col="link_id").loc[busiest]
+    assert closed["base"] > 100
+    assert closed["scenario"] == 0
 
 
 def test_set_up_installs_again_only_after_a_change_or_a_failure(tmp_path, monkeypatch):

@@ -22,7 +22,10 @@ IMAGES = Path(__file__).resolve().parents[2] / "docs" / "images"
 WINDOW = {"width": 1280, "height": 900}
 _COLOURS = 128
 _PAINTING_MS = 1000
-_LOWER_DOWN = {"reading": "[class*=st-key-][class*=statements]", "junction": "[data-testid=stImage]"}
+_LOWER_DOWN = {
+    "reading": "[class*=st-key-][class*=statements]",
+    "junction": "[data-testid=stImage]",
+}
 """What to scroll to, in the pictures that are not of a page's top."""
 _CENTRE = (
     (51.7600, -1.2680),

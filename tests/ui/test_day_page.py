@@ -8,8 +8,8 @@ from codecore.estimation.dynamic import solving
 from codecore.estimation.dynamic.settings import DynamicSettings
 from codecore.estimation.settings import EstimateSettings
 from codecore.pipeline.inputs import Inputs, Upload, demo_inputs
-from codecore.pipeline.stages import day as day_stages
 from codecore.pipeline.runs import Run
+from codecore.pipeline.stages import day as day_stages
 from codecore.pipeline.stages.counts import COUNTS
 from codecore.pipeline.stages.day import DAY
 from codecore.pipeline.stages.graph import made_in_turn

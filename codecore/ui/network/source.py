@@ -65,7 +65,8 @@ def choose_source() -> bool:
             )
         if way != "Upload":
             st.caption(policies())
-        if way == "Upload" or isinstance(work.failure(NETWORK), DownloadError):
+        error = work.refusal.error if work.refusal else work.failure(NETWORK)
+        if way == "Upload" or isinstance(error, DownloadError):
             _by_upload(in_use)
     return is_drawing
 
