@@ -12,8 +12,12 @@ from codecore.outputs.answers.words import ROAD_HEADINGS
 from codecore.outputs.export.classes import class_headings
 
 _MOST_CHARACTERS = 32_767
+_A4 = 9
 WHOLE, TENTHS, HUNDREDTHS, SHARE = "#,##0", "#,##0.0", "#,##0.00", "0%"
 SIGNED = "+#,##0;-#,##0;0"
+_YES_OR_NO = '"Yes";"Yes";"No"'
+_HEADING = {"bold": True, "text_wrap": True, "valign": "top", "bg_color": "#E8EDF2"}
+_AS_TEXT = {"align": "left", "indent": 1}
 
 # A sheet has these columns in this order, where its table has them: a heading and a number format.
 _COLUMNS = {
@@ -85,7 +89,7 @@ _COLUMNS = {
     "suspect": ("Set aside as suspect", ""),
     "status": ("Status", ""),
     "reason": ("Why it was not used", ""),
-    "counts_bear": ("A count bears on it", ""),
+    "counts_bear": ("A count bears on it", _YES_OR_NO),
     "share": ("Share of the pair's trips", SHARE),
     "free_flow_minutes": ("Free-flow time (min)", TENTHS),
     "km": ("Length (km)", HUNDREDTHS),
@@ -126,9 +130,7 @@ class Book:
         self.workbook.set_properties({"title": "Estimated traffic flows", "comments": footer})
         self.style = self.workbook.add_format
         self.prose = self.style({"text_wrap": True, "valign": "top"})
-        self.heading = self.style(
-            {"bold": True, "text_wrap": True, "valign": "top", "bg_color": "#E8EDF2"}
-        )
+        self.heading = self.style(_HEADING)
 
     def row(self, sheet: Any, row: int, values: Sequence[Any], style: Any = None) -> None:
         for column, value in enumerate(values):
@@ -150,11 +152,18 @@ class Book:
             else:
                 sheet.write_string(row, column, value, style)
 
+    def sheet(self, name: str) -> Any:
+        """Add a sheet that prints across A4, with its name and the page's number at the foot."""
+        sheet = self.workbook.add_worksheet(name)
+        sheet.set_landscape()
+        sheet.set_paper(_A4)
+        sheet.set_footer("&L&A&RPage &P of &N")
+        return sheet
+
     def page(self, name: str, title: str, widths: Sequence[int]) -> Any:
         """Add a sheet for words and a few figures."""
-        sheet = self.workbook.add_worksheet(name)
+        sheet = self.sheet(name)
         sheet.hide_gridlines(2)
-        sheet.set_landscape()
         sheet.fit_to_pages(1, 0)
         for column, width in enumerate(widths):
             sheet.set_column(column, column, width)
@@ -172,15 +181,21 @@ class Book:
 
     def table(self, name: str, table: pd.DataFrame, unit: str) -> None:
         """Add a sheet with those of the table's columns that have a heading."""
-        sheet = self.workbook.add_worksheet(name)
+        sheet = self.sheet(name)
+        sheet.fit_to_pages(1, 0)
+        sheet.repeat_rows(0)
         columns = _headings(table, unit)
         for place, (column, (heading, form)) in enumerate(columns.items()):
-            style = self.style({"num_format": form}) if form else None
+            # A heading stands over its figures, and text stands clear of the figures before it.
+            style = self.style({"num_format": form} if form else _AS_TEXT)
+            above = self.style(_HEADING | ({"align": "right"} if form else _AS_TEXT))
             sheet.set_column(place, place, 36 if column in _WIDE else 16, style)
-            self.cell(sheet, 0, place, heading, self.heading)
+            self.cell(sheet, 0, place, heading, above)
             for row, value in enumerate(table[column].tolist(), start=1):
                 self.cell(sheet, row, place, value)
         sheet.set_row(0, 48)
+        # A route's nodes run far beyond their column, and would shrink the printed page.
+        sheet.print_area(0, 0, len(table), len(columns) - 1)
         sheet.freeze_panes(1, 1)
         sheet.autofilter(0, 0, len(table), len(columns) - 1)
 
@@ -191,6 +206,9 @@ def _headings(table: pd.DataFrame, unit: str) -> dict[str, tuple[str, str]]:
         name: (it.format(unit=unit), form) for name, (it, form) in _COLUMNS.items() if name in table
     }
     parts = class_headings(table.columns, {name: heading for name, (heading, _) in known.items()})
+    if "area" in known and "road_class" in known:
+        # In totals by road, the class names the row.
+        known = {name: known[name] for name in ("area", "road_class")} | known
     found = {}
     for name, (heading, form) in known.items():
         found[name] = heading, form

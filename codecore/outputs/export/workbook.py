@@ -1,6 +1,7 @@
 """A result as an Excel workbook, whose first sheet says what the others are worth."""
 
 import io
+from textwrap import wrap
 from typing import Any
 
 import numpy as np
@@ -131,14 +132,19 @@ def _write_summary(book: Book, sheet: Any, result: Result, limits: list[str]) ->
     for label, value, form, meaning in _figures(result):
         row += 1
         book.row(sheet, row, [label, None, meaning], book.prose)
-        style = book.style({"num_format": form or "General", "align": "left", "valign": "top"})
+        # LibreOffice leaves too little room for wrapped text, which then runs over the next row.
+        lines = max(len(wrap(label, 34)), len(wrap(str(value), 30)), len(wrap(meaning, 56)))
+        sheet.set_row(row, 15 * lines)
+        style = book.style(
+            {"num_format": form or "General", "align": "left", "valign": "top", "text_wrap": True}
+        )
         book.cell(sheet, row, 1, value, style)
     book.cell(sheet, row + 2, 0, "Before you rely on this", book.style({"bold": True}))
     book.paragraphs(sheet, row + 3, [*caveats(result), *congestion_words(result), *limits])
 
 
 def _write_matrix(book: Book, result: Result, unit: str) -> None:
-    sheet, zones = book.workbook.add_worksheet("Matrix"), result.study.zones
+    sheet, zones = book.sheet("Matrix"), result.study.zones
     trips = trip_matrix(result)
     trips = np.column_stack([trips, trips.sum(axis=1)])
     trips = np.vstack([trips, trips.sum(axis=0)])
@@ -147,6 +153,9 @@ def _write_matrix(book: Book, result: Result, unit: str) -> None:
     sheet.set_column(2, len(trips) + 1, 14, book.style({"num_format": TENTHS}))
     sheet.set_row(0, 62)
     sheet.freeze_panes(2, 2)
+    sheet.repeat_rows(0, 1)
+    sheet.repeat_columns(0, 1)
+    sheet.set_print_scale(50)
     corner = f"Trips ({unit}) from the zone of each row to the zone of each column"
     book.row(sheet, 0, [corner, None, *names], book.heading)
     book.row(sheet, 1, ["Zone", "Zone id", *ids], book.heading)
