@@ -3,6 +3,7 @@
 import streamlit as st
 
 from codecore.analysis.bounds.model import CAVEAT
+from codecore.outputs.report.bounds import width_words
 from codecore.pipeline.stages.bounds import BOUNDS
 from codecore.ui.bounds import flows, totals
 from codecore.ui.navigation import heading, next_step
@@ -33,7 +34,7 @@ with st.container():
     status.show_notices(found.summary["warnings"])
 
 totals.show_totals(found)
-st.caption(CAVEAT)
+st.caption(f"{CAVEAT} {width_words(found)}")
 totals.show_assumptions(found)
 
 pairs, pair, link, only, uncounted = st.tabs(

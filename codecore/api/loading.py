@@ -19,7 +19,12 @@ from codecore.counts.settings import CountSettings
 from codecore.outputs.saved import SUFFIX, read_study
 from codecore.outputs.saved.file import check_savable
 from codecore.pipeline.inputs import BY_FLAG, SETTINGS, Download, Inputs, Source, Upload
-from codecore.pipeline.stages.counts import HELD_BACK, READING, follow_counted_period
+from codecore.pipeline.stages.counts import (
+    HELD_BACK,
+    READING,
+    follow_counted_period,
+    tied_corrections,
+)
 from codecore.pipeline.stages.graph import Stage
 from codecore.pipeline.stages.network import PATHS, ZONES
 from codecore.pipeline.stages.siting import FIRST_SURVEY
@@ -46,6 +51,8 @@ def workbench_for(given: Mapping[str, Any], *goals: Stage[Any]) -> Workbench:
         work.made.pop(stage, None)
     if is_saved:
         _refuse_other_streets(work.inputs, given, cleared)
+    if is_saved and "counts" in given:
+        work.change("corrections", tied_corrections(work.inputs))
     work.inputs = _with_options(work.inputs, cleared | dict(given))
     _refuse_idle(work.inputs, given)
     may_lack_counts = FIRST_SURVEY in goals or ZONES in goals

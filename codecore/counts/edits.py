@@ -21,6 +21,8 @@ class Correction:
     """Where a move leads, in place of a position."""
     movement: str = ""
     """Narrows the change to one turning movement of the approach."""
+    made_for: str = ""
+    """Where its file put the site, in the words of `place_of`. If empty, the id is enough."""
 
     def __post_init__(self) -> None:
         if self.action not in ACTIONS:
@@ -34,8 +36,13 @@ class Correction:
                 "or a link_id."
             )
 
+    @property
+    def site(self) -> str:
+        """The site, as a message names it."""
+        return " ".join(filter(None, (self.site_id, self.direction, self.movement)))
+
     def __str__(self) -> str:
-        site = " ".join(filter(None, (self.site_id, self.direction, self.movement)))
+        site = self.site
         if self.action != MOVE:
             return f"{site}: {'excluded' if self.action == EXCLUDE else 'flipped'}"
         place = f"link {self.link_id}" if self.link_id else f"{self.lat:.5f}, {self.lon:.5f}"

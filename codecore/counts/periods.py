@@ -299,7 +299,16 @@ def spans_words(hours: "Floats | pd.Series[float]") -> str:
 
 
 def length_words(hours: float) -> str:
-    """Return `15 minutes`, `1 hour` or `24 hours`."""
-    if hours < 1:
-        return "1 minute" if round(60 * hours, 2) == 1 else f"{60 * hours:.3g} minutes"
-    return "1 hour" if hours == 1 else f"{hours:g} hours"
+    """Return `20 seconds`, `15 minutes`, `1 hour`, `1.5 hours` or `1 hour 20 minutes`."""
+
+    def counted(number: float, unit: str) -> str:
+        return f"{round(number, 2):,.10g} {unit}{'s' * (round(number, 2) != 1)}"
+
+    if (seconds := round(3600 * hours)) < 60:
+        return counted(seconds, "second")
+    whole, minutes = divmod(seconds / 60, 60)
+    if not whole:
+        return counted(minutes, "minute")
+    if minutes % 30 == 0:
+        return counted(seconds / 3600, "hour")
+    return f"{counted(whole, 'hour')} {counted(minutes, 'minute')}"

@@ -220,7 +220,7 @@ class CountSettings(Settings):
         "Enter 24 for daily flows. Results come back in the same unit as the counts.",
         step=1,
         empty="1, unless the file says",
-        show="{:g} h".format,
+        show="{:.4g} h".format,
     )
     crs: str | None = crs_setting("Coordinate system")
     keep_flagged: bool = setting(

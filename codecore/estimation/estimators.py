@@ -121,3 +121,5 @@ ESTIMATORS = {each.name: each for each in (ANCHORED, L1, WEIGHTED_L1, REWEIGHTED
 AUTO = "auto"
 """Not an estimator: `estimation.auto` chooses one from the counts."""
 METHODS = {AUTO: "Choose for me"} | {name: each.label for name, each in ESTIMATORS.items()}
+UNUSED_DATA = ("prior_unused", "totals_unused", "samples_unused", "weights_unused")
+"""The codes of the warnings that a method left out something that it was given."""

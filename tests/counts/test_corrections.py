@@ -39,12 +39,44 @@ def test_excluded_sites_stay_listed_and_stray_corrections_are_reported():
     assert any("no site a W" in note for note in found.notes)
 
 
+def outcome(table, *corrections):
+    found = matched(GRID, table, corrections=corrections)
+    return found.sites["correction"].tolist(), [it.code for it in found.warnings]
+
+
+def test_a_flip_that_does_nothing_or_lands_on_another_count_is_a_warning():
+    table = (
+        "site_id,lat,lon,direction,count\na,60,24.001,E,100\na,60,24.001,W,120\nb,60.001,24.003,,9"
+    )
+    east, west = Correction("a", "E", "flip"), Correction("a", "W", "flip")
+    assert outcome(table, Correction("b", "", "flip")) == (["", "", ""], ["correction_idle"])
+    assert outcome(table, east) == (["flipped", "", ""], ["flipped_onto_count"])
+    assert outcome(table, east, west) == (["flipped", "flipped", ""], [])
+
+
+@pytest.mark.parametrize(
+    ("made_for", "lat", "expected"),
+    [
+        ("60.01200, 24.00100", 60.012, (["moved"], [])),
+        ("60.01200, 24.00100", 60.0123, (["moved"], [])),
+        ("60.01200, 24.00100", 60.001, (["moved"], [])),
+        ("60.01200, 24.00100", 59.9999, ([""], ["correction_set_aside"])),
+        ("no location", 59.9999, ([""], ["correction_set_aside"])),
+        ("", 60.012, (["moved"], ["moved_far"])),
+    ],
+)
+def test_a_move_is_for_the_site_where_it_was_made(made_for, lat, expected):
+    move = Correction("1", "E", "move", 60.001, 24.001, made_for=made_for)
+    assert outcome(f"site_id,lat,lon,direction,count\n1,{lat},24.001,E,100", move) == expected
+
+
 def test_corrections_read_back_the_same():
     ids = ["007", "=1+1", "'=x", "#a", "a,b", "Töölö", "Total"]
     changes = (
         *(Correction(name, "135°", "move", 60.123, -0.25) for name in ids),
         Correction("a", "", "move", link_id="-5"),
         Correction("a", "N", "exclude", movement="left"),
+        Correction("a", "N", "flip", made_for="-33.90000, 151.20000"),
     )
     written = corrections_csv(changes)
     assert b"\n=" not in written

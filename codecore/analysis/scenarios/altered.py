@@ -47,6 +47,10 @@ class Altered:
     applied: list[Applied] = field(default_factory=list)
     notices: list[Notice] = field(default_factory=list)
 
+    def street_state(self) -> Floats:
+        """Return a copy of all that a change to a street can alter."""
+        return np.concatenate([self.minutes, self.closed, self.filtered, self.widened])
+
 
 def altered_by(changes: Sequence[Change], network: Network, zones: Zones) -> Altered:
     """Make each change in turn. One that does not fit is named in a warning, and passed over."""
@@ -84,6 +88,8 @@ def _apply(
     links: tuple[int, ...] = ()
     if change.action == kinds.GROWTH:
         made.growth.append((change.value or 0.0, tuple(map(places.zone, change.zones))))
+        if change.value == 1:
+            made.notices.append(warning("change_idle", f"{where}: growth of 0% changes nothing."))
         names = places.zones.names[list(made.growth[-1][1])]
         return Applied(described(replace(change, zones=tuple(names)), network))
     if change.action == kinds.DEVELOPMENT:
@@ -110,7 +116,10 @@ def _apply(
         links = runs[0]
     else:
         found = places.links(change)
+        before = made.street_state()
         links = _alter_street(change, made, network, found.links, where)
+        if np.allclose(before, made.street_state()):
+            made.notices.append(warning("change_idle", f"{where}: the street is so already."))
         if found.is_contradicted or (found.doubt and (change.links or change.nodes)):
             made.notices.append(warning("change_in_doubt", f"{where}: {found.doubt}"))
     nodes = () if node is None else (node,)

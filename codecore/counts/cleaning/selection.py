@@ -11,6 +11,7 @@ from codecore.core.notices import Message, about, named
 from codecore.counts.cleaning.combine import group_numbers
 from codecore.counts.headings import DAY
 from codecore.counts.model import NO_COUNT, NOT_CHOSEN, OTHER_PERIOD
+from codecore.counts.notation import clock
 from codecore.counts.periods import RowTimes, minute_of_day
 from codecore.counts.remarks import Remarks, in_use, listed
 from codecore.counts.settings import DAYS, CountSettings
@@ -128,7 +129,7 @@ def describe_period(
     if not (words := period_words(used, times)):
         return
     if settings.times and settings.times[0] > settings.times[1]:
-        words += f", of which from {settings.times[0]:g} through midnight to {settings.times[1]:g}"
+        words += ", of which from {} through midnight to {}".format(*map(clock, settings.times))
     other = int((rows["status"] == OTHER_PERIOD).sum())
     outside = f" Counts outside it: {other:,}." if other else ""
     remarks.note("period", f"the period taken is {words}.{outside}")

@@ -26,6 +26,7 @@ from codecore.counts.model import (
     NOT_IN_NETWORK,
     TOO_FAR,
 )
+from codecore.counts.site_places import has_ids, is_two_way
 from codecore.network.bearings import angle_between, bearing_along
 from codecore.network.model import Network
 
@@ -90,9 +91,8 @@ class Locator:
         """Return the site as if the file had held it so. The last move counts, then any flips."""
         moves = [each for each in corrections if each.action == MOVE]
         if moves and moves[-1].link_id:
-            two_way = site["direction"] == BOTH or not (site["direction"] or _has_ids(site))
             place = {"link_id": moves[-1].link_id, "lat": math.nan, "lon": math.nan}
-            site = {**site, **_NOWHERE, **place, "direction": BOTH if two_way else ""}
+            site = {**site, **_NOWHERE, **place, "direction": BOTH if is_two_way(site) else ""}
         elif moves:
             place = {"lat": moves[-1].lat, "lon": moves[-1].lon, "direction": self._heading(site)}
             site = {**site, **_NOWHERE, **place}
@@ -104,7 +104,7 @@ class Locator:
         """Return a direction that keeps a count by ids one-way when it is given a position."""
         if site["to_link"] or (site["via_node"] and not site["movement"]):
             raise UnplacedError(INVALID, "A turn that is given by ids cannot be moved to a point.")
-        if site["direction"] == BOTH or not _has_ids(site) or _is_compass(site["direction"]):
+        if site["direction"] == BOTH or not has_ids(site) or _is_compass(site["direction"]):
             return str(site["direction"])
         return self._matched_heading(site)
 
@@ -114,7 +114,7 @@ class Locator:
                 INVALID, "The count is one-way but has no direction.", "Move it to a link id."
             )
         along = self._streets.lengths[[link]] / 2
-        if not _has_ids(site) and not np.isnan(site["lat"]):
+        if not has_ids(site) and not np.isnan(site["lat"]):
             along = shapely.line_locate_point(
                 self._streets.lines[[link]], shapely.Point(self._point(site))
             )
@@ -292,10 +292,6 @@ class Locator:
     @cached_property
     def _junctions(self) -> Junctions:
         return Junctions(self._streets)
-
-
-def _has_ids(site: Site) -> bool:
-    return bool(site["link_id"] or (site["from_node"] and site["to_node"]))
 
 
 def _is_compass(direction: str) -> bool:

@@ -15,6 +15,7 @@ from codecore.counts.cleaning.combine import class_counts, combine_rows
 from codecore.counts.corrections import corrections_by_site
 from codecore.counts.edits import EXCLUDE, FLIP, MOVE, Correction
 from codecore.counts.matching.balance import imbalances
+from codecore.counts.matching.corrected import doubt_flips, effective_corrections
 from codecore.counts.matching.cross_streets import NEEDS_LOCATIONS
 from codecore.counts.matching.extent import warn_if_outside
 from codecore.counts.matching.locate import Locator, Site
@@ -63,7 +64,7 @@ def match_counts(
     locator = Locator(network, max_distance_m, middle)
     remarks = Remarks(counts.source, [*counts.notes, *combined.notes])
     changes = corrections_by_site(sites, corrections)[0]
-    records, placements = [], []
+    as_read, records, placements = sites, [], []
     for row, written in enumerate(sites.drop(columns="count").to_dict("records")):
         site, placement = _placed(locator, written, changes.get(row, []))
         records.append(site)
@@ -79,12 +80,17 @@ def match_counts(
             placements[row] = placement
     if lines:
         sites = pd.concat([sites, pd.DataFrame([each.site for each in lines])], ignore_index=True)
-    changes, unknown = corrections_by_site(sites, corrections)
+        sums = sites.iloc[len(as_read) :].assign(is_sum=True, lat=np.nan, lon=np.nan)
+        as_read = pd.concat([as_read, sums])
+    changes = effective_corrections(as_read, corrections, remarks)
     done = [""] * len(sites)
     for row, made in changes.items():
         done[row] = ", ".join(dict.fromkeys(_DONE[each.action] for each in made))
         if any(each.action == EXCLUDE for each in made):
             placements[row] = _EXCLUDED
+    if changes:
+        names = (sites["site_id"] + " " + sites["direction"]).str.strip().tolist()
+        doubt_flips(names, changes, placements, remarks)
 
     sites = sites.assign(correction=done).drop(columns=["arm", "is_inferred"])
     matched = _assembled(counts.source, sites, placements, network)
@@ -93,9 +99,6 @@ def match_counts(
     if sum(found.lacks_streets for found in placements) > len(placements) / 2:
         text = "most sites could not be found by their streets' names."
         remarks.warn("streets_not_found", text, NEEDS_LOCATIONS)
-    if names := [f"{each.site_id} {each.direction}".strip() for each in unknown]:
-        text = f"the file has no site {listed(names)}, so no correction was made there."
-        remarks.warn("correction_unused", text)
     sites = _with_imbalances(matched, network, remarks)
     by_class = {
         name: np.append(values, [values[list(each.counted)].sum() for each in lines])

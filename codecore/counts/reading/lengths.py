@@ -25,7 +25,10 @@ _CLOCK_SPAN = re.compile(r"(?<!class)(?:^|_)(0?[5-9]|1\d)h?_([012]?\d)h?(?:_|$)"
 _SURVEY_HOURS = (12, 16, 24)
 """Any other number of hours in a heading is as likely to be a time of day."""
 _IF_NOT = "If it does not, give the hours that it covers" + about("hours") + "."
+_FOR_A_PERIOD = "To study a longer period, choose its times" + about("times") + "."
 _MOST_LABELS = 100
+_SECOND = 1 / 3600
+_STRAY_SHARE = 0.05
 
 
 def fill_hours(
@@ -51,6 +54,14 @@ def fill_hours(
         )
         where = f"the column {table.headings[source]!r} says" if source else "their times say"
         remarks.state(Topic.LENGTH, Basis.READ, f"Counts cover {lengths}, as {where}.")
+    stated = rows["hours"].dropna()
+    if settings.hours and not np.allclose(stated, settings.hours):
+        remarks.warn(
+            "hours_unused",
+            f"its counts say that they cover {spans_words(stated)}, so the "
+            f"{length_words(settings.hours)} that was given is not used for them.",
+            "Leave out " + named("hours") + ". " + _FOR_A_PERIOD,
+        )
     if not unstated.any():
         return False
     steps: Floats = np.ones(len(rows))
@@ -59,15 +70,7 @@ def fill_hours(
         steps = hours_from_steps(site, rows["start"], are_ends=times.are_ends)
     if settings.hours:
         fill(settings.hours, Basis.CHOSEN, "")
-        if (steps < min(settings.hours, 1) - 1e-6).any() or (
-            times.has_times and settings.hours > 12
-        ):
-            remarks.warn(
-                "hours_disagree",
-                f"a site's counts start {spans_words(steps)} apart, yet each is said to cover "
-                f"{length_words(settings.hours)}.",
-                "Check that, or leave out " + named("hours") + ".",
-            )
+        _warn_of_overlap(rows[unstated], times, settings, remarks)
     elif found := _from_words(
         table, roles, values, times, remarks, is_stepped=bool(steps.min() < 1)
     ):
@@ -96,6 +99,27 @@ def fill_hours(
             )
         return not times.has_times
     return False
+
+
+def _warn_of_overlap(
+    rows: pd.DataFrame, times: RowTimes, settings: CountSettings, remarks: Remarks
+) -> None:
+    """Warn if the hours that were given run on into a site's next count."""
+    if not (times.has_times and settings.hours):
+        return
+    starts = rows[["site", "start"]].dropna().drop_duplicates().sort_values(["site", "start"])
+    gaps = starts.groupby("site")["start"].diff().dt.total_seconds().dropna() / 3600
+    short = gaps[gaps < settings.hours - _SECOND]
+    if len(short) > _STRAY_SHARE * len(gaps):
+        fact = f"a site's counts start {length_words(short.median())} apart, yet each"
+    elif settings.hours > 12:
+        fact = "its counts have times of day, yet each"
+    else:
+        return
+    fact += f" is said to cover {length_words(settings.hours)}."
+    if settings.times:
+        fact += " A count that would then end after the chosen times is left out."
+    remarks.warn("hours_disagree", fact, "Leave out " + named("hours") + ". " + _FOR_A_PERIOD)
 
 
 def _follow_on(rows: pd.DataFrame, step: pd.Timedelta) -> bool:

@@ -39,7 +39,7 @@ def paper_solution(
     unique = None
     if final and program in (L1, WEIGHTED_L1):
         unique = is_only_optimum(recovery.feasible, weights, recovery.flows)
-    warnings = (*recovery.warnings, *_unused(problem, program))
+    warnings = (*recovery.warnings, *unused_data(problem, program))
     return Solution(program.name, paths, recovery.flows, warnings, recovery.feasible.delta, unique)
 
 
@@ -95,7 +95,8 @@ def path_weights(problem: Problem, paths: PathSet, program: Estimator) -> Floats
     )
 
 
-def _unused(problem: Problem, program: Estimator) -> Iterator[Notice]:
+def unused_data(problem: Problem, program: Estimator) -> Iterator[Notice]:
+    """Yield a warning of each thing that was given, and that one of the programs cannot use."""
     if problem.prior_data.prior is not None:
         yield warning(
             "prior_unused", "The paper's programs take no prior matrix, so it was not used."
@@ -110,4 +111,8 @@ def _unused(problem: Problem, program: Estimator) -> Iterator[Notice]:
         yield warning(
             "samples_unused",
             "Samples set the weights of weighted ℓ1, so this method did not use them.",
+        )
+    if problem.prior_data.weights is not None and not program.uses_weights:
+        yield warning(
+            "weights_unused", "Path weights are for weighted ℓ1, so this method did not use them."
         )

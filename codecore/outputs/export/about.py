@@ -57,7 +57,7 @@ def congestion_words(result: Result) -> list[str]:
     hours = result.study.counts.hours
     words = "Speeds and volume over capacity are modelled, without delays at junctions."
     if (busy := busy_hours(hours)) != hours:
-        words += f" They are for a busy hour, taken as 1/{busy:g} of the flow."
+        words += f" They are for a busy hour, taken as 1/{busy:.3g} of the flow."
     if result.study.network.is_street_map:
         words += " Capacities are guessed from road class and lanes."
     return [words]

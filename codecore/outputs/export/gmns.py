@@ -10,6 +10,7 @@ import shapely
 from codecore.assignment.costs import busy_hours
 from codecore.core.arrays import Ints, Strings
 from codecore.counts.cleaning.combine import unit_words
+from codecore.counts.periods import length_words
 from codecore.network.bearings import turn_angle
 from codecore.network.geometry import end_bearings
 from codecore.network.model import Network
@@ -175,7 +176,8 @@ def _guidance(network: Network, result: Result) -> list[str]:
         else "The length unit is unknown. Lengths are as given, and speeds in that unit an hour.",
         f"volume and estimated_flow are in {unit_words(hours)}. capacity is vehicles an hour a "
         "lane, and of the whole link where lanes is empty. VDF_fftt1 is the free-flow time in "
-        f"minutes. VDF_cap1 is the link's capacity over {busy_hours(hours):g} busy hour(s).",
+        f"minutes. VDF_cap1 is the link's capacity over {length_words(busy_hours(hours))} of "
+        "busy traffic.",
         "An assignment chooses its own routes, so its flows will differ from estimated_flow.",
     ]
     if within := result.od_flows[np.equal(*result.paths.pairs.T)].sum():

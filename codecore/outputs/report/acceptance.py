@@ -19,6 +19,7 @@ from codecore.analysis.validation.criteria import (
 from codecore.analysis.validation.fit import percent_rmse
 from codecore.analysis.validation.prior_change import Criterion
 from codecore.core.arrays import Bools, Floats
+from codecore.counts.periods import length_words
 from codecore.network.naming import link_labels
 from codecore.outputs.figures.sites import judged_sites
 from codecore.outputs.figures.text import figure
@@ -129,8 +130,8 @@ def average_hour_words(result: Result) -> str:
     if not 1 < (hours := result.study.counts.hours) <= LONGEST_HOURLY:
         return ""
     return (
-        f"These counts cover {hours:g} hours, so their average hour is tested. That is easier to "
-        "pass than a peak hour."
+        f"These counts cover {length_words(hours)}, so their average hour is tested. That is "
+        "easier to pass than a peak hour."
     )
 
 

@@ -29,7 +29,7 @@ from codecore.estimation.dynamic.series import (
 from codecore.estimation.dynamic.settings import DynamicSettings
 from codecore.estimation.estimators import AUTO, ESTIMATORS, Estimator
 from codecore.estimation.problem import Problem
-from codecore.estimation.sparse.estimator import path_weights, reaching_paths
+from codecore.estimation.sparse.estimator import path_weights, reaching_paths, unused_data
 from codecore.paths.model import PathSet
 from codecore.pipeline.cautions import length_unit_warnings
 from codecore.pipeline.day.plan import Plan
@@ -108,7 +108,9 @@ def plan_run(
         is_lagged=is_lagged,
         smooth=settings.smooth_minutes / (60 * clock.hours),
     )
-    warnings = steady.warnings if steady else length_unit_warnings(study.network)
+    warnings = steady.warnings if steady else tuple(length_unit_warnings(study.network))
+    if method.is_program:
+        warnings = tuple(dict.fromkeys([*warnings, *_unused_in_slices(problem, method)]))
     return Plan(
         study,
         settings,
@@ -191,6 +193,13 @@ def _side_by_side(parts: list[Lagged]) -> Lagged:
 
     lags = range(max(part.longest for part in parts) + 1)
     return Lagged(tuple(csr_array(hstack([at(part, k) for part in parts])) for k in lags))
+
+
+def _unused_in_slices(problem: Problem, program: Estimator) -> Iterator[Notice]:
+    yield from (it for it in unused_data(problem, program) if it.code != "totals_unused")
+    if problem.totals is not None:
+        fact = "This method solves each slice from its counts alone, so the totals were not used."
+        yield warning("totals_unused", fact)
 
 
 def _scaled_up(counts: Counts, clock: Clock) -> Iterator[Notice]:

@@ -8,9 +8,11 @@ import pandas as pd
 
 from codecore.core.errors import InputError
 from codecore.core.notices import about, warning
-from codecore.core.progress import Progress
+from codecore.core.progress import Progress, silent
 from codecore.counts.cleaning.combine import SiteCounts, combine_rows
-from codecore.counts.model import Counts, MatchedCounts, ids_of
+from codecore.counts.corrections import corrections_by_site, tied_to_sites
+from codecore.counts.edits import Correction
+from codecore.counts.model import Counts, MatchedCounts
 from codecore.counts.reading.preview import CountPreview, preview_counts
 from codecore.counts.reading.validation import preview_validation, shared_settings
 from codecore.counts.settings import CountSettings
@@ -91,8 +93,8 @@ def _counts(
     inputs: Inputs, progress: Progress, network: Network, reading: Reading, held: Reading | None
 ) -> CountFile:
     # A correction for a site of neither file stays with this one, which warns of it.
-    read = reading.counts()
-    file = _matched(read, network, inputs, (_corrected(inputs) - _sites(held)) | _sites(reading))
+    read, others = reading.counts(), _own(inputs, held) - _own(inputs, reading)
+    file = _matched(read, network, inputs, {*inputs.corrections} - others)
     if reading.period is None or suits(network, reading.period):
         return file
     fact = f"The network's timed restrictions are not those of the counts ({reading.period})."
@@ -103,23 +105,31 @@ def _counts(
 def _validation(
     inputs: Inputs, progress: Progress, held: Reading | None, network: Network
 ) -> CountFile | None:
-    return _matched(held.counts(), network, inputs, _sites(held)) if held else None
+    return _matched(held.counts(), network, inputs, _own(inputs, held)) if held else None
 
 
-def _corrected(inputs: Inputs) -> set[str]:
-    return {each.site_id for each in inputs.corrections}
+def _own(inputs: Inputs, reading: Reading | None) -> set[Correction]:
+    """Return the corrections that are for a file's sites."""
+    if not (inputs.corrections and reading and (read := reading.preview.counts)):
+        return set()
+    sites = (reading.sites or combine_rows(read)).sites
+    return {*inputs.corrections} - {*corrections_by_site(sites, inputs.corrections)[1]}
 
 
-def _sites(reading: Reading | None) -> set[str]:
-    read = reading.preview.counts if reading else None
-    ids = read.rows["site_id"].unique() if read else ()
-    return {name for each in ids for name in ids_of(each)}
+def tied_corrections(inputs: Inputs, reading: Reading | None = None) -> tuple[Correction, ...]:
+    """Return the corrections, all tied to the count file's sites, before that file is replaced."""
+    if inputs.counts_file is None or all(each.made_for for each in inputs.corrections):
+        return inputs.corrections
+    found = (reading or _reading(inputs, silent)).sites
+    return tied_to_sites(inputs.corrections, found.sites) if found else inputs.corrections
 
 
-def _matched(read: Counts, network: Network, inputs: Inputs, corrected: set[str]) -> CountFile:
+def _matched(
+    read: Counts, network: Network, inputs: Inputs, corrections: set[Correction]
+) -> CountFile:
     from codecore.counts.matching.match import match_counts
 
-    own = [each for each in inputs.corrections if each.site_id in corrected]
+    own = [each for each in inputs.corrections if each in corrections]
     rows, most = _up_to_barriers(read, network), inputs.max_distance_m
     return CountFile(read, match_counts(rows, network, max_distance_m=most, corrections=own))
 

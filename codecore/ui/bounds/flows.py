@@ -13,7 +13,13 @@ from codecore.core.units import flow_unit
 from codecore.network.naming import link_names
 from codecore.outputs.figures.charts.bounds import bounds_chart, span_words
 from codecore.outputs.figures.text import amount, pair_name
-from codecore.outputs.report.bounds import WHY_OUTSIDE, is_outside
+from codecore.outputs.report.bounds import (
+    WHY_OUTSIDE,
+    counted_words,
+    is_outside,
+    width_words,
+    zero_words,
+)
 from codecore.pipeline.bound_tables import path_rows
 from codecore.pipeline.stages.bounds import BOUNDS, on_demand
 from codecore.pipeline.stages.graph import Stage
@@ -38,6 +44,7 @@ _NUMBERS = {
 def show_pairs(found: Findings) -> None:
     """Show the largest pairs in their bounds, and every pair that was bounded."""
     summary, table = found.summary, found.pairs
+    _show_reasons(zero_words(found))
     if len(table):
         show_chart(largest_pairs, found)
     if any(map(is_outside, table["estimate"], table["low"], table["high"])):
@@ -88,7 +95,7 @@ def show_one_pair(found: Findings) -> None:
     own = space.paths.between(*chosen)
     asked = row if len(row) else _asked(on_demand((origin, destination), None), "pair")
     if asked is not None:
-        _show_one(asked, pair_name(space.zones, *chosen), space, own, "pair")
+        _show_one(asked, pair_name(space.zones, *chosen), found, own, "pair")
     alike = np.isin(space.alike, space.alike[own]) & (space.alike > 0)
     others = space.paths.pairs[np.setdiff1d(space.paths.pair[alike], space.paths.pair[own])]
     if len(others):
@@ -120,7 +127,7 @@ def show_one_link(found: Findings) -> None:
     if (row := _asked(on_demand(None, str(space.network.links.ids[link])), "link")) is not None:
         places = np.flatnonzero(space.paths.links == link)
         through = np.unique(np.searchsorted(space.paths.offsets, places, side="right") - 1)
-        _show_one(row, chosen, space, through, "link")
+        _show_one(row, chosen, found, through, "link")
 
 
 def _link_choices(space: FlowSpace) -> dict[str, int]:
@@ -140,12 +147,24 @@ def _asked(stage: Stage[pd.DataFrame], what: str) -> pd.DataFrame | None:
     return row
 
 
-def _show_one(table: pd.DataFrame, name: str, space: FlowSpace, paths: Ints, what: str) -> None:
-    row, unit = table.iloc[0], flow_unit(space.hours)
+def _show_reasons(*reasons: str) -> None:
+    for words in filter(None, reasons):
+        st.markdown(words, width=760)
+
+
+def _show_one(table: pd.DataFrame, name: str, found: Findings, paths: Ints, what: str) -> None:
+    row, space = table.iloc[0], found.space
+    unit = flow_unit(space.hours)
     words = f"The counts allow **{span_words(row['low'], row['high'])}** {unit} for this {what}."
     if (assumed := row.get("high_assumed", math.inf)) < row["high"]:
         words += f" Under your assumption it is at most {amount(assumed)}."
     st.markdown(f"{words} The estimate is {amount(row['estimate'])}.")
+    if what == "link":
+        _show_reasons(counted_words(found, paths), width_words(found))
+    if row["low"] == 0:
+        _show_reasons(
+            f"The lowest is 0 because other traffic could make up every count without this {what}."
+        )
     if is_outside(row["estimate"], row["low"], row["high"]):
         st.caption(WHY_OUTSIDE)
     figure = bounds_chart(table, [name], unit, f"This {what}")

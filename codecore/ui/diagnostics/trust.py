@@ -10,7 +10,7 @@ from codecore.outputs.report import acceptance
 from codecore.outputs.report.acceptance import criteria_listing, pass_criteria, volume_listing
 from codecore.outputs.report.findings import ABOUT_FACTORS, how_tested, road_listing
 from codecore.pipeline.result import Result
-from codecore.pipeline.stages.estimate import RESULT
+from codecore.pipeline.stages.estimate import ESTIMATE, RESULT
 from codecore.ui.counts.corrections import correct
 from codecore.ui.state.session import workspace
 from codecore.ui.widgets.display import show_chart, show_criteria, show_table
@@ -95,7 +95,10 @@ def show_suspects(result: Result) -> None:
             "A count is set aside when a fault explains it better than chance does. Under about "
             "three standard errors the evidence is weak, and the count may well be right."
         )
-        _offer_exclusion(result, table.index[:_MOST_BUTTONS].tolist())
+        # The suspects of an earlier file are not the sites of the present one.
+        made = workspace().last(ESTIMATE)
+        if made and made.inputs.counts_file == workspace().inputs.counts_file:
+            _offer_exclusion(result, table.index[:_MOST_BUTTONS].tolist())
 
 
 def _offer_exclusion(result: Result, rows: list[int]) -> None:

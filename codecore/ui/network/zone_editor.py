@@ -135,6 +135,10 @@ def _make(edit: ZoneEdit) -> None:
     if zones is None or network is None:
         st.session_state[_REFUSAL] = "The zones were still being made. Try again."
         return
+    zone = zones.index.get(edit.zone_id)
+    if edit.action == "rename" and zone is not None and zones.names[zone] == edit.name.strip():
+        st.session_state[_REFUSAL] = "The zone has that name already. Type another."
+        return
     edit = recognising(edit, zones)
     try:
         Draft(zones, network).apply(edit)

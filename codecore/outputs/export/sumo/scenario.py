@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from codecore.core.arrays import Ints
+from codecore.counts.periods import length_words
 from codecore.outputs.export.about import provenance, readme
 from codecore.outputs.export.sumo.markup import document, element, sumo_ids
 from codecore.outputs.export.sumo.roads import Roads, turns_made
@@ -88,7 +89,7 @@ def _guidance(result: Result, paths: PathSet, vehicles: Ints) -> list[str]:
         "vehicle's driving, and use sumo-gui to watch.",
         f"{result.flows.sum():,.1f} trips became {vehicles.sum():,} vehicles on {len(paths):,} "
         "routes. Each origin, pair of zones and route is within one vehicle of its estimate. "
-        f"They leave evenly over {hours:g} hour(s), with no peak, onto empty roads.",
+        f"They leave evenly over {length_words(hours)}, with no peak, onto empty roads.",
         f"sumo writes {_COUNTED}, where an edge's flow is 'entered' plus 'departed'. An edge has "
         "its link's id, or else a parameter link_id that gives it.",
         "This is a starting point, not a calibrated simulation. It has no traffic signals, and "
