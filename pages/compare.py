@@ -10,6 +10,7 @@ from codecore.ui.navigation import heading, link_to
 from codecore.ui.state.kept_runs import run_in_hand
 from codecore.ui.state.session import workspace
 from codecore.ui.widgets import status
+from codecore.ui.widgets.layout import side_and_main
 
 work = workspace()
 in_hand = run_in_hand(work)
@@ -23,25 +24,28 @@ if not runs:
     link_to("flows")
     st.stop()
 
-keeping, listing = st.columns([3, 8], gap="medium")
-with keeping:
+side, main = side_and_main()
+choosing = side.container()
+with side:
     show_keep()
-with listing:
     if work.runs:
         with st.expander(f"Kept runs ({len(work.runs)} of {MOST_RUNS})", expanded=True):
             show_runs()
-    if len(runs) < 2:
-        first = "Change" if work.runs else "Keep this run. Then change"
+if len(runs) < 2:
+    first = "Change" if work.runs else "Keep this run. Then change"
+    with main:
         st.info(
             f"A comparison needs two runs. {first} a setting or a file, estimate again, and come "
             "back here.",
             icon=":material/info:",
         )
         link_to("flows")
-        st.stop()
+    st.stop()
 
-a, b = choose_two(runs)
-with st.container():
-    if unkept and in_hand in (a, b):
-        status.mark_if_out_of_date(ESTIMATE, "The last estimate was", goal=RESULT)
-show_difference(a, b)
+with choosing:
+    a, b = choose_two(runs)
+with main:
+    with st.container():
+        if unkept and in_hand in (a, b):
+            status.mark_if_out_of_date(ESTIMATE, "The last estimate was", goal=RESULT)
+    show_difference(a, b)

@@ -17,6 +17,7 @@ from codecore.ui.counts.subject import Subject
 from codecore.ui.navigation import heading, next_step
 from codecore.ui.state.session import workspace
 from codecore.ui.widgets import buttons, controls, status
+from codecore.ui.widgets.layout import side_and_main
 
 work = workspace()
 network, validation = work.current(NETWORK), work.current(VALIDATION)
@@ -27,7 +28,7 @@ held_back = work.meanwhile(HELD_BACK, ["validation_file"])
 problem = reading.preview.problem if reading else None
 
 heading("counts", "Upload traffic counts, and check that each lands on the right street.")
-side, main = st.columns([3, 8], gap="medium")
+side, main = side_and_main()
 
 with side:
     upload_counts()
@@ -64,6 +65,8 @@ with main:
             status.show_failures([COUNTS, VALIDATION], here="counts")
         elif work.is_current(READING):
             status.show_failure(COUNTS, problem, here="counts")
+    # The map comes first. Without one, how the file was read moves up into its place.
+    for_map = st.container()
     with st.container():
         if reading:
             show_statements(Subject(reading))
@@ -72,11 +75,12 @@ with main:
         if held_back:
             show_columns(Subject(held_back, "validation_settings"))
     if reading and problem:
-        offer_a_click(reading, problem, network)
+        with for_map:
+            offer_a_click(reading, problem, network)
     if network and counts and not problem:
-        show_matched(network, counts, validation)
+        show_matched(network, counts, validation, for_map)
     elif reading and reading.preview.counts and reading.sites:
-        show_unmatched(reading.preview.counts, reading.sites)
+        show_unmatched(reading.preview.counts, reading.sites, for_map)
     elif not problem:
         status.show_placeholder("Your counts will appear here. You can start without a network.")
         if work.inputs.counts_file and not work.is_coming(READING):

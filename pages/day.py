@@ -16,6 +16,7 @@ from codecore.ui.navigation import heading
 from codecore.ui.state.session import workspace
 from codecore.ui.widgets import buttons, status
 from codecore.ui.widgets.display import show_figures, show_streets
+from codecore.ui.widgets.layout import side_and_main
 from codecore.ui.widgets.text import plain
 
 TABS = {
@@ -32,7 +33,7 @@ made = work.last(DAY)
 heading("day", "Estimate flows for each slice of time, and play them on the map.")
 if made is None:
     setup.stop_unless_timed()
-side, main = st.columns([3, 8], gap="medium")
+side, main = side_and_main()
 with main.container():
     if made is not None:
         setup.stop_unless_timed()
@@ -103,6 +104,6 @@ with main:
         failed = (f"{day.labels[row]}: {why}" for row, why in sorted(run.failures.items()))
         status.show_list(failed, "Slices with no estimate", icon=":material/error:")
         status.show_notices(run.warnings)
-    for tab, show in zip(st.tabs(list(TABS)), TABS.values(), strict=True):
+    for tab, show in zip(st.tabs(list(TABS), key="day_tab"), TABS.values(), strict=True):
         with tab:
             show(day)

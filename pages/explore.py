@@ -13,6 +13,7 @@ from codecore.ui.explore.streets import show_street
 from codecore.ui.navigation import heading
 from codecore.ui.state.session import workspace
 from codecore.ui.widgets import status
+from codecore.ui.widgets.layout import side_and_main
 from codecore.ui.widgets.vehicle_class import pick_class
 
 VIEWS = {
@@ -39,7 +40,7 @@ view = st.segmented_control(
     key="explore_view",
     persist_state="session",
 )
-side, main = st.columns([3, 8], gap="medium")
+side, main = side_and_main()
 with side.container():
     shown = pick_class(made.value)
 with main.container():

@@ -28,7 +28,8 @@ from codecore.ui.navigation import heading, link_to, next_step
 from codecore.ui.state.session import workspace
 from codecore.ui.widgets import buttons, controls, listings, status
 from codecore.ui.widgets.display import open_tab, show_streets, show_table, unfolded
-from codecore.ui.widgets.headline import show_cautions, show_checks, show_totals
+from codecore.ui.widgets.headline import show_cautions, show_caveats, show_checks, show_totals
+from codecore.ui.widgets.layout import side_and_main
 from codecore.ui.widgets.pair_picker import pick_pair
 from codecore.ui.widgets.vehicle_class import mark_class, pick_class
 
@@ -53,7 +54,7 @@ first, made = work.last(ESTIMATE), work.newest_result()
 heading("flows", "Estimate the trips between zones, their routes, and the flow on every street.")
 if made is None:
     status.stop_unless_ready_for(RESULT)
-side, main = st.columns([3, 8], gap="medium")
+side, main = side_and_main()
 with main.container():
     status.show_failures(RESULT.lineage, here="flows")
     status.mark_if_out_of_date(ESTIMATE, "These flows were", goal=RESULT)
@@ -119,10 +120,11 @@ with main:
                 st.caption(
                     "Paths that share their main streets are one route, shown by a typical path."
                 )
+    show_caveats(result)
+    show_cautions(result)
+    show_checks(result)
     st.markdown(bearing_words(result))
     show_classes(made.value)
-    show_checks(result)
-    show_cautions(result)
     with st.container(border=True):
         show_method(result)
     title, tab = open_tab([SECTORS, *TABLES], key="flows_tab")

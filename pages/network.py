@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from codecore.core.notices import Level, at_level
 from codecore.outputs.figures.maps import network_map
 from codecore.outputs.figures.text import figure
 from codecore.pipeline.stages.network import NETWORK, PATHS, ZONES
@@ -20,6 +21,7 @@ from codecore.ui.network.zone_sizes import ask_for_sizes
 from codecore.ui.state.session import workspace
 from codecore.ui.widgets import buttons, controls, listings, status
 from codecore.ui.widgets.display import open_tab, show_figures, show_streets, show_table, unfolded
+from codecore.ui.widgets.layout import side_and_main
 from codecore.ui.widgets.pair_picker import pick_pair
 from codecore.ui.widgets.text import plain
 from codecore.zones.fields import UNSETTLED
@@ -35,7 +37,7 @@ heading("network", "Choose the streets. Zones, where trips begin and end, are ma
 with st.container():
     status.show_failures(PATHS.lineage, here="network")
     ask_about_fields(zones)
-side, main = st.columns([3, 8], gap="medium")
+side, main = side_and_main()
 
 with side:
     drawing = choose_source()
@@ -83,6 +85,8 @@ with main:
         st.stop()
 
     network = made.value
+    notes = [note for stage in (network, zones, paths) if stage for note in stage.notes]
+    notes = [it for it in notes if it.code != UNSETTLED]
     with st.container():
         status.mark_if_out_of_date(NETWORK, "This network was", goal=ZONES)
         if (
@@ -92,14 +96,9 @@ with main:
             and not work.failure(ZONES)
         ):
             buttons.request("Make zones", ZONES)
-        st.markdown(f"**{plain(network.name)}**")
-    km = network.km_per_unit and network.links.length.sum() * network.km_per_unit
-    show_figures(
-        ("Links", figure(len(network.links)), "One direction of a street between two junctions."),
-        ("Length of links", figure(km, "{:,.0f} km"), "A two-way street counts twice."),
-        ("Zones", figure(len(zones) if zones else None), "Gates at the edge, and zones inside."),
-        ("Paths", figure(len(paths) if paths else None), "The listed paths between zones."),
-    )
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.markdown(f"**{plain(network.name)}**", width="content")
+            status.mark_if_cautioned(at_level(Level.WARNING, notes))
     with st.container():
         if zones:
             show_editor(zones)
@@ -115,6 +114,15 @@ with main:
         pair,
         on_request=edit_on_map,
     )
+    km = network.km_per_unit and network.links.length.sum() * network.km_per_unit
+    show_figures(
+        ("Links", figure(len(network.links)), "One direction of a street between two junctions."),
+        ("Length of links", figure(km, "{:,.0f} km"), "A two-way street counts twice."),
+        ("Zones", figure(len(zones) if zones else None), "Gates at the edge, and zones inside."),
+        ("Paths", figure(len(paths) if paths else None), "The listed paths between zones."),
+    )
+    with st.container():
+        status.show_notices(notes, "Notes on this network")
     with st.container():
         if zones:
             show_edits(zones, network)
@@ -123,8 +131,6 @@ with main:
     with st.container():
         if paths and chosen is not None:
             show_table(listings.route_listing(network, paths, chosen), "pair_paths")
-    notes = [note for stage in (network, zones, paths) if stage for note in stage.notes]
-    status.show_notices([it for it in notes if it.code != UNSETTLED], "Notes on this network")
 
     title, tab = open_tab(["Zones", "Links", "Pairs"], key="network_tab")
     with tab:

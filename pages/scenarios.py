@@ -11,6 +11,7 @@ from codecore.ui.scenarios.drafting import show_form
 from codecore.ui.scenarios.keeping import show_changes, show_scenarios
 from codecore.ui.state.session import workspace
 from codecore.ui.widgets import buttons, status
+from codecore.ui.widgets.layout import side_and_main
 from codecore.ui.widgets.vehicle_class import mark_class, pick_class
 
 work = workspace()
@@ -25,7 +26,7 @@ if work.is_current(ESTIMATE) and not (
 ):
     work.request(READY)
 
-side, main = st.columns([3, 8], gap="medium")
+side, main = side_and_main()
 with side:
     with st.container():
         result = pick_class(made.value)

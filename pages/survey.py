@@ -10,6 +10,7 @@ from codecore.ui.navigation import heading
 from codecore.ui.state.session import workspace
 from codecore.ui.widgets import buttons, controls, status
 from codecore.ui.widgets.display import show_chart, show_figures, show_streets, show_table
+from codecore.ui.widgets.layout import side_and_main
 
 _GAIN = (
     "By the demand model, and so a guide only. It supposes that the new counts are sound, and "
@@ -24,7 +25,7 @@ made = work.last(stage)
 heading("survey", "Find the streets where new counts would tell you most.")
 if made is None:
     status.stop_unless_ready_for(stage)
-side, main = st.columns([3, 8], gap="medium")
+side, main = side_and_main()
 with main.container():
     status.show_failures(stage.lineage, here="survey")
     status.mark_if_out_of_date(stage, "These suggestions were")
@@ -41,19 +42,21 @@ with main:
         status.stop_for_map(stage, "Set your budget, and choose **Suggest sites**.")
     survey = made.value
     found = survey.suggestion
-    status.mark_if_simulated(stage)
+    with st.container(horizontal=True):
+        status.mark_if_simulated(stage)
+        status.mark_if_cautioned(found.warnings)
     show_figures(
         ("New counts", f"{len(found.links):,}", "Each is chosen given those ranked before it."),
         ("Less error on streets", f"{found.link_gain[-1]:.0%}", _GAIN),
         ("Less error between zones", f"{found.od_gain[-1]:.0%}", _GAIN),
     )
-    status.show_notices(found.warnings)
     show_streets(
         "survey_map",
         survey.network,
         lambda _: siting_map(survey.network, survey.counted, found.links, survey.table),
         survey,
     )
+    status.show_notices(found.warnings)
     show_table(
         survey.table,
         "suggested_counts",

@@ -42,6 +42,7 @@ SLOW_FILES = {
     "test_bounds.py",
     "test_frames.py",
     "test_knowledge_in_use.py",
+    "ui/test_nothing_unsaid.py",
 }
 
 

@@ -25,6 +25,7 @@ COMMANDS = (
 )
 ONLY_ON_PAGES = {"source", "network_crs", "zones_crs", "zone_edits", "truth", "validation_alone"}
 ONLY_ON_PAGES |= {"scenarios", "drawn_sectors", "drawn_cordons", "areas_crs"}
+ONLY_ON_PAGES |= {"title", "author", "notes", "first_period", "second_period"}
 FROM_THE_COUNTS = {"counted_period"}
 
 

@@ -1,6 +1,7 @@
 """`codecore export`."""
 
 from collections.abc import Sequence
+from dataclasses import asdict
 from pathlib import Path
 
 from codecore.analysis.answers.settings import Questions
@@ -60,7 +61,7 @@ def run(
                 bounds=bounds,
                 forecasts=forecasts,
                 answers=answers,
-                **words,
+                **asdict(saved.inputs.report) | words,
             )
         elif kind == JUNCTIONS:
             files |= junction_files(answers, forecasts)

@@ -71,9 +71,10 @@ def parser() -> argparse.ArgumentParser:
     add("--study", required=True, metavar="FILE", help="A .codecore file that holds an estimate")
     add("--as", dest="kinds", required=True, nargs="+", action="extend", choices=kinds)
     add("--class", dest="vehicle_class", metavar="NAME", help="Write one vehicle class alone")
-    add("--title", default="", help="Of the report")
-    add("--author", default="", help="Of the report")
-    add("--notes", default="", metavar="TEXT", help="To follow the report's summary")
+    saved: dict[str, Any] = {"default": argparse.SUPPRESS}
+    add("--title", help="Of the report (default: the study's)", **saved)
+    add("--author", help="Of the report (default: the study's)", **saved)
+    add("--notes", metavar="TEXT", help="To follow its summary (default: the study's)", **saved)
     return whole
 
 

@@ -35,6 +35,7 @@ from codecore.network.classes import DEFAULT_ROAD_CLASSES, ROAD_CLASSES, road_cl
 from codecore.network.settings import ALL_GAPS, USUAL_BUFFER_M, CountedPeriod, FileSettings
 from codecore.network.units import LENGTH
 from codecore.paths.settings import PathSettings
+from codecore.pipeline.presentation import ComparedPeriods, ReportWords
 from codecore.zones.edits import ZoneEdit
 
 if TYPE_CHECKING:
@@ -338,6 +339,8 @@ class Inputs(Settings):
         "A table with origin, destination and trips, in the unit of the counts.",
         key="true_matrix",
     )
+    report: ReportWords = setting(ReportWords(), "Report's title and notes", key="report_words")
+    compared: ComparedPeriods = setting(ComparedPeriods(), "Periods", key="compared_periods")
 
     def at(self, name: str) -> Any:
         """Return a field, or a field or property of one, such as `settings.noise`."""

@@ -30,8 +30,8 @@ def link_to(name: str, label: str | None = None) -> None:
 
 def heading(name: str, purpose: str) -> None:
     """Show a page's title, and what the page is for."""
-    with st.container(gap=None):
-        st.title(name.capitalize(), anchor=False)
+    with st.container(horizontal=True, key="heading"):
+        st.title(name.capitalize(), anchor=False, width="content")
         st.markdown(f":gray[{purpose}]")
 
 

@@ -9,14 +9,12 @@ import socket
 import subprocess
 import sys
 import time
-import warnings
 from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
 import pytest
 from playwright.sync_api import Error, expect, sync_playwright
-from playwright.sync_api import TimeoutError as PlaywrightTimeoutError
 from streamlit.proto.BackMsg_pb2 import BackMsg
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
@@ -279,20 +277,11 @@ class Tab:
         self.page.get_by_text(text).filter(visible=True).first.wait_for()
 
     def download(self, label):
-        """Click a button, and return its download.
-
-        Streamlit drops a file that is not yet fetched when any two runs end, even another
-        user's. So a click that gives nothing is made again, with a warning.
-        """
-        for _ in range(3):
-            self.settle()
-            with contextlib.suppress(PlaywrightTimeoutError):
-                with self.page.expect_download(timeout=PATIENCE_MS / 4) as started:
-                    self.page.get_by_role("button", name=label).click()
-                if not started.value.failure():
-                    return started.value
-            warnings.warn(f"a click on {label} gave no file", stacklevel=2)
-        return pytest.fail(f"three clicks on {label} gave no file")
+        """Click a button, and return its download."""
+        with self.page.expect_download() as started:
+            self.click(label)
+        assert not started.value.failure()
+        return started.value
 
     def downloaded(self, name):
         return pd.read_csv(self.download(f"Download {name}").path())

@@ -19,7 +19,7 @@ def offered(work):
     app = AppTest.from_function(panel, default_timeout=120)
     app.session_state["workspace"] = work
     assert not app.run().exception
-    return [each.label for each in (*app.button, *app.get("download_button"))]
+    return [each.label for each in app.button]
 
 
 def test_only_a_current_tested_result_and_current_bounds_are_offered(tmp_path):

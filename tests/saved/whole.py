@@ -22,6 +22,7 @@ from codecore.outputs.saved import saved_from
 from codecore.paths.settings import PathSettings
 from codecore.pipeline.demo import demo_day_file
 from codecore.pipeline.inputs import Demo, Inputs
+from codecore.pipeline.presentation import ComparedPeriods, DayPeriod, ReportWords
 from codecore.pipeline.runs import Run
 from codecore.pipeline.stages.bounds import BOUNDS
 from codecore.pipeline.stages.day import DAY
@@ -53,7 +54,9 @@ def whole_inputs():
         counts_file=InputFile("hours.csv", rows[~is_held].to_csv(index=False).encode()),
         validation_file=InputFile("held.csv", rows[is_held].to_csv(index=False).encode()),
         count_settings=CountSettings(columns=(("count", ("Määrä",)),), times=(7, 9)),
-        corrections=(Correction("S01", "", "exclude"),),
+        corrections=(Correction("S01", "", "exclude", made_for="60.1, 24.9"),),
+        report=ReportWords("Töölö", "A & B", "One.\nTwo."),
+        compared=ComparedPeriods(DayPeriod("", "07:00", "09:00")),
         zone_totals_file=InputFile("totals.csv", totals, TableHints(decimal="comma")),
         dynamic=DynamicSettings(lags="off"),
         bounds=BoundSettings(largest=3, assume_capacity=True),

@@ -55,8 +55,11 @@ def test_a_network_with_no_map_gets_profiles_and_a_comparison(warm_pool, inputs)
     np.testing.assert_array_equal(day.observed[:, 1], [50, np.nan, 70])
     settled(app.selectbox(key="day_site").select_index(1))
     assert "No count in 1 of 3 slices" in app.get("plotly_chart")[1].proto.spec
-    settled(app.selectbox(key="day_First_to").select("09:00"))
+    settled(app.selectbox(key="first_period_end").select("09:00"))
     assert "The mean of 2 slices" in said(app.caption)
+    again = opened("day", app.session_state["workspace"])
+    assert "The mean of 2 slices" in said(again.caption)
+    assert "Out of date" not in said(again.warning)
 
 
 def test_counts_with_no_times_get_a_way_on(warm_pool, inputs, ring_counts):

@@ -14,7 +14,7 @@ from tests.ui.test_pages import opened, said, settled, solved  # noqa: F401
 
 
 def offered(app):
-    keys = {button.key for button in app.get("download_button")}
+    keys = {button.key for button in app.button}
     return {key for key in FORMATS if f"download_{key}" in keys}
 
 
@@ -25,7 +25,7 @@ def test_opened_first_it_leads_to_the_network(warm_pool):
 def test_a_study_with_no_counts_can_be_saved(warm_pool, ring):
     app = opened("export", Workspace(warm_pool, Inputs(source=Upload((ring,)))))
     assert "no counts" in said(app.info)
-    assert [button.label for button in app.get("download_button")] == ["Save the study"]
+    assert [it.label for it in app.button if "download" in str(it.key)] == ["Save the study"]
 
 
 def test_a_file_is_made_when_asked_for_and_withdrawn_when_out_of_date(solved):  # noqa: F811

@@ -112,7 +112,7 @@ def test_a_network_without_coordinates_goes_through_every_page(warm_pool, ring, 
     tables = set()
     for label in [tab.label for tab in app.tabs]:
         assert len(in_tab(app, "flows_tab", label).dataframe) == 1
-        tables |= {each.label for each in app.get("download_button") if ".csv" in each.label}
+        tables |= {each.label for each in app.button if ".csv" in each.label}
     assert len(tables) == 6
 
     labels = [tab.label for tab in visit(app, "diagnostics").tabs]

@@ -1,5 +1,5 @@
 """The report for a client, and the words and tables that it shares with the pages."""
 
-from codecore.outputs.report.page import DEFAULT_TITLE, report_html
+from codecore.outputs.report.page import report_html
 
-__all__ = ["DEFAULT_TITLE", "report_html"]
+__all__ = ["report_html"]

@@ -28,9 +28,9 @@ from codecore.outputs.report.still_maps import change_picture, flow_picture
 from codecore.outputs.scenarios import words as scenario_words
 from codecore.pipeline.answers import Answers, answers_for
 from codecore.pipeline.inputs import Inputs
+from codecore.pipeline.presentation import DEFAULT_TITLE
 from codecore.pipeline.result import Result
 
-DEFAULT_TITLE = "Traffic flows estimated from counts"
 _BOLD = re.compile(r"\*\*(.+?)\*\*")
 
 

@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
+from codecore.core.notices import Level, at_level
+from codecore.estimation.estimators import UNUSED_DATA
 from codecore.outputs.figures.difference import tables
 from codecore.outputs.figures.difference.maps import difference_map
 from codecore.outputs.figures.difference.matrix import MOST_NAMED, difference_matrix
@@ -38,7 +40,7 @@ def choose_two(runs: Sequence[Run]) -> tuple[Run, Run]:
     def swap() -> None:
         state.update(zip(COMPARED, (second, first), strict=True))
 
-    with st.container(horizontal=True, vertical_alignment="bottom"):
+    with st.container(gap="xsmall"):
         for label, key, name in zip(("Run A", "Run B"), COMPARED, (first, second), strict=True):
             binding = controls.tied(f"{key}_choice", name, partial(state.__setitem__, key))
             st.selectbox(label, list(by_name), **binding)
@@ -50,7 +52,14 @@ def show_difference(a: Run, b: Run) -> None:
     """Show how run B differs from run A."""
     work = workspace()
     difference = work.view("difference", Difference, a.result, b.result)
-    status.mark_simulated(a.inputs, b.inputs)
+    with st.container():
+        status.mark_simulated(a.inputs, b.inputs)
+        for label, run in (("A", a), ("B", b)):
+            if unused := [it for it in run.result.warnings if it.code in UNUSED_DATA]:
+                words = " ".join(map(plain, unused))
+                st.warning(f"**Run {label}.** {words}", icon=status.WARNING_ICON)
+    with st.container():
+        _show_map(difference)
     left, right = st.columns(2, gap="medium")
     with left:
         _show_settings(a, b)
@@ -66,6 +75,7 @@ def show_difference(a: Run, b: Run) -> None:
         notes = difference.notes()
         for note in notes:
             st.warning(plain(note), icon=":material/difference:")
+        _show_cautions(a, b)
     lone = work.view("left_out", tables.left_out, difference)
     labels = ["Streets", "Trips between zones", *[f"Left out ({len(lone):,})"] * bool(len(lone))]
     title, tab = open_tab(labels, key="compare_tab")
@@ -133,13 +143,28 @@ def _show_scores(difference: Difference) -> None:
     buttons.download_table("run_scores", lambda: scores, type="tertiary")
 
 
-def _show_streets(difference: Difference) -> None:
+def _show_cautions(a: Run, b: Run) -> None:
+    """List the warnings that only one of the runs has, which may explain how they differ."""
+    for label, run, other in (("A", a, b), ("B", b, a)):
+        passed_over = {*UNUSED_DATA, *(it.code for it in other.result.notices)}
+        own = [
+            it for it in at_level(Level.WARNING, run.result.notices) if it.code not in passed_over
+        ]
+        status.show_list(own, f"Cautions on {label} alone", expanded=True, icon=status.WARNING_ICON)
+
+
+def _show_map(difference: Difference) -> None:
     if not len(difference.links.a):
         status.show_placeholder("The two runs have no street in common.")
         return
-    work = workspace()
     st.markdown(_summary(difference.flows, "links", difference.unit))
     show_streets("difference_map", difference.b.study.network, difference_map, difference)
+
+
+def _show_streets(difference: Difference) -> None:
+    if not len(difference.links.a):
+        return
+    work = workspace()
     links = work.view("link_changes", tables.link_changes, difference)
     st.subheader("Largest changes", anchor=False)
     if st.toggle("Only each street's largest", True, key="by_street", persist_state="session"):

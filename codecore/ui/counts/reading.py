@@ -10,7 +10,13 @@ from codecore.core.files import InputFile
 from codecore.counts.mapping import mapping_bytes, read_mapping
 from codecore.counts.reading.validation import has_headings
 from codecore.counts.settings import COUNTING, ROLES, SEVERAL, CountSettings
-from codecore.pipeline.stages.counts import COUNT_STAGES, READING, Reading
+from codecore.pipeline.stages.counts import (
+    COUNT_STAGES,
+    HELD_BACK,
+    READING,
+    Reading,
+    tied_corrections,
+)
 from codecore.ui.counts.choices import show_classes, show_directions, show_filters
 from codecore.ui.counts.one_site import CLICKED
 from codecore.ui.counts.statements import show_statements
@@ -32,6 +38,8 @@ def upload_counts() -> None:
         last, settings = work.last(READING), work.inputs.count_settings
         if (places := work.inputs.locations_file) and places.name == CLICKED:
             work.change("locations_file", None)
+        if last and last.inputs.counts_file == work.inputs.counts_file:
+            work.change("corrections", tied_corrections(work.inputs, last.value))
         if file is None or last is None:
             return
         if last.inputs.simulated:
@@ -165,6 +173,7 @@ def _mapping(file: Subject) -> None:
             "Save this mapping",
             file.key("mapping.json"),
             lambda: mapping_bytes(counts.settings if counts else chosen),
+            is_ready=not workspace().is_coming(HELD_BACK if file.is_validation else READING),
             help="The columns, answers and period, for another file of the same kind.",
         )
     right.button(

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 import pandas as pd
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from codecore.core.errors import InputError
 from codecore.core.notices import Level, Notice, at_level
@@ -19,6 +20,7 @@ from codecore.pipeline.inputs import Download
 from codecore.pipeline.stages.counts import COUNTS, VALIDATION, CountFile
 from codecore.pipeline.stages.network import NETWORK, ZONES
 from codecore.ui.counts.corrections import show_map_to_correct
+from codecore.ui.counts.statements import mark_assumptions
 from codecore.ui.navigation import link_to
 from codecore.ui.state.session import workspace
 from codecore.ui.widgets import listings, status
@@ -30,24 +32,26 @@ _Listing = tuple[str, str, pd.DataFrame, float]
 """A tab's title, a file's name, the table, and the hours that its counts cover."""
 
 
-def show_unmatched(read: Counts, found: SiteCounts) -> None:
+def show_unmatched(read: Counts, found: SiteCounts, for_map: DeltaGenerator) -> None:
     """Show a file that has been read and checked, and the way to its streets."""
     work, sites = workspace(), found.sites
     used, unused = sites[sites["status"] == USED], listings.unused_listing(sites)
     box = work.view("counts_extent", _extent, read)
     # A map that is moved among its neighbours loads again, and Streamlit then no longer hears it.
-    with st.container():
-        if not work.is_coming(COUNTS):
-            _show_way_to_streets(box)
-    show_figures(
-        ("Counts read", figure(len(used)), "One for each site and direction."),
-        _not_used(unused),
-        _median(used, found.hours),
-    )
-    _show_notices(read.source, read.notes + found.notes, Level.WARNING)
-    with st.container():
-        if box:
-            show_map(work.view("sites_map", sites_map, found, box), key="sites_map", height=480)
+    with for_map:
+        with st.container():
+            mark_assumptions(read)
+            if not work.is_coming(COUNTS):
+                _show_way_to_streets(box)
+        show_figures(
+            ("Counts read", figure(len(used)), "One for each site and direction."),
+            _not_used(unused),
+            _median(used, found.hours),
+        )
+        _show_notices(read.source, read.notes + found.notes, Level.WARNING)
+        with st.container():
+            if box:
+                show_map(work.view("sites_map", sites_map, found, box), key="sites_map")
     _show_notices(read.source, read.notes + found.notes, Level.NOTE)
     listed = used[["site_id", "street", "direction", "count", "repeats", "lat", "lon", "row"]]
     _show_tabs(
@@ -73,27 +77,32 @@ def _show_way_to_streets(box: Box | None) -> None:
         link_to("network")
 
 
-def show_matched(network: Network, counts: CountFile, validation: CountFile | None) -> None:
+def show_matched(
+    network: Network, counts: CountFile, validation: CountFile | None, for_map: DeltaGenerator
+) -> None:
     """Show the counts on their streets, and all that was held against any of them."""
     matched, hours = counts.matched, counts.matched.hours
     used, unused = listings.site_listing(counts), listings.unused_listing(matched.sites)
     doubtful = used[used["doubt"] != ""]
-    with st.container():
-        status.mark_if_simulated(COUNTS)
-        if network.links.geometry is not None and (box := area_to_offer(matched, network)):
-            st.warning("Most of these sites are outside the network.", icon=status.WARNING_ICON)
-            _offer_streets(box)
-        elif used.empty:
-            st.error("No count could be used. The table below gives the reason for each.")
-    show_figures(
-        ("Counts used", figure(len(used)), "One for each site and direction."),
-        _not_used(unused),
-        ("Matches to check", figure(len(doubtful)), "Used, but in some doubt."),
-        _median(used, hours),
-    )
     notices = matched.notes + (validation.matched.notes if validation else ())
-    _show_notices(matched.source, notices, Level.WARNING)
-    show_map_to_correct(network, matched)
+    with for_map:
+        with st.container():
+            with st.container(horizontal=True):
+                status.mark_if_simulated(COUNTS)
+                mark_assumptions(counts.read)
+            if network.links.geometry is not None and (box := area_to_offer(matched, network)):
+                st.warning("Most of these sites are outside the network.", icon=status.WARNING_ICON)
+                _offer_streets(box)
+            elif used.empty:
+                st.error("No count could be used. The table below gives the reason for each.")
+        show_figures(
+            ("Counts used", figure(len(used)), "One for each site and direction."),
+            _not_used(unused),
+            ("Matches to check", figure(len(doubtful)), "Used, but in some doubt."),
+            _median(used, hours),
+        )
+        _show_notices(matched.source, notices, Level.WARNING)
+        show_map_to_correct(network, matched)
     _show_notices(matched.source, notices, Level.NOTE)
     tables = [
         ("Not used", "unused_counts", unused, hours),

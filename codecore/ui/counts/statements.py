@@ -4,13 +4,22 @@ from dataclasses import replace
 
 import streamlit as st
 
+from codecore.counts.model import Counts
 from codecore.counts.statements import TOPICS, Basis
+from codecore.outputs.figures.text import listed
 from codecore.ui.counts.choices import show_classes, show_directions, show_filters
 from codecore.ui.counts.subject import Subject
 from codecore.ui.widgets.text import plain
 
 _COLOURS = {Basis.READ: "green", Basis.CHOSEN: "blue", Basis.ASSUMED: "orange"}
 _OWN_CONTROLS = {"classes": show_classes, "direction": show_directions, "where": show_filters}
+
+
+def mark_assumptions(counts: Counts) -> None:
+    """Name what had to be assumed, above a map that has the lines themselves under it."""
+    if topics := [it.title.lower() for it in counts.statements if it.basis == Basis.ASSUMED]:
+        words = f"Assumed: {listed(topics)}. Check that below"
+        st.badge(words, color="orange", icon=":material/arrow_downward:")
 
 
 def show_statements(file: Subject) -> None:

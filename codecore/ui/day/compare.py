@@ -1,5 +1,8 @@
 """One period against another."""
 
+from dataclasses import replace
+from typing import Any
+
 import numpy as np
 import pandas as pd
 import streamlit as st
@@ -8,23 +11,22 @@ from codecore.core.arrays import Bools
 from codecore.outputs.figures.day.maps import change_map
 from codecore.outputs.figures.day.tables import link_changes, pair_changes
 from codecore.pipeline.day.model import Day, date_words, time_words
+from codecore.pipeline.inputs import SETTINGS
 from codecore.ui.state.session import workspace
-from codecore.ui.widgets import buttons
+from codecore.ui.widgets import buttons, controls
 from codecore.ui.widgets.display import show_streets, show_table
 
 _MOST_PAIRS = 50
 
 
-@st.fragment
 def show_comparison(day: Day) -> None:
     """Show how the mean slice of a second period differs from that of a first."""
     if day.solved.sum() < 2:
         st.info("There is only one slice, so nothing to compare it with.", icon=":material/info:")
         return
     periods = []
-    for column, name, row in zip(
-        st.columns(2, border=True), ("First", "Second"), _peaks(day), strict=True
-    ):
+    names = ("compared.first_period", "compared.second_period")
+    for column, name, row in zip(st.columns(2, border=True), names, _peaks(day), strict=True):
         with column:
             periods.append(_pick_period(day, name, row))
     first, second = periods
@@ -62,19 +64,31 @@ def _pick_period(day: Day, name: str, row: int) -> tuple[int, ...]:
     since_midnight = day.starts - day.starts.normalize()
     times = since_midnight.unique().sort_values()
     chosen, days = day.solved.copy(), _days(day)
-    st.markdown(f"**{name} period**")
+    setting = SETTINGS[name]
+
+    def pick(label: str, part: str, offered: list[str], usual: int, **options: Any) -> str:
+        def keep(words: str) -> None:
+            controls.store(name, replace(workspace().inputs.at(name), **{part: words}), ())
+
+        kept = getattr(workspace().inputs.at(name), part)
+        shown = kept if kept in offered else offered[usual]
+        binding = controls.tied(f"{setting.flag}_{part}", shown, keep)
+        st.selectbox(label, offered, **binding, **options)
+        return str(shown)
+
+    st.markdown(f"**{setting.label}**")
     with st.container(horizontal=True):
         if days:
             start = list(days).index(date_words(day.starts[row])) if len(times) == 1 else 0
-            chosen &= days[st.selectbox("Days", list(days), start, key=f"day_{name}_days")]
+            chosen &= days[pick("Days", "days", list(days), start)]
         if len(times) > 1:
             at, begin = int(times.searchsorted(since_midnight[row])), day.starts[0].normalize()
             starts, ends = (
                 {time_words(begin + time + pd.Timedelta(hours=hours)): time for time in times}
                 for hours in (0, day.hours)
             )
-            low = starts[st.selectbox("From", list(starts), at, key=f"day_{name}_from", width=110)]
-            high = ends[st.selectbox("To", list(ends), at, key=f"day_{name}_to", width=110)]
+            low = starts[pick("From", "start", list(starts), at, width=110)]
+            high = ends[pick("To", "end", list(ends), at, width=110)]
             after, before = since_midnight >= low, since_midnight <= high
             chosen &= after & before if low <= high else after | before
     count = int(chosen.sum())

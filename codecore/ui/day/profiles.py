@@ -59,7 +59,9 @@ def show_link(day: Day) -> None:
         help="The busiest come first. Type to search.",
     )
     stretches = workspace().view("day_stretches", _stretches, day, streets[street])
-    link = stretches[right.selectbox("Stretch", list(stretches), key="day_stretch")]
+    link = stretches[
+        right.selectbox("Stretch", list(stretches), key="day_stretch", persist_state="session")
+    ]
     show_chart(charts.link_profile, day, link)
     flow, link_id = day.link_flows[:, link], day.network.links.ids[link]
     buttons.download_table(

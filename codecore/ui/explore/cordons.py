@@ -22,7 +22,7 @@ from codecore.ui.explore.asking import (
 )
 from codecore.ui.state.session import workspace
 from codecore.ui.widgets import buttons, controls, status
-from codecore.ui.widgets.display import open_tab, show_figures, show_table
+from codecore.ui.widgets.display import MAP_HEIGHT, open_tab, show_figures, show_table
 from codecore.ui.widgets.squares import show_square
 from codecore.ui.widgets.text import plain
 
@@ -54,7 +54,7 @@ def show_cordons(answers: Answers, side: DeltaGenerator, main: DeltaGenerator) -
         base = partial(drawing_map, study.network, _HINT)
         take = partial(take_outline, answers, "cordons")
         show_own_map(
-            "cordon_map", answers, base, cordon_overlay, cordon, on_request=take, height=500
+            "cordon_map", answers, base, cordon_overlay, cordon, on_request=take, height=MAP_HEIGHT
         )
         if cordon:
             status.show_notices([*answers.cautions, *cordon.notes])

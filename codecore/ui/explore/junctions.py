@@ -86,7 +86,9 @@ def _choose_scenario(answers: Answers, turning: Turning) -> tuple[str, TurnChang
     with st.container():
         if not (forecasts := current_forecasts(work)):
             return "", None
-        name = st.selectbox("Show", [_TODAY, *forecasts], key="turn_scenario")
+        name = st.selectbox(
+            "Show", [_TODAY, *forecasts], key="turn_scenario", persist_state="session"
+        )
         if name not in forecasts:
             return "", None
         change = work.view("turn_change", Answers.turn_change, answers, turning, forecasts[name])

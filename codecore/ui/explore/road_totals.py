@@ -23,6 +23,7 @@ def show_road_totals(answers: Answers, side: DeltaGenerator, main: DeltaGenerato
                 format_func=lambda at: getattr(areas[at], "name", tables.WHOLE_AREA),
                 help="For another boundary, draw it or give its file as a cordon.",
                 key="totals_area",
+                persist_state="session",
             )
         ]
         controls.show("questions.year_factor")

@@ -19,7 +19,7 @@ from codecore.ui.explore.asking import (
     take_outline,
 )
 from codecore.ui.widgets import buttons, controls, status
-from codecore.ui.widgets.display import open_tab, show_chart, show_table
+from codecore.ui.widgets.display import MAP_HEIGHT, open_tab, show_chart, show_table
 from codecore.ui.widgets.squares import show_square
 from codecore.ui.widgets.text import plain
 
@@ -41,7 +41,9 @@ def show_sectors(answers: Answers, side: DeltaGenerator, main: DeltaGenerator) -
         st.markdown(plain(words.sector_finding(sectors, period(study.counts.hours))))
         base = partial(drawing_map, study.network, _HINT)
         take = partial(take_outline, answers, "sectors")
-        show_own_map("sector_map", answers, base, sector_overlay, on_request=take, height=520)
+        show_own_map(
+            "sector_map", answers, base, sector_overlay, on_request=take, height=MAP_HEIGHT
+        )
         with st.container():
             status.show_notices([*answers.cautions, *sectors.notes])
         title, tab = open_tab(["Matrix", "With ranges", "Heat map", "All zones"], key="sector_tab")

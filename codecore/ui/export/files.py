@@ -59,7 +59,7 @@ def show_files(work: Workspace, chosen: str | None) -> None:
         stage = file_stage(key, work.inputs, chosen)
         obstacle = form.obstacle(estimate) if estimate else None
         with st.container(border=True, key=f"format_{key}"):
-            with st.container(horizontal=True, vertical_alignment="center"):
+            with st.container(horizontal=True, vertical_alignment="center", wrap=False):
                 st.markdown(f"**{form.title}**  \n{form.purpose}", width="stretch")
                 _offer(work, stage, key, chosen, possible=obstacle is None)
             if obstacle:

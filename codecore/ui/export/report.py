@@ -1,18 +1,20 @@
 """The report for a client: its title, its bounds, and the download."""
 
+from dataclasses import asdict
 from functools import partial
 from typing import Any
 
 import streamlit as st
 
 from codecore.outputs.figures.text import listed
-from codecore.outputs.report import DEFAULT_TITLE, report_html
+from codecore.outputs.report import report_html
 from codecore.pipeline.stages.bounds import BOUNDS
 from codecore.pipeline.stages.estimate import RESULT
 from codecore.ui.explore.asking import answers_to
 from codecore.ui.scenarios.keeping import current_forecasts, offer_missing
 from codecore.ui.state.workspace import Workspace
 from codecore.ui.widgets import buttons, status
+from codecore.ui.widgets.typed import show_text
 
 
 def show_report(work: Workspace, only: str | None = None) -> None:
@@ -22,17 +24,9 @@ def show_report(work: Workspace, only: str | None = None) -> None:
         "inputs and caveats. It opens in any browser with no connection, and prints to A4."
     )
     with st.container(horizontal=True):
-        title = st.text_input(
-            "Title", placeholder=DEFAULT_TITLE, key="report_title", persist_state="session"
-        )
-        author = st.text_input("Prepared by", key="report_author", persist_state="session")
-    notes = st.text_area(
-        "Notes",
-        placeholder="Such as the study's purpose, and whom to credit for the counts.",
-        help="They follow the summary, as plain text.",
-        key="report_notes",
-        persist_state="session",
-    )
+        show_text("report.title", st.text_input)
+        show_text("report.author", st.text_input)
+    show_text("report.notes", st.text_area)
     made = work.last(RESULT)
     if made is None or not work.is_current(RESULT):
         _offer_estimate(work)
@@ -45,7 +39,7 @@ def show_report(work: Workspace, only: str | None = None) -> None:
         _offer_bounds(work)
     forecasts = {name: it.of_class(only) for name, it in current_forecasts(work).items()}
     offer_missing(work)
-    words: dict[str, Any] = {"title": title, "author": author, "notes": notes}
+    words: dict[str, Any] = asdict(work.inputs.report)
     words["answers"] = answers_to(made.value).showing(result)
     buttons.download(
         "Download the report" if bounds else "Download the report without bounds",

@@ -40,7 +40,13 @@ def show_forecast_map(result: Result, forecast: Forecast | None, *, is_coming: b
         if forecast and network.links.geometry is not None:
             views = [it for it in _VIEWS if it != _OWN or forecast.developments]
             view = st.segmented_control(
-                "Map", views, default=_CHANGE, required=True, label_visibility="collapsed"
+                "Map",
+                views,
+                default=_CHANGE,
+                required=True,
+                label_visibility="collapsed",
+                key="scenario_view",
+                persist_state="session",
             )
     if network.links.geometry is None:
         return
@@ -99,7 +105,9 @@ def _drawing(result: Result, forecast: Forecast | None, view: str) -> maps.Drawi
 def _show_streets(forecast: Forecast, *, gain: bool) -> None:
     streets = workspace().view("scenario_streets", tables.street_changes, forecast)
     streets = streets[streets["change"] > 0] if gain else streets[streets["change"] < 0][::-1]
-    if streets["residential"].any() and st.toggle("Only residential streets", key="only_homes"):
+    if streets["residential"].any() and st.toggle(
+        "Only residential streets", key="only_homes", persist_state="session"
+    ):
         streets = streets[streets["residential"]]
     if len(streets):
         st.caption("Each street is listed once, where it changes most, in one direction.")
@@ -113,7 +121,9 @@ def _show_streets(forecast: Forecast, *, gain: bool) -> None:
 def _show_moved(forecast: Forecast) -> None:
     if not len(forecast.moved):
         st.caption("None of today's trips takes another route.")
-    elif st.toggle("By pair of zones, which is much less sure", key="moved_by_pair"):
+    elif st.toggle(
+        "By pair of zones, which is much less sure", key="moved_by_pair", persist_state="session"
+    ):
         show_table(forecast.moved, "moved_trips", unit=flow_unit(forecast.hours))
     else:
         show_table(tables.moved_by_zone(forecast), "moved_by_zone", unit=flow_unit(forecast.hours))

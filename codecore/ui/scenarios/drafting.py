@@ -111,7 +111,12 @@ def _fields(action: str, result: Result) -> Fields:
 def _development(result: Result) -> Fields:
     when = period(result.study.counts.hours)
     basis = st.segmented_control(
-        "Given as", [*_SIZES, "Trips"], default="Homes", required=True, key="draft_basis"
+        "Given as",
+        [*_SIZES, "Trips"],
+        default="Homes",
+        required=True,
+        key="draft_basis",
+        persist_state="session",
     )
     noun, per, each = _SIZES.get(basis, ("", 1, ""))
     size = (
@@ -148,12 +153,15 @@ def _number(
     label: str, name: str, usual: float | None, low: float, high: float, **options: Any
 ) -> Callable[[], Any]:
     key = f"draft_{name}"
-    st.number_input(label, float(low), float(high), usual, format="%.10g", key=key, **options)
+    options |= {"format": "%.10g", "key": key, "persist_state": "session"}
+    st.number_input(label, float(low), float(high), usual, **options)
     return lambda: st.session_state[key]
 
 
 def _zones(label: str, name: str, zones: Zones, empty: str = "All trips") -> dict[str, str]:
     """Return the names of the chosen zones, by id."""
     ids = dict(zip(zones.names, zones.ids, strict=True))
-    chosen = st.multiselect(label, natural_order(ids), placeholder=empty, key=f"draft_{name}")
+    chosen = st.multiselect(
+        label, natural_order(ids), placeholder=empty, key=f"draft_{name}", persist_state="session"
+    )
     return {ids[each]: each for each in chosen}

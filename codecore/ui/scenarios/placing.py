@@ -151,7 +151,9 @@ def _show_street_names(result: Result) -> None:
         else:
             _take_link(network, link)
 
-    street = st.selectbox("Street", streets.in_order, None, key="draft_street")
+    street = st.selectbox(
+        "Street", streets.in_order, None, key="draft_street", persist_state="session"
+    )
     if street is not None:
         sections = streets.sections(street, result)
         binding = tied("draft_section", None, lambda words: take(sections.get(words)))

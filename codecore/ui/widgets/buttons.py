@@ -9,6 +9,7 @@ import streamlit as st
 from codecore.outputs.export.tables import csv_bytes
 from codecore.pipeline.stages.graph import Stage
 from codecore.ui.state.session import workspace
+from codecore.ui.widgets.downloads import offer_file
 
 _MEDIA_TYPES = {"csv": "text/csv", "json": "application/json", "html": "text/html"}
 
@@ -33,7 +34,8 @@ def download(label: str, file_name: str, content: Callable[[], bytes], **options
     """Offer a file, which is made only if it is asked for. Its name gives its media type."""
     options.setdefault("icon", ":material/download:")
     options.setdefault("mime", _MEDIA_TYPES.get(file_name.rpartition(".")[2]))
-    st.download_button(label, content, file_name, on_click="ignore", **options)
+    options.setdefault("key", f"download_{label}_{file_name}")
+    offer_file(label, file_name, content, **options)
 
 
 def download_table(name: str, table: Callable[[], pd.DataFrame], **options: Any) -> None:

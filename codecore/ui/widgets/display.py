@@ -19,7 +19,7 @@ from codecore.ui.widgets.map_view import OnRequest, show_map
 from codecore.ui.widgets.status import show_placeholder
 
 _MOST_ROWS = 20_000
-_MAP_HEIGHT = 560
+MAP_HEIGHT = 620
 _TALL_ROW = 68
 _PERCENT = "%.1f%%"
 """For shares of 1. Streamlit's own format for them has no fixed number of decimals."""
@@ -214,7 +214,7 @@ def show_streets(
         return
     with st.spinner("Drawing the map"):
         drawn = workspace().view(name, draw, *arguments)
-        show_map(drawn, key=name, height=_MAP_HEIGHT, on_request=on_request, overlay=overlay)
+        show_map(drawn, key=name, height=MAP_HEIGHT, on_request=on_request, overlay=overlay)
 
 
 def show_chart(draw: Callable[..., Any], *arguments: object) -> None:

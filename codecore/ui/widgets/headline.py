@@ -25,8 +25,12 @@ _BADGES = {False: ":red-badge", True: ":green-badge", None: ":gray-badge"}
 
 
 def show_totals(result: Result) -> None:
-    """Show how much traffic there is, how it meets the counts, and how far to trust it."""
+    """Show how much traffic there is, and how it meets the counts."""
     show_figures(*total_figures(result))
+
+
+def show_caveats(result: Result) -> None:
+    """Say how far to trust the totals and the flows."""
     st.markdown(total_caveat(result))
     _show_verdict(result)
 
