@@ -58,6 +58,12 @@ def drawing_map(tab):
     return frame
 
 
+def draw(frame, box):
+    frame.get_by_role("button", name="Rectangle").click()
+    for lon, lat in (box[:2], box[2:]):
+        frame.locator(".leaflet-container").click(position=frame.evaluate(PIXEL, [lat, lon]))
+
+
 def test_a_place_is_shown_with_its_namesakes_which_can_be_chosen(tab, services):
     services[1].places["Ash"] = [
         result("Ash, Finland", 1, "place=town", BOX, is_point=True),
@@ -82,6 +88,9 @@ def test_a_place_is_shown_with_its_namesakes_which_can_be_chosen(tab, services):
     tab.press(tab.page.locator(".st-key-question_place").get_by_role("button", name="(town"))
     expect(in_use).to_contain_text("Ash, Finland (town")
     assert services[1].searches == ["Ash"]
+    tab.press(tab.page.locator(".st-key-study_undo button").first)
+    expect(in_use).to_contain_text("golf course")
+    expect(tab.page.get_by_role("textbox", name="Town or district")).to_have_value("Ash [R2]")
 
 
 def test_a_shape_drawn_over_tiles_outlasts_a_refusal_and_a_cancel(tab, services):
@@ -95,9 +104,7 @@ def test_a_shape_drawn_over_tiles_outlasts_a_refusal_and_a_cancel(tab, services)
     expect(frame.get_by_text("No background map")).to_be_hidden()
     # The tiles' policy asks for a referrer.
     assert {it and it.startswith(dashboard.url) for it in tiles.referrers} == {True}
-    frame.get_by_role("button", name="Rectangle").click()
-    for lon, lat in (BOX[:2], BOX[2:]):
-        frame.locator(".leaflet-container").click(position=frame.evaluate(PIXEL, [lat, lon]))
+    draw(frame, BOX)
     kept = [pytest.approx(BOX, abs=5e-4)]
 
     osm.script = [400]
@@ -124,5 +131,20 @@ def test_a_shape_drawn_over_tiles_outlasts_a_refusal_and_a_cancel(tab, services)
     frame = drawing_map(tab)
     assert frame.evaluate(SHAPES) == kept
     expect(frame.get_by_text("No background map")).to_be_visible()
+
+    frame.evaluate("void map.setView([60.005, 24], 13, {animate: false})")
+    smaller = (*BOX[:3], 60.01)
+    tab.outwait_the_map()
+    tab.settle()
+    sent = tab.traffic.sent
+    draw(frame, smaller)
+    tab.until(lambda: tab.traffic.sent > sent)
+    osm.script = [400]
+    tab.click("Download the drawn area")
+    tab.see("Your study is as it was")
+    for step in (tab.settle, tab.reload):
+        step()
+        frame = drawing_map(tab)
+        assert frame.evaluate(SHAPES) == [pytest.approx(smaller, abs=5e-4)]
     frame.get_by_role("button", name="Clear").click()
     expect(tab.page.get_by_role("button", name="Download the drawn area")).to_be_disabled()

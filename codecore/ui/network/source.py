@@ -32,9 +32,11 @@ def choose_source() -> bool:
     in_use = made.inputs.source if made else None
     # Streets that are only asked for may be refused, and the form must then stay as it was.
     if (held := in_use or work.inputs.source) != (before := state.get("source_shown")):
-        state["source_shown"], state["is_redrawing"] = held, False
-        if before or isinstance(work.inputs.source, Download | Upload):
-            _fill_in(work.inputs.source)
+        # After a reload, what was refused can still be changed and sent again.
+        source = work.refusal.source if work.refusal and not before else work.inputs.source
+        state["source_shown"], state["is_redrawing"] = held, in_use not in (None, source)
+        if before or isinstance(source, Download | Upload):
+            _fill_in(source)
     state.setdefault("way", "Place")
     with st.container():
         show_in_use()
