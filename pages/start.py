@@ -3,9 +3,9 @@
 import streamlit as st
 
 from codecore.pipeline.stages.estimate import RESULT
-from codecore.ui.navigation import link_to, page
+from codecore.ui.navigation import link_to
 from codecore.ui.studies.listing import show_studies
-from codecore.ui.studies.switching import demo_button, show_switch, take_study_file
+from codecore.ui.studies.switching import demo_button, take_study_file
 
 STEPS = {
     "network": "Download an area from OpenStreetMap, or upload a network. Zones are made for you.",
@@ -21,7 +21,6 @@ st.markdown(
     width=760,
 )
 
-asking = st.container()
 with st.container():
     show_studies()
 
@@ -32,8 +31,7 @@ with demo:
         "Real streets of central Helsinki, with **simulated counts**. The true trips are known, "
         "so you can see how close the estimate comes."
     )
-    if demo_button("Run the demo", "Replace my work with the demo", RESULT):
-        st.switch_page(page("flows"))
+    demo_button("Run the demo", "Replace my work with the demo", RESULT)
 with own:
     st.subheader("Use your own counts", anchor=False)
     st.markdown(
@@ -45,8 +43,6 @@ with own:
 with st.container(border=True):
     st.subheader("Or open a saved study", anchor=False)
     take_study_file()
-with asking:
-    show_switch()
 
 st.subheader("Four steps", anchor=False)
 for number, (column, name) in enumerate(zip(st.columns(len(STEPS)), STEPS, strict=True), start=1):

@@ -10,12 +10,13 @@ from codecore.analysis.lab.catalogue import WORKED
 from codecore.core.errors import CodeError, DownloadError, InputError
 from codecore.core.files import InputFile
 from codecore.outputs.saved import saved_from, study_bytes, study_in
-from codecore.pipeline.inputs import Inputs, demo_inputs
+from codecore.pipeline.inputs import Inputs, Made, demo_inputs
 from codecore.pipeline.stages.counts import COUNTS
 from codecore.pipeline.stages.estimate import ESTIMATE, RESULT
 from codecore.pipeline.stages.lab import PAPER_STAGES
 from codecore.pipeline.stages.network import NETWORK, PATHS, ZONES
 from codecore.pipeline.workbench import Workbench
+from codecore.ui.state import kept_runs
 from codecore.ui.state.history import MOST_STEPS
 from codecore.ui.state.kept_runs import keep
 from codecore.ui.state.workspace import Workspace
@@ -253,3 +254,36 @@ def test_no_sequence_of_edits_failures_cancels_and_reloads_spoils_the_work(seed)
         work.request(stage)
     assert all(map(run_out(work).is_current, FACTS))
     check(work)
+
+
+def test_a_refusal_takes_up_the_job_that_the_new_streets_had_stopped():
+    work = estimated()
+    work.change("settings.noise", 0.2)
+    work.request(RESULT)
+    assert run_out(ask_for(work, CUT)).is_current(RESULT)
+
+
+def test_streets_that_are_asked_for_again_by_redo_are_on_trial_again():
+    work = ask_for(estimated(), BUSY)
+    work.undo()
+    work.redo()
+    assert (run_out(work).refusal.source, work.inputs.zone_edits) == (BUSY, RENAMED)
+
+
+def test_undoing_another_study_brings_back_runs_of_the_same_names():
+    work, other = estimated(), estimated(LARGE)
+    for each in (work, other):
+        keep(each, "First")
+    runs = work.runs
+    work.open(other)
+    work.undo()
+    assert work.runs == runs
+
+
+def test_a_kept_run_is_not_mixed_with_a_later_download_of_its_place():
+    work, later = estimated(), estimated(LARGE)
+    keep(work, "First")
+    work.made = {stage: Made(made.value, work.inputs) for stage, made in later.made.items()}
+    work.change("settings.noise", 0.1)
+    kept_runs.go_back(work, work.runs[0])
+    assert run_out(work).current(COUNTS).matched.on_links.shape[1] == 8

@@ -73,6 +73,7 @@ def test_streets_on_trial_are_not_written_over_the_study(kept, storage):
     work = returned(storage).work
     assert (work.inputs.zone_edits, work.inputs.siting.number) == (RENAMED, 3)
     assert work.is_current(RESULT)
+    assert "has its earlier streets" in returned(storage).remark
 
 
 def test_opening_or_looking_writes_no_study_and_empty_work_makes_none(kept, storage):
@@ -254,3 +255,13 @@ def test_queued_jobs_go_on_with_no_tab_open(storage):
     keeper.save_changes()
     back = keeper_of(storage, clock).claim(Owner("laptop", ""), "tab")[0].work
     assert all(map(back.is_current, goals))
+
+
+def test_a_browser_catches_up_with_changes_made_in_another(kept, storage):
+    other = returned(storage, browser="desktop")
+    other.open(kept.study)
+    other.work.change("siting.number", 3)
+    other.save()
+    kept.catch_up()
+    assert (kept.work.inputs.siting.number, len(names(kept))) == (3, 1)
+    assert "another browser" in kept.remark

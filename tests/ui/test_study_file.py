@@ -101,8 +101,10 @@ def with_shelf(work, folder):
 def test_a_file_or_the_demo_is_a_new_study_beside_the_one_in_hand(work, tmp_path):
     app, filing = with_shelf(work, tmp_path)
     first, lab = filing.study, PAPER_STAGES[WORKED]
+    app.session_state["draft_change"] = "of the first study"
     upload(app, "study_file", InputFile("Plan B.codecore", study_bytes(saved_from(work))))
     assert (filing.label.name, len(filing.shelf.entries())) == ("Plan B", 2)
+    assert "draft_change" not in app.session_state
     work.made[lab] = found = Made(run_experiment(WORKED, work.inputs.lab, silent), work.inputs)
     app = visit(app, "start")
     next(it for it in app.button if it.label == "Run the demo").click().run()
@@ -118,7 +120,9 @@ def test_changes_that_cannot_be_kept_are_announced_and_not_left_without_asking(w
     app, _ = with_shelf(work, blocked / "studies")
     assert "Your latest changes are not kept" in said(settled(app).warning)
     upload(app, "study_file", InputFile("a.codecore", study_bytes(SavedStudy(Inputs()))))
-    assert "loses your latest changes" in said(app.warning)
+    assert "Opening a.codecore loses your latest changes" in said(app.warning)
+    press(press(app, "Keep my work"), "Run the demo")
+    assert "Running the demo loses your latest changes" in said(app.warning)
     assert work.is_current(RESULT)
 
 

@@ -60,7 +60,7 @@ def show_runs() -> None:
             )
             _offer_way_back(run, in_hand)
             with st.popover("Remove", icon=":material/delete:", key=f"removing_{run.name}"):
-                st.markdown(f"Remove **{plain(run.name)}**? This cannot be undone.")
+                st.markdown(f"Remove **{plain(run.name)}**?")
                 st.button("Remove it", on_click=_remove, args=(run.name,), key=f"drop_{run.name}")
 
 

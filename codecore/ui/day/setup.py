@@ -36,8 +36,7 @@ def stop_unless_timed() -> None:
         link_to(lacking[0].page)
     else:
         return
-    if demo_button("Try a simulated day", "Replace my work with a simulated day", DAY, day=True):
-        st.rerun()
+    demo_button("Try a simulated day", "Replace my work with a simulated day", DAY, day=True)
     st.caption("Real streets of central Helsinki, with 24 hours of simulated counts.")
     st.stop()
 

@@ -91,7 +91,12 @@ def _show_parted(owner: Owner) -> None:
 def _tell_of_loss(kept: Kept) -> None:
     if kept.loss and kept.work.is_empty:
         st.warning(_in_words(kept.loss), icon=":material/history:")
-    else:
+    elif kept.loss:
+        if kept.filing.study and not kept.work.history.done:
+            kept.filing.remark = (
+                "Your latest changes could not be kept on disk, and have been cleared from memory. "
+                "This is the study as it was last kept."
+            )
         kept.loss = None
 
 

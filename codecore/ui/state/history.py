@@ -42,7 +42,11 @@ class Step:
     @property
     def changes_runs(self) -> bool:
         """Whether a run was kept, renamed or removed."""
-        return [it.name for it in self.runs] != [it.name for it in self.before.runs]
+        # Not the runs themselves, since one is replaced when its test on hidden counts ends.
+        now, then = (
+            [(it.name, id(it.inputs)) for it in of] for of in (self.runs, self.before.runs)
+        )
+        return now != then
 
     @property
     def in_words(self) -> list[str]:
@@ -75,10 +79,12 @@ class History:
                 light = {it: made for it, made in old.before.made.items() if it in (NETWORK, ZONES)}
                 old.before = old.before._replace(made=light)
 
-    def values(self, stage: Stage[Any]) -> Iterator[Made[Any]]:
-        """Yield what a stage had made before each step, the newest first."""
-        held = (step.before.made.get(stage) for step in [*self.undone, *reversed(self.done)])
-        yield from dict.fromkeys(filter(None, held))
+    def values(self, stage: Stage[Any], network: object) -> Iterator[Made[Any]]:
+        """Yield what a stage had made before each step, the newest first, on this very network."""
+        held = [step.before.made for step in [*self.undone, *reversed(self.done)]]
+        if NETWORK in stage.lineage[:-1]:
+            held = [made for made in held if NETWORK in made and made[NETWORK].value is network]
+        yield from dict.fromkeys(made[stage] for made in held if stage in made)
 
 
 def chosen_differences(one: Inputs, other: Inputs, stage: Stage[Any]) -> list[str]:

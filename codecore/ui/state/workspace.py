@@ -40,10 +40,24 @@ class Workspace(Runner):
         self.refusal: Refusal | None = None
         self.resets = 0
         """How often inputs have been set by something other than their own controls."""
+        self.openings = 0
+        """How often another study has taken this one's place."""
         self._trial: Step | None = None
+        self._interrupted: list[Stage[Any]] = []
+        """What was being made when the trial began."""
         self._before: State | None = None
         """How the work stood, while a change is being made."""
         self._is_choosing_source = False
+
+    @property
+    def is_changing(self) -> bool:
+        """Whether a change is being made, for which other threads would have to wait."""
+        return self._before is not None
+
+    @property
+    def has_streets_on_trial(self) -> bool:
+        """Whether new streets have been asked for, and have no zones yet."""
+        return self._trial is not None
 
     @contextmanager
     def changing(self, *, resets: bool = False) -> Iterator[None]:
@@ -74,6 +88,8 @@ class Workspace(Runner):
             if self._trial and source != self.inputs.source:
                 self._end_trial()
                 self._before = self._state()
+            if not self._trial:
+                self._interrupted = [it for it in self.goals if it is not KEPT_TEST]
             self.refusal, self._is_choosing_source = None, True
             self.inputs = _with_source(self.inputs, source)
 
@@ -100,12 +116,16 @@ class Workspace(Runner):
         """Do again the step that was last undone."""
         with self._turn:
             if self.history.undone:
-                self.history.add(self._reverse(self.history.undone.pop()))
+                self.history.add(step := self._reverse(self.history.undone.pop()))
+                if "source" in step.changed and not self.is_current(ZONES):
+                    self._trial = step if NETWORK in step.before.made else None
+                    self.request(ZONES)
 
     def open(self, other: Workbench) -> None:
         """Replace all the work with another's, as one step. Nothing is downloaded or solved."""
         with self.changing(resets=True):
             Runner.cancel(self)
+            self.openings, self._interrupted = self.openings + 1, []
             self.inputs, self.made, self.runs = other.inputs, dict(other.made), other.runs
             self.refusal, self._failed, self._views = None, {}, {}
             self._request_basics()
@@ -200,13 +220,13 @@ class Workspace(Runner):
     def _recall(self) -> None:
         """Take from the history whatever fits the inputs again."""
         held = {stage for step in self.history.done for stage in step.before.made}
-        for stage in {it for it in held if not isinstance(it, MadeToOrder)} | {*self.made}:
-            if not self.is_current(stage):
-                found = self.history.values(stage)
-                if made := next(
-                    (it for it in found if not self.differences(stage, it.inputs)), None
-                ):
+        for stage in (NETWORK, *(it for it in held if not isinstance(it, MadeToOrder)), *self.made):
+            if self.is_current(stage):
+                continue
+            for made in self.history.values(stage, self.current(NETWORK)):
+                if not self.differences(stage, made.inputs):
                     self.made[stage] = made
+                    break
         if self.is_current(RESULT) and not self.is_current(ESTIMATE):
             self.made[ESTIMATE] = self.made[RESULT]
         # Zones and counts are positions in a network, and no use once that has been replaced.
@@ -255,6 +275,8 @@ class Workspace(Runner):
             self.news += 1
             self._end_trial()
             self._request_basics()
+            if error and self.is_current(NETWORK):
+                self._goals += self._interrupted
 
 
 def _with_source(inputs: Inputs, source: Source) -> Inputs:
@@ -274,6 +296,10 @@ def _merged(
     def fits(stage: Stage[Any], made: Made[Any] | None) -> bool:
         return made is not None and not inputs.differences(made.inputs, stage.depends_on)
 
+    # A place that is downloaded again may have other streets.
+    rivals = [made for made in (held.get(NETWORK), offered.get(NETWORK)) if made]
+    if len({id(made.value) for made in rivals if fits(NETWORK, made)}) > 1:
+        held = {it: made for it, made in held.items() if NETWORK not in it.lineage}
     kept = {
         stage: made
         for stage, made in held.items()

@@ -12,6 +12,7 @@ from codecore.ui.export.study_file import save_button
 from codecore.ui.state.history import Step
 from codecore.ui.state.session import filing, workspace
 from codecore.ui.state.workspace import Refusal
+from codecore.ui.studies.switching import forget_last_study, show_switch
 from codecore.ui.widgets import status
 from codecore.ui.widgets.text import plain
 
@@ -29,6 +30,8 @@ _STYLE = """<style>@media (min-width: 1000px) {
 def show_bar() -> None:
     """Show the study's name, with Undo and Redo, and any news of it."""
     work, files = workspace(), filing()
+    files.catch_up()
+    forget_last_study()
     st.html(_STYLE)
     with st.container(
         horizontal=True, horizontal_alignment="right", vertical_alignment="center", key="study_bar"
@@ -39,6 +42,7 @@ def show_bar() -> None:
         _step_button("Undo", "Take back", work.history.done, work.undo)
         _step_button("Redo", "Make again", work.history.undone, work.redo)
     with st.container(key="study_news"):
+        show_switch()
         _show_news()
 
 

@@ -95,7 +95,7 @@ class Filing:
 
     def save_if_due(self) -> None:
         """Do as `save` does, unless that was done a moment ago."""
-        if time.monotonic() >= self._not_before:
+        if time.monotonic() >= self._not_before and not self.work.is_changing:
             self.save()
 
     def begin(self, other: Workbench | None = None, name: str = "") -> None:
@@ -115,8 +115,6 @@ class Filing:
         """Go on with a study from the shelf, and with the jobs that it was waiting for."""
         assert self.shelf is not None
         with self._turn:
-            if study == self.study:
-                return saved_from(self.work)
             stamp, label = self.shelf.stamp(study), self.shelf.label(study)
             saved = study_in(self.shelf.read(study))
             self._put_down(saved.workbench())
@@ -125,10 +123,26 @@ class Filing:
             self.shelf.touch(study)
             with suppress(NotKeptError):
                 self.shelf.set_bookmark(self._browser, study)
+            if label.lacks_new_streets:
+                self.remark = (
+                    "The streets that you last asked for had not been loaded with their zones, so "
+                    "this study has its earlier streets. Ask for the new ones again on Network."
+                )
             for name in label.goals:
                 if name in _RESUMED:
                     self.work.request(_RESUMED[name])
             return saved
+
+    def catch_up(self) -> None:
+        """Open the study again if another browser has changed it, and this one has not."""
+        shelf, study = self.shelf, self.study
+        if not (shelf and study) or shelf.stamp(study) in (None, self._stamp):
+            return
+        with self._turn, suppress(InputError):
+            is_as_read = self._written == [*_parts(saved_from(self.work))] and not self.work.running
+            if study == self.study and shelf.stamp(study) != self._stamp and is_as_read:
+                self.remark = "This study was changed in another browser. You now see it as it is."
+                self.open(study)
 
     def rename(self, study: str, name: str) -> None:
         """Rename a study on the shelf."""
@@ -178,11 +192,7 @@ class Filing:
         saved = saved_from(self.work.settled())
         parts = [*_parts(saved)]
         study, label = self.study or new_id(), self.label
-        is_changed = len(parts) != len(self._written) or any(
-            one is not other and one != other
-            for one, other in zip(parts, self._written, strict=True)
-        )
-        if is_changed:
+        if is_changed := parts != self._written:
             content, stamp = study_bytes(saved), shelf.stamp(study)
             # Another browser or server has the study too. Neither may write over the other.
             if is_parted := stamp not in (None, self._stamp):
@@ -201,8 +211,10 @@ class Filing:
             self.label = label
             shelf.set_bookmark(self._browser, study)
         goals = tuple(dict.fromkeys(it.name for it in self.work.goals if it.name in _RESUMED))
-        if is_changed or goals != label.goals:
-            label = replace(label if is_changed else shelf.label(study), goals=goals)
+        lacks = self.work.has_streets_on_trial
+        if is_changed or (goals, lacks) != (label.goals, label.lacks_new_streets):
+            label = label if is_changed else shelf.label(study)
+            label = replace(label, goals=goals, lacks_new_streets=lacks)
             shelf.set_label(study, label)
             self.label, self._written = label, parts
 

@@ -7,7 +7,8 @@ from functools import partial
 import streamlit as st
 
 from codecore.core.errors import InputError
-from codecore.outputs.saved import SUFFIX
+from codecore.outputs.saved import SUFFIX, saved_from, study_bytes
+from codecore.ui.navigation import page
 from codecore.ui.state.session import filing
 from codecore.ui.studies.contents import first_page
 from codecore.ui.studies.shelf import LONGEST_NAME, Entry, Shelf
@@ -54,7 +55,7 @@ def _show_entry(shelf: Shelf, entry: Entry) -> None:
     if doing == ("delete", study):
         _confirm_deleting(entry)
         return
-    is_in_hand = study == filing().study
+    work, is_in_hand = filing().work, study == filing().study
     facts = [f"Changed {_ago(entry.changed)}", f"{max(entry.size / 1e6, 0.1):,.1f} MB"]
     facts += [entry.label.holds] * bool(entry.label.holds)
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -62,21 +63,18 @@ def _show_entry(shelf: Shelf, entry: Entry) -> None:
         st.markdown(
             f"**{plain(name)}**{badge}  \n:gray[{plain(' · '.join(facts))}]", width="stretch"
         )
-        st.button(
-            "Continue" if is_in_hand else "Open",
-            type="primary" if is_in_hand else "secondary",
-            on_click=switch,
-            args=(f"Opening “{name}”", lambda: first_page(filing().open(study))),
-            key=f"open_{study}",
-            width=100,
-        )
+        if not is_in_hand:
+            opening = f"Opening “{name}”", lambda: first_page(filing().open(study))
+            st.button("Open", on_click=switch, args=opening, key=f"open_{study}", width=100)
+        elif st.button("Continue", type="primary", width=100):
+            st.switch_page(page(first_page(saved_from(work))))
         quiet = partial(st.button, type="tertiary")
         quiet("Rename", on_click=_edit, args=(("rename", study),), key=f"rename_{study}")
         quiet("Copy", on_click=_do, args=(lambda: filing().copy(study),), key=f"copy_{study}")
         buttons.download(
             "Download",
             "".join(it if it.isalnum() else "_" for it in name) + SUFFIX,
-            lambda: shelf.read(study).data,
+            lambda: study_bytes(saved_from(work)) if is_in_hand else shelf.read(study).data,
             type="tertiary",
             icon=None,
             key=f"download_{study}",

@@ -30,6 +30,8 @@ class Label:
     """Whether the user gave the name. If not, it follows the streets."""
     holds: str = ""
     goals: tuple[str, ...] = ()
+    lacks_new_streets: bool = False
+    """Whether other streets were on trial, which the file does not hold."""
 
 
 class Entry(NamedTuple):
@@ -88,7 +90,8 @@ class Shelf:
         stored = self._json(self._path(study, ".json"))
         with suppress(KeyError, TypeError):
             name, holds, goals = str(stored["name"]), str(stored["holds"]), stored["goals"]
-            return Label(name, bool(stored["is_named"]), holds, tuple(map(str, goals)))
+            is_named, lacks = bool(stored["is_named"]), bool(stored.get("lacks_new_streets"))
+            return Label(name, is_named, holds, tuple(map(str, goals)), lacks)
         return Label()
 
     def set_label(self, study: str, label: Label) -> None:

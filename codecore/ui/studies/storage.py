@@ -19,6 +19,7 @@ from codecore.outputs.saved import SUFFIX
 _DRAFT = ".draft"
 _DRAFT_SECONDS = 600
 """No write takes so long, so an older draft was left by a server that was killed."""
+_TRIES_ON_WINDOWS = 10
 _OUR_FOLDER = re.compile("[0-9a-f]{32}")
 _OUR_FILE = re.compile(rf"[0-9a-f]{{32}}(\{SUFFIX}|\.json|\.last)|\w+\{_DRAFT}")
 """The operator may name a folder that has other things in it, and nothing else is touched."""
@@ -128,6 +129,12 @@ def _replace(path: Path, content: bytes) -> None:
             file.write(content)
             file.flush()
             os.fsync(handle)
+        # Windows refuses for as long as a page is reading the file.
+        for _ in range(_TRIES_ON_WINDOWS if os.name == "nt" else 0):
+            with suppress(PermissionError):
+                Path(draft).replace(path)
+                return
+            time.sleep(0.1)
         Path(draft).replace(path)
     finally:
         Path(draft).unlink(missing_ok=True)

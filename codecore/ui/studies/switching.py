@@ -18,31 +18,48 @@ from codecore.ui.export.study_file import save_button
 from codecore.ui.navigation import page
 from codecore.ui.state.errands import read_aside
 from codecore.ui.state.session import filing, workspace
+from codecore.ui.state.uninterrupted import uninterrupted
 from codecore.ui.studies.contents import first_page
 from codecore.ui.widgets import controls, status
 from codecore.ui.widgets.text import plain
 
 _DROPPED, _WAITING = "dropped_study", "waiting_study"
+_OF_THE_TAB = {"owner", "workspace", "filing", "unfolded", controls.DRAWN}
 
 
 def switch(what: str, go: Callable[[], str]) -> None:
     """Have `show_switch` call `go`, which takes up other work and returns the page for it."""
-    st.session_state[_WAITING] = what, go
+    st.session_state[_WAITING] = what, go, False
 
 
 def show_switch() -> None:
     """Make the switch that was asked for. If the work in hand is not on disk, ask first."""
     if not (waiting := st.session_state.get(_WAITING)):
         return
-    what, go = waiting
-    if filing().save() or _is_confirmed(what):
-        del st.session_state[_WAITING]
-        try:
+    what, go, was_asked = waiting
+    if was_asked or not filing().save():
+        st.session_state[_WAITING] = what, go, True
+        if not _is_confirmed(what):
+            return
+    try:
+        with uninterrupted():
+            del st.session_state[_WAITING]
             name = go()
-        except InputError as error:
-            st.error(plain(error), icon=":material/error:")
-        else:
-            st.switch_page(page(name))
+    except InputError as error:
+        st.error(plain(error), icon=":material/error:")
+    else:
+        st.switch_page(page(name))
+
+
+def forget_last_study() -> None:
+    """Drop what the pages remember of a study, such as a draft or a choice, once it has gone."""
+    state, openings = st.session_state, workspace().openings
+    if state.setdefault("openings", openings) != openings:
+        # What guards against a browser's late message stays.
+        for key in [*state]:
+            if key not in _OF_THE_TAB and not str(key).endswith((controls.UPLOADS, "_handled")):
+                del state[key]
+        state["openings"] = openings
 
 
 def begin_new_study() -> None:
@@ -68,34 +85,43 @@ def take_study_file() -> None:
                 saved = read_aside(study_in, file)
             switch(f"Opening {file.name}", partial(_open, saved, file.name))
         except InputError as error:
+            del st.session_state[_DROPPED]
             st.error(plain(error), icon=":material/error:")
-        del st.session_state[_DROPPED]
+        else:
+            del st.session_state[_DROPPED]
+            st.rerun()
 
 
-def demo_button(label: str, replacing: str, goal: Stage[Any], *, day: bool = False) -> bool:
-    """Show the button that starts the demo, labelled for what it does. Return whether it did."""
+def demo_button(label: str, replacing: str, goal: Stage[Any], *, day: bool = False) -> None:
+    """Show the button that starts the demo. Its label says if that replaces the user's work."""
     work, files = workspace(), filing()
     is_own = work.inputs.with_values_of(Inputs(), ["lab", "counted_period"]).are_own
-    is_apart = is_own and files.shelf is not None and not files.problem
-    if not st.button(
-        replacing if is_own and not is_apart else label,
+    # The paper's experiments need no data, so they go on with the demo.
+    inputs = replace(demo_inputs(day=day), lab=work.inputs.lab)
+
+    def go() -> str:
+        name = files.label.name if files.study else None
+        files.begin(
+            Workbench(inputs, {it: m for it in PAPER_STAGES.values() if (m := work.last(it))})
+        )
+        if name:
+            files.remark = (
+                f"The demo is a new study. “{name}” is kept, under Your studies on Start."
+            )
+        work.request(goal)
+        return goal.page
+
+    if st.button(
+        replacing if is_own and files.shelf is None else label,
         type="secondary" if is_own else "primary",
         icon=":material/play_arrow:",
     ):
-        return False
-    # The paper's experiments need no data, so they go on with the demo.
-    inputs = replace(demo_inputs(day=day), lab=work.inputs.lab)
-    if not is_apart:
+        if is_own and files.shelf:
+            switch("Running the demo", go)
+            st.rerun()
         work.take_up(inputs)
-    elif files.save():
-        name = files.label.name
-        lab = {it: made for it in PAPER_STAGES.values() if (made := work.last(it))}
-        files.begin(Workbench(inputs, lab))
-        files.remark = f"The demo is a new study. “{name}” is kept, under Your studies on Start."
-    else:
-        st.rerun()
-    work.request(goal)
-    return True
+        work.request(goal)
+        st.switch_page(page(goal.page))
 
 
 def _open(saved: SavedStudy, file_name: str) -> str:

@@ -26,6 +26,8 @@ from codecore.ui.state.uninterrupted import uninterrupted
 from codecore.ui.widgets.text import plain
 
 Then = Sequence[Stage[Any]]
+UPLOADS, DRAWN = "_uploads", "tied_widgets"
+"""Entries of the tab's state that keep a widget's key from being used twice."""
 _Binder = Callable[..., dict[str, Any]]
 
 
@@ -152,7 +154,7 @@ def drop_files(
     label: str, name: str, take: Callable[[tuple[InputFile, ...]], object], **options: Any
 ) -> None:
     """Hand uploaded files to `take`, and empty the widget so that it holds no second copy."""
-    turn = st.session_state.setdefault(f"{name}_uploads", 0)
+    turn = st.session_state.setdefault(name + UPLOADS, 0)
     key = f"{name}_{turn}"
 
     @uninterrupted()
@@ -161,7 +163,7 @@ def drop_files(
         # A slow browser can send the widget's value again, after its files have been released.
         listed = given if isinstance(given, list) else [given]
         if files := [file for file in listed if isinstance(file, UploadedFile)]:
-            st.session_state[f"{name}_uploads"] = turn + 1
+            st.session_state[name + UPLOADS] = turn + 1
             _release(files)
             with workspace().changing(resets=True):
                 take(tuple(InputFile(file.name, file.getvalue()) for file in files))
@@ -220,7 +222,7 @@ def tied(key: str, value: object, take: Callable[[Any], object]) -> dict[str, An
     Where an undo, an upload or another study has changed the value, the widget is a new one. A
     slow browser still reports the old widget's value, which would pass for the user's choice.
     """
-    drawn: dict[str, _Drawn] = st.session_state.setdefault("tied_widgets", {})
+    drawn: dict[str, _Drawn] = st.session_state.setdefault(DRAWN, {})
     resets = workspace().resets
     last = drawn.get(key, _Drawn(value, resets, 0))
     renewals = last.renewals + (last.resets != resets and last.value != value)
