@@ -8,9 +8,10 @@ answer and have seen it on every page.
 import time
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from importlib import import_module
-from itertools import cycle, islice
+from multiprocessing import get_context
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -24,7 +25,7 @@ from benchmarks.report import say, table
 from codecore.core.arrays import Floats
 from codecore.core.errors import CodeError, InputError
 
-_CASES = ["siouxfalls", "anaheim", "winnipeg", "berlin", "london"]
+_CASES = ["siouxfalls", "anaheim", "berlin", "london"]
 _PAGES = ("network", "counts", "flows", "diagnostics", "explore", "scenarios", "export")
 """Those that have something to show of an estimate. The others take next to no time."""
 _PAUSE_SECONDS = 2, 8
@@ -79,12 +80,9 @@ def run(options: Namespace) -> Iterator[str]:
     # By name, because the tests have no annotations for mypy to check.
     driver = import_module("tests.browser.dashboard")
     command = ("-m", "benchmarks.timed_server", "--logger.hideWelcomeMessage=true")
-    with TemporaryDirectory() as folder, driver.chromium() as browser:
-        users = [
-            _user(options.cases, name, Path(folder), 10 + 2 * number)
-            for number, name in enumerate(islice(cycle(names), options.users))
-        ]
-        with driver.serving(folder, command=command) as server:
+    with TemporaryDirectory() as folder:
+        users = _users(options.cases, [*dict.fromkeys(names)], options.users, Path(folder))
+        with driver.chromium() as browser, driver.serving(folder, command=command) as server:
             tabs = [_ready(driver.Tab(browser, server.url), user) for user in users]
             began = time.time()
             made, answered = zip(*_all_at_once(tabs), strict=True)
@@ -109,12 +107,25 @@ def run(options: Namespace) -> Iterator[str]:
         raise CodeError("A user's answer differs from the one that they would get alone.")
 
 
-def _user(cases: Path, name: str, folder: Path, error_percent: int) -> _User:
-    say(f"Estimating {name} alone, with a count error of {error_percent}%")
-    if not (study := folder / f"{name}.codecore").exists():
-        codecore.estimate(**case_flags(cases, name), save=study)
-    alone = codecore.estimate(study=study, noise=error_percent / 100, holdout=False)
-    return _User(name, study, error_percent, alone.link_flows["flow"].to_numpy())
+def _users(cases: Path, names: list[str], count: int, folder: Path) -> list[_User]:
+    errors = range(10, 10 + 2 * count, 2)
+    with ProcessPoolExecutor(2, get_context("spawn")) as processes:
+        by_case = [
+            processes.submit(_users_of, cases, name, errors[first :: len(names)], folder)
+            for first, name in enumerate(names[:count])
+        ]
+    users = [user for each in by_case for user in each.result()]
+    return sorted(users, key=lambda user: user.error_percent)
+
+
+def _users_of(cases: Path, name: str, errors: range, folder: Path) -> list[_User]:
+    say(f"Estimating {name} alone")
+    study, users = folder / f"{name}.codecore", []
+    codecore.estimate(**case_flags(cases, name), save=study)
+    for percent in errors:
+        alone = codecore.estimate(study=study, noise=percent / 100, holdout=False)
+        users.append(_User(name, study, percent, alone.link_flows["flow"].to_numpy()))
+    return users
 
 
 def _ready(tab: Any, user: _User) -> Any:
