@@ -22,6 +22,7 @@ from codecore.pipeline.stages.network import NETWORK, ZONES
 from codecore.ui.counts.corrections import show_map_to_correct
 from codecore.ui.counts.statements import mark_assumptions
 from codecore.ui.navigation import link_to
+from codecore.ui.network.source import policies
 from codecore.ui.state.session import workspace
 from codecore.ui.widgets import listings, status
 from codecore.ui.widgets.display import open_tab, show_figures, show_table
@@ -165,7 +166,7 @@ def _offer_streets(box: Box) -> None:
         )
         st.caption(
             f"From OpenStreetMap: latitude {south:.3f} to {north:.3f}, "
-            f"longitude {west:.3f} to {east:.3f}."
+            f"longitude {west:.3f} to {east:.3f}. {policies()}"
         )
 
 
