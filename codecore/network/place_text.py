@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from codecore.core.notices import Mention, Message, Notice, about
 
 FOUND, POINT, DOUBT, OTHER = "place_found", "place_is_a_point", "place_in_doubt", "other_place"
+NO_TOWN = "place_is_no_town"
 """The codes of the notices on what a search found."""
 
 

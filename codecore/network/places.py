@@ -16,7 +16,7 @@ from codecore.network.areas import buffered, spanned_km2
 from codecore.network.asking import Deadline, ask
 from codecore.network.cache import cached, downloads_folder, store
 from codecore.network.model import LOCALITIES
-from codecore.network.place_text import DOUBT, FOUND, OTHER, POINT, place_flag, split_place
+from codecore.network.place_text import DOUBT, FOUND, NO_TOWN, OTHER, POINT, place_flag, split_place
 from codecore.network.services import NOMINATIM, UPLOAD
 
 _SETTLEMENTS = {
@@ -78,12 +78,18 @@ def find_place(text: str, deadline: Deadline, progress: Progress) -> tuple[Place
     elif settlements:
         first = settlements[0]
         chosen = next((it for it in settlements if it.is_boundary_of(first)), first)
+    elif places[0].has_boundary:
+        chosen = places[0]  # Such as an airport or a campus.
     else:
         raise _which(f"OpenStreetMap knows no town or district called '{name}'.", name, places)
     others = [it for it in places if it is not chosen]
     if others and (too_large := why_too_large(chosen.outline, chosen.full_name)):
         raise _which(too_large, name, others)
     notices = [note(FOUND, f"'{name}' was taken to be {chosen}.")]
+    if not (wanted or settlements):
+        fact = f"No town or district is called '{name}', so the streets are those of {chosen}."
+        advice = "If you meant a town, check its spelling" + about("place") + "."
+        notices.append(warning(NO_TOWN, fact, advice))
     if not chosen.has_boundary:
         fact = (
             f"{name} is mapped only as a point or a line, with no boundary, so a box of "

@@ -11,7 +11,7 @@ from codecore.core.errors import DownloadError, Question
 from codecore.core.progress import silent
 from codecore.network.areas import spanned_km2
 from codecore.network.asking import Deadline
-from codecore.network.place_text import DOUBT, FOUND, OTHER, POINT, other_places
+from codecore.network.place_text import DOUBT, FOUND, NO_TOWN, OTHER, POINT, other_places
 from codecore.network.places import find_place
 from tests.network.downloading import BOX
 from tests.network.overpass_server import result
@@ -65,6 +65,13 @@ def test_a_namesake_is_pointed_out_and_can_be_chosen_with_no_second_search(serve
     assert len(server.searches) == 1
 
 
+def test_an_area_that_is_no_town_is_taken_with_a_warning_only_if_it_is_the_best_known(server):
+    assert found(server, [GOLF])[1] == [FOUND, NO_TOWN]
+    server.places["Oak"] = [result("Oak", 5, "railway=station", BOX, 0.9, is_point=True), GOLF]
+    with pytest.raises(Question, match="no town or district"):
+        find_place("Oak", Deadline(), silent)
+
+
 def test_a_namesake_that_is_little_known_is_only_listed(server):
     assert found(server, [TOWN, NAMESAKE | {"importance": 0.2}])[1] == [FOUND, POINT, OTHER]
 
@@ -72,7 +79,6 @@ def test_a_namesake_that_is_little_known_is_only_listed(server):
 @pytest.mark.parametrize(
     ("results", "text", "cause"),
     [
-        ([GOLF], "Ash", "no town or district"),
         ([GOLF], "Ash [N9]", "no N9"),
         ([result("Ash", 4, "place=state", COUNTY), GOLF], "Ash", "limit for a download"),
     ],
