@@ -23,7 +23,6 @@ from codecore.ui.widgets import buttons, controls, listings, status
 from codecore.ui.widgets.display import open_tab, show_figures, show_streets, show_table, unfolded
 from codecore.ui.widgets.layout import side_and_main
 from codecore.ui.widgets.pair_picker import pick_pair
-from codecore.ui.widgets.text import plain
 from codecore.zones.fields import UNSETTLED
 
 work = workspace()
@@ -96,9 +95,7 @@ with main:
             and not work.failure(ZONES)
         ):
             buttons.request("Make zones", ZONES)
-        with st.container(horizontal=True, vertical_alignment="center"):
-            st.markdown(f"**{plain(network.name)}**", width="content")
-            status.mark_if_cautioned(at_level(Level.WARNING, notes))
+        status.mark_if_cautioned(at_level(Level.WARNING, notes))
     with st.container():
         if zones:
             show_editor(zones)

@@ -50,6 +50,6 @@ for number, (column, name) in enumerate(zip(st.columns(len(STEPS)), STEPS, stric
 
 st.space("small")
 st.caption(
-    "The method is Compressive OD Estimation (CODE). "
+    "Codecore builds on Compressive OD Estimation (CODE), by Sanandaji and Varaiya. "
     "The demo's streets are © OpenStreetMap contributors, under the Open Database Licence."
 )

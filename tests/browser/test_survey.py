@@ -17,3 +17,13 @@ def test_the_demo_is_told_where_to_count_next(tab):
     ).suggested_counts
     streets = tab.downloaded("suggested_counts.csv")["street"].fillna("")
     assert streets.tolist() == expected["street"].tolist()
+
+
+def test_a_view_left_on_another_page_hides_no_suggested_site(tab):
+    tab.run_the_demo()
+    tab.drawn_map().evaluate("window.map.setZoom(19, {animate: false}), window.map.cc.keepView()")
+    tab.go_to("Survey")
+    tab.click("Suggest sites")
+    sites = tab.downloaded("suggested_counts.csv")[["lat", "lon"]].to_numpy().tolist()
+    in_view = "sites => sites.every(site => window.map.getBounds().contains(site))"
+    assert tab.drawn_map().evaluate(in_view, sites)

@@ -73,6 +73,12 @@ def test_counts_with_no_times_get_a_way_on(warm_pool, inputs, ring_counts):
     assert (work.inputs, work.runs) == (demo_inputs(day=True), kept)
 
 
+def test_one_total_a_site_is_not_offered_as_a_day(warm_pool, inputs):
+    rows = b"site_id,from_node,to_node,date,hours,count\nA,1,2,2025-05-06,24,5000\n"
+    app = counted(warm_pool, inputs.changed("counts_file", InputFile("daily.csv", rows)))
+    assert "has only one total for each site" in said(app.info)
+
+
 def test_a_run_too_large_is_refused_before_it_starts(warm_pool, inputs, monkeypatch):
     monkeypatch.setattr(day_stages, "MOST_LINK_FLOWS", 2 * 8)
     app = counted(warm_pool, inputs)

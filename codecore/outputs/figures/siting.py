@@ -11,6 +11,7 @@ from codecore.network.model import Network
 from codecore.network.naming import cross_streets, link_labels
 from codecore.outputs.figures import colours
 from codecore.outputs.figures.charts.frame import chart
+from codecore.outputs.figures.mapping.base import Call
 from codecore.outputs.figures.mapping.layers import Stroke, Symbol, Tips, line_layer, point_layer
 from codecore.outputs.figures.mapping.legend import Key
 from codecore.outputs.figures.mapping.placing import extent, link_shapes
@@ -48,6 +49,8 @@ def siting_map(network: Network, counted: Ints, chosen: Ints, table: pd.DataFram
             labels=table["rank"].astype(str),
             tips=tips,
         ),
+        # The view that was left on another page may hide most of the sites.
+        Call("frameOnce", {"box": extent(shapes), "name": "sites"}),
     ]
     entries: list[tuple[Stroke | Symbol, str]] = [(_SITE, "Count next, by rank")]
     if len(counted):

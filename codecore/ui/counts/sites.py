@@ -91,6 +91,7 @@ def show_matched(
             with st.container(horizontal=True):
                 status.mark_if_simulated(COUNTS)
                 mark_assumptions(counts.read)
+                status.mark_if_cautioned(at_level(Level.WARNING, notices))
             if network.links.geometry is not None and (box := area_to_offer(matched, network)):
                 st.warning("Most of these sites are outside the network.", icon=status.WARNING_ICON)
                 _offer_streets(box)
@@ -102,8 +103,8 @@ def show_matched(
             ("Matches to check", figure(len(doubtful)), "Used, but in some doubt."),
             _median(used, hours),
         )
-        _show_notices(matched.source, notices, Level.WARNING)
         show_map_to_correct(network, matched)
+        _show_notices(matched.source, notices, Level.WARNING)
     _show_notices(matched.source, notices, Level.NOTE)
     tables = [
         ("Not used", "unused_counts", unused, hours),
@@ -178,7 +179,7 @@ def _show_notices(source: str, notices: Iterable[Notice], level: Level) -> None:
         lines.append(text if rest == text else rest[:1].upper() + rest[1:])
     with st.container():
         if level == Level.WARNING:
-            status.show_list(lines, "Warnings", expanded=True, icon=status.WARNING_ICON)
+            status.show_list(lines, "Cautions", expanded=True, icon=status.WARNING_ICON)
         else:
             status.show_list(lines, "What was done with these counts", expanded=True)
 

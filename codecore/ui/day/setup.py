@@ -3,6 +3,7 @@
 import streamlit as st
 
 from codecore.core.errors import InputError
+from codecore.counts.model import Counts
 from codecore.estimation.dynamic.series import timed_rows
 from codecore.outputs.figures.text import method_name
 from codecore.pipeline.stages.counts import READING
@@ -20,11 +21,11 @@ def stop_unless_timed() -> None:
     work = workspace()
     reading = work.current(READING)
     counts = reading.preview.counts if reading else None
-    if counts is not None and work.view("day_untimed", lambda c: timed_rows(c).empty, counts):
+    if counts is not None and (lack := work.view("day_untimed", _lack_of_times, counts)):
         st.info(
-            f"**{plain(counts.source)} does not say when its counts were made.** This page needs "
-            "a row for each site and hour, or shorter interval, with a column for its start. If "
-            "your file has one, name it under **Columns, and how the file is read**.",
+            f"**{plain(counts.source)} {lack}.** This page needs a row for each site and hour, or "
+            "shorter interval, with a column for its start. If your file has one, name it under "
+            "**Columns, and how the file is read**.",
             icon=":material/schedule:",
         )
         link_to("counts")
@@ -39,6 +40,14 @@ def stop_unless_timed() -> None:
     demo_button("Try a simulated day", "Replace my work with a simulated day", DAY, day=True)
     st.caption("Real streets of central Helsinki, with 24 hours of simulated counts.")
     st.stop()
+
+
+def _lack_of_times(counts: Counts) -> str | None:
+    rows = timed_rows(counts)
+    if rows.empty:
+        return "does not say when its counts were made"
+    is_one_day = rows["start"].nunique() == 1 and rows["hours"].min() >= 24
+    return "has only one total for each site" if is_one_day else None
 
 
 def show_obstacle() -> bool:

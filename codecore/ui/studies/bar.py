@@ -36,7 +36,7 @@ def show_bar() -> None:
     with st.container(
         horizontal=True, horizontal_alignment="right", vertical_alignment="center", key="study_bar"
     ):
-        name = files.label.name if files.study else ""
+        name = files.name
         name = name if len(name) <= _LONGEST_SHOWN else name[: _LONGEST_SHOWN - 1] + "…"
         st.caption(plain(name), width="content")
         _step_button("Undo", "Take back", work.history.done, work.undo)

@@ -1,7 +1,11 @@
 """What a saved study is called and holds, in a user's words."""
 
+import re
+
 from codecore.outputs.saved import SavedStudy
 from codecore.ui.studies.shelf import LONGEST_NAME, UNTITLED
+
+_FILE_ENDINGS = re.compile(r"(\.[a-z][a-z0-9]{1,6})+$")
 
 
 def contents(saved: SavedStudy) -> list[str]:
@@ -28,6 +32,7 @@ def usual_name(saved: SavedStudy) -> str:
         return "Demo"
     counts = saved.inputs.counts_file
     name = saved.network.value.name if saved.network else counts.name if counts else ""
+    name = _FILE_ENDINGS.sub("", name)
     return name[:LONGEST_NAME] or UNTITLED
 
 

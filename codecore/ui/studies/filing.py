@@ -53,6 +53,14 @@ class Filing:
         self._has_resumed = False
         self._turn = threading.RLock()
 
+    @property
+    def name(self) -> str:
+        """What the study in hand is called, or will be when it is next written. Empty if none."""
+        if self.label.is_named:
+            return self.label.name
+        is_kept = self.shelf and not self.work.is_empty
+        return usual_name(saved_from(self.work.settled())) if is_kept else ""
+
     def resume(self) -> None:
         """Take up the study that this browser last had in hand, the first time it is called."""
         with self._turn:

@@ -59,6 +59,6 @@ codecore.reveal = function (map, [west, south, east, north]) {
 codecore.frameOnce = function (map, { box: [west, south, east, north], name }) {
   if (map.cc.framed === String(name) || !map.getSize().x) return;
   map.cc.framed = String(name);
+  map.cc.hold();
   map.cc.fit([[south, west], [north, east]]);
-  map.cc.keepView();
 };

@@ -80,7 +80,7 @@ codecore.view = function (map, view) {
   // Changing what is drawn makes a new map. It opens where the user had moved the last one.
   function keepView() {
     const name = "codecore view " + view.bounds;
-    let moved = false;
+    let [moved, held] = [false, false];
     const { memory } = codecore;
     map.cc.firstZoom = () => Math.min(17, map.getBoundsZoom(view.bounds) || 0);
     map.cc.frame = () => {
@@ -103,9 +103,11 @@ codecore.view = function (map, view) {
       moved = true;
       memory((store) => store.setItem(name, now));
     };
+    // A view that the user did not choose stays on this map, and does not follow to other pages.
+    map.cc.hold = () => ([moved, held] = [false, true]);
     map.on("moveend", () => moved && map.cc.keepView());
     const reset = codecore.button(codecore.panel(map, "topleft", "div", "cc-tools"), "Fit", () => {
-      moved = false;
+      moved = held = false;
       memory((store) => store.removeItem(name));
       map.cc.frame();
     });
@@ -113,7 +115,7 @@ codecore.view = function (map, view) {
     // A map in a closed tab has no size until the tab is opened.
     new ResizeObserver(() => {
       map.invalidateSize({ animate: false });
-      if (!moved) map.cc.frame();
+      if (!moved && !held) map.cc.frame();
     }).observe(container);
     map.cc.frame();
   }
