@@ -22,11 +22,10 @@ IMAGES = Path(__file__).resolve().parents[2] / "docs" / "images"
 WINDOW = {"width": 1280, "height": 900}
 _COLOURS = 128
 _PAINTING_MS = 1000
-_LOWER_DOWN = {
-    "reading": "[class*=st-key-][class*=statements]",
-    "junction": "[data-testid=stImage]",
-}
-"""What to scroll to, in the pictures that are not of a page's top."""
+_HEIGHTS = {"counts": 960, "diagnostics": 1060, "cordon": 970}
+"""Of the window, where the usual one would cut off a map or a chart."""
+_PARTS = {"reading": "[class*=st-key-][class*=statements]", "junction": "[data-testid=stImage] img"}
+"""What to take, where that is not the whole window."""
 _CENTRE = (
     (51.7600, -1.2680),
     (51.7620, -1.2500),
@@ -67,15 +66,16 @@ def run(options: Namespace) -> Iterator[str]:
 def _take(tab: Any, file: Path) -> None:
     from PIL import Image
 
+    tab.page.set_viewport_size(WINDOW | {"height": _HEIGHTS.get(file.stem, WINDOW["height"])})
     tab.settle()
     tab.page.mouse.move(0, 0)
     tab.page.evaluate("document.activeElement.blur()")
     tab.page.get_by_test_id("stMain").evaluate("page => page.scroll(0, 0)")
-    if subject := _LOWER_DOWN.get(file.stem):
-        tab.page.locator(subject).first.evaluate("it => it.scrollIntoView({block: 'end'})")
     tab.page.wait_for_timeout(_PAINTING_MS)
-    picture = Image.open(BytesIO(tab.page.screenshot())).convert("RGB")
+    subject = tab.page.locator(_PARTS[file.stem]).first if file.stem in _PARTS else tab.page
+    picture = Image.open(BytesIO(subject.screenshot())).convert("RGB")
     picture.quantize(_COLOURS, Image.Quantize.MAXCOVERAGE, kmeans=1).save(file, optimize=True)
+    tab.page.set_viewport_size(WINDOW)
 
 
 def _oxford(tab: Any, folder: Path) -> Iterator[str]:
