@@ -124,7 +124,7 @@ def _closures(tab: Any, painted: Callable[[], None]) -> Iterator[Row]:
         tab.settle()
         seconds = time.time() - tab.page.evaluate("pressed") / 1000
         yield {"Wait": "Its ranges", "Seconds": seconds}
-        tab.click("Undo")
+        tab.undo()
         tab.settle()
 
 

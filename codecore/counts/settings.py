@@ -219,7 +219,7 @@ class CountSettings(Settings):
         "Hours that one count covers",
         "Enter 24 for daily flows. Results come back in the same unit as the counts.",
         step=1,
-        empty="1, unless the file says",
+        empty="From the file, or else 1",
         show="{:.4g} h".format,
     )
     crs: str | None = crs_setting("Coordinate system")

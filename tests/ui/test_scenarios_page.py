@@ -45,8 +45,8 @@ def test_a_street_is_closed_by_name_then_removed_and_that_is_undone(work):
     assert int(shown["Trips moved"].replace(",", "")) >= 500
     assert app.dataframe[0].value["change_high"].notna().all()
     assert not figures(press(app, "Remove"))
-    assert figures(press(app, "Undo")) == shown
-    assert not press(app, "Undo").metric
+    assert figures(settled(app.button(key="study_undo").click())) == shown
+    assert not settled(app.button(key="study_undo").click()).metric
     assert changes(work) == []
 
 

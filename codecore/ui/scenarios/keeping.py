@@ -25,7 +25,7 @@ from codecore.ui.widgets import buttons, controls, status
 from codecore.ui.widgets.text import plain
 
 Scenarios = tuple[Scenario, ...]
-_UNDOS, _MOST_LISTED = 20, 40
+_MOST_LISTED = 40
 
 
 def in_hand() -> Scenario:
@@ -99,7 +99,7 @@ def show_scenarios() -> Scenario:
 
 
 def show_changes(scenario: Scenario, result: Result) -> None:
-    """List the changes, each with a button to remove it, and one to undo."""
+    """List the changes, each with a button to remove it."""
     applied = workspace().view("applied_changes", _applied, scenario.changes, result)
     for number, each in enumerate(applied[:_MOST_LISTED]):
         with st.container(horizontal=True, wrap=False, gap="xsmall"):
@@ -117,8 +117,6 @@ def show_changes(scenario: Scenario, result: Result) -> None:
             )
     if len(applied) > _MOST_LISTED:
         st.caption(f"And {len(applied) - _MOST_LISTED:,} more, which the file of changes lists.")
-    if _history():
-        st.button("Undo", icon=":material/undo:", on_click=_undo, key="undo_change")
 
 
 def _applied(changes: tuple[Change, ...], result: Result) -> list[Applied]:
@@ -127,23 +125,13 @@ def _applied(changes: tuple[Change, ...], result: Result) -> list[Applied]:
     return altered_by(changes, result.study.network, result.study.zones).applied if changes else []
 
 
-def _history() -> list[tuple[Scenarios, str]]:
-    """Return the earlier states, unless the scenarios have since come from elsewhere."""
-    history, last = st.session_state.get("scenario_history", ([], None))
-    return history if last is workspace().inputs.scenarios else []
-
-
-def _store(
-    scenarios: Scenarios, chosen: str, history: list[tuple[Scenarios, str]] | None = None
-) -> None:
+def _store(scenarios: Scenarios, chosen: str) -> None:
     work = workspace()
-    if history is None:
-        history = [*_history(), (work.inputs.scenarios, in_hand().name)][-_UNDOS:]
-    work.change("scenarios", scenarios)
-    st.session_state["scenario_history"] = history, scenarios
-    states = [scenarios, *(state for state, _ in history[-3:])]
-    work.forget_orders(ranges_stage(it.changes) for state in states for it in state)
-    _choose(chosen)
+    with work.changing():
+        work.change("scenarios", scenarios)
+        # The history has the last few forecasts, for Undo.
+        work.forget_orders(ranges_stage(it.changes) for it in scenarios)
+        _choose(chosen)
 
 
 def _choose(name: str) -> None:
@@ -170,12 +158,8 @@ def _start(changes: tuple[Change, ...], name: str = "") -> None:
 
 
 def _delete(scenario: Scenario) -> None:
-    _store(tuple(it for it in workspace().inputs.scenarios if it.name != scenario.name), "")
-
-
-def _undo() -> None:
-    if history := _history():
-        _store(*history[-1], history[:-1])
+    others = tuple(it for it in workspace().inputs.scenarios if it.name != scenario.name)
+    controls.attempt(lambda: _store(others, ""))
 
 
 def _open(file: InputFile) -> None:
