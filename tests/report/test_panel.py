@@ -27,7 +27,7 @@ def test_only_a_current_tested_result_and_current_bounds_are_offered(tmp_path):
     values, work = made(inputs), Workspace(pool=None)
 
     def after(goal):
-        work.start_again(inputs, {s: Made(values[s.name], inputs) for s in goal.lineage})
+        work.inputs, work.made = inputs, {s: Made(values[s.name], inputs) for s in goal.lineage}
         return offered(work)
 
     waiting = ["Estimate flows for the report"]

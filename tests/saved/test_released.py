@@ -99,7 +99,7 @@ def test_no_array_table_or_file_is_lost_by_saving_it_again(file):
 
 def test_format_2_has_its_numbers_and_its_notices():
     saved = read_study(FORMAT_2)
-    assert all(part for name, part in vars(saved).items() if name != "forecasts")
+    assert {name for name, part in vars(saved).items() if not part} == {"forecasts", "experiments"}
     assert saved.inputs.validation_alone
     assert saved.result.flows.sum() == pytest.approx(9243.470517)
     assert saved.bounds.value.links["low"].tolist() == pytest.approx([66.116767])

@@ -103,7 +103,7 @@ def test_going_back_restores_the_files_and_widgets_without_a_solve(work, ring_co
     assert "Out of date" not in said(app.warning)
 
     go_back(work, work.runs[1])
-    assert ESTIMATE not in work.running.plan
+    assert work.current(RESULT) is work.runs[1].result
     assert run_in_hand(finish(work)) is work.runs[1]
 
 

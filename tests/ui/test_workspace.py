@@ -27,6 +27,7 @@ def work(warm_pool, ring, ring_counts):
 
 def test_every_input_but_those_of_later_pages_puts_the_result_out_of_date():
     later = {"truth_file", "bounds", "dynamic", "siting", "scenarios", "questions", "lab"}
+    later |= {"report", "compared"}
     assert {field.name for field in fields(Inputs)} - RESULT.depends_on == later
 
 
