@@ -257,6 +257,23 @@ def test_queued_jobs_go_on_with_no_tab_open(storage):
     assert all(map(back.is_current, goals))
 
 
+def test_an_edit_is_written_at_once_and_a_result_a_little_later(kept, monkeypatch):
+    monkeypatch.setattr(time, "monotonic", clock := Clock())
+    clock.now = kept._not_before + 1
+
+    def is_written(seconds_later):
+        stamp = kept.shelf.stamp(kept.study)
+        clock.now += seconds_later
+        kept.save_if_due()
+        return kept.shelf.stamp(kept.study) != stamp
+
+    kept.work.change("settings.noise", 0.2)
+    assert is_written(0)
+    kept.work.request(RESULT)
+    run_out(kept.work)
+    assert [is_written(1), is_written(4), is_written(4)] == [False, True, False]
+
+
 def test_a_browser_catches_up_with_changes_made_in_another(kept, storage):
     other = returned(storage, browser="desktop")
     other.open(kept.study)

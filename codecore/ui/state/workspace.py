@@ -144,7 +144,7 @@ class Workspace(Runner):
             return Workbench(*(self._without_trial() if self._trial else self._state()))
 
     def marks(self) -> list[object]:
-        """Return values that are quick to compare, of which one is another after any change."""
+        """Return the inputs, the runs, and then whatever else shows a change, quick to compare."""
         with self._turn:
             return [self.inputs, self.runs, self._trial, *self.made.values(), *self.goals]
 

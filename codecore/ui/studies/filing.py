@@ -25,6 +25,8 @@ from codecore.ui.studies.shelf import LONGEST_NAME, Label, Shelf, Stamp, new_id
 from codecore.ui.studies.storage import NotKeptError
 
 RETRY_SECONDS = 10
+RESULT_SECONDS = 3
+"""A new result waits so long, to leave the cores to the page that draws it. An edit does not."""
 _JOBS: tuple[Stage[Any], ...] = (
     ZONES, PATHS, ESTIMATE, RESULT, COMPARISON, SPACE, BOUNDS, FIRST_SURVEY, NEXT_SURVEY, DAY,
     *LAB_STAGES,
@@ -48,6 +50,8 @@ class Filing:
         """Something that became of a study, until the user has read it."""
         self._written: list[object] = []
         self._marks: list[object] = []
+        self._seen: list[object] = []
+        self._seen_at = 0.0
         self._stamp: Stamp | None = None
         self._not_before = 0.0
         self._has_resumed = False
@@ -102,8 +106,14 @@ class Filing:
             return self.problem is None
 
     def save_if_due(self) -> None:
-        """Do as `save` does, unless that was done a moment ago."""
-        if time.monotonic() >= self._not_before and not self.work.is_changing:
+        """Do as `save` does, unless that was done a moment ago, or only results are new."""
+        now, work = time.monotonic(), self.work
+        if now < self._not_before or work.is_changing:
+            return
+        if (marks := work.marks()) != self._seen:
+            self._seen, self._seen_at = marks, now
+        is_users = self._marks[:2] != [work.inputs, work.runs]
+        if is_users or now - self._seen_at >= RESULT_SECONDS:
             self.save()
 
     def begin(self, other: Workbench | None = None, name: str = "") -> None:
@@ -192,7 +202,7 @@ class Filing:
         if self.shelf and self.study:
             self.shelf.touch(self.study)
         self.study, self.label, self.problem = None, Label(), None
-        self._written, self._marks, self._stamp = [], [], None
+        self._written, self._marks, self._seen, self._stamp = [], [], [], None
         self.work.start_again(other)
         return is_kept
 
